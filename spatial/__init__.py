@@ -1,0 +1,1 @@
+"""The sea: areas and their graph, ports, seasons, stocks and migration."""

@@ -1,0 +1,31 @@
+"""Array types, and the decorator that compiles kernels."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Keys = NDArray[np.uint64]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, and keep the machine code on disk for later runs.
+
+    The cache watches only the kernel's own file: after editing a kernel that another file's kernel calls,
+    delete the `__pycache__` folders.
+    """
+    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+
+
+def ratio(numerator: Any, denominator: Any) -> Floats:
+    """Divide, giving 0 where the denominator is 0."""
+    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
+    quotient: Floats = np.divide(numerator, denominator, out=np.zeros(shape), where=denominator != 0)
+    return quotient

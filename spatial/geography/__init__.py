@@ -1,0 +1,1 @@
+"""Areas, ports and the distances between them."""

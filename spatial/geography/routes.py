@@ -1,0 +1,89 @@
+"""Shortest routes around land."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyproj
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+from shapely.geometry.base import BaseGeometry
+
+from spatial.arrays import Floats
+
+Position = tuple[float, float]
+"""Longitude and latitude, in degrees."""
+
+_EARTH = pyproj.Geod(ellps="WGS84")
+_CELLS = 80_000
+_MARGIN = 0.15  # of the extent, so that a route can round a headland outside it
+# Sixteen headings, by symmetry, keep a route on the grid within 3% of the straight line.
+_MOVES = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1))
+
+
+def kilometres(start: Sequence[Floats | float], end: Sequence[Floats | float]) -> Floats:
+    """Distance over the globe between (longitude, latitude) pairs."""
+    return np.asarray(_EARTH.inv(*np.broadcast_arrays(start[0], start[1], end[0], end[1]))[2]) / 1000
+
+
+class Routes:
+    """A grid over the water around some shapes, on which routes are found by Dijkstra's method."""
+
+    def __init__(self, around: Sequence[BaseGeometry], land: BaseGeometry) -> None:
+        west, south, east, north = shapely.total_bounds(np.array(around))
+        margin = _MARGIN * max(east - west, north - south)
+        west, east = west - margin, east + margin
+        south, north = max(south - margin, -89.0), min(north + margin, 89.0)
+        squeeze = np.cos(np.radians((south + north) / 2))
+        step = np.sqrt((east - west) * squeeze * (north - south) / _CELLS)
+        lon, lat = np.meshgrid(np.arange(west, east, step / squeeze), np.arange(south, north, step))
+        shapely.prepare(land)
+        water = ~shapely.contains_xy(land, lon, lat)
+        self._lon, self._lat = lon[water], lat[water]
+
+        node = np.full(water.shape, -1)
+        node[water] = np.arange(water.sum())
+        node = np.pad(node, 2, constant_values=-1)
+        rows, columns = (index + 2 for index in np.nonzero(water))
+        starts, ends = [], []
+        for up, right in _MOVES:
+            end = node[rows + up, columns + right]
+            passes = node[rows + up // 2, columns + int(right / 2)] >= 0
+            if max(up, abs(right)) == 2:
+                passes &= node[rows + up - up // 2, columns + right - int(right / 2)] >= 0
+            starts.append(np.flatnonzero(passes & (end >= 0)))
+            ends.append(end[starts[-1]])
+        start, end = np.concatenate(starts), np.concatenate(ends)
+        length = kilometres((self._lon[start], self._lat[start]), (self._lon[end], self._lat[end]))
+        self._graph = coo_array((length, (start, end)), shape=(len(self._lon),) * 2).tocsr()
+
+    def distances(self, origins: Sequence[Position], waters: Sequence[BaseGeometry]) -> Floats:
+        """Km from each origin to the nearest part of each water, by (origin, water); inf without a route.
+
+        An origin joins the grid at the nearest cell from which most of the waters can be reached, so that a
+        harbour up a creek too narrow for the grid still gets to sea.
+        """
+        to_water = np.array([self._distances_to(water) for water in waters])
+        reach = np.isfinite(to_water).sum(axis=0)
+        joined = np.flatnonzero(reach == reach.max())
+        table = np.empty((len(origins), len(waters)))
+        for row, origin in enumerate(origins):
+            cell = joined[self._offsets(origin)[joined].argmin()]
+            table[row] = to_water[:, cell] + kilometres(origin, (self._lon[cell], self._lat[cell]))
+            table[row, shapely.intersects_xy(np.array(waters), *origin)] = 0.0
+        return table
+
+    def _offsets(self, position: Position) -> Floats:
+        """A measure that ranks the cells by nearness to a position."""
+        east = (self._lon - position[0]) * np.cos(np.radians(position[1]))
+        offsets: Floats = np.hypot(east, self._lat - position[1])
+        return offsets
+
+    def _distances_to(self, water: BaseGeometry) -> Floats:
+        shapely.prepare(water)
+        cells = np.flatnonzero(shapely.contains_xy(water, self._lon, self._lat))
+        if not len(cells):
+            inside = water.representative_point()
+            cells = self._offsets((inside.x, inside.y)).argmin(keepdims=True)
+        distances: Floats = dijkstra(self._graph, directed=False, indices=cells, min_only=True)
+        return distances

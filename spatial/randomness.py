@@ -1,0 +1,87 @@
+"""Paired random numbers.
+
+A draw is a hash of (seed, replicate, purpose, time, who). Nothing is consumed, so what one regime or one
+vessel draws never shifts what another gets. The mixer is the finaliser of SplitMix64 (Steele, Lea and
+Flood 2014).
+"""
+
+import hashlib
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from spatial.arrays import Floats, Keys, kernel
+
+STRIDE = np.uint64(0x9E3779B97F4A7C15)
+"""SplitMix64's increment: `mix(state + n * STRIDE)` is the nth number of a sequence."""
+
+
+def key_of(*parts: object) -> np.uint64:
+    """A 64-bit key that is the same on every machine and in every process."""
+    digest = hashlib.blake2b("\x1f".join(map(str, parts)).encode(), digest_size=8).digest()
+    return np.uint64(int.from_bytes(digest, "little"))
+
+
+@kernel
+def mix(bits: np.uint64) -> np.uint64:
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel
+def to_uniform(bits: np.uint64) -> float:
+    """The top 52 bits, as a number strictly between 0 and 1."""
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@kernel
+def uniforms(stream: np.uint64, keys: Keys) -> Floats:
+    """One uniform draw for each key."""
+    draws = np.empty(len(keys))
+    for row in range(len(keys)):
+        draws[row] = to_uniform(mix(stream ^ keys[row]))
+    return draws
+
+
+def spread_evenly(purpose: str, keys: Keys) -> Floats:
+    """Deal the quantiles (i + 1/2) / n out to n keys, in an order that depends on purpose and keys alone."""
+    ranks = np.argsort(np.argsort(uniforms(key_of(purpose), keys)))
+    return (ranks + 0.5) / max(len(keys), 1)
+
+
+def lognormal(quantile: Floats | float, sd: float) -> Floats:
+    """Quantiles of the lognormal with mean 1 and standard deviation `sd`."""
+    variance = math.log1p(sd**2)
+    factor: Floats = np.exp(math.sqrt(variance) * ndtri(quantile) - variance / 2)
+    return factor
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The random numbers of one replicate. With `random` off, every noise factor is 1."""
+
+    seed: int
+    replicate: int
+    random: bool
+
+    def stream(self, *purpose_and_time: object) -> np.uint64:
+        return key_of(self.seed, self.replicate, *purpose_and_time)
+
+    def uniform(self, *purpose_and_time: object) -> float:
+        return to_uniform(self.stream(*purpose_and_time))
+
+    def lognormal_factor(self, sd: float, *purpose_and_time: object) -> float:
+        """Lognormal noise with mean 1. Sparre 2008, A.12.1."""
+        if not (self.random and sd):
+            return 1.0
+        return float(lognormal(self.uniform(*purpose_and_time), sd))
+
+    def normal_factor(self, sd: float, *purpose_and_time: object) -> float:
+        """Normal noise around 1, truncated at 0. Sparre 2008, A.12.1."""
+        if not (self.random and sd):
+            return 1.0
+        below_zero = ndtr(-1 / sd)
+        return float(1 + sd * ndtri(below_zero + (1 - below_zero) * self.uniform(*purpose_and_time)))

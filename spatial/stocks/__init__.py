@@ -1,0 +1,1 @@
+"""Age-structured fish stocks in areas."""

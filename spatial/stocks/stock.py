@@ -1,0 +1,112 @@
+"""A stock's numbers by area and cohort, from period to period. Sparre 2008, A.6."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatial.arrays import Bools, Floats
+from spatial.clock import Clock, Varying
+from spatial.randomness import Draws
+from spatial.stocks.cohorts import Cohorts
+from spatial.stocks.growth import Growth, Sizes
+from spatial.stocks.migration import Migration
+from spatial.stocks.mortality import Deaths, FMethod, baranov, stock_mortality, tally
+from spatial.stocks.recruitment import Nursery, Recruitment
+
+
+@dataclass(frozen=True)
+class Biology:
+    name: str
+    label: str
+    cohorts: Cohorts
+    numbers: Floats
+    """Fish on 1 January of the first year, by (area, cohort)."""
+    natural_mortality: Varying
+    """Per period, by (year, period, area, cohort)."""
+    growth: Growth
+    growth_noise: float
+    condition_noise: float
+    recruitment: Recruitment
+    migration: Migration
+    f_ages: Bools
+    """The ages over which fishing mortality is averaged."""
+    f_method: FMethod
+
+
+class Stock:
+    """The living stock. `numbers` is by (area, cohort); `ssb` and `biomass` are tonnes on each 1 January."""
+
+    sizes: Sizes
+
+    def __init__(self, biology: Biology, clock: Clock, draws: Draws) -> None:
+        self.biology, self.name = biology, biology.name
+        self._clock, self._draws = clock, draws
+        self.numbers = biology.numbers.copy()
+        self.nursery = Nursery(biology.recruitment, biology.name, clock, draws)
+        self.nursery.recruits[0] = self.numbers_at_age[:, 0].sum()
+        self.ssb, self.biomass = np.zeros(clock.years), np.zeros(clock.years)
+        self._tallies = np.zeros((clock.years, clock.periods, 5, len(biology.cohorts)))
+        self._year_class = np.zeros(len(self.numbers))
+        self._recruiting = biology.cohorts.entry.any(axis=1)
+
+    @property
+    def numbers_at_age(self) -> Floats:
+        """Fish now, by (area, age)."""
+        return self.biology.cohorts.pool(self.numbers)
+
+    @property
+    def biomass_by_area(self) -> Floats:
+        """Tonnes now."""
+        return self.numbers @ self.sizes.weight[self._clock.season] / 1000
+
+    def recruit(self) -> None:
+        """Let this period's recruits in. On 1 January, also set the year's sizes and count the stock."""
+        clock = self._clock
+        if clock.starts_year:
+            self._grow()
+            if clock.year_index > 0:
+                self._year_class = self.nursery.year_class(clock)
+        if self._recruiting[clock.season]:
+            self.numbers += np.outer(self._year_class, self.biology.cohorts.entry[clock.season])
+        if clock.starts_year:
+            spawners = (self.numbers * self.sizes.january_mature_weight).sum(axis=1) / 1000
+            self.ssb[clock.year_index] = spawners.sum()
+            self.biomass[clock.year_index] = (self.numbers @ self.sizes.january_weight).sum() / 1000
+            if self.biology.recruitment.spawning is None:
+                self.nursery.spawners[clock.year_index] = spawners
+
+    def deaths(self, fishing: Floats) -> Deaths:
+        """What this period's fishing mortality, by (area, cohort), would do. Changes nothing."""
+        return Deaths(*baranov(self.numbers, self.biology.natural_mortality.at(self._clock), fishing))
+
+    def suffer(self, deaths: Deaths) -> None:
+        """Take the dead away, and count the fish that spawned meanwhile."""
+        clock, spawning = self._clock, self.biology.recruitment.spawning
+        natural = self.biology.natural_mortality.at(clock)
+        self._tallies[clock.year_index, clock.season] = tally(self.numbers, natural, *deaths)
+        self.numbers = deaths.survivors
+        if spawning is not None and spawning.season[clock.season]:
+            mature = (deaths.mean_numbers * self.sizes.mature_weight[clock.season]).sum(axis=1)
+            self.nursery.spawners[clock.year_index] += mature * spawning.season[clock.season] / 1000
+
+    def migrate_and_age(self) -> None:
+        self.numbers = self.biology.migration.move(self.numbers, self._clock)
+        if self._clock.ends_year:
+            self.numbers = self.numbers @ self.biology.cohorts.ageing
+
+    def fishing_mortality(self) -> Floats:
+        """The whole stock's F, by (year, age)."""
+        by_period = stock_mortality(self.biology.cohorts.pool(self._tallies), self.biology.f_method)
+        by_year: Floats = by_period.sum(axis=1)
+        return by_year
+
+    def _grow(self) -> None:
+        biology, clock = self.biology, self._clock
+        self.sizes = biology.growth.sizes(
+            clock,
+            biology.cohorts,
+            len(self.numbers),
+            self.sizes if clock.year_index else None,
+            self._draws.normal_factor(biology.growth_noise, "growth", self.name, clock.year),
+            self._draws.normal_factor(biology.condition_noise, "condition", self.name, clock.year),
+        )
