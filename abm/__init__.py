@@ -1,0 +1,1 @@
+"""The people: vessels, their choices and accounts, management, the Mesa model and ensembles."""

@@ -1,0 +1,1 @@
+"""Random-utility choices, and what vessels know when they make them."""

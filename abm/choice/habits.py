@@ -1,0 +1,91 @@
+"""What was done last time: by each vessel (habit), and by its size class (tradition, Sparre 2008, C.7.4)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.choice.logit import draw
+from spatial.arrays import Floats, Ints, kernel, ratio
+from spatial.clock import Varying
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+
+
+class Habits:
+    """Each record is started when a term first asks for it."""
+
+    def __init__(self, fleet: Fleet, start_shares: Mapping[str, Varying], seasonal: bool) -> None:
+        self._fleet, self._start_shares, self._seasonal = fleet, start_shares, seasonal
+        self._traditions: dict[tuple[str, int], Floats] = {}
+        self._area_of_cell, self._rigging_of_cell = np.indices(fleet.cells).reshape(2, -1)
+
+    def tradition(self, decision: str) -> Floats:
+        """Shares of days by (vessel, alternative); for `go`, the share of its days that the class used."""
+        key = decision, self._season
+        if key not in self._traditions:
+            self._traditions[key] = self._start_shares[decision].at(self._fleet.clock).copy()
+        return self._traditions[key].take(self._fleet.vessels.group, axis=0)
+
+    def last_area(self) -> Floats:
+        """Where each vessel last fished, by (vessel, area)."""
+        return self._fleet.vessels.column(("last area", self._season), self._first_area)
+
+    def last_rigging(self) -> Floats:
+        """What each vessel last fished with, by (vessel, rigging); nothing before its first trip."""
+        vessels = self._fleet.vessels
+        return vessels.column("last rigging", lambda: np.zeros(vessels.owns.shape))
+
+    def learn(self, presence: Floats, group_days: Floats) -> None:
+        """Take in a period: `presence` by (vessel, cell), and `group_days` by (group, area, rigging)."""
+        memory = self._fleet.vessels.memory
+        if ("last area", self._season) in memory:
+            _remember(self.last_area(), presence, self._area_of_cell)
+        if "last rigging" in memory:
+            _remember(self.last_rigging(), presence, self._rigging_of_cell)
+        if self._traditions:
+            self._hand_down(group_days)
+
+    def _hand_down(self, group_days: Floats) -> None:
+        """Replace each tradition by this period's shares; one with no days behind it stays."""
+        fleet = self._fleet
+        days = fleet.parameters.groups.sum_over_class(group_days)
+        by_area = days.sum(axis=2)
+        total = by_area.sum(axis=1, keepdims=True)
+        if (shares := self._traditions.get(("area", self._season))) is not None:
+            np.divide(by_area, total, out=shares, where=total > 0)
+        if (shares := self._traditions.get(("rigging", self._season))) is not None:
+            in_area = by_area[..., None]
+            np.divide(days, in_area, out=shares.reshape(days.shape), where=in_area > 0)
+        if (shares := self._traditions.get(("go", self._season))) is not None:
+            vessels = np.bincount(fleet.vessels.group, fleet.vessels.weight, len(days))
+            possible = vessels * fleet.parameters.max_days.at(fleet.clock)
+            shares[:] = ratio(total, fleet.parameters.groups.sum_over_class(possible)[:, None])
+
+    @property
+    def _season(self) -> int:
+        return self._fleet.clock.season * self._seasonal
+
+    def _first_area(self) -> Floats:
+        fleet = self._fleet
+        shares = self._start_shares["area"].at(fleet.clock).take(fleet.vessels.group, axis=0)
+        if not fleet.draws.random:
+            return shares
+        with np.errstate(divide="ignore"):
+            area = draw(np.log(shares), fleet.draws.stream("first area", self._season), fleet.vessels.key)
+        return np.asarray(area[:, None] == np.arange(shares.shape[1]), dtype=float)
+
+
+@kernel
+def _remember(last: Floats, presence: Floats, option_of_cell: Ints) -> None:
+    for vessel in range(len(last)):
+        idle = 1.0
+        for cell in range(presence.shape[1]):
+            idle -= presence[vessel, cell]
+        for option in range(last.shape[1]):
+            last[vessel, option] *= max(idle, 0.0)
+        for cell in range(presence.shape[1]):
+            last[vessel, option_of_cell[cell]] += presence[vessel, cell]

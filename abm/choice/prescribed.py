@@ -1,0 +1,43 @@
+"""A fleet that is given its effort, and chooses nothing. Sparre 2008, A.4.3."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.fleets.plans import Outing
+from spatial.arrays import Bools, Floats
+from spatial.clock import Clock, Varying
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+
+
+@dataclass(frozen=True)
+class GivenEffort:
+    days: Varying
+    """Of the whole fleet, by (year, period, area, rigging)."""
+    spreads: bool
+    """Whether days barred from an area go to the rigging's other areas in proportion, or are lost."""
+
+    def planner(self, fleet: Fleet) -> Timetable:
+        return Timetable(self, fleet.clock)
+
+
+@dataclass(frozen=True)
+class Timetable:
+    effort: GivenEffort
+    clock: Clock
+
+    def plan(self, open: Bools) -> Outing:
+        given = self.effort.days.at(self.clock)
+        days = given * open
+        if self.effort.spreads:
+            kept = days.sum(axis=1)
+            days *= given.sum(axis=0) / np.where(kept > 0, kept, 1.0)
+        return Outing(days, np.sign(days), np.zeros(1))
+
+    def learn(self, presence: Floats, group_days: Floats, rates: Floats, crowding: Floats) -> None:
+        """A timetable learns nothing."""

@@ -1,0 +1,260 @@
+"""The three nested choices of a period: whether to go, to which area, and with which rigging.
+
+Each level sees the one below through its probabilities, and through its log-sum if that term is used.
+Sparre 2008, C.7.4.1-3.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import expit
+
+from abm.choice import logit
+from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
+from abm.choice.utility import CHARACTERISTICS, Choice, Utility
+from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
+from spatial.arrays import Bools, Floats, kernel, ratio
+
+if TYPE_CHECKING:
+    from abm.choice.skippers import Skippers
+
+_PROSPECTS = ("value_per_day", "profit_per_day", "risk", "fuel_cost")
+
+
+class _Selection(Choice):
+    """A choice of one among several, along the last axis of `open`."""
+
+    def __init__(self, skippers: Skippers, utility: Utility, open: Bools) -> None:
+        super().__init__(skippers.fleet, utility, open.shape[1:])
+        self._skippers, self.open = skippers, open
+
+    @cached_property
+    def open_utility(self) -> Floats:
+        """The utility in the choice's shape, with -inf for what is barred."""
+        return _bar(self.utility, self.open.reshape(self._matrix)).reshape(self.shape)
+
+    @property
+    def probabilities(self) -> Floats:
+        return self._logit[0].reshape(self.shape)
+
+    @property
+    def logsum(self) -> Floats:
+        return self._logit[2].reshape(self.shape[:-1])
+
+    def _inertia(self) -> dict[str, Floats]:
+        """For each term that depends on the last choice, what an alternative gains by having been it."""
+        return {"habit": np.ones(self.shape)} if "habit" in self._utility.terms else {}
+
+    @property
+    def habit(self) -> Floats:
+        raise NotImplementedError
+
+    @cached_property
+    def _logit(self) -> tuple[Floats, Floats | None, Floats]:
+        """Probabilities, the part of each that is a change (if worked out), and log-sums.
+
+        Without randomness the last choice is only a chance. Putting that chance into the utility would
+        overstate loyalty, so the probabilities are averaged over what the last choice may have been.
+        """
+        rows = (-1, self.shape[-1])
+        utility = self.open_utility.reshape(rows)
+        inertia = {} if self.fleet.draws.random else self._inertia()
+        if not inertia:
+            probabilities, logsum = logit.probabilities(utility)
+            return probabilities, None, logsum
+        bonus, last = np.zeros(self._matrix), self.habit.reshape(rows)
+        for name, gain in inertia.items():
+            self._add(bonus, name, gain)
+        bonus = bonus.reshape(rows)
+        return logit.averaged_over_last_choice(*logit.probabilities(utility - bonus * last), bonus, last)
+
+
+class RiggingChoice(_Selection):
+    """Which rigging, were the vessel to fish in each area. Arrays are by (vessel, area, rigging)."""
+
+    name = "rigging"
+    TERMS = (*_PROSPECTS, "tradition", "habit", "change_cost", *CHARACTERISTICS)
+
+    @cached_property
+    def value_per_day(self) -> Floats:
+        beliefs, holder = self._beliefs
+        tariff = self.fleet.parameters.costs.tariff.at(self.clock)
+        vessels = self.vessels
+        revenue = expected_revenue(beliefs, BELIEVED_VALUE, holder, vessels.skill, vessels.group, tariff)
+        return revenue.reshape(self.shape)
+
+    @cached_property
+    def profit_per_day(self) -> Floats:
+        beliefs, holder = self._beliefs
+        costs, vessels = self.fleet.parameters.costs, self.vessels
+        revenue, tariff = self.value_per_day.reshape(self._matrix), costs.tariff.at(self.clock)
+        return expected_profit(
+            revenue, beliefs, BELIEVED_KG, holder, vessels.skill, vessels.group, tariff, costs.crew_share_after
+        ).reshape(self.shape)
+
+    @cached_property
+    def risk(self) -> Floats:
+        beliefs, holder = self._beliefs
+        risk: Floats = np.sqrt(beliefs[:, VARIANCE])[holder] * self.vessels.skill[:, None]
+        return risk.reshape(self.shape)
+
+    @cached_property
+    def fuel_cost(self) -> Floats:
+        tariff = self.fleet.parameters.costs.tariff.at(self.clock)
+        return tariff[:, FUEL_COST].take(self.vessels.group, axis=0).reshape(self.shape)
+
+    @property
+    def tradition(self) -> Floats:
+        return self._skippers.habits.tradition("rigging").reshape(self.shape)
+
+    @cached_property
+    def habit(self) -> Floats:
+        return self._in_every_area(self._skippers.habits.last_rigging())
+
+    @property
+    def change_cost(self) -> Floats:
+        return self._cost_of_fitting * self._had_another
+
+    def bill_for_changing(self) -> Floats:
+        """What the vessel pays if it takes each rigging, on average over what it may have had before."""
+        switched = None if self.fleet.draws.random else self._logit[1]
+        if switched is None:
+            return self.change_cost
+        return self._cost_of_fitting * ratio(switched.reshape(self.shape), self.probabilities)
+
+    def mean(self, values: Floats) -> Floats:
+        """Average over the riggings by their probabilities, giving (vessel, area)."""
+        if self.shape[2] == 1:
+            return values.reshape(self.shape[:2])
+        rows = (-1, self.shape[2])
+        return _weighted_sum(values.reshape(rows), self._logit[0]).reshape(self.shape[:2])
+
+    def _inertia(self) -> dict[str, Floats]:
+        costly = {"change_cost": -self._cost_of_fitting} if "change_cost" in self._utility.terms else {}
+        return super()._inertia() | costly
+
+    @cached_property
+    def _beliefs(self) -> tuple[Floats, np.ndarray]:
+        return self._skippers.expectations.beliefs()
+
+    @cached_property
+    def _cost_of_fitting(self) -> Floats:
+        return self._in_every_area(self.fleet.parameters.costs.change.at(self.clock)[self.vessels.group])
+
+    @property
+    def _had_another(self) -> Floats:
+        last = self._skippers.habits.last_rigging()
+        return self._in_every_area(last @ (1 - np.eye(last.shape[1])))
+
+    def _in_every_area(self, by_rigging: Floats) -> Floats:
+        return np.repeat(by_rigging[:, None], self.shape[1], axis=1)
+
+
+class _FromBelow:
+    """A term that an area takes from its riggings, or the decision to go from the areas."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, choice: AreaChoice | GoChoice, owner: type) -> Floats:
+        return choice.below.mean(getattr(choice.below, self._name))
+
+
+class AreaChoice(_Selection):
+    """Which area. Arrays are by (vessel, area)."""
+
+    name = "area"
+    TERMS = (*_PROSPECTS, "distance", "crowding", "tradition", "habit", "rigging_logsum", *CHARACTERISTICS)
+
+    value_per_day = _FromBelow()
+    profit_per_day = _FromBelow()
+    risk = _FromBelow()
+    fuel_cost = _FromBelow()
+
+    def __init__(self, skippers: Skippers, utility: Utility, rigging: RiggingChoice) -> None:
+        super().__init__(skippers, utility, _any_rigging(rigging.open))
+        self.below = rigging
+
+    @property
+    def distance(self) -> Floats:
+        return self.fleet.parameters.distance.take(self.vessels.group, axis=0)
+
+    @property
+    def crowding(self) -> Floats:
+        return np.tile(self._skippers.crowding, (len(self.vessels), 1))
+
+    @property
+    def tradition(self) -> Floats:
+        return self._skippers.habits.tradition("area")
+
+    @property
+    def habit(self) -> Floats:
+        return self._skippers.habits.last_area()
+
+    @property
+    def rigging_logsum(self) -> Floats:
+        return self.below.logsum
+
+    def mean(self, values: Floats) -> Floats:
+        """Average over the areas by their probabilities."""
+        return _weighted_sum(values, self.probabilities)
+
+
+class GoChoice(Choice):
+    """Whether to make a trip. The utility is that of going less that of staying. Arrays are by vessel."""
+
+    name = "go"
+    TERMS = (*_PROSPECTS, "closed_value", "tradition", "area_logsum", *CHARACTERISTICS)
+
+    value_per_day = _FromBelow()
+    profit_per_day = _FromBelow()
+    risk = _FromBelow()
+    fuel_cost = _FromBelow()
+
+    def __init__(self, skippers: Skippers, utility: Utility, area: AreaChoice) -> None:
+        super().__init__(skippers.fleet, utility)
+        self._skippers, self.below = skippers, area
+
+    @property
+    def closed_value(self) -> Floats:
+        rigging = self.below.below
+        closed = self.fleet.within_reach() & ~rigging.open
+        return ratio((rigging.value_per_day * closed).sum(axis=(1, 2)), closed.sum(axis=(1, 2)))
+
+    @property
+    def tradition(self) -> Floats:
+        return self._skippers.habits.tradition("go")[:, 0]
+
+    @property
+    def area_logsum(self) -> Floats:
+        return self.below.logsum
+
+    @property
+    def probabilities(self) -> Floats:
+        """Eq. C.7.4.2.3."""
+        chance: Floats = expit(self.utility[:, 0])
+        return chance
+
+
+@kernel
+def _bar(utility: Floats, open: Bools) -> Floats:
+    return np.where(open.ravel(), utility.ravel(), -np.inf)
+
+
+@kernel
+def _weighted_sum(values: Floats, weights: Floats) -> Floats:
+    sums = np.zeros(len(values))
+    for row in range(len(values)):
+        for option in range(values.shape[1]):
+            sums[row] += values[row, option] * weights[row, option]
+    return sums
+
+
+def _any_rigging(open: Bools) -> Bools:
+    any_open = open[:, :, 0]
+    for rigging in range(1, open.shape[2]):  # much faster than any() over a short last axis
+        any_open = any_open | open[:, :, rigging]
+    return any_open

@@ -1,0 +1,104 @@
+"""A utility is a sum of named terms; a choice is the situation in which they are measured."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from spatial.arrays import Floats, Ints, kernel
+from spatial.clock import Varying
+from spatial.randomness import spread_evenly
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+
+Measure = Callable[[Any], ArrayLike]
+"""A user's term: takes the choice, and returns values that broadcast to its `shape`."""
+
+CHARACTERISTICS = ("age", "length", "tonnage", "power", "crew", "skill")
+
+
+@dataclass(frozen=True)
+class Term:
+    coefficient: Varying
+    """By (year, period, group, alternative)."""
+    spread: float = 0.0
+    """Standard deviation of the coefficient between vessels."""
+    measure: Measure | None = None
+    """None for a built-in term."""
+
+
+@dataclass(frozen=True)
+class Utility:
+    constants: Varying
+    """By (year, period, group, alternative)."""
+    terms: Mapping[str, Term]
+
+
+class Choice:
+    """One decision, for all vessels of a fleet at once. Each name in `TERMS` is an attribute."""
+
+    name: str
+    TERMS: ClassVar[tuple[str, ...]]
+
+    def __init__(self, fleet: Fleet, utility: Utility, alternatives: tuple[int, ...] = ()) -> None:
+        self.fleet, self.clock, self.vessels = fleet, fleet.clock, fleet.vessels
+        self.shape = (len(fleet.vessels), *alternatives)
+        self._utility = utility
+        self._matrix = (len(fleet.vessels), int(np.prod(alternatives)) if alternatives else 1)
+
+    @cached_property
+    def utility(self) -> Floats:
+        """The constants plus each term times its coefficient, by (vessel, alternative). Eq. C.7.1.5."""
+        total = self._utility.constants.at(self.clock).take(self.vessels.group, axis=0)
+        for name in self._utility.terms:
+            self._add(total, name, self._measure(name))
+        return total
+
+    def _add(self, total: Floats, name: str, values: Floats) -> None:
+        """Add a term's coefficient times `values`, which has the choice's shape."""
+        term, group = self._utility.terms[name], self.vessels.group
+        values = values.reshape(self._matrix)
+        _add_product(total, term.coefficient.at(self.clock), group, values)
+        if term.spread:
+            total += term.spread * self._taste(name)[:, None] * values
+
+    def _taste(self, name: str) -> Floats:
+        """How far each vessel's coefficient is from the mean, in standard deviations. Entrants inherit it."""
+        purpose, vessels = f"taste {self.name} {name}", self.vessels
+        return vessels.column(
+            purpose, lambda: ndtri(spread_evenly(purpose, vessels.key[: vessels.founders]))[vessels.founder]
+        )
+
+    def _measure(self, name: str) -> Floats:
+        measure = self._utility.terms[name].measure
+        if measure is None and name not in CHARACTERISTICS:
+            built_in: Floats = getattr(self, name)
+            return built_in
+        if measure is None:
+            values = getattr(self.vessels, name).reshape(-1, *[1] * (len(self.shape) - 1))
+        else:
+            values = np.asarray(measure(self), dtype=float)
+            fits = values.ndim in (0, len(self.shape)) and all(
+                size in (1, wanted) for size, wanted in zip(values.shape, self.shape, strict=False)
+            )
+            where = f"The term {name!r} in the {self.name} choice of {self.fleet.name!r}"
+            if not fits:
+                raise ValueError(f"{where} has shape {values.shape}; it needs {self.shape}, or 1 on any axis")
+            if not np.isfinite(values).all():
+                raise ValueError(f"{where} is not finite in period {self.clock.period} of {self.clock.year}")
+        return np.array(np.broadcast_to(values, self.shape), order="C")
+
+
+@kernel
+def _add_product(total: Floats, coefficient: Floats, group: Ints, values: Floats) -> None:
+    for vessel in range(len(total)):
+        row = coefficient[group[vessel]]
+        for option in range(total.shape[1]):
+            total[vessel, option] += row[option] * values[vessel, option]

@@ -1,0 +1,1 @@
+"""Fleets: their vessels, gear and plans."""

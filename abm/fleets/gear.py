@@ -1,0 +1,64 @@
+"""How a fleet's riggings catch each stock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatial.arrays import Floats
+from spatial.clock import Varying
+from spatial.stocks.ogives import ogive
+
+DENSITY_FLOOR = 1e-3
+"""Relative biomass below which catchability stops changing, so that it stays finite in an empty sea."""
+
+
+@dataclass(frozen=True)
+class Ogive:
+    """A share that rises with length. Both are cm, by (year, period)."""
+
+    l50: Varying
+    spread: Varying
+
+
+@dataclass(frozen=True)
+class Sorting:
+    """What one rigging retains of one stock, and what of that is kept on board.
+
+    Each is an ogive, or shares by (year, period, cohort). Sparre 2008, A.3.
+    """
+
+    selection: Ogive | Varying
+    kept: Ogive | Varying
+
+
+def through_year(shares: Ogive | Varying, year_index: int, length: Floats | None) -> Floats:
+    """Shares by (period or 1, cohort)."""
+    if isinstance(shares, Varying):
+        return shares.in_year(year_index)
+    assert length is not None
+    return ogive(length, shares.l50.in_year(year_index)[:, None], shares.spread.in_year(year_index)[:, None])
+
+
+@dataclass(frozen=True)
+class Gear:
+    catchability: Varying
+    """Mortality per sea day, by (year, period, stock, group, area, rigging).
+
+    It includes the rigging effect, and leaves out the part of a day that is spent steaming.
+    """
+    creep: Floats
+    density_exponent: Floats
+    price_factor: Floats
+    """These three are by (stock, rigging)."""
+    noise: Floats
+    """By stock."""
+    sorting: tuple[tuple[Sorting, ...], ...]
+    """By (stock, rigging)."""
+
+    def drift(self, year_index: int, noise: Floats) -> Floats:
+        """The year's factor on catchability, by (stock, 1, 1, rigging). Sparre 2008, eq. A.5.1.6."""
+        return (np.exp(self.creep * year_index) * noise[:, None])[:, None, None]
+
+    def density_effect(self, relative_biomass: Floats) -> Floats:
+        """The factor by (stock, 1, area, rigging), from biomass by (stock, area). Eq. A.5.1.2."""
+        return np.maximum(relative_biomass, DENSITY_FLOOR)[:, None, :, None] ** self.density_exponent[:, None, None]

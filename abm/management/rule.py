@@ -1,0 +1,51 @@
+"""The interface that every regulation of effort has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spatial.arrays import Floats
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+
+
+class Rule:
+    """A regulation. Override the methods that it needs; each is called for every fleet in every period.
+
+    Arrays are by (vessel, area, rigging), and one that is returned may have length 1 on any axis.
+    A moment is a fraction of the year, in which each month is a twelfth.
+    """
+
+    def turning_points(self, fleet: Fleet) -> Iterable[float]:
+        """The moments of this year at which `forbids` changes. A period is split at each."""
+        return ()
+
+    def forbids(self, fleet: Fleet, moment: float) -> ArrayLike | None:
+        """True where vessels may not fish; they choose among the rest. None forbids nothing."""
+        return None
+
+    def allows(self, fleet: Fleet, days: Floats) -> ArrayLike | None:
+        """The share of the planned `days` that may go ahead. None allows all."""
+        return None
+
+    def record(self, fleet: Fleet, days: Floats) -> None:
+        """Take note of the days that were fished."""
+
+
+def checked(answer: ArrayLike, fleet: Fleet, rule: Rule) -> NDArray[Any]:
+    """A rule's answer as an array, refused if it could be misread."""
+    values, shape = np.asarray(answer), (len(fleet.vessels), *fleet.cells)
+    fits = values.ndim in (0, 3) and all(size in (1, n) for size, n in zip(values.shape, shape, strict=False))
+    if not fits:
+        raise ValueError(
+            f"{type(rule).__name__} gave shape {values.shape} for {fleet.name!r}; "
+            f"it needs (vessel, area, rigging) = {shape}, or 1 on any axis"
+        )
+    if values.dtype != bool and not ((values >= 0) & (values <= 1)).all():
+        raise ValueError(f"{type(rule).__name__} gave a share outside 0 to 1 for {fleet.name!r}")
+    return values

@@ -1,0 +1,97 @@
+"""The model: one regime, one replicate."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from typing import Any
+
+import mesa
+import numpy as np
+
+from abm.agents import Vessel
+from abm.fleets.fleet import Fleet
+from abm.fleets.plans import Plan
+from abm.harvest import Harvest
+from abm.setup import Setup
+from spatial.arrays import Floats
+from spatial.clock import DAYS_PER_YEAR, Clock
+from spatial.randomness import Draws
+from spatial.stocks.stock import Stock
+
+
+class Fishery(mesa.Model):  # type: ignore[misc]
+    """Stocks and fleets, each by name, advanced one period at a time."""
+
+    def __init__(self, setup: Setup, draws: Draws) -> None:
+        super().__init__(rng=int(draws.stream("mesa") >> np.uint64(1)))
+        self.setup, self.draws, self.sea = setup, draws, setup.sea
+        self.clock = Clock(setup.start, setup.years, setup.periods)
+        self.stocks = {biology.name: Stock(biology, self.clock, draws) for biology in setup.stocks}
+        self.fleets = {fleet.name: Fleet(fleet, self.clock, draws) for fleet in setup.fleets}
+        self.harvest = Harvest(setup, list(self.stocks.values()), list(self.fleets.values()), self.clock, draws)
+        self.rules = [*deepcopy(setup.regulations.rules), self.harvest]
+        self._vessel_agents: dict[tuple[str, int], Vessel] = {}
+        self._has_agents = False
+
+    def step(self) -> None:
+        if self.clock.finished:
+            raise RuntimeError(f"The scenario ends with {self.clock.year - 1}; raise time.years to go further")
+        for fleet in self.fleets.values():
+            fleet.enter_and_exit()
+        for stock in self.stocks.values():
+            stock.recruit()
+        self.harvest.prepare()
+        plans = [fleet.choose(self.rules) for fleet in self.fleets.values()]
+        catch_rates = self.harvest.fish(plans)
+        self._settle_and_learn(plans, catch_rates)
+        for stock in self.stocks.values():
+            stock.migrate_and_age()
+        self.clock.advance()
+        self.running = not self.clock.finished
+        if self._has_agents:
+            self._match_agents_to_rows()
+
+    def _settle_and_learn(self, plans: Sequence[Plan], catch_rates: Sequence[Floats]) -> None:
+        fleets = list(zip(self.fleets.values(), plans, catch_rates, strict=True))
+        days = [fleet.days_by_group(plan, skilled=False) for fleet, plan, _ in fleets]
+        at_sea = np.sum([part.sum(axis=(0, 2)) for part in days], axis=0) * self.clock.periods / DAYS_PER_YEAR
+        for (fleet, plan, rates), group_days in zip(fleets, days, strict=True):
+            fleet.settle(plan, group_days, rates)
+            fleet.planner.learn(plan.presence, group_days, rates, at_sea)
+            for rule in self.rules:
+                rule.record(fleet, plan.days)
+
+    # The agents are views of the rows. They are made when first asked for, so an ensemble never pays for them.
+
+    @property
+    def agents(self) -> Any:
+        self._make_agents()
+        return super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        self._make_agents()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> Any:
+        self._make_agents()
+        return super().agent_types
+
+    def remove_all_agents(self) -> None:
+        self._make_agents()
+        super().remove_all_agents()
+
+    def _make_agents(self) -> None:
+        if not getattr(self, "_has_agents", True):
+            self._has_agents = True
+            self._match_agents_to_rows()
+
+    def _match_agents_to_rows(self) -> None:
+        for fleet in self.fleets.values():
+            if not fleet.parameters.chooses:
+                continue
+            for row, weight in enumerate(fleet.vessels.weight.tolist()):
+                if weight > 0 and (fleet.name, row) not in self._vessel_agents:
+                    self._vessel_agents[fleet.name, row] = Vessel(self, fleet, row)
+                elif weight == 0 and (agent := self._vessel_agents.pop((fleet.name, row), None)):
+                    agent.remove()

@@ -1,0 +1,34 @@
+"""Everything that the engine needs to run one regime, as dense arrays."""
+
+from dataclasses import dataclass
+
+from abm.economics.market import Market
+from abm.fleets.fleet import FleetParameters
+from abm.management.rule import Rule
+from spatial.arrays import Floats
+from spatial.clock import Varying
+from spatial.geography.sea import Sea
+from spatial.stocks.stock import Biology
+
+
+@dataclass(frozen=True)
+class Regulations:
+    rules: tuple[Rule, ...]
+    minimum_size: tuple[Varying | None, ...]
+    """For each stock, cm by (year, period, area)."""
+    tac: Floats
+    """Tonnes landed, by (year, stock); inf where there is none."""
+    discards_over_quota: bool
+
+
+@dataclass(frozen=True)
+class Setup:
+    regime: str
+    start: int
+    years: int
+    periods: int
+    sea: Sea
+    stocks: tuple[Biology, ...]
+    markets: tuple[Market, ...]
+    fleets: tuple[FleetParameters, ...]
+    regulations: Regulations

@@ -1,0 +1,149 @@
+"""A model's records as tidy columns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.displacement import Displacement
+from abm.economics.accounts import DISCARDED, ITEMS, LANDED, VALUE
+from abm.fleets.fleet import EVENTS
+from abm.model import Fishery
+from spatial.arrays import Floats
+
+Block = dict[str, NDArray[Any]]
+"""Some rows of a table, as columns of equal length."""
+
+_FLEET_FIRST = ("vessels", "days", "landings_t", "revenue", "profit")
+_SIZES = ("length", "tonnage", "power", "crew", "skill")
+
+COLUMNS = {
+    "stocks": (
+        *("year", "stock", "ssb_t", "biomass_t", "recruits", "f_mean", "landings_t", "discards_t"),
+        "reproductive_ssb_t",
+    ),
+    "effort": ("year", "period", "fleet", "rigging", "area", "days"),
+    "fleets": ("year", "fleet", *dict.fromkeys((*_FLEET_FIRST, *ITEMS, *EVENTS))),
+    "catches": ("year", "fleet", "stock", "area", "landings_t", "discards_t", "value"),
+    "vessels": ("vessel", "fleet", "country", "port", "size_class", *ITEMS, *_SIZES, "entered", "in_fleet"),
+    "displacement": ("year", "fleet", "from_area", "fate", "to_area", "days"),
+    "histories": ("year", "period", "vessel", "fleet", "rigging", "area", "days"),
+}
+
+
+def _block(axes: Mapping[str, Sequence[object]], **values: Floats) -> Block:
+    """A row for each combination of the axes; `values` run over them in the same order."""
+    shape = [len(labels) for labels in axes.values()]
+    block = {}
+    for (name, labels), index in zip(axes.items(), np.indices(shape), strict=True):
+        block[name] = np.array(labels, dtype=int if name in ("year", "period") else object)[index.ravel()]
+    return block | {name: array.ravel() for name, array in values.items()}
+
+
+def _years(model: Fishery) -> range:
+    return range(model.clock.start, model.clock.start + model.clock.years)
+
+
+def stocks(model: Fishery) -> list[Block]:
+    return [
+        _block(
+            {"year": _years(model), "stock": [stock.name]},
+            ssb_t=stock.ssb,
+            biomass_t=stock.biomass,
+            recruits=stock.nursery.recruits,
+            f_mean=stock.fishing_mortality()[:, stock.biology.f_ages].mean(axis=1),
+            landings_t=model.harvest.landings[index],
+            discards_t=model.harvest.catches[:, index, DISCARDED].sum(axis=(1, 2)) / 1000,
+            reproductive_ssb_t=np.array([stock.nursery.reproductive_biomass(y) for y in range(len(stock.ssb))]),
+        )
+        for index, stock in enumerate(model.stocks.values())
+    ]
+
+
+def effort(model: Fishery) -> list[Block]:
+    time = {"year": _years(model), "period": range(1, model.clock.periods + 1)}
+    return [
+        _block(
+            {**time, "fleet": [fleet.name], "rigging": fleet.riggings, "area": fleet.areas},
+            days=fleet.effort.swapaxes(2, 3),
+        )
+        for fleet in model.fleets.values()
+    ]
+
+
+def fleets(model: Fishery) -> list[Block]:
+    return [
+        _block(
+            {"year": _years(model), "fleet": [fleet.name]},
+            **dict(zip(ITEMS, fleet.ledger.T, strict=True)),
+            **fleet.events,
+        )
+        for fleet in model.fleets.values()
+    ]
+
+
+def catches(model: Fishery) -> list[Block]:
+    blocks = []
+    for name, gears in model.harvest.gears.items():
+        caught = model.harvest.catches[..., gears].sum(axis=-1)
+        blocks.append(
+            _block(
+                {"year": _years(model), "fleet": [name], "stock": list(model.stocks), "area": model.sea.area_names},
+                landings_t=caught[:, :, LANDED] / 1000,
+                discards_t=caught[:, :, DISCARDED] / 1000,
+                value=caught[:, :, VALUE],
+            )
+        )
+    return blocks
+
+
+def vessels(model: Fishery) -> list[Block]:
+    blocks = []
+    for fleet in model.fleets.values():
+        if fleet.parameters.chooses:
+            rows, groups = fleet.vessels, fleet.parameters.groups
+            blocks.append(
+                {
+                    "vessel": rows.name,
+                    "fleet": np.full(len(rows), fleet.name, dtype=object),
+                    **{name: getattr(groups, name)[rows.group] for name in ("country", "port", "size_class")},
+                    **dict(zip(ITEMS, rows.totals.T, strict=True)),
+                    **{name: getattr(rows, name) for name in (*_SIZES, "entered")},
+                    "in_fleet": rows.weight,
+                }
+            )
+    return blocks
+
+
+def displacement(model: Fishery, traced: Displacement) -> list[Block]:
+    """Only rows with days. A vessel that did not move has an empty `to_area`."""
+    areas, blocks = model.sea.area_names, []
+    fates = np.array(["moved"] * len(areas) + ["in_port", "left_fleet"], dtype=object)
+    for name, days in traced.days.items():
+        axes = {"year": _years(model), "fleet": [name], "from_area": areas, "to_area": [*areas, "", ""]}
+        block = _block(axes, days=days) | {"fate": np.resize(fates, days.size)}
+        blocks.append({column: values[days.ravel() > 1e-12] for column, values in block.items()})
+    return blocks
+
+
+def last_period(model: Fishery) -> list[Block]:
+    """Each vessel's days in the period just finished."""
+    year, season = divmod(model.clock.tick - 1, model.clock.periods)
+    blocks = []
+    for fleet in model.fleets.values():
+        if fleet.parameters.chooses and fleet.plan:
+            days = fleet.plan.days * fleet.vessels.weight[:, None, None]
+            row, area, rigging = np.nonzero(days)
+            blocks.append(
+                {
+                    "year": np.full(len(row), model.clock.start + year),
+                    "period": np.full(len(row), season + 1),
+                    "vessel": fleet.vessels.name[row],
+                    "fleet": np.full(len(row), fleet.name, dtype=object),
+                    "rigging": np.array(fleet.riggings, dtype=object)[rigging],
+                    "area": np.array(fleet.areas, dtype=object)[area],
+                    "days": days[row, area, rigging],
+                }
+            )
+    return blocks
