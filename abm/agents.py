@@ -40,7 +40,9 @@ def _of_group(name: str) -> Any:
 
 
 def _account(item: str, book: str) -> Any:
-    return property(lambda vessel: float(getattr(vessel._fleet.vessels, book)[vessel._row, ITEMS.index(item)]))
+    return property(
+        lambda vessel: float(getattr(vessel._fleet.vessels, book)[vessel._row, ITEMS.index(item)])
+    )
 
 
 class Vessel(mesa.Agent):  # type: ignore[misc]
@@ -90,7 +92,9 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
     @property
     def riggings(self) -> tuple[str, ...]:
         """The riggings that it owns."""
-        return tuple(self._fleet.riggings[index] for index in np.flatnonzero(self._fleet.vessels.owns[self._row]))
+        return tuple(
+            self._fleet.riggings[index] for index in np.flatnonzero(self._fleet.vessels.owns[self._row])
+        )
 
     @riggings.setter
     def riggings(self, names: Iterable[str]) -> None:

@@ -12,7 +12,6 @@ import numpy as np
 
 from abm.economics.accounts import DISCARDED, LANDED, VALUE
 from abm.fleets.fleet import Fleet
-from abm.fleets.gear import through_year
 from abm.fleets.plans import Plan
 from abm.management.quota import share_fished
 from abm.management.rule import Rule
@@ -46,7 +45,13 @@ class Harvest(Rule):
     def __init__(
         self, setup: Setup, stocks: Sequence[Stock], fleets: Sequence[Fleet], clock: Clock, draws: Draws
     ) -> None:
-        self._setup, self._stocks, self._fleets, self._clock, self._draws = setup, stocks, fleets, clock, draws
+        self._setup, self._stocks, self._fleets, self._clock, self._draws = (
+            setup,
+            stocks,
+            fleets,
+            clock,
+            draws,
+        )
         edges = list(accumulate((len(fleet.riggings) for fleet in fleets), initial=0))
         self.gears = {fleet.name: slice(*ends) for fleet, ends in zip(fleets, pairwise(edges), strict=True)}
         self.catches = np.zeros((clock.years, len(stocks), 3, len(setup.sea.areas), edges[-1]))
@@ -88,7 +93,12 @@ class Harvest(Rule):
         pressure = np.zeros((len(self._stocks), *self.catches.shape[3:]))
         for fleet, plan in zip(self._fleets, plans, strict=True):
             days = fleet.days_by_group(plan, skilled=True)
-            np.einsum("sgar,gar->sar", self._catchability[fleet.name], days, out=pressure[..., self.gears[fleet.name]])
+            np.einsum(
+                "sgar,gar->sar",
+                self._catchability[fleet.name],
+                days,
+                out=pressure[..., self.gears[fleet.name]],
+            )
         if self._has_quota and not self._setup.regulations.discards_over_quota:
             pressure *= self._stop_at_quota(pressure, plans)
 
@@ -99,7 +109,11 @@ class Harvest(Rule):
             stock.suffer(deaths)
         if self._has_quota and self._setup.regulations.discards_over_quota:
             landed, left = (yields[:, LANDED] * pressure).sum(axis=(1, 2)) / 1000, self._quota_left()
-            _land_only(yields, np.divide(left, landed, out=np.ones_like(left), where=(landed > left) & (left > 0)) * (left > 0))
+            _land_only(
+                yields,
+                np.divide(left, landed, out=np.ones_like(left), where=(landed > left) & (left > 0))
+                * (left > 0),
+            )
         catches = yields * pressure[:, None]
         self.catches[self._clock.year_index] += catches
         self.landings[:, self._clock.year_index] += catches[:, LANDED].sum(axis=(1, 2)) / 1000
@@ -143,7 +157,9 @@ class Harvest(Rule):
     def _offer(self) -> Floats:
         """The yields of every stock as it stands at the start of the period."""
         if self._on_offer is None:
-            self._on_offer = np.array([self._yields(i, stock.numbers) for i, stock in enumerate(self._stocks)])
+            self._on_offer = np.array(
+                [self._yields(i, stock.numbers) for i, stock in enumerate(self._stocks)]
+            )
             if self._setup.regulations.discards_over_quota:
                 _land_only(self._on_offer, np.sign(self._quota_left()))
         return self._on_offer
@@ -174,12 +190,11 @@ class Harvest(Rule):
     def _sieve(self, index: int) -> _Sieve:
         sizes, year = self._stocks[index].sizes, self._clock.year_index
         gears = [fleet.parameters.gear for fleet in self._fleets]
-        sortings = [sorting for gear in gears for sorting in gear.sorting[index]]
+        shares = [pair for gear in gears for pair in gear.shares(index, year, sizes.length)]
         periods, cohorts = sizes.weight.shape
-        selection, kept = np.empty((2, periods, len(sortings), cohorts))
-        for gear, sorting in enumerate(sortings):
-            selection[:, gear] = through_year(sorting.selection, year, sizes.length)
-            kept[:, gear] = through_year(sorting.kept, year, sizes.length)
+        selection, kept = np.empty((2, periods, len(shares), cohorts))
+        for gear, pair in enumerate(shares):
+            selection[:, gear], kept[:, gear] = pair
         legal = np.ones((periods, len(self._setup.sea.areas), cohorts))
         if (minimum := self._setup.regulations.minimum_size[index]) is not None:
             assert sizes.length is not None
@@ -198,7 +213,13 @@ def _land_only(yields: Floats, share: Floats) -> None:
 
 @kernel
 def _yields(
-    numbers: Floats, selection: Floats, kept: Floats, legal: Floats, weight: Floats, price: Floats, factor: Floats
+    numbers: Floats,
+    selection: Floats,
+    kept: Floats,
+    legal: Floats,
+    weight: Floats,
+    price: Floats,
+    factor: Floats,
 ) -> Floats:
     """The catch per unit of mortality, by (quantity, area, gear). Sparre 2008, eq. A.3.3.2 and A.7.4-7."""
     yields = np.zeros((3, len(numbers), len(selection)))
@@ -224,5 +245,7 @@ def _rates(catchability: Floats, yields: Floats, first_gear: int) -> Floats:
                 for rigging in range(riggings):
                     per_day, cell = catchability[stock, group, area, rigging], area * riggings + rigging
                     for quantity in range(3):
-                        rates[group, quantity, cell] += per_day * yields[stock, quantity, area, first_gear + rigging]
+                        rates[group, quantity, cell] += (
+                            per_day * yields[stock, quantity, area, first_gear + rigging]
+                        )
     return rates

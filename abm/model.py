@@ -27,14 +27,18 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         self.clock = Clock(setup.start, setup.years, setup.periods)
         self.stocks = {biology.name: Stock(biology, self.clock, draws) for biology in setup.stocks}
         self.fleets = {fleet.name: Fleet(fleet, self.clock, draws) for fleet in setup.fleets}
-        self.harvest = Harvest(setup, list(self.stocks.values()), list(self.fleets.values()), self.clock, draws)
+        self.harvest = Harvest(
+            setup, list(self.stocks.values()), list(self.fleets.values()), self.clock, draws
+        )
         self.rules = [*deepcopy(setup.regulations.rules), self.harvest]
         self._vessel_agents: dict[tuple[str, int], Vessel] = {}
         self._has_agents = False
 
     def step(self) -> None:
         if self.clock.finished:
-            raise RuntimeError(f"The scenario ends with {self.clock.year - 1}; raise time.years to go further")
+            raise RuntimeError(
+                f"The scenario ends with {self.clock.year - 1}; raise time.years to go further"
+            )
         for fleet in self.fleets.values():
             fleet.enter_and_exit()
         for stock in self.stocks.values():

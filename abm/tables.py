@@ -55,7 +55,9 @@ def stocks(model: Fishery) -> list[Block]:
             f_mean=stock.fishing_mortality()[:, stock.biology.f_ages].mean(axis=1),
             landings_t=model.harvest.landings[index],
             discards_t=model.harvest.catches[:, index, DISCARDED].sum(axis=(1, 2)) / 1000,
-            reproductive_ssb_t=np.array([stock.nursery.reproductive_biomass(y) for y in range(len(stock.ssb))]),
+            reproductive_ssb_t=np.array(
+                [stock.nursery.reproductive_biomass(y) for y in range(len(stock.ssb))]
+            ),
         )
         for index, stock in enumerate(model.stocks.values())
     ]
@@ -77,7 +79,7 @@ def fleets(model: Fishery) -> list[Block]:
         _block(
             {"year": _years(model), "fleet": [fleet.name]},
             **dict(zip(ITEMS, fleet.ledger.T, strict=True)),
-            **fleet.events,
+            **fleet.events | {"vessels": fleet.events["vessels"] / model.clock.periods},
         )
         for fleet in model.fleets.values()
     ]
@@ -89,7 +91,12 @@ def catches(model: Fishery) -> list[Block]:
         caught = model.harvest.catches[..., gears].sum(axis=-1)
         blocks.append(
             _block(
-                {"year": _years(model), "fleet": [name], "stock": list(model.stocks), "area": model.sea.area_names},
+                {
+                    "year": _years(model),
+                    "fleet": [name],
+                    "stock": list(model.stocks),
+                    "area": model.sea.area_names,
+                },
                 landings_t=caught[:, :, LANDED] / 1000,
                 discards_t=caught[:, :, DISCARDED] / 1000,
                 value=caught[:, :, VALUE],

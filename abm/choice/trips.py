@@ -92,7 +92,14 @@ class RiggingChoice(_Selection):
         costs, vessels = self.fleet.parameters.costs, self.vessels
         revenue, tariff = self.value_per_day.reshape(self._matrix), costs.tariff.at(self.clock)
         return expected_profit(
-            revenue, beliefs, BELIEVED_KG, holder, vessels.skill, vessels.group, tariff, costs.crew_share_after
+            revenue,
+            beliefs,
+            BELIEVED_KG,
+            holder,
+            vessels.skill,
+            vessels.group,
+            tariff,
+            costs.crew_share_after,
         ).reshape(self.shape)
 
     @cached_property

@@ -43,7 +43,15 @@ class TurnoverRules:
 class TurnoverChoice(Choice):
     """Whether to accept. The utility is that of accepting less that of carrying on. Arrays are by vessel."""
 
-    TERMS = ("profit", "revenue", "profitability", "premium", "vessel_price", "vacant_licences", *CHARACTERISTICS)
+    TERMS = (
+        "profit",
+        "revenue",
+        "profitability",
+        "premium",
+        "vessel_price",
+        "vacant_licences",
+        *CHARACTERISTICS,
+    )
 
     def __init__(self, turnover: Turnover, decision: str) -> None:
         super().__init__(turnover.fleet, turnover.rules.decisions[decision])

@@ -63,7 +63,11 @@ def expected_revenue(
     """Per day, by (vessel, cell). `beliefs[holder, quantity]` is the value of the catch."""
     revenue = np.empty((len(group), tariff.shape[2]))
     for vessel in range(len(group)):
-        value, other, power = beliefs[holder[vessel], quantity], tariff[group[vessel], OTHER_REVENUE], skill[vessel]
+        value, other, power = (
+            beliefs[holder[vessel], quantity],
+            tariff[group[vessel], OTHER_REVENUE],
+            skill[vessel],
+        )
         for cell in range(tariff.shape[2]):
             revenue[vessel, cell] = power * value[cell] + other[cell]
     return revenue

@@ -21,7 +21,7 @@ from spatial.randomness import Draws
 from spatial.seasons import stretches
 
 EVENTS = ("vessels", "jobs", "entered", *EXITS.values(), "investment", "premiums")
-"""What is counted for a fleet each year, beside its accounts."""
+"""What is counted for a fleet each year, beside its accounts. `vessels` is summed over the periods."""
 
 
 @dataclass(frozen=True)
@@ -124,9 +124,12 @@ class Fleet:
         self.plan = plan
         self.effort[clock.year_index, clock.season] = group_days.sum(axis=0)
         if self.parameters.chooses:
-            self.note("vessels", vessels.weight.sum() / clock.periods)
+            self.note("vessels", vessels.weight.sum())
             full_time = self.parameters.full_time_days.at(clock)
-            self.note("jobs", _jobs(vessels.last, accounts.DAYS, vessels.crew, vessels.weight, vessels.group, full_time))
+            self.note(
+                "jobs",
+                _jobs(vessels.last, accounts.DAYS, vessels.crew, vessels.weight, vessels.group, full_time),
+            )
         if self.turnover:
             self.turnover.keep_record()
 

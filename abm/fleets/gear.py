@@ -1,5 +1,6 @@
 """How a fleet's riggings catch each stock."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,17 +22,25 @@ class Ogive:
 
 
 @dataclass(frozen=True)
+class MeshSelection:
+    """An ogive whose midpoint is `factor` times the rigging's mesh. Both are by (year, period)."""
+
+    factor: Varying
+    spread: Varying
+
+
+@dataclass(frozen=True)
 class Sorting:
     """What one rigging retains of one stock, and what of that is kept on board.
 
     Each is an ogive, or shares by (year, period, cohort). Sparre 2008, A.3.
     """
 
-    selection: Ogive | Varying
+    selection: MeshSelection | Varying
     kept: Ogive | Varying
 
 
-def through_year(shares: Ogive | Varying, year_index: int, length: Floats | None) -> Floats:
+def _through_year(shares: Ogive | Varying, year_index: int, length: Floats | None) -> Floats:
     """Shares by (period or 1, cohort)."""
     if isinstance(shares, Varying):
         return shares.in_year(year_index)
@@ -54,6 +63,20 @@ class Gear:
     """By stock."""
     sorting: tuple[tuple[Sorting, ...], ...]
     """By (stock, rigging)."""
+    mesh: tuple[Varying | None, ...]
+    """For each rigging, mm by (year, period)."""
+
+    def shares(self, stock: int, year_index: int, length: Floats | None) -> Iterator[tuple[Floats, Floats]]:
+        """For each rigging, the shares retained and kept, by (period or 1, cohort). Eq. A.3.1.1 and A.3.2.1."""
+        for sorting, mesh in zip(self.sorting[stock], self.mesh, strict=True):
+            selection: MeshSelection | Ogive | Varying = sorting.selection
+            if isinstance(selection, MeshSelection):
+                assert mesh is not None
+                selection = Ogive(Varying(selection.factor.values * mesh.values / 10), selection.spread)
+            yield (
+                _through_year(selection, year_index, length),
+                _through_year(sorting.kept, year_index, length),
+            )
 
     def drift(self, year_index: int, noise: Floats) -> Floats:
         """The year's factor on catchability, by (stock, 1, 1, rigging). Sparre 2008, eq. A.5.1.6."""
@@ -61,4 +84,7 @@ class Gear:
 
     def density_effect(self, relative_biomass: Floats) -> Floats:
         """The factor by (stock, 1, area, rigging), from biomass by (stock, area). Eq. A.5.1.2."""
-        return np.maximum(relative_biomass, DENSITY_FLOOR)[:, None, :, None] ** self.density_exponent[:, None, None]
+        return (
+            np.maximum(relative_biomass, DENSITY_FLOOR)[:, None, :, None]
+            ** self.density_exponent[:, None, None]
+        )

@@ -85,7 +85,9 @@ class Vessels:
 
     def launch(self, parents: Ints, year: int, date: str) -> None:
         """Add a new sister ship for each parent row."""
-        self._append(parents, [f"{name}+{date}" for name in self.name[parents]], self.key[parents], year, date)
+        self._append(
+            parents, [f"{name}+{date}" for name in self.name[parents]], self.key[parents], year, date
+        )
 
     def launch_fractions(self, orders: Floats, year: int) -> None:
         """Add fractions of sister ships, by parent row. A year's entrants from one founder share a row."""

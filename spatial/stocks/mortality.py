@@ -35,7 +35,9 @@ def baranov(numbers: Floats, natural: Floats, fishing: Floats) -> tuple[Floats, 
 
 
 @kernel
-def tally(numbers: Floats, natural: Floats, survivors: Floats, mean_numbers: Floats, caught: Floats) -> Floats:
+def tally(
+    numbers: Floats, natural: Floats, survivors: Floats, mean_numbers: Floats, caught: Floats
+) -> Floats:
     """What `stock_mortality` needs, summed over areas, by (quantity, cohort)."""
     sums = np.zeros((5, numbers.shape[1]))
     for area in range(numbers.shape[0]):

@@ -48,9 +48,10 @@ class Inflow:
     """Given years, in place of random ones."""
     factor: float
     """Multiplies the recruits spawned in an inflow year."""
-    success: Floats
+    success: Floats | None
+    """Spawning success by area in an inflow year, if it differs."""
     distribution: Floats
-    """Spawning success, and the share of recruits, by area in an inflow year."""
+    """Share of an inflow year's recruits, by area."""
 
     def chances(self, years: range, stock: str, draws: Draws) -> dict[int, float]:
         """1 in an inflow year and 0 in another; without randomness, the long-run chance in every year."""
@@ -144,5 +145,6 @@ class Nursery:
         spawning, inflow = self._recruitment.spawning, self._recruitment.inflow
         if spawning is None:
             return float(self.spawners[year_index].sum())
-        success = inflow.success if inflow and in_inflow else spawning.success.in_year(year_index)[0]
-        return float(self.spawners[year_index] @ success)
+        if in_inflow and inflow and inflow.success is not None:
+            return float(self.spawners[year_index] @ inflow.success)
+        return float(self.spawners[year_index] @ spawning.success.in_year(year_index)[0])

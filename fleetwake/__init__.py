@@ -1,0 +1,51 @@
+"""Close a piece of sea, and see where the fishing vessels go."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fleetwake.errors import InputError
+
+if TYPE_CHECKING:
+    from abm.agents import Vessel
+    from abm.management.rule import Rule
+    from fleetwake.model import FisheryModel
+    from fleetwake.results.storage import open_results
+    from fleetwake.results.tables import Results
+    from fleetwake.running import run
+    from fleetwake.scenario.loading import Scenario, load
+
+__all__ = [
+    "FisheryModel",
+    "InputError",
+    "Results",
+    "Rule",
+    "Scenario",
+    "Vessel",
+    "load",
+    "open_results",
+    "run",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "FisheryModel": "fleetwake.model",
+    "Results": "fleetwake.results.tables",
+    "Rule": "abm.management.rule",
+    "Scenario": "fleetwake.scenario.loading",
+    "Vessel": "abm.agents",
+    "load": "fleetwake.scenario.loading",
+    "open_results": "fleetwake.results.storage",
+    "run": "fleetwake.running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("fleetwake")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fleetwake' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

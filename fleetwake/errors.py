@@ -1,0 +1,30 @@
+"""The error that bad input gives."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something is wrong with a file or an option. The message names it and the cause."""
+
+
+class SettingError(Exception):
+    """A fault at a key of a scenario. Loading turns it into an `InputError` that also names the file."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(f"{key}: {problem}" if key else problem)
+        self.key, self.problem = key, problem
+
+
+def unknown(kind: str, name: object, valid: Iterable[object]) -> str:
+    """Say that a name is unknown, with the nearest valid spelling or else the choices."""
+    names = [str(each) for each in valid]
+    problem = f"unknown {kind} {str(name)!r}"
+    if not names:
+        return f"{problem}; there are none here"
+    if all(each.isdigit() for each in names):
+        return f"{problem}; it must be from {names[0]} to {names[-1]}"
+    folded = {each.casefold(): each for each in names}
+    if close := difflib.get_close_matches(str(name).casefold(), folded, n=1):
+        return f"{problem}; did you mean {folded[close[0]]!r}?"
+    return f"{problem}; choose from {', '.join(names[:40])}{', ...' if len(names) > 40 else ''}"

@@ -1,0 +1,114 @@
+"""What a report needs to know beside the tables, so that stored results stand alone."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+
+import numpy as np
+import shapely
+from pydantic import BaseModel
+
+from abm.setup import Setup
+from fleetwake.scenario.loading import Scenario
+
+FORMAT = 1
+
+
+class Named(BaseModel):
+    label: str
+
+
+class Area(Named):
+    outline: str | None
+    """Its water as well-known text, in degrees."""
+
+
+class Port(Named):
+    position: tuple[float, float] | None
+
+
+class Fleet(Named):
+    chooses: bool
+    """False where effort is given."""
+    crew_known: bool
+
+
+class Stock(Named):
+    f_ages: tuple[int, int]
+
+
+class Regime(Named):
+    closed_areas: list[str]
+    """Those that it closes to anyone at any time, apart from closures that all regimes share."""
+
+
+class About(BaseModel):
+    """The contents of manifest.json."""
+
+    format_version: int
+    package_version: str
+    name: str
+    description: str
+    mode: str
+    seed: int
+    replicates: int
+    first_year: int
+    last_year: int
+    currency: str
+    discount_rate: float
+    coastline: bool
+    user_code: list[str]
+    """Terms and rules given in Python, which the stored scenario does not hold."""
+    regimes: dict[str, Regime]
+    stocks: dict[str, Stock]
+    fleets: dict[str, Fleet]
+    areas: dict[str, Area]
+    ports: dict[str, Port]
+
+    @property
+    def reference(self) -> str:
+        return next(iter(self.regimes))
+
+
+def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates: int, seed: int) -> About:
+    document, first = scenario._document, setups[0]
+    regimes = {}
+    for setup in setups:
+        given = document.regimes.get(setup.regime)
+        closed = {area for closure in (given.closures if given else ()) for area in closure.areas}
+        regimes[setup.regime] = Regime(
+            label=(given and given.label) or setup.regime,
+            closed_areas=[area for area in scenario.areas if area in closed],
+        )
+    return About(
+        format_version=FORMAT,
+        package_version=version("fleetwake"),
+        name=scenario.name,
+        description=document.description,
+        mode=mode,
+        seed=seed,
+        replicates=replicates,
+        first_year=scenario.years[0],
+        last_year=scenario.years[-1],
+        currency=document.economy.currency,
+        discount_rate=document.economy.discount_rate,
+        coastline=document.coastline,
+        user_code=list(scenario._code),
+        regimes=regimes,
+        stocks={
+            stock.name: Stock(label=stock.label, f_ages=stock.cohorts.ages[stock.f_ages][[0, -1]].tolist())
+            for stock in first.stocks
+        },
+        fleets={
+            fleet.name: Fleet(
+                label=fleet.label, chooses=fleet.chooses, crew_known=not np.isnan(fleet.vessels.crew).any()
+            )
+            for fleet in first.fleets
+        },
+        areas={
+            area.name: Area(
+                label=area.label, outline=None if area.water is None else shapely.to_wkt(area.water, 4)
+            )
+            for area in first.sea.areas
+        },
+        ports={port.name: Port(label=port.label, position=port.position) for port in first.sea.ports},
+    )

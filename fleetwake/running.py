@@ -1,0 +1,71 @@
+"""Running a scenario."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from abm.ensemble import Tables, join, run_replicates
+from fleetwake.errors import InputError
+from fleetwake.options import Mode, check_mode, whole_number
+from fleetwake.results.about import describe
+from fleetwake.results.tables import Results
+from fleetwake.scenario.loading import Scenario, load
+from spatial.randomness import Draws
+
+DEFAULT_REPLICATES = 20
+
+
+def run(
+    scenario: Scenario | str | os.PathLike[str],
+    mode: Mode = "agents",
+    replicates: int | None = None,
+    seed: int = 1,
+    regimes: Iterable[str] | None = None,
+    workers: int | None = None,
+    *,
+    histories: bool = False,
+    progress: Callable[[int, int], object] | None = None,
+) -> Results:
+    """Run regimes on paired random draws. The first of `regimes`, by default all, is the reference.
+
+    `replicates` is 20 by default, and 1 in `expected` mode, which has no randomness. `workers` is by default
+    all cores, once the job is long enough to gain; it changes no result. `histories` keeps each vessel's days
+    in each period. `progress` is called with the replicates done and the total.
+    """
+    scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
+    random = check_mode(mode) == "agents"
+    count = DEFAULT_REPLICATES if replicates is None else whole_number("replicates", replicates, 1)
+    if not random:
+        if replicates not in (None, 1):
+            warnings.warn("expected mode has no randomness, so it runs one replicate", stacklevel=2)
+        count = 1
+    seed = whole_number("seed", seed, 0)
+    workers = None if workers is None else whole_number("workers", workers, 1)
+    names = scenario.regimes if regimes is None else [regimes] if isinstance(regimes, str) else list(regimes)
+    if not names:
+        raise InputError("regimes should name at least one regime")
+    setups = [scenario._setup(name) for name in dict.fromkeys(names)]
+
+    finished: list[Tables] = []
+    report = progress or (lambda done, total: None)
+    report(0, count)
+    for tables in run_replicates(
+        setups, [Draws(seed, each, random) for each in range(count)], histories, workers
+    ):
+        _require_finite(tables, scenario)
+        finished.append(tables)
+        report(len(finished), count)
+    return Results(join(finished), describe(scenario, setups, mode, count, seed), scenario._source.files())
+
+
+def _require_finite(tables: Tables, scenario: Scenario) -> None:
+    for name in ("stocks", "fleets"):
+        numbers = tables[name].select_dtypes("number")
+        if len(broken := tables[name][~np.isfinite(numbers.to_numpy(float)).all(axis=1)]):
+            row = broken.iloc[0]
+            raise InputError(
+                f"{scenario._source.path}: {name}.{row[name[:-1]]}: the numbers overflow in {row['year']} under "
+                f"{row['regime']!r}; look for a parameter in the wrong unit, or one that makes growth endless"
+            )

@@ -1,0 +1,291 @@
+"""The one mechanism behind every parameter: a number, a list, values by name, or a table becomes an array."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from abm.fleets.vessels import Groups
+from fleetwake.errors import InputError, SettingError, unknown
+from fleetwake.scenario.schema.section import Section, Shape
+from fleetwake.scenario.source import Source
+from spatial.arrays import Floats
+from spatial.clock import Varying
+
+VESSEL_AXES = ("size_class", "port", "country")
+_TIME = ("year", "period")
+_OWNERS = ("stock", "fleet", "rigging")
+_ORDER = ("year", "period", *VESSEL_AXES, "from", "to", "area", "rigging", "age")
+_ALL_AXES = (*_ORDER, "stock", "fleet")
+_MOST_VALUES = 200_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A parameter's values by (year, period, group, area, rigging, age), less the axes that it cannot have.
+
+    Year and period are always there, with length 1 unless it varies by them.
+    """
+
+    values: Floats
+    varies: frozenset[str]
+    """The axes that the scenario gave it."""
+
+    @property
+    def varying(self) -> Varying:
+        return Varying(self.values)
+
+    @property
+    def fixed(self) -> Floats:
+        """The values of a parameter that cannot change with time."""
+        values: Floats = self.values[0, 0]
+        return values
+
+    def per_period(self, periods: int) -> Varying:
+        """An amount that was given by period, or else per year to be spread evenly."""
+        return Varying(self.values if "period" in self.varies else self.values / periods)
+
+
+class _Entry(NamedTuple):
+    at: Mapping[str, str]
+    value: float
+    place: str
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Reads parameters in one part of a scenario.
+
+    `labels` holds the names along each axis. `owner` is the stock, fleet or rigging being read: a parameter
+    may name others of its kind, and those values are passed over.
+    """
+
+    source: Source
+    labels: Mapping[str, Sequence[str]]
+    owner: Mapping[str, str] = field(default_factory=dict)
+    groups: Groups | None = None
+
+    def within(self, owner: Mapping[str, str], **labels: Sequence[Any]) -> "Parameters":
+        named = {axis: [str(name) for name in names] for axis, names in labels.items()}
+        return replace(self, labels={**self.labels, **named}, owner={**self.owner, **owner})
+
+    def for_groups(self, groups: Groups) -> "Parameters":
+        labels = {axis: list(dict.fromkeys(getattr(groups, axis))) for axis in VESSEL_AXES}
+        return replace(self.within({}, **labels), groups=groups)
+
+    def read(self, section: Section, name: str) -> Grid:
+        return self.read_value(getattr(section, name), section.key(name), section.shape(name))
+
+    def read_value(self, value: Any, key: str, shape: Shape) -> Grid:
+        entries = self._entries(value, key, shape)
+        if not entries and shape.missing is None:
+            owners = " and ".join(f"{axis} {name!r}" for axis, name in self.owner.items())
+            raise SettingError(key, f"has no value for {owners}" if owners else "has no value")
+        return self._fill(entries, key, shape)
+
+    def find(self, section: Section, name: str) -> Grid | None:
+        """The parameter, or None where it is not set or says nothing of the owner."""
+        value, key, shape = getattr(section, name), section.key(name), section.shape(name)
+        entries = [] if value is None else self._entries(value, key, shape)
+        return self._fill(entries, key, shape) if entries else None
+
+    def names(self, section: Section, name: str, axis: str) -> bool:
+        """Whether the parameter singles out the owner on that axis, and does not just hold for all."""
+        value = getattr(section, name)
+        entries = [] if value is None else self._entries(value, section.key(name), section.shape(name))
+        return any(axis in entry.at for entry in entries)
+
+    def _axes(self, shape: Shape) -> list[str]:
+        """What the parameter may be given by, in the order in which names are tried."""
+        own = [axis for name in shape.by for axis in (VESSEL_AXES if name == "vessel" else (name,))]
+        return list(dict.fromkeys([*own, *(axis for axis in _OWNERS if axis in self.owner)]))
+
+    def _entries(self, value: Any, key: str, shape: Shape) -> list[_Entry]:
+        entries = list(self._expand(value, key, self._axes(shape), {}))
+        for entry in entries:
+            if problem := _out_of_range(entry.value, shape):
+                raise SettingError(entry.place, problem)
+        return entries
+
+    def _expand(self, value: Any, key: str, axes: list[str], at: Mapping[str, str]) -> Iterator[_Entry]:
+        free = [axis for axis in axes if axis not in at]
+        if isinstance(value, str):
+            yield from self._from_table(value, key, free, at)
+        elif isinstance(value, list):
+            axis = next((axis for axis in ("age", "period") if axis in axes), None)
+            if axis not in free:
+                raise SettingError(key, f"cannot be a list here; {_can_vary(free)}")
+            yield from self._along(axis, value, key, axes, at)
+        elif isinstance(value, dict):
+            yield from self._from_names(value, key, axes, at)
+        elif isinstance(value, bool) or not isinstance(value, int | float):
+            raise SettingError(key, f"should be a number, not {value!r}")
+        else:
+            yield _Entry(at, float(max(min(value, 1e300), -1e300)) if value == value else np.nan, key)
+
+    def _from_names(
+        self, given: dict[str, Any], key: str, axes: list[str], at: Mapping[str, str]
+    ) -> Iterator[_Entry]:
+        """Values by name. The names tell the axis, unless the only key is an axis: `{ period = [...] }`."""
+        free = [axis for axis in axes if axis not in at]
+        guessable = [axis for axis in free if axis not in ("period", "age")]
+        known = [name for axis in guessable for name in self.labels[axis]]
+        if len(given) == 1 and (axis := next(iter(given))) in free and axis not in known:
+            yield from self._along(axis, given[axis], f"{key}.{axis}", axes, at)
+        elif given:
+            names = [name for name in given if name != "default" or name in known]
+            for name in names:
+                if name not in known:
+                    years = "year" in free and name.isdigit() and len(name) > 2
+                    problem = (
+                        unknown("year", name, self.labels["year"]) if years else self._misnamed(name, free)
+                    )
+                    raise SettingError(f"{key}.{name}", problem)
+            if not guessable:
+                raise SettingError(key, f"cannot be given by name here; {_can_vary(free)}")
+            axis = max(guessable, key=lambda axis: sum(name in self.labels[axis] for name in names))
+            yield from self._along(axis, given, key, axes, at)
+
+    def _misnamed(self, name: str, free: list[str]) -> str:
+        names = [label for axis in free if axis not in (*_TIME, "age") for label in self.labels[axis]]
+        return f"{unknown('name', name, names)} ({_can_vary(free)})"
+
+    def _along(
+        self, axis: str, given: Any, key: str, axes: list[str], at: Mapping[str, str]
+    ) -> Iterator[_Entry]:
+        labels = self.labels[axis]
+        if isinstance(given, list):
+            if len(given) != len(labels):
+                raise SettingError(
+                    key, f"has {len(given)} values, but needs one for each of {len(labels)} {axis}s"
+                )
+            parts = {
+                label: (each, f"{key} ({axis} {label})") for label, each in zip(labels, given, strict=True)
+            }
+        elif isinstance(given, dict):
+            parts = {name: (each, f"{key}.{name}") for name, each in given.items()}
+            if "default" in parts and "default" not in labels:
+                default = parts.pop("default")
+                parts = dict.fromkeys(labels, default) | parts
+        else:
+            raise SettingError(key, f"should be a list or values by name, not {given!r}")
+        for label, (each, place) in parts.items():
+            if label not in labels:
+                raise SettingError(place, unknown(axis, label, labels))
+            if self.owner.get(axis, label) == label:
+                yield from self._expand(each, place, axes, {**at, axis: label})
+
+    def _from_table(self, name: str, key: str, free: list[str], at: Mapping[str, str]) -> Iterator[_Entry]:
+        try:
+            table = self.source.table(key, name, (*_ALL_AXES, "value"))
+            others = [column for column in table.columns if column not in _ALL_AXES]
+            amount = "value" if "value" in others or not others else others[-1]
+            table.allow_only([*free, amount])
+            if amount not in table.columns or not table.rows:
+                raise InputError(f"{table.file}: needs a 'value' column and at least one row")
+            axes = sorted(set(table.columns) - {amount}, key=lambda axis: axis not in self.owner)
+            valid = {axis: set(self.labels[axis]) for axis in axes}
+            for row in table:
+                where = dict(at)
+                for axis in axes:
+                    where[axis] = label = _label(row.cells[axis], axis)
+                    if label not in valid[axis]:
+                        raise InputError(
+                            f"{table.place(row, axis)}: {unknown(axis, label, self.labels[axis])}"
+                        )
+                    if self.owner.get(axis, label) != label:
+                        break
+                else:
+                    yield _Entry(where, table.number(row, amount), f"{key}: {table.place(row)}")
+        except InputError as error:
+            raise SettingError(key, str(error)) from None
+
+    def _fill(self, entries: Sequence[_Entry], key: str, shape: Shape) -> Grid:
+        allowed = [axis for axis in self._axes(shape) if axis not in self.owner]
+        axes = [axis for axis in _ORDER if axis in allowed or axis in _TIME]
+        varies = {axis for entry in entries for axis in entry.at} - set(self.owner)
+        sizes = [len(self.labels[axis]) if axis in varies else 1 for axis in axes]
+        if np.prod(sizes, dtype=float) > _MOST_VALUES:
+            raise SettingError(key, f"varies by too much at once: {', '.join(sorted(varies))}")
+        values = np.full(sizes, np.nan)
+        index = {axis: {label: place for place, label in enumerate(self.labels[axis])} for axis in varies}
+        seen = set()
+        for entry in entries:
+            cell = tuple(
+                index[axis][entry.at[axis]] if axis in varies and axis in entry.at else None for axis in axes
+            )
+            if cell in seen:
+                raise SettingError(
+                    entry.place, f"gives a second value for {_describe(entry.at) or 'everything'}"
+                )
+            seen.add(cell)
+            values[tuple(slice(None) if place is None else place for place in cell)] = entry.value
+        if shape.missing is not None:
+            values[np.isnan(values)] = shape.missing
+        elif len(gaps := np.argwhere(np.isnan(values))):
+            gap = {
+                axis: self.labels[axis][place]
+                for axis, place in zip(axes, gaps[0], strict=True)
+                if axis in varies
+            }
+            raise SettingError(key, f"has no value for {_describe(gap)}")
+        return Grid(self._spread(values, axes, varies), frozenset(varies))
+
+    def _spread(self, values: Floats, axes: list[str], varies: set[str]) -> Floats:
+        """Give every axis but time its full length, and turn the vessel axes into one of groups."""
+        rest = [len(self.labels[axis]) for axis in axes[2:] if axis not in VESSEL_AXES]
+        if "size_class" in axes:
+            assert self.groups is not None
+            places = [
+                [
+                    self.labels[axis].index(name) if axis in varies else 0
+                    for name in getattr(self.groups, axis)
+                ]
+                for axis in VESSEL_AXES
+            ]
+            values, rest = values[:, :, places[0], places[1], places[2]], [len(self.groups), *rest]
+        return np.array(np.broadcast_to(values, (*values.shape[:2], *rest)), order="C")
+
+
+def _label(cell: str, axis: str) -> str:
+    """Whole numbers may come as 03 or 3.0, and the plus group as 8+."""
+    digits = cell.removesuffix(".0").removesuffix(",0").removesuffix("+" if axis == "age" else "")
+    return (digits.lstrip("0") or "0") if axis in (*_TIME, "age") and digits.isdigit() else cell
+
+
+def _describe(at: Mapping[str, str]) -> str:
+    return ", ".join(f"{axis} {label}" for axis, label in at.items())
+
+
+def _can_vary(axes: Sequence[str]) -> str:
+    return f"it can vary by {', '.join(axes)}" if axes else "it takes one number"
+
+
+def _out_of_range(value: float, shape: Shape) -> str | None:
+    if not abs(value) < 1e300:
+        return "should be a finite number, not " + ("nan" if np.isnan(value) else "infinity")
+    if shape.positive and value <= 0:
+        return f"should be above 0, not {value:g}"
+    if value < shape.low:
+        return f"should be at least {shape.low:g}, not {value:g}"
+    return f"should be at most {shape.high:g}, not {value:g}" if value > shape.high else None
+
+
+def as_shares(values: Floats, axis: int, key: str) -> Floats:
+    """Shares along an axis, which must sum to 1 but for rounding in the third decimal."""
+    totals = values.sum(axis=axis, keepdims=True)
+    if (wrong := totals[abs(totals - 1) > 0.0021]).size:
+        raise SettingError(key, f"the shares should sum to 1, not {wrong[0]:g}")
+    shares: Floats = values / totals
+    return shares
+
+
+def known_names(section: Section, name: str, kind: str, valid: Sequence[str]) -> list[str]:
+    """The names at a key, all of which must be valid. A key that is not set stands for all."""
+    given = getattr(section, name)
+    names = list(valid) if given is None else [given] if isinstance(given, str) else list(given)
+    for each in names:
+        if each not in valid:
+            section.fail(type(section).model_fields[name].alias or name, unknown(kind, each, valid))
+    return names

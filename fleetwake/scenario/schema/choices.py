@@ -1,0 +1,120 @@
+"""The keys of a fleet's behaviour."""
+
+from typing import Literal
+
+from fleetwake.scenario.schema.section import (
+    ANY_SIGN,
+    NO_LIMIT,
+    NotNegative,
+    Section,
+    Share,
+    Value,
+    parameter,
+    setting,
+)
+
+
+class Decision(Section):
+    terms: Value = {}
+    spread: dict[str, NotNegative] = setting(
+        "For each term, the coefficient's standard deviation between vessels.", {}
+    )
+
+
+def _terms(by: str) -> Value:
+    return parameter("A coefficient for each term, by name.", by, {}, low=ANY_SIGN)
+
+
+class Go(Decision):
+    """Whether to make each trip. Without it, a vessel uses all its days."""
+
+    terms: Value = _terms("year period vessel")
+    constant: Value = parameter(
+        "Utility of going over staying.", "year period vessel", 0, low=ANY_SIGN, missing=0
+    )
+    start_shares: Value = parameter(
+        "Share of days used before the run, for `tradition`.", "period vessel", high=1
+    )
+
+
+class AreaChoice(Decision):
+    """Where to fish. Without it, all open areas are equally likely."""
+
+    terms: Value = _terms("year period area vessel")
+    constants: Value = parameter("Utility.", "year period area vessel", 0, low=ANY_SIGN, missing=0)
+    start_shares: Value = parameter(
+        "Shares of days before the run, for `tradition` and `habit`. Without them those start at 0.",
+        "period area vessel",
+        high=1,
+        missing=0,
+    )
+
+
+class RiggingChoice(Decision):
+    """Which rigging to use in the chosen area. Without it, all that a vessel owns are equally likely."""
+
+    terms: Value = _terms("year period rigging area vessel")
+    constants: Value = parameter("Utility.", "year period rigging area vessel", 0, low=ANY_SIGN, missing=0)
+    start_shares: Value = parameter(
+        "Shares of each area's days before the run, for `tradition`.",
+        "period rigging area vessel",
+        high=1,
+        missing=0,
+    )
+
+
+class Offer(Decision):
+    """Whether to leave, or to invest in a sister ship. The chance is per decision."""
+
+    terms: Value = _terms("year period vessel")
+    constant: Value = parameter(
+        "Utility of accepting over carrying on.", "year period vessel", ..., low=ANY_SIGN
+    )
+
+
+class Choices(Section):
+    go: Go | None = None
+    area: AreaChoice = AreaChoice()
+    rigging: RiggingChoice = RiggingChoice()
+    decommission: Offer | None = None
+    withdrawal: Offer | None = None
+    attrition: Offer | None = None
+    investment: Offer | None = None
+
+
+class Expectations(Section):
+    """What vessels believe about catch rates."""
+
+    source: Literal["own", "port", "fleet", "truth"] = setting("Whose experience a vessel goes by.", "fleet")
+    learning: Share = setting("Weight of the newest experience.", 1.0)
+    seasonal: bool = setting(
+        "Beliefs, tradition and area habit look back to the same period of last year, not to the last period.",
+        True,
+    )
+    hearsay: Share = setting(
+        "For `own` and `port`: the weight of what the rest of the fleet met elsewhere.", 0.0
+    )
+    first_guess: NotNegative = setting(
+        "The first belief, as a multiple of the true catch rate.", 1.0, le=1000
+    )
+
+
+class Turnover(Section):
+    """How entry and exit are decided."""
+
+    every: Literal["year", "period"] = setting("How often.", "year")
+    record_years: int = setting("Years of accounts behind `profit` and `revenue`.", 1, ge=1)
+    fading: Share = setting("Weight of a year's accounts relative to the year after.", 1.0)
+    premium: Value = parameter(
+        "Paid for decommissioning. Where it is 0 there is no offer.", "year vessel", 0, missing=0
+    )
+    vessel_price: Value = parameter("Of a new vessel.", "year vessel", 0)
+
+
+class Licences(Section):
+    """Caps on the fleet. They stop entry, and force nobody out."""
+
+    vessels: Value = parameter("Number.", "year", missing=NO_LIMIT)
+    tonnage: Value = parameter("GT.", "year", missing=NO_LIMIT)
+    power: Value = parameter("kW.", "year", missing=NO_LIMIT)
+    replace_decommissioned: bool = setting("Whether decommissioning frees a licence.", False)

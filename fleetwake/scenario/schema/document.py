@@ -1,0 +1,62 @@
+"""The top of a scenario file, and the keys of its map."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fleetwake.scenario.schema.fleets import Fleet
+from fleetwake.scenario.schema.regimes import Regime, Regulations
+from fleetwake.scenario.schema.section import Names, NotNegative, Section, Value, parameter, setting
+from fleetwake.scenario.schema.stocks import Stock
+
+FORMAT = 1
+
+
+class Time(Section):
+    start: int = setting("The first year.", ..., ge=0, le=9999)
+    years: int = setting("How many.", ..., ge=1, le=1000)
+    periods: int = setting("Equal parts of a year: 1, 2, 3, 4, 6 or 12.", 1)
+
+
+class Area(Section):
+    """A box in which fish are evenly mixed. It needs no geometry."""
+
+    label: str | None = setting("Its name in the report.")
+    rectangles: Names | None = setting("ICES rectangle codes.")
+    polygon: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = setting(
+        "Corners as [longitude, latitude], in place of `rectangles`.", min_length=3
+    )
+    neighbours: dict[str, NotNegative] = setting(
+        "Km to other areas, for routes that the map does not give.", {}
+    )
+
+
+class Port(Section):
+    label: str | None = setting("Its name in the report.")
+    longitude: float | None = setting("Degrees east.", ge=-180, le=180)
+    latitude: float | None = setting("Degrees north.", ge=-90, le=90)
+    distances: dict[str, NotNegative] = setting("Km to areas, in place of those measured on the map.", {})
+
+
+class Economy(Section):
+    currency: str = setting("The unit of money in the report.", "")
+    discount_rate: float = setting("Per year, for net present values.", 0.0, ge=0, le=1)
+    fuel_price: Value = parameter("Per litre.", "year period", 0)
+    full_time_days: float | None = setting(
+        "Sea days a year that make one job. By default `max_days`.", ge=1, le=366
+    )
+
+
+class Document(Section):
+    format: Literal[1] = setting("The version of this format.", ...)
+    name: str = setting("The report's title. By default the file's name.", "")
+    description: str = setting("A note shown in the report.", "")
+    coastline: bool = setting("Use the bundled coastline. Turn it off for a lake or an invented sea.", True)
+    time: Time
+    areas: dict[str, Area] = Field(min_length=1)
+    ports: dict[str, Port] = {}
+    stocks: dict[str, Stock] = Field(min_length=1)
+    fleets: dict[str, Fleet] = {}
+    economy: Economy = Economy()
+    regulations: Regulations = Regulations()
+    regimes: dict[str, Regime] = {}

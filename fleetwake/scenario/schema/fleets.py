@@ -1,0 +1,111 @@
+"""The keys of a fleet."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from fleetwake.scenario.schema.choices import Choices, Expectations, Licences, Turnover
+from fleetwake.scenario.schema.section import (
+    Names,
+    NotNegative,
+    Section,
+    Value,
+    parameter,
+    setting,
+)
+
+_CELL = "year period area rigging vessel"
+
+
+class Rigging(Section):
+    """A gear as a fleet rigs it."""
+
+    catchability: Value = parameter(
+        "Mortality of fully selected fish that one day causes in the area fished. A stock not named is not caught.",
+        "stock year period area vessel",
+        {},
+        missing=0,
+    )
+    selectivity: Value = parameter("Share retained. By default 1.", "stock year period age", high=1)
+    mesh: Value = parameter(
+        "Mm; selects by length, for stocks with no `selectivity`.", "year period", positive=True
+    )
+    selection_factor: Value = parameter(
+        "Length at which half are retained, over mesh.", "stock year period", positive=True
+    )
+    selection_range: Value = parameter("Cm between 25% and 75% retained.", "stock year period", positive=True)
+    discards: Value = parameter("Share of the catch thrown back. All die.", "stock year period age", high=1)
+    discard_length: Value = parameter(
+        "Cm at which half are thrown back, in place of `discards`.", "stock year period"
+    )
+    discard_range: Value = parameter(
+        "Cm between 75% and 25% thrown back.", "stock year period", positive=True
+    )
+    effect: Value = parameter("Catchability is multiplied by exp(effect).", "stock", low=-20, high=20)
+    creep: Value = parameter(
+        "Catchability is multiplied by exp(creep x years since the start).", "stock", low=-1, high=1
+    )
+    density_exponent: Value = parameter(
+        "Catchability is multiplied by (the area's biomass / that at the start) to this power.",
+        "stock",
+        low=-1,
+        high=2,
+    )
+    price_factor: Value = parameter("Multiplies the stock's price.", "stock")
+    change_cost: Value = parameter("Of fitting this rigging in place of another.", "year vessel", 0)
+    areas: Names | None = setting("Where it can be used. By default everywhere.")
+
+
+class Fleet(Section):
+    """Vessels that share riggings and behaviour; or effort that is given."""
+
+    label: str | None = setting("Its name in the report.")
+    vessels: Any = setting("A count, counts by size class, or a table of vessels.")
+    effort: Value = parameter(
+        "In place of `vessels`: the whole fleet's days, per year or else in each period given.",
+        "year period area rigging",
+        missing=0,
+    )
+    when_closed: Literal["stop", "spread"] = setting(
+        "Given effort in a closed area is lost, or goes to the rigging's open areas in proportion.", "stop"
+    )
+    country: str | None = setting("For vessels whose table gives none; so too the next six.")
+    port: str | None = setting("Home port.")
+    age: Value = parameter("Years.", "vessel")
+    length: Value = parameter("Metres.", "vessel")
+    tonnage: Value = parameter("GT.", "vessel")
+    power: Value = parameter("kW.", "vessel")
+    crew: Value = parameter("People on board.", "vessel")
+    age_spread: NotNegative = setting("Spreads ages evenly over this many years either way.", 0.0, le=100)
+    skill_spread: NotNegative = setting(
+        "Standard deviation of a lognormal factor on skill, with mean 1.", 0.0, le=10
+    )
+    max_days: Value = parameter(
+        "Per vessel: per year and spread evenly, or else in each period given.", "year period vessel"
+    )
+    areas: Names | None = setting("Where it can fish. By default everywhere.")
+    range: Value = parameter("Km from port beyond which a vessel does not go.", "vessel")
+    trip_days: Value = parameter("Days that a trip lasts.", "vessel", 1, low=0.1, high=366)
+    speed: Value = parameter("Knots. With it, steaming takes time from fishing.", "vessel", positive=True)
+    cost_per_day: Value = parameter("Per sea day, besides fuel given below and crew.", _CELL, 0)
+    fuel_per_day: Value = parameter("Litres per sea day.", _CELL, 0)
+    fuel_per_km: Value = parameter("Further litres per km to and from the ground.", "year vessel", 0)
+    cost_per_kg: Value = parameter("Per kg landed.", _CELL, 0)
+    cost_per_value: Value = parameter("Share of revenue, such as auction fees.", _CELL, 0, high=1)
+    crew_share: Value = parameter("The crew's share of revenue less the costs below.", _CELL, 0, high=1)
+    crew_share_after: list[Literal["effort", "yield", "value"]] = setting(
+        "The costs that come off before the crew's share.", ["effort", "yield", "value"]
+    )
+    wage_per_day: Value = parameter("For the whole crew, per sea day.", _CELL, 0)
+    other_revenue: Value = parameter("From species outside the model, per fishing day.", _CELL, 0, missing=0)
+    fixed_cost: Value = parameter(
+        "Per vessel, or for all of a given effort: per year, or else in each period given.",
+        "year period vessel",
+        0,
+    )
+    catchability_noise: Value = parameter("Standard deviation of a yearly normal factor.", "stock", high=1)
+    riggings: dict[str, Rigging] = Field(min_length=1)
+    choice: Choices = Choices()
+    expectations: Expectations = Expectations()
+    turnover: Turnover = Turnover()
+    licences: Licences = Licences()

@@ -1,0 +1,153 @@
+"""What all parts of the schema share."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any, NoReturn, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
+
+from fleetwake.errors import SettingError, unknown
+
+Value = Any
+"""A parameter as written: a number, a list, values by name, or the name of a table."""
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Names = Annotated[list[str], Field(min_length=1)]
+
+LARGEST = 1e18
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a parameter may vary by, and the values that it may take.
+
+    `vessel` in `by` stands for size class, port and country. `missing` is the value of whatever the
+    scenario does not name; None makes that an error.
+    """
+
+    by: tuple[str, ...]
+    low: float
+    high: float
+    positive: bool
+    missing: float | None
+
+
+def parameter(
+    description: str,
+    by: str,
+    default: Any = None,
+    *,
+    low: float = 0.0,
+    high: float = LARGEST,
+    positive: bool = False,
+    missing: float | None = None,
+) -> Any:
+    """Declare a parameter. A default of `...` makes it required."""
+    field: Any = Field(default, description=description)
+    field.metadata.append(Shape(tuple(by.split()), low, high, positive, missing))
+    return field
+
+
+def setting(description: str, default: Any = None, **limits: Any) -> Any:
+    """Declare a plain setting. A default of `...` makes it required."""
+    return Field(default, description=description, **limits)
+
+
+ANY_SIGN = -LARGEST
+NO_LIMIT = math.inf
+
+
+class Section(BaseModel):
+    """A table of the scenario file that knows its own key."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")
+    _key: str = PrivateAttr("")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        valid = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, dict) else ():
+            if key not in valid:
+                raise _UnknownKeyError(key, unknown("key", key, valid))
+        return given
+
+    @classmethod
+    def parse(cls, document: Any, key: str = "") -> Self:
+        try:
+            section = cls.model_validate(document)
+        except ValidationError as failure:
+            raise _explain(failure, key) from None
+        _learn_keys(section, key)
+        return section
+
+    @classmethod
+    def shape(cls, name: str) -> Shape:
+        return next(item for item in cls.model_fields[name].metadata if isinstance(item, Shape))
+
+    def key(self, name: str = "") -> str:
+        return _join(self._key, name)
+
+    def has(self, *names: str) -> bool:
+        """Whether the scenario gives any of these."""
+        return not self.model_fields_set.isdisjoint(names)
+
+    def fail(self, name: str, problem: str) -> NoReturn:
+        raise SettingError(self.key(name), problem)
+
+    def require(self, names: Iterable[str], reason: str) -> None:
+        for name in names:
+            if not self.has(name):
+                self.fail(name, f"is missing; {reason}")
+
+    def refuse(self, names: Iterable[str], reason: str) -> None:
+        """Refuse settings that would be ignored."""
+        for name in names:
+            if self.has(name):
+                self.fail(name, f"would have no effect {reason}")
+
+
+class _UnknownKeyError(ValueError):
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(problem)
+        self.key = key
+
+
+def _join(key: str, part: str | int) -> str:
+    if isinstance(part, int):
+        return f"{key}[{part + 1}]"
+    return f"{key}.{part}" if key and part else key or part
+
+
+def _learn_keys(value: object, key: str) -> None:
+    children: Iterable[tuple[str | int, object]] = ()
+    if isinstance(value, Section):
+        value._key, children = key, value
+    elif isinstance(value, dict | list):
+        children = value.items() if isinstance(value, dict) else enumerate(value)
+    for part, child in children:
+        _learn_keys(child, _join(key, part))
+
+
+def _explain(failure: ValidationError, key: str) -> SettingError:
+    error = failure.errors()[0]
+    for part in error["loc"]:
+        key = _join(key, part)
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, _UnknownKeyError):
+        return SettingError(_join(key, cause.key), str(cause))
+    if error["type"] == "missing":
+        return SettingError(key, "is missing")
+    if error["type"] == "too_short":
+        return SettingError(
+            key, f"needs at least {error['ctx']['min_length']} entries, not {len(error['input'])}"
+        )
+    if error["type"] in ("model_type", "dict_type"):
+        return SettingError(key, f"should be a table of keys, not {error['input']!r}")
+    wanted = (
+        error["msg"].removeprefix("Input ").replace("a valid ", "a ").replace("a integer", "a whole number")
+    )
+    return SettingError(key, f"{wanted}, not {error['input']!r}")

@@ -1,0 +1,116 @@
+"""A scenario's files: read once, and kept so that results can carry them."""
+
+import tomllib
+import unicodedata
+from collections.abc import Collection, Mapping
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+import tomlkit
+
+from fleetwake.errors import InputError, SettingError
+from fleetwake.files.folders import slug
+from fleetwake.files.tables import Table, parse_table
+from fleetwake.files.text import read_text
+
+MAIN_FILE = "scenario.toml"
+
+
+class Source:
+    def __init__(self, path: Path, changes: Mapping[str, object]) -> None:
+        self.path = path
+        self._text = unicodedata.normalize("NFC", read_text(path))
+        self._tables: dict[str, str] = {}
+        try:
+            self.document = tomllib.loads(self._text)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"{path}: is not valid TOML: {error}") from None
+        if changes:
+            for key, value in changes.items():
+                _change(self.document, key, value)
+            self._text = tomlkit.dumps(self.document)
+
+    def table(self, key: str, name: str, expected: Collection[str]) -> Table:
+        """The table that the scenario names at `key`, relative to the scenario's folder."""
+        path = self.path.parent / name
+        if name not in self._tables:
+            if not (name.isprintable() and len(name) < 250 and path.is_file()):
+                raise SettingError(
+                    key, f"{name!r} is read as the name of a table, but there is no file {path}"
+                )
+            self._tables[name] = read_text(path)
+        return parse_table(str(path), self._tables[name], expected)
+
+    def files(self) -> dict[str, str]:
+        """The scenario and its tables by relative path. Tables from outside its folder are brought in."""
+        files, text = {}, self._text
+        for name, table in self._tables.items():
+            files[name if _stays_inside(name) else self._new_name(name, files)] = table
+        renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}
+        if renamed:
+            text = tomlkit.dumps(_rename(self.document, renamed))
+        return {MAIN_FILE: text} | files
+
+    def _new_name(self, name: str, taken: Collection[str]) -> str:
+        stem, number = slug(PurePosixPath(name).stem), 1
+        while (candidate := f"tables/{stem}-{number}.csv") in {*taken, *self._tables}:
+            number += 1
+        return candidate
+
+
+def write_files(files: Mapping[str, str], folder: Path) -> None:
+    for name, text in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+
+
+def _stays_inside(name: str) -> bool:
+    parts = PurePosixPath(name).parts
+    return not ({"/", ".."} & set(parts) or {"\\", ":"} & set(name) or parts == (MAIN_FILE,))
+
+
+def _rename(value: Any, names: Mapping[str, str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _rename(each, names) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_rename(each, names) for each in value]
+    return names.get(value, value) if isinstance(value, str) else value
+
+
+def _change(document: dict[str, Any], key: str, value: object) -> None:
+    """Set a dotted key, or with None remove it."""
+    try:
+        nested: Any = tomllib.loads(f"{key} = 0")
+    except tomllib.TOMLDecodeError:
+        raise SettingError(key, "is not a key such as 'time.years'") from None
+    table = document
+    while True:
+        [(part, nested)] = nested.items()
+        if not isinstance(nested, dict):
+            break
+        table = table.setdefault(part, {})
+        if not isinstance(table, dict):
+            raise SettingError(
+                key, f"cannot be set, because {part!r} is not a table of keys; replace it whole"
+            )
+    if value is not None:
+        table[part] = _plain(value, key)
+    elif table.pop(part, None) is None:
+        raise SettingError(key, "cannot be removed, because it is not set")
+
+
+def _plain(value: Any, key: str) -> Any:
+    """A Python value as TOML would give it."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _plain(each, key) for name, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(each, key) for each in value]
+    if isinstance(value, Path):
+        return str(value.absolute())
+    if not isinstance(value, str | int | float):
+        raise SettingError(key, f"cannot hold a {type(value).__name__}")
+    return value
