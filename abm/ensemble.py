@@ -46,7 +46,7 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool) -> Tab
 def _frame(columns: Sequence[str], parts: Sequence[tuple[str, tables.Block]], replicate: int) -> pd.DataFrame:
     sizes = [len(block[columns[0]]) for _, block in parts]
     if not sum(sizes):
-        return pd.DataFrame(columns=["regime", "replicate", *columns])
+        return pd.DataFrame(np.empty((0, 2 + len(columns))), columns=["regime", "replicate", *columns])
     regime = np.repeat(np.array([regime for regime, _ in parts], dtype=object), sizes)
     values = {column: np.concatenate([block[column] for _, block in parts]) for column in columns}
     return pd.DataFrame({"regime": regime, "replicate": replicate, **values})
@@ -76,5 +76,7 @@ def join(replicates: Sequence[Tables]) -> Tables:
     joined = {}
     for name in tables.COLUMNS:
         parts = [replicate[name] for replicate in replicates if len(replicate[name])]
-        joined[name] = pd.concat(parts, ignore_index=True) if parts else replicates[0][name]
+        joined[name] = (
+            pd.concat(parts, ignore_index=True) if len(parts) > 1 else (parts or [replicates[0][name]])[0]
+        )
     return joined

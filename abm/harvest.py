@@ -17,7 +17,7 @@ from abm.management.quota import share_fished
 from abm.management.rule import Rule
 from abm.setup import Setup
 from spatial.arrays import Bools, Floats, kernel
-from spatial.clock import Clock
+from spatial.clock import DAYS_PER_YEAR, Clock
 from spatial.randomness import Draws
 from spatial.stocks.mortality import Deaths
 from spatial.stocks.stock import Stock
@@ -39,7 +39,7 @@ class Harvest(Rule):
     """As a rule, it closes the cells that would land a stock whose quota is used up.
 
     `catches` is kg landed, kg discarded and value, by (year, stock, quantity, area, gear), and `landings` is
-    tonnes by (stock, year).
+    tonnes by (year, stock).
     """
 
     def __init__(
@@ -55,11 +55,11 @@ class Harvest(Rule):
         edges = list(accumulate((len(fleet.riggings) for fleet in fleets), initial=0))
         self.gears = {fleet.name: slice(*ends) for fleet, ends in zip(fleets, pairwise(edges), strict=True)}
         self.catches = np.zeros((clock.years, len(stocks), 3, len(setup.sea.areas), edges[-1]))
-        self.landings = np.zeros((len(stocks), clock.years))
+        self.landings = np.zeros((clock.years, len(stocks)))
         self._has_quota = bool(np.isfinite(setup.regulations.tac).any())
         self._density_matters = any(fleet.parameters.gear.density_exponent.any() for fleet in fleets)
         for fleet in fleets:
-            fleet.true_rates = partial(self._true_rates, fleet)
+            fleet.true_rates, fleet.traffic = partial(self._true_rates, fleet), self._traffic
 
     def prepare(self) -> None:
         """Work out this period's catchability and prices."""
@@ -67,7 +67,7 @@ class Harvest(Rule):
         if clock.starts_year:
             self._sieves = [self._sieve(index) for index in range(len(self._stocks))]
             self._drift = {fleet.name: self._yearly_drift(fleet) for fleet in self._fleets}
-        markets = zip(self._setup.markets, self.landings, strict=True)
+        markets = zip(self._setup.markets, self.landings.T, strict=True)
         self._prices = [market.prices(clock, landings) for market, landings in markets]
         density = self._relative_biomass() if self._density_matters else None
         self._catchability = {}
@@ -92,13 +92,8 @@ class Harvest(Rule):
         """Kill the fish, cutting the plans short where a quota stops them. Returns each fleet's catch rates."""
         pressure = np.zeros((len(self._stocks), *self.catches.shape[3:]))
         for fleet, plan in zip(self._fleets, plans, strict=True):
-            days = fleet.days_by_group(plan, skilled=True)
-            np.einsum(
-                "sgar,gar->sar",
-                self._catchability[fleet.name],
-                days,
-                out=pressure[..., self.gears[fleet.name]],
-            )
+            days = fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
+            _add_pressure(pressure, self._catchability[fleet.name], days, self.gears[fleet.name].start)
         if self._has_quota and not self._setup.regulations.discards_over_quota:
             pressure *= self._stop_at_quota(pressure, plans)
 
@@ -114,9 +109,8 @@ class Harvest(Rule):
                 np.divide(left, landed, out=np.ones_like(left), where=(landed > left) & (left > 0))
                 * (left > 0),
             )
-        catches = yields * pressure[:, None]
-        self.catches[self._clock.year_index] += catches
-        self.landings[:, self._clock.year_index] += catches[:, LANDED].sum(axis=(1, 2)) / 1000
+        year = self._clock.year_index
+        _add_catches(self.catches[year], self.landings[year], yields, pressure)
         return [self._rates(fleet, yields) for fleet in self._fleets]
 
     def _stop_at_quota(self, pressure: Floats, plans: Sequence[Plan]) -> Floats:
@@ -134,7 +128,7 @@ class Harvest(Rule):
     def _quota_left(self) -> Floats:
         """Tonnes by stock; exactly 0 once only rounding is left."""
         tac = self._setup.regulations.tac[self._clock.year_index]
-        landed = self.landings[:, self._clock.year_index]
+        landed = self.landings[self._clock.year_index]
         return np.where(landed >= tac * (1 - 1e-12), 0.0, tac - landed)
 
     def _deaths(self, index: int, pressure: Floats) -> Deaths:
@@ -166,6 +160,13 @@ class Harvest(Rule):
 
     def _true_rates(self, fleet: Fleet) -> Floats:
         return self._rates(fleet, self._offer())
+
+    def _traffic(self) -> Floats:
+        clock = self._clock
+        year, season = divmod(clock.tick - 1, clock.periods)  # at the start, the last period: still empty
+        days = np.sum([fleet.effort[year, season].sum(axis=1) for fleet in self._fleets], axis=0)
+        traffic: Floats = days * clock.periods / DAYS_PER_YEAR
+        return traffic
 
     def _rates(self, fleet: Fleet, yields: Floats) -> Floats:
         return _rates(self._catchability[fleet.name], yields, self.gears[fleet.name].start)
@@ -209,6 +210,30 @@ def _land_only(yields: Floats, share: Floats) -> None:
     yields[:, DISCARDED] += yields[:, LANDED] * (1 - share)
     yields[:, LANDED] *= share
     yields[:, VALUE] *= share
+
+
+@kernel
+def _add_pressure(pressure: Floats, catchability: Floats, days: Floats, first_gear: int) -> None:
+    stocks, groups, areas, riggings = catchability.shape
+    for stock in range(stocks):
+        for group in range(groups):
+            for area in range(areas):
+                for rigging in range(riggings):
+                    mortality = catchability[stock, group, area, rigging] * days[group, area, rigging]
+                    pressure[stock, area, first_gear + rigging] += mortality
+
+
+@kernel
+def _add_catches(catches: Floats, landings: Floats, yields: Floats, pressure: Floats) -> None:
+    stocks, areas, gears = pressure.shape
+    for stock in range(stocks):
+        for area in range(areas):
+            for gear in range(gears):
+                for quantity in range(3):
+                    catches[stock, quantity, area, gear] += (
+                        yields[stock, quantity, area, gear] * pressure[stock, area, gear]
+                    )
+                landings[stock] += yields[stock, LANDED, area, gear] * pressure[stock, area, gear] / 1000
 
 
 @kernel

@@ -1,6 +1,5 @@
 """The model: one regime, one replicate."""
 
-from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -9,11 +8,9 @@ import numpy as np
 
 from abm.agents import Vessel
 from abm.fleets.fleet import Fleet
-from abm.fleets.plans import Plan
 from abm.harvest import Harvest
 from abm.setup import Setup
-from spatial.arrays import Floats
-from spatial.clock import DAYS_PER_YEAR, Clock
+from spatial.clock import Clock
 from spatial.randomness import Draws
 from spatial.stocks.stock import Stock
 
@@ -46,23 +43,16 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         self.harvest.prepare()
         plans = [fleet.choose(self.rules) for fleet in self.fleets.values()]
         catch_rates = self.harvest.fish(plans)
-        self._settle_and_learn(plans, catch_rates)
+        for fleet, plan, rates in zip(self.fleets.values(), plans, catch_rates, strict=True):
+            fleet.settle(plan, rates)
+            for rule in self.rules:
+                rule.record(fleet, plan)
         for stock in self.stocks.values():
             stock.migrate_and_age()
         self.clock.advance()
         self.running = not self.clock.finished
         if self._has_agents:
             self._match_agents_to_rows()
-
-    def _settle_and_learn(self, plans: Sequence[Plan], catch_rates: Sequence[Floats]) -> None:
-        fleets = list(zip(self.fleets.values(), plans, catch_rates, strict=True))
-        days = [fleet.days_by_group(plan, skilled=False) for fleet, plan, _ in fleets]
-        at_sea = np.sum([part.sum(axis=(0, 2)) for part in days], axis=0) * self.clock.periods / DAYS_PER_YEAR
-        for (fleet, plan, rates), group_days in zip(fleets, days, strict=True):
-            fleet.settle(plan, group_days, rates)
-            fleet.planner.learn(plan.presence, group_days, rates, at_sea)
-            for rule in self.rules:
-                rule.record(fleet, plan.days)
 
     # The agents are views of the rows. They are made when first asked for, so an ensemble never pays for them.
 

@@ -53,7 +53,7 @@ def stocks(model: Fishery) -> list[Block]:
             biomass_t=stock.biomass,
             recruits=stock.nursery.recruits,
             f_mean=stock.fishing_mortality()[:, stock.biology.f_ages].mean(axis=1),
-            landings_t=model.harvest.landings[index],
+            landings_t=model.harvest.landings[:, index],
             discards_t=model.harvest.catches[:, index, DISCARDED].sum(axis=(1, 2)) / 1000,
             reproductive_ssb_t=np.array(
                 [stock.nursery.reproductive_biomass(y) for y in range(len(stock.ssb))]

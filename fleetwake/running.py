@@ -61,10 +61,10 @@ def run(
 
 
 def _require_finite(tables: Tables, scenario: Scenario) -> None:
-    for name in ("stocks", "fleets"):
-        numbers = tables[name].select_dtypes("number")
-        if len(broken := tables[name][~np.isfinite(numbers.to_numpy(float)).all(axis=1)]):
-            row = broken.iloc[0]
+    for name, figure in (("stocks", "biomass_t"), ("fleets", "profit")):
+        broken = ~np.isfinite(tables[name][figure].to_numpy())
+        if broken.any():
+            row = tables[name][broken].iloc[0]
             raise InputError(
                 f"{scenario._source.path}: {name}.{row[name[:-1]]}: the numbers overflow in {row['year']} under "
                 f"{row['regime']!r}; look for a parameter in the wrong unit, or one that makes growth endless"

@@ -65,8 +65,6 @@ class Varying:
         return values
 
     def at(self, clock: Clock) -> Floats:
-        shape = self.values.shape
-        values: Floats = self.values[
-            clock.year_index if shape[0] > 1 else 0, clock.season if shape[1] > 1 else 0
-        ]
+        values: Floats = self.values
+        values = values[clock.year_index % len(values), clock.season % values.shape[1]]
         return values

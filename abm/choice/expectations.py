@@ -7,12 +7,14 @@ not, it stays as it was: vessels return to a reopened area with their old opinio
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from abm.economics.accounts import LANDED, VALUE
+from abm.fleets.plans import Visits
 from spatial.arrays import Floats, Ints, kernel
 
 if TYPE_CHECKING:
@@ -52,23 +54,28 @@ class Expectations:
             table[:, VARIANCE] = variance
         return table, np.arange(len(vessels)) if self._own else vessels.group
 
-    def learn(self, presence: Floats, rates: Floats) -> None:
-        """Take in a period: `presence` by (vessel, cell), and `rates` by (group, quantity, cell)."""
-        if self._key not in self._store:
+    def learn(self, visits: Visits, rates: Floats) -> None:
+        """Take in a period's catch rates, which are by (group, quantity, cell)."""
+        table = self._store.get(self._key)
+        if table is None:
             return  # no term has asked
-        learning, vessels, groups = self._learning, self._fleet.vessels, self._fleet.parameters.groups
-        whole_fleet = np.zeros(len(groups), dtype=np.int64)
+        learning, groups = self._learning, self._fleet.parameters.groups
+        group = self._fleet.vessels.group if self._own else np.arange(len(groups))
+        if self._own and not learning.hearsay:
+            _update(table, group, rates, visits.vessel, visits.cell, learning.rate * visits.presence)
+            return
+        shape, whole_fleet = (len(group), rates.shape[2]), np.zeros(len(groups), dtype=np.int64)
         if self._own:
-            seen = presence
+            seen = visits.tabulate(visits.presence, shape)
         elif learning.source == "truth":
-            seen = np.ones((len(groups), presence.shape[1]))
+            seen = np.ones(shape)
         else:
-            seen = self._seen_by(groups.port_index if learning.source == "port" else whole_fleet, presence)
-        rumour = np.zeros(presence.shape[1])
+            seen = self._seen_by(groups.port_index if learning.source == "port" else whole_fleet, visits)
+        step = learning.rate * seen
         if learning.hearsay:
-            rumour = learning.hearsay * self._seen_by(whole_fleet, presence)[0]
-        group = vessels.group if self._own else np.arange(len(groups))
-        _update(self._store[self._key], group, rates, seen, learning.rate, rumour)
+            step += learning.hearsay * self._seen_by(whole_fleet, visits)[0] * (1 - seen)
+        holder, cell = np.divmod(np.flatnonzero(step), shape[1])
+        _update(table, group, rates, holder, cell, step[holder, cell])
 
     @property
     def _key(self) -> object:
@@ -82,33 +89,28 @@ class Expectations:
         rates = self._fleet.true_rates()
         return np.stack([rates[:, LANDED], rates[:, VALUE], np.zeros_like(rates[:, VALUE])], axis=1)
 
-    def _seen_by(self, pool: Ints, presence: Floats) -> Floats:
+    def _seen_by(self, pool: Ints, visits: Visits) -> Floats:
         """The chance that anyone in a group's pool fished each cell, by (group, cell)."""
         vessels = self._fleet.vessels
-        return _anyone(presence, vessels.weight, pool[vessels.group], pool.max() + 1)[pool]
+        nobody = np.ones((pool.max() + 1, math.prod(self._fleet.cells)))
+        _rule_out(nobody, pool[vessels.group], vessels.weight, visits.vessel, visits.cell, visits.presence)
+        return 1 - nobody[pool]
 
 
 @kernel
-def _anyone(presence: Floats, weight: Floats, pool: Ints, pools: int) -> Floats:
-    nobody = np.ones((pools, presence.shape[1]))
-    for vessel in range(len(presence)):
-        row = nobody[pool[vessel]]
-        if weight[vessel] == 1:
-            for cell in range(presence.shape[1]):
-                row[cell] *= 1 - presence[vessel, cell]
-        else:
-            for cell in range(presence.shape[1]):
-                row[cell] *= max(1 - presence[vessel, cell], 0.0) ** weight[vessel]
-    return 1 - nobody
+def _rule_out(nobody: Floats, pool: Ints, weight: Floats, vessel: Ints, cell: Ints, presence: Floats) -> None:
+    for visit in range(len(vessel)):
+        absence, copies = max(1 - presence[visit], 0.0), weight[vessel[visit]]
+        nobody[pool[vessel[visit]], cell[visit]] *= absence if copies == 1 else absence**copies
 
 
 @kernel
-def _update(table: Floats, group: Ints, rates: Floats, seen: Floats, rate: float, rumour: Floats) -> None:
-    for holder in range(len(table)):
-        belief, met = table[holder], rates[group[holder]]
-        for cell in range(table.shape[2]):
-            step = rate * seen[holder, cell] + rumour[cell] * (1 - seen[holder, cell])
-            surprise = met[VALUE, cell] - belief[BELIEVED_VALUE, cell]
-            belief[BELIEVED_KG, cell] += step * (met[LANDED, cell] - belief[BELIEVED_KG, cell])
-            belief[BELIEVED_VALUE, cell] += step * surprise
-            belief[VARIANCE, cell] += step * (surprise * surprise - belief[VARIANCE, cell])
+def _update(table: Floats, group: Ints, rates: Floats, holders: Ints, cells: Ints, steps: Floats) -> None:
+    for index in range(len(holders)):
+        holder, cell, step = holders[index], cells[index], steps[index]
+        surprise = rates[group[holder], VALUE, cell] - table[holder, BELIEVED_VALUE, cell]
+        table[holder, BELIEVED_VALUE, cell] += step * surprise
+        table[holder, VARIANCE, cell] += step * (surprise * surprise - table[holder, VARIANCE, cell])
+        table[holder, BELIEVED_KG, cell] += step * (
+            rates[group[holder], LANDED, cell] - table[holder, BELIEVED_KG, cell]
+        )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from abm.choice.logit import draw
+from abm.fleets.plans import Visits
 from spatial.arrays import Floats, Ints, kernel, ratio
 from spatial.clock import Varying
 
@@ -39,15 +40,16 @@ class Habits:
         vessels = self._fleet.vessels
         return vessels.column("last rigging", lambda: np.zeros(vessels.owns.shape))
 
-    def learn(self, presence: Floats, group_days: Floats) -> None:
-        """Take in a period: `presence` by (vessel, cell), and `group_days` by (group, area, rigging)."""
+    def learn(self, visits: Visits) -> None:
         memory = self._fleet.vessels.memory
-        if ("last area", self._season) in memory:
-            _remember(self.last_area(), presence, self._area_of_cell)
-        if "last rigging" in memory:
-            _remember(self.last_rigging(), presence, self._rigging_of_cell)
+        for key, options in (
+            (("last area", self._season), self._area_of_cell),
+            ("last rigging", self._rigging_of_cell),
+        ):
+            if key in memory:
+                _remember(memory[key], visits.vessel, visits.cell, visits.presence, options)
         if self._traditions:
-            self._hand_down(group_days)
+            self._hand_down(self._fleet.days_by_group(visits, self._fleet.vessels.weight))
 
     def _hand_down(self, group_days: Floats) -> None:
         """Replace each tradition by this period's shares; one with no days behind it stays."""
@@ -80,12 +82,13 @@ class Habits:
 
 
 @kernel
-def _remember(last: Floats, presence: Floats, option_of_cell: Ints) -> None:
-    for vessel in range(len(last)):
-        idle = 1.0
-        for cell in range(presence.shape[1]):
-            idle -= presence[vessel, cell]
+def _remember(last: Floats, vessel: Ints, cell: Ints, presence: Floats, option_of_cell: Ints) -> None:
+    idle = np.ones(len(last))
+    for visit in range(len(vessel)):
+        idle[vessel[visit]] -= presence[visit]
+    for row in range(len(last)):
+        kept = max(idle[row], 0.0)
         for option in range(last.shape[1]):
-            last[vessel, option] *= max(idle, 0.0)
-        for cell in range(presence.shape[1]):
-            last[vessel, option_of_cell[cell]] += presence[vessel, cell]
+            last[row, option] *= kept
+    for visit in range(len(vessel)):
+        last[vessel[visit], option_of_cell[cell[visit]]] += presence[visit]

@@ -18,37 +18,36 @@ def probabilities(utility: Floats) -> tuple[Floats, Floats]:
 
     Sparre 2008, eq. C.7.1.4.
     """
-    weights, best = _below_best(utility)
-    np.exp(weights, out=weights)  # numpy's exp works on several numbers at once; numba's does not
-    return weights, _normalise(weights, best)
+    weights, best = np.empty_like(utility), np.empty(len(utility))
+    _below_best(utility, weights, best)
+    np.exp(weights, out=weights)  # numpy's exp and log take several numbers at once; numba's do not
+    return weights, best + np.log(_normalise(weights))
 
 
 @kernel
-def _below_best(utility: Floats) -> tuple[Floats, Floats]:
-    gaps, best = np.empty_like(utility), np.empty(len(utility))
+def _below_best(utility: Floats, gaps: Floats, best: Floats) -> None:
     for row in range(len(utility)):
-        top = -1e300
+        top = -np.inf
         for option in range(utility.shape[1]):
             top = max(top, utility[row, option])
-        best[row] = top
+        best[row] = top = top if top > -np.inf else 0.0
         for option in range(utility.shape[1]):
             gaps[row, option] = utility[row, option] - top
-    return gaps, best
 
 
 @kernel
-def _normalise(weights: Floats, best: Floats) -> Floats:
-    logsum = np.zeros(len(weights))
+def _normalise(weights: Floats) -> Floats:
+    """Scale each row to sum to 1, and return what it summed to: at least 1, the weight of the best."""
+    totals = np.empty(len(weights))
     for row in range(len(weights)):
         total = 0.0
         for option in range(weights.shape[1]):
             total += weights[row, option]
-        if total > 0:
-            logsum[row] = best[row] + math.log(total)
-            scale = 1 / total
-            for option in range(weights.shape[1]):
-                weights[row, option] *= scale
-    return logsum
+        totals[row] = max(total, 1.0)
+        scale = 1 / totals[row]
+        for option in range(weights.shape[1]):
+            weights[row, option] *= scale
+    return totals
 
 
 @kernel
@@ -116,21 +115,23 @@ def _bin(bits: np.uint64) -> np.int64:
 
 
 @kernel
-def share_taken(chance: Floats, occasions: Ints, quantile: Floats) -> Floats:
+def share_taken(chance: Floats, occasions: Floats, quantile: Floats) -> Floats:
     """The share of its occasions that each chooser takes, each with the same chance.
 
-    A binomial quantile, so that with the same draw a better chance never gives fewer.
+    A binomial quantile, so that with the same draw a better chance never gives fewer. The inner loops run over
+    the choosers without a branch, so that the processor takes several at once.
     """
-    share = np.empty(len(chance))
-    for row in range(len(chance)):
-        mirrored = chance[row] > 0.5  # count the rarer outcome: fewer steps, and no underflow
-        rare = 1 - chance[row] if mirrored else chance[row]
-        left = 1 - quantile[row] if mirrored else quantile[row]
-        trials, odds, count = occasions[row], rare / (1 - rare), 0
-        mass = (1 - rare) ** trials
-        while left > mass and count < trials:
-            left -= mass
-            mass *= odds * (trials - count) / (count + 1)
-            count += 1
-        share[row] = (trials - count if mirrored else count) / trials
-    return share
+    mirrored = chance > 0.5  # count the rarer outcome: fewer steps, and no underflow
+    rare, left = np.where(mirrored, 1 - chance, chance), np.where(mirrored, 1 - quantile, quantile)
+    odds, mass, count = rare / (1 - rare), np.ones(len(chance)), np.zeros(len(chance))
+    most = int(occasions.max()) if len(chance) else 0
+    for trial in range(most):
+        for row in range(len(chance)):
+            mass[row] *= 1 - rare[row] if trial < occasions[row] else 1.0
+    for trial in range(most):
+        per_trial = 1 / (trial + 1)
+        for row in range(len(chance)):
+            left[row] -= mass[row]
+            count[row] += (left[row] > 0) & (trial < occasions[row])
+            mass[row] *= odds[row] * (occasions[row] - trial) * per_trial
+    return np.where(mirrored, occasions - count, count) / occasions

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abm.fleets.plans import Outing
+from abm.fleets.plans import Visits
 from spatial.arrays import Bools, Floats
 from spatial.clock import Clock, Varying
 
@@ -31,13 +31,13 @@ class Timetable:
     effort: GivenEffort
     clock: Clock
 
-    def plan(self, open: Bools) -> Outing:
+    def plan(self, open: Bools) -> Visits:
         given = self.effort.days.at(self.clock)
         days = given * open
         if self.effort.spreads:
             kept = days.sum(axis=1)
             days *= given.sum(axis=0) / np.where(kept > 0, kept, 1.0)
-        return Outing(days, np.sign(days), np.zeros(1))
+        return Visits.listed(days, np.sign(days))
 
-    def learn(self, presence: Floats, group_days: Floats, rates: Floats, crowding: Floats) -> None:
+    def learn(self, visits: Visits, rates: Floats) -> None:
         """A timetable learns nothing."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -13,7 +14,7 @@ from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.utility import Utility
-from abm.fleets.plans import Outing
+from abm.fleets.plans import Visits
 from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.clock import Varying
 from spatial.randomness import uniforms
@@ -31,8 +32,8 @@ class Behaviour:
     start_shares: Mapping[str, Varying]
     """Each decision's shares before the run, by (1, period, group, alternative)."""
     learning: Learning
-    trip_days: Floats
-    """By group."""
+    trips: Varying
+    """How many trips the available days make, by (year, period, group); at least 1."""
 
     def planner(self, fleet: Fleet) -> Skippers:
         return Skippers(fleet, self)
@@ -45,31 +46,28 @@ class Skippers:
         self.fleet, self._behaviour = fleet, behaviour
         self.expectations = Expectations(fleet, behaviour.learning)
         self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal)
-        self.crowding = np.zeros(fleet.cells[0])
-        """Vessels of all fleets at sea on an average day of the last period, by area."""
         self._pays_to_change = bool(fleet.parameters.costs.change.values.any())
 
-    def plan(self, open: Bools) -> Outing:
+    def plan(self, open: Bools) -> Visits:
         """What the vessels would do in a whole period with these (vessel, area, rigging) open."""
         fleet, behaviour = self.fleet, self._behaviour
         rigging = RiggingChoice(self, behaviour.rigging, open)
         area = AreaChoice(self, behaviour.area, rigging)
         days, chance_of_any = self._days(area)
-        if fleet.draws.random:
-            planned, presence = _place(*self._draw_cells(area), days, chance_of_any, *fleet.cells)
-        else:
+        bill = rigging.bill_for_changing() if self._pays_to_change else None
+        if not fleet.draws.random:
             shares = area.probabilities[:, :, None] * rigging.probabilities
-            planned, presence = shares * days[:, None, None], shares * chance_of_any[:, None, None]
-        refits = np.zeros(len(days))
-        if self._pays_to_change:
-            refits = np.einsum("var,var->v", presence, rigging.bill_for_changing())
-        return Outing(planned, presence, refits)
+            presence = shares * chance_of_any[:, None, None]
+            return Visits.listed(
+                shares * days[:, None, None], presence, None if bill is None else presence * bill
+            )
+        vessel, cell, days = _sailing(*self._draw_cells(area), days, fleet.cells[1])
+        refit = np.zeros(len(days)) if bill is None else bill.take(vessel * math.prod(fleet.cells) + cell)
+        return Visits(vessel, cell, days, np.ones(len(days)), refit)
 
-    def learn(self, presence: Floats, group_days: Floats, rates: Floats, crowding: Floats) -> None:
-        presence = presence.reshape(len(presence), rates.shape[2])
-        self.expectations.learn(presence, rates)
-        self.habits.learn(presence, group_days)
-        self.crowding = crowding
+    def learn(self, visits: Visits, rates: Floats) -> None:
+        self.expectations.learn(visits, rates)
+        self.habits.learn(visits)
 
     def _days(self, area: AreaChoice) -> tuple[Floats, Floats]:
         """Each vessel's days, and the chance that it leaves port at all.
@@ -77,12 +75,11 @@ class Skippers:
         The available days are cut into trips, and each trip is a choice between going and staying.
         """
         fleet, behaviour, vessels = self.fleet, self._behaviour, self.fleet.vessels
-        by_group = fleet.parameters.max_days.at(fleet.clock)
-        days = by_group[vessels.group]
+        days = fleet.parameters.max_days.at(fleet.clock).take(vessels.group)
         if behaviour.go is None:
             return days, np.sign(days)
         chance = GoChoice(self, behaviour.go, area).probabilities
-        trips = np.maximum(np.rint(by_group / behaviour.trip_days), 1).astype(np.int64)[vessels.group]
+        trips = behaviour.trips.at(fleet.clock).take(vessels.group)
         if not fleet.draws.random:
             return days * chance, np.sign(days) * (1 - (1 - chance) ** trips)
         days *= logit.share_taken(chance, trips, uniforms(self._stream("go"), vessels.key))
@@ -92,7 +89,7 @@ class Skippers:
         keys = self.fleet.vessels.key
         areas = logit.draw(area.open_utility, self._stream("area"), keys)
         if self.fleet.cells[1] == 1:
-            return areas, np.zeros_like(areas)
+            return areas, np.zeros(len(areas), np.int64)
         in_that_area = area.below.open_utility[np.arange(len(keys)), areas]
         return areas, logit.draw(in_that_area, self._stream("rigging"), keys)
 
@@ -101,12 +98,15 @@ class Skippers:
 
 
 @kernel
-def _place(
-    area: Ints, rigging: Ints, days: Floats, at_sea: Floats, areas: int, riggings: int
-) -> tuple[Floats, Floats]:
-    planned, presence = np.zeros((len(days), areas, riggings)), np.zeros((len(days), areas, riggings))
+def _sailing(area: Ints, rigging: Ints, days: Floats, riggings: int) -> tuple[Ints, Ints, Floats]:
+    """The vessel, cell and days of those that leave port."""
+    vessels, cells, spent = np.empty(len(days), np.int64), np.empty(len(days), np.int64), np.empty(len(days))
+    count = 0
     for vessel in range(len(days)):
-        if area[vessel] >= 0:
-            planned[vessel, area[vessel], rigging[vessel]] = days[vessel]
-            presence[vessel, area[vessel], rigging[vessel]] = at_sea[vessel]
-    return planned, presence
+        vessels[count], cells[count], spent[count] = (
+            vessel,
+            area[vessel] * riggings + rigging[vessel],
+            days[vessel],
+        )
+        count += (area[vessel] >= 0) & (days[vessel] > 0)
+    return vessels[:count], cells[:count], spent[:count]

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import expit
 
 from abm.choice import logit
 from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
@@ -34,7 +33,9 @@ class _Selection(Choice):
     @cached_property
     def open_utility(self) -> Floats:
         """The utility in the choice's shape, with -inf for what is barred."""
-        return _bar(self.utility, self.open.reshape(self._matrix)).reshape(self.shape)
+        utility = self.utility().reshape(self.shape)
+        _bar(utility.reshape(-1), self.open.reshape(-1))
+        return utility
 
     @property
     def probabilities(self) -> Floats:
@@ -191,7 +192,7 @@ class AreaChoice(_Selection):
 
     @property
     def crowding(self) -> Floats:
-        return np.tile(self._skippers.crowding, (len(self.vessels), 1))
+        return np.tile(self.fleet.traffic(), (len(self.vessels), 1))
 
     @property
     def tradition(self) -> Floats:
@@ -242,21 +243,24 @@ class GoChoice(Choice):
     @property
     def probabilities(self) -> Floats:
         """Eq. C.7.4.2.3."""
-        chance: Floats = expit(self.utility[:, 0])
+        chance: Floats = 1 / (1 + np.exp(np.minimum(-self.utility()[:, 0], 700)))
         return chance
 
 
 @kernel
-def _bar(utility: Floats, open: Bools) -> Floats:
-    return np.where(open.ravel(), utility.ravel(), -np.inf)
+def _bar(utility: Floats, open: Bools) -> None:
+    for index in range(len(utility)):
+        utility[index] = utility[index] if open[index] else -np.inf
 
 
 @kernel
 def _weighted_sum(values: Floats, weights: Floats) -> Floats:
     sums = np.zeros(len(values))
     for row in range(len(values)):
+        total = 0.0
         for option in range(values.shape[1]):
-            sums[row] += values[row, option] * weights[row, option]
+            total += values[row, option] * weights[row, option]
+        sums[row] = total
     return sums
 
 

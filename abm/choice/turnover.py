@@ -162,7 +162,7 @@ class Turnover:
 
     def _accepting(self, choice: TurnoverChoice) -> Floats:
         """How much of each row accepts: all or nothing when drawn, else its expected fraction."""
-        chance = expit(choice.utility[:, 0])
+        chance = expit(choice.utility()[:, 0])
         share = self._uniforms(choice.name) < chance if self.fleet.draws.random else chance
         accepting: Floats = self.fleet.vessels.weight * share
         return accepting

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -51,11 +51,10 @@ class Choice:
         self.fleet, self.clock, self.vessels = fleet, fleet.clock, fleet.vessels
         self.shape = (len(fleet.vessels), *alternatives)
         self._utility = utility
-        self._matrix = (len(fleet.vessels), int(np.prod(alternatives)) if alternatives else 1)
+        self._matrix = (len(fleet.vessels), math.prod(alternatives))
 
-    @cached_property
     def utility(self) -> Floats:
-        """The constants plus each term times its coefficient, by (vessel, alternative). Eq. C.7.1.5."""
+        """A new array of the constants plus each term times its coefficient, by (vessel, alternative). Eq. C.7.1.5."""
         total = self._utility.constants.at(self.clock).take(self.vessels.group, axis=0)
         for name in self._utility.terms:
             self._add(total, name, self._measure(name))
@@ -99,6 +98,6 @@ class Choice:
 @kernel
 def _add_product(total: Floats, coefficient: Floats, group: Ints, values: Floats) -> None:
     for vessel in range(len(total)):
-        row = coefficient[group[vessel]]
+        row = group[vessel]
         for option in range(total.shape[1]):
-            total[vessel, option] += row[option] * values[vessel, option]
+            total[vessel, option] += coefficient[row, option] * values[vessel, option]

@@ -63,13 +63,11 @@ def expected_revenue(
     """Per day, by (vessel, cell). `beliefs[holder, quantity]` is the value of the catch."""
     revenue = np.empty((len(group), tariff.shape[2]))
     for vessel in range(len(group)):
-        value, other, power = (
-            beliefs[holder[vessel], quantity],
-            tariff[group[vessel], OTHER_REVENUE],
-            skill[vessel],
-        )
+        row, own_group, power = holder[vessel], group[vessel], skill[vessel]
         for cell in range(tariff.shape[2]):
-            revenue[vessel, cell] = power * value[cell] + other[cell]
+            revenue[vessel, cell] = (
+                power * beliefs[row, quantity, cell] + tariff[own_group, OTHER_REVENUE, cell]
+            )
     return revenue
 
 
@@ -87,57 +85,58 @@ def expected_profit(
     """Per day and before fixed costs, by (vessel, cell). `beliefs[holder, quantity]` is kg landed."""
     profit = np.empty_like(revenue)
     for vessel in range(len(group)):
-        landed, power, own_group = beliefs[holder[vessel], quantity], skill[vessel], group[vessel]
+        row, power, own_group = holder[vessel], skill[vessel], group[vessel]
         for cell in range(tariff.shape[2]):
             earned = revenue[vessel, cell]
-            operating, pay = _costs_of_a_day(earned, power * landed[cell], tariff, own_group, cell, after)
+            operating, pay = _costs_of_a_day(
+                earned, power * beliefs[row, quantity, cell], tariff, own_group, cell, after
+            )
             profit[vessel, cell] = earned - operating - pay
     return profit
 
 
 @kernel
 def settle(
+    accounts: Floats,
+    vessels: Ints,
+    cells: Ints,
     days: Floats,
-    refits: Floats,
+    refit: Floats,
     rates: Floats,
     skill: Floats,
     group: Ints,
     tariff: Floats,
     after: tuple[float, float, float],
-    fixed: Floats,
-) -> Floats:
-    """A period's accounts by (vessel, item of `ITEMS`), from `days` by (vessel, cell). Eq. C.4.2.2."""
-    accounts = np.zeros((len(days), len(ITEMS)))
-    fished = np.empty(days.shape[1], np.int64)
-    for vessel in range(len(days)):
-        own_group, power, count = group[vessel], skill[vessel], 0
-        for cell in range(days.shape[1]):  # listed first, because a branch on each cell is hard to predict
-            fished[count] = cell
-            count += int(days[vessel, cell] > 0)
-        for index in range(count):
-            cell = fished[index]
-            spent, kg = days[vessel, cell], power * rates[own_group, LANDED, cell]
-            revenue = power * rates[own_group, VALUE, cell] + tariff[own_group, OTHER_REVENUE, cell]
-            operating, pay = _costs_of_a_day(revenue, kg, tariff, own_group, cell, after)
-            accounts[vessel, DAYS] += spent
-            accounts[vessel, LANDINGS] += spent * kg / 1000
-            accounts[vessel, DISCARDS] += spent * power * rates[own_group, DISCARDED, cell] / 1000
-            accounts[vessel, REVENUE] += spent * revenue
-            accounts[vessel, LITRES] += spent * tariff[own_group, FUEL, cell]
-            accounts[vessel, OPERATING_COST] += spent * operating
-            accounts[vessel, CREW_PAY] += spent * pay
-        accounts[vessel, OPERATING_COST] += refits[vessel]
-        accounts[vessel, FIXED_COST] = fixed[own_group]
-        costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + fixed[own_group]
-        accounts[vessel, PROFIT] = accounts[vessel, REVENUE] - costs
-    return accounts
+) -> None:
+    """Enter each visit's catch, earnings and variable costs in `accounts`, by (vessel, item of `ITEMS`)."""
+    for visit in range(len(vessels)):
+        vessel, cell, spent = vessels[visit], cells[visit], days[visit]
+        own_group, power = group[vessel], skill[vessel]
+        kg = power * rates[own_group, LANDED, cell]
+        revenue = power * rates[own_group, VALUE, cell] + tariff[own_group, OTHER_REVENUE, cell]
+        operating, pay = _costs_of_a_day(revenue, kg, tariff, own_group, cell, after)
+        accounts[vessel, DAYS] += spent
+        accounts[vessel, LANDINGS] += spent * kg / 1000
+        accounts[vessel, DISCARDS] += spent * power * rates[own_group, DISCARDED, cell] / 1000
+        accounts[vessel, REVENUE] += spent * revenue
+        accounts[vessel, LITRES] += spent * tariff[own_group, FUEL, cell]
+        accounts[vessel, OPERATING_COST] += spent * operating + refit[visit]
+        accounts[vessel, CREW_PAY] += spent * pay
 
 
 @kernel
-def post(accounts: Floats, weight: Floats, totals: Floats, fleet_totals: Floats) -> None:
-    """Add a period's accounts to each vessel's totals and to the fleet's, as far as the vessel exists."""
+def close(
+    accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: Floats, ledger: Floats
+) -> None:
+    """Charge fixed costs and strike the profit (eq. C.4.2.2); add to each vessel's totals and the fleet's."""
+    sums = np.zeros(len(ITEMS))
     for vessel in range(len(accounts)):
-        for item in range(accounts.shape[1]):
-            amount = weight[vessel] * accounts[vessel, item]
+        accounts[vessel, FIXED_COST] = fixed[group[vessel]]
+        costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + fixed[group[vessel]]
+        accounts[vessel, PROFIT] = accounts[vessel, REVENUE] - costs
+        share = weight[vessel]
+        for item in range(len(ITEMS)):
+            amount = share * accounts[vessel, item]
             totals[vessel, item] += amount
-            fleet_totals[item] += amount
+            sums[item] += amount
+    ledger += sums

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.choice.prescribed import GivenEffort
 from abm.choice.skippers import Behaviour
 from abm.choice.turnover import EXITS, Turnover, TurnoverRules
 from abm.economics import accounts
 from abm.fleets.gear import Gear
-from abm.fleets.plans import Plan
+from abm.fleets.plans import Plan, Visits
 from abm.fleets.vessels import Groups, Vessels
 from abm.management.rule import Rule, checked
 from spatial.arrays import Bools, Floats, Ints, kernel
@@ -55,7 +57,9 @@ class Fleet:
     """`effort` is days by (year, period, area, rigging); `ledger` is by (year, item of the accounts)."""
 
     true_rates: Callable[[], Floats]
-    """The catch rates that the stocks offer now, before any fishing. The harvest provides it."""
+    """The catch rates that the stocks offer now, before any fishing."""
+    traffic: Callable[[], Floats]
+    """Vessels of all fleets at sea on an average day of the last period, by area. The harvest provides both."""
 
     def __init__(self, parameters: FleetParameters, clock: Clock, draws: Draws) -> None:
         self.parameters, self.clock, self.draws = parameters, clock, draws
@@ -79,91 +83,99 @@ class Fleet:
         if self.turnover:
             self.turnover.decide()
 
-    def within_reach(self) -> Bools:
-        """Where each vessel could fish if there were no rules, by (vessel, area, rigging)."""
-        vessels = self.vessels
-        return _within_reach(self.parameters.reachable, vessels.group, vessels.owns, vessels.weight)
+    def within_reach(self, barred: Sequence[NDArray[Any]] = ()) -> Bools:
+        """Where each vessel can fish, by (vessel, area, rigging), but for what is `barred`."""
+        vessels, by_group = self.vessels, self.parameters.reachable
+        for mask in barred:
+            if mask.ndim == 0 or len(mask) == 1:
+                by_group = by_group & (mask == 0)
+        open = by_group.take(vessels.group, axis=0)
+        _bar_missing_riggings(open, vessels.owns, vessels.weight)
+        for mask in barred:
+            if mask.ndim and len(mask) != 1:
+                open &= mask == 0
+        return open
 
     def choose(self, rules: Sequence[Rule]) -> Plan:
         """Plan each stretch of the period with its own open areas, then apply the limits on days."""
         spans = stretches(self.clock.span, [point for rule in rules for point in rule.turning_points(self)])
-        outings = []
+        parts = []
         for start, end in spans:
-            open = self.within_reach()
-            for rule in rules:
-                if (barred := rule.forbids(self, (start + end) / 2)) is not None:
-                    open &= checked(barred, self, rule) == 0
-            outings.append(self.planner.plan(open))
-        plan = Plan(spans, outings)
+            answers = [(rule, rule.forbids(self, (start + end) / 2)) for rule in rules]
+            barred = [checked(mask, self, rule) for rule, mask in answers if mask is not None]
+            parts.append(self.planner.plan(self.within_reach(barred)))
+        plan = Plan((len(self.vessels), *self.cells), spans, parts)
         for rule in rules:
-            if (share := rule.allows(self, plan.days)) is not None:
+            if (share := rule.allows(self, plan)) is not None:
                 plan.cut(checked(share, self, rule))
         return plan
 
-    def days_by_group(self, plan: Plan, skilled: bool) -> Floats:
-        """Days by (group, area, rigging), plain or weighted by skill."""
-        vessels = self.vessels
-        weight = vessels.weight * vessels.skill if skilled else vessels.weight
-        days = _sum_by_group(self._by_cell(plan.days), weight, vessels.group, len(self.parameters.groups))
-        return days.reshape(-1, *self.cells)
+    def days_by_group(self, visits: Visits, weight: Floats) -> Floats:
+        """Days by (group, area, rigging), each vessel's times its `weight`."""
+        days = np.zeros((len(self.parameters.groups), *self.cells))
+        _add_days(
+            days.reshape(len(days), -1), visits.vessel, visits.cell, visits.days, weight, self.vessels.group
+        )
+        return days
 
-    def settle(self, plan: Plan, group_days: Floats, rates: Floats) -> None:
-        """Pay and be paid for the period, at catch rates by (group, quantity, cell)."""
-        clock, vessels, costs = self.clock, self.vessels, self.parameters.costs
-        vessels.last = accounts.settle(
-            self._by_cell(plan.days),
-            plan.refits,
+    def settle(self, plan: Plan, rates: Floats) -> None:
+        """Pay and be paid for the period, at catch rates by (group, quantity, cell), and learn from it."""
+        clock, vessels, costs, visits = self.clock, self.vessels, self.parameters.costs, plan.visits
+        vessels.last = np.zeros(vessels.last.shape)
+        accounts.settle(
+            vessels.last,
+            visits.vessel,
+            visits.cell,
+            visits.days,
+            visits.refit,
             rates,
             vessels.skill,
             vessels.group,
             costs.tariff.at(clock),
             costs.crew_share_after,
-            costs.fixed.at(clock),
         )
-        accounts.post(vessels.last, vessels.weight, vessels.totals, self.ledger[clock.year_index])
+        ledger = self.ledger[clock.year_index]
+        accounts.close(
+            vessels.last, costs.fixed.at(clock), vessels.group, vessels.weight, vessels.totals, ledger
+        )
         self.plan = plan
-        self.effort[clock.year_index, clock.season] = group_days.sum(axis=0)
+        self.days_by_group(visits, vessels.weight).sum(
+            axis=0, out=self.effort[clock.year_index, clock.season]
+        )
         if self.parameters.chooses:
-            self.note("vessels", vessels.weight.sum())
             full_time = self.parameters.full_time_days.at(clock)
-            self.note(
-                "jobs",
-                _jobs(vessels.last, accounts.DAYS, vessels.crew, vessels.weight, vessels.group, full_time),
+            count, jobs = _count(
+                vessels.last[:, accounts.DAYS], vessels.crew, vessels.weight, vessels.group, full_time
             )
+            self.note("vessels", count)
+            self.note("jobs", jobs)
+        self.planner.learn(visits, rates)
         if self.turnover:
             self.turnover.keep_record()
 
-    def _by_cell(self, days: Floats) -> Floats:
-        return days.reshape(len(days), self.cells[0] * self.cells[1])
+
+@kernel
+def _bar_missing_riggings(open: Bools, owns: Bools, weight: Floats) -> None:
+    """A vessel that has left has none."""
+    for vessel in range(len(owns)):
+        for rigging in range(owns.shape[1]):
+            if weight[vessel] == 0 or not owns[vessel, rigging]:
+                for area in range(open.shape[1]):
+                    open[vessel, area, rigging] = False
 
 
 @kernel
-def _within_reach(reachable: Bools, group: Ints, owns: Bools, weight: Floats) -> Bools:
-    open = np.empty((len(group), reachable.shape[1], reachable.shape[2]), np.bool_)
-    for vessel in range(len(group)):
-        own_group = group[vessel]
-        for rigging in range(reachable.shape[2]):
-            usable = owns[vessel, rigging] and weight[vessel] > 0
-            for area in range(reachable.shape[1]):
-                open[vessel, area, rigging] = usable & reachable[own_group, area, rigging]
-    return open
+def _add_days(sums: Floats, vessel: Ints, cell: Ints, days: Floats, weight: Floats, group: Ints) -> None:
+    for visit in range(len(vessel)):
+        sums[group[vessel[visit]], cell[visit]] += weight[vessel[visit]] * days[visit]
 
 
 @kernel
-def _sum_by_group(days: Floats, weight: Floats, group: Ints, groups: int) -> Floats:
-    sums = np.zeros((groups, days.shape[1]))
+def _count(days: Floats, crew: Floats, weight: Floats, group: Ints, full_time: Floats) -> tuple[float, float]:
+    """Vessels, and full-time jobs, to which an unknown crew adds none. Sparre 2008, eq. C.3.3-4."""
+    vessels = jobs = 0.0
     for vessel in range(len(days)):
-        row, factor = sums[group[vessel]], weight[vessel]
-        for cell in range(days.shape[1]):
-            row[cell] += factor * days[vessel, cell]
-    return sums
-
-
-@kernel
-def _jobs(last: Floats, days: int, crew: Floats, weight: Floats, group: Ints, full_time: Floats) -> float:
-    """Full-time equivalents; a vessel whose crew is not known adds none. Sparre 2008, eq. C.3.3-4."""
-    jobs = 0.0
-    for vessel in range(len(last)):
+        vessels += weight[vessel]
         if crew[vessel] > 0 and full_time[group[vessel]] > 0:
-            jobs += weight[vessel] * crew[vessel] * last[vessel, days] / full_time[group[vessel]]
-    return jobs
+            jobs += weight[vessel] * crew[vessel] * days[vessel] / full_time[group[vessel]]
+    return vessels, jobs

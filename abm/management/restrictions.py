@@ -15,6 +15,7 @@ from spatial.seasons import Season
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
+    from abm.fleets.plans import Plan
 
 
 @dataclass(frozen=True)
@@ -66,20 +67,20 @@ class SeaDayLimit(Rule):
             return None
         return (self._left(fleet) <= 1e-9)[:, None, None] & self.scope.covers(fleet)
 
-    def allows(self, fleet: Fleet, days: Floats) -> Floats | None:
+    def allows(self, fleet: Fleet, plan: Plan) -> Floats | None:
         if fleet.name not in self.scope.cells:
             return None
-        wanted, left = self._counted(fleet, days), np.maximum(self._left(fleet), 0.0)
+        wanted, left = self._counted(fleet, plan), np.maximum(self._left(fleet), 0.0)
         share = np.divide(left, wanted, out=np.ones_like(wanted), where=wanted > left)
         return np.where(self.scope.covers(fleet), share[:, None, None], 1.0)
 
-    def record(self, fleet: Fleet, days: Floats) -> None:
+    def record(self, fleet: Fleet, plan: Plan) -> None:
         if self.yearly and fleet.name in self.scope.cells:
             used = self._used(fleet)
-            used[:] = 0.0 if fleet.clock.ends_year else used + self._counted(fleet, days)
+            used[:] = 0.0 if fleet.clock.ends_year else used + self._counted(fleet, plan)
 
-    def _counted(self, fleet: Fleet, days: Floats) -> Floats:
-        counted: Floats = np.einsum("var->v", days * self.scope.covers(fleet))
+    def _counted(self, fleet: Fleet, plan: Plan) -> Floats:
+        counted: Floats = np.einsum("var->v", plan.days * self.scope.covers(fleet))
         return counted
 
     def _used(self, fleet: Fleet) -> Floats:

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spatial.arrays import Floats
-
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
+    from abm.fleets.plans import Plan
 
 
 class Rule:
@@ -29,12 +28,12 @@ class Rule:
         """True where vessels may not fish; they choose among the rest. None forbids nothing."""
         return None
 
-    def allows(self, fleet: Fleet, days: Floats) -> ArrayLike | None:
-        """The share of the planned `days` that may go ahead. None allows all."""
+    def allows(self, fleet: Fleet, plan: Plan) -> ArrayLike | None:
+        """The share of `plan.days` that may go ahead. None allows all."""
         return None
 
-    def record(self, fleet: Fleet, days: Floats) -> None:
-        """Take note of the days that were fished."""
+    def record(self, fleet: Fleet, plan: Plan) -> None:
+        """Take note of `plan.days`, as they were fished."""
 
 
 def checked(answer: ArrayLike, fleet: Fleet, rule: Rule) -> NDArray[Any]:

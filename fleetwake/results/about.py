@@ -11,6 +11,7 @@ from abm.setup import Setup
 from fleetwake.scenario.loading import Scenario
 
 FORMAT = 1
+_VERSION = version("fleetwake")
 
 
 class Named(BaseModel):
@@ -81,7 +82,7 @@ def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates:
         )
     return About(
         format_version=FORMAT,
-        package_version=version("fleetwake"),
+        package_version=_VERSION,
         name=scenario.name,
         description=document.description,
         mode=mode,
