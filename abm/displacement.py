@@ -1,5 +1,6 @@
 """Where closed-out effort goes, from the same vessel in two regimes that run side by side."""
 
+from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
@@ -8,17 +9,17 @@ import pandas as pd
 from abm.fleets.fleet import Fleet
 from abm.management.restrictions import Closure
 from abm.model import Fishery
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.clock import Clock
-from spatial.seasons import stretches
+from spatial.seasons import Span, stretches
 
 
 class Displacement:
     """Days that the reference regime's vessels spend where another regime's closures bar them.
 
-    `days[fleet]` is by (year, area closed, fate). The fates are the areas, then staying in port, then having
-    left the fleet. A vessel's barred days go first to the cells in which its twin fishes more than it does
-    in the same period, in proportion; what those do not take up stays in port.
+    `days[fleet]` is by (year, area closed, fate). The fates are the areas, then staying in port, then not being
+    in the fleet. A vessel's barred days go where its twin fishes in the same stretch of time; as far as the twin
+    fishes fewer days, they stay in port.
     """
 
     def __init__(self, reference: Fishery, other: Fishery) -> None:
@@ -33,27 +34,26 @@ class Displacement:
         clock = Clock(now.start, now.years, now.periods, *divmod(now.tick - 1, now.periods))
         for fleet in self._reference.fleets.values():
             twin = self._other.fleets[fleet.name]
-            barred = self._barred_days(fleet, clock)
-            if barred is not None and fleet.plan and twin.plan:
+            assert fleet.plan and twin.plan
+            for span, barred in self._closed_stretches(fleet, clock):
+                days = fleet.plan.days_during(span)
                 self.days[fleet.name][clock.year_index] += _trace(
-                    barred,
-                    fleet.plan.days,
+                    days,
+                    days * barred,
                     fleet.vessels.weight,
                     self._twin_rows(fleet, twin),
-                    twin.plan.days,
+                    twin.plan.days_during(span),
                     twin.vessels.weight,
                 )
 
-    def _barred_days(self, fleet: Fleet, clock: Clock) -> Floats | None:
+    def _closed_stretches(self, fleet: Fleet, clock: Clock) -> Iterator[tuple[Span, Bools]]:
         closures = [r for r in self._other.rules if isinstance(r, Closure) and fleet.name in r.scope.cells]
         points = [point for closure in closures for point in closure.season.turning_points(clock.year)]
-        barred = None
         for span in stretches(clock.span, points):
-            masks = [c.scope.covers(fleet) for c in closures if c.season.covers(clock.year, sum(span) / 2)]
-            if masks and fleet.plan:
-                days = fleet.plan.days_during(span) * reduce(np.logical_or, masks)
-                barred = days if barred is None else barred + days
-        return barred
+            if masks := [
+                c.scope.covers(fleet) for c in closures if c.season.covers(clock.year, sum(span) / 2)
+            ]:
+                yield span, reduce(np.logical_or, masks)
 
     def _twin_rows(self, fleet: Fleet, twin: Fleet) -> Ints:
         """For each of the fleet's rows, the twin's row with the same vessel, or -1."""
@@ -65,30 +65,27 @@ class Displacement:
 
 @kernel
 def _trace(
-    barred: Floats, days: Floats, weight: Floats, twin: Ints, twin_days: Floats, twin_weight: Floats
+    days: Floats, barred: Floats, weight: Floats, twin: Ints, twin_days: Floats, twin_weight: Floats
 ) -> Floats:
     vessels, areas, riggings = days.shape
-    fates, lost, gained = np.zeros((areas, areas + 2)), np.empty(areas), np.empty(areas)
+    fates = np.zeros((areas, areas + 2))
     for vessel in range(vessels):
         for area in range(areas):
-            lost[area] = 0.0
+            lost = 0.0
             for rigging in range(riggings):
-                lost[area] += barred[vessel, area, rigging]
-        if weight[vessel] == 0 or lost.sum() == 0:
-            continue
-        row, staying = twin[vessel], 0.0
-        gained[:] = 0.0
-        if row >= 0:
-            staying = min(weight[vessel], twin_weight[row])
-            for area in range(areas):
-                for rigging in range(riggings):
-                    unbarred = days[vessel, area, rigging] - barred[vessel, area, rigging]
-                    gained[area] += max(twin_days[row, area, rigging] - unbarred, 0.0)
-        scale = max(lost.sum(), gained.sum())
-        for area in range(areas):
-            if lost[area] > 0:
+                lost += barred[vessel, area, rigging]
+            if lost == 0:
+                continue
+            row = twin[vessel]
+            staying = min(weight[vessel], twin_weight[row]) if row >= 0 else 0.0
+            fates[area, areas + 1] += (weight[vessel] - staying) * lost
+            if staying > 0:
+                at_sea = twin_days[row].sum()
+                scale = max(days[vessel].sum(), at_sea)
                 for destination in range(areas):
-                    fates[area, destination] += staying * lost[area] * gained[destination] / scale
-                fates[area, areas] += staying * lost[area] * (1 - gained.sum() / scale)
-                fates[area, areas + 1] += (weight[vessel] - staying) * lost[area]
+                    for rigging in range(riggings):
+                        fates[area, destination] += (
+                            staying * lost * twin_days[row, destination, rigging] / scale
+                        )
+                fates[area, areas] += staying * lost * (1 - at_sea / scale)
     return fates

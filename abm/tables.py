@@ -126,7 +126,7 @@ def vessels(model: Fishery) -> list[Block]:
 def displacement(model: Fishery, traced: Displacement) -> list[Block]:
     """Only rows with days. A vessel that did not move has an empty `to_area`."""
     areas, blocks = model.sea.area_names, []
-    fates = np.array(["moved"] * len(areas) + ["in_port", "left_fleet"], dtype=object)
+    fates = np.array(["moved"] * len(areas) + ["in_port", "not_in_fleet"], dtype=object)
     for name, days in traced.days.items():
         axes = {"year": _years(model), "fleet": [name], "from_area": areas, "to_area": [*areas, "", ""]}
         block = _block(axes, days=days) | {"fate": np.resize(fates, days.size)}

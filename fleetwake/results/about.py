@@ -59,6 +59,7 @@ class About(BaseModel):
     coastline: bool
     user_code: list[str]
     """Terms and rules given in Python, which the stored scenario does not hold."""
+    scenario_files: list[str]
     regimes: dict[str, Regime]
     stocks: dict[str, Stock]
     fleets: dict[str, Fleet]
@@ -94,6 +95,7 @@ def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates:
         discount_rate=document.economy.discount_rate,
         coastline=document.coastline,
         user_code=list(scenario._code),
+        scenario_files=list(scenario._source.files()),
         regimes=regimes,
         stocks={
             stock.name: Stock(label=stock.label, f_ages=stock.cohorts.ages[stock.f_ages][[0, -1]].tolist())

@@ -9,12 +9,11 @@ from abm.choice.utility import Measure
 from abm.management.rule import Rule
 from abm.setup import Setup
 from fleetwake.errors import InputError, SettingError, unknown
+from fleetwake.examples import MAIN_FILE, examples
 from fleetwake.scenario.build.choices import BUILT_IN_TERMS
 from fleetwake.scenario.build.regimes import build_setups
 from fleetwake.scenario.schema.document import Document
-from fleetwake.scenario.source import MAIN_FILE, Source
-
-EXAMPLES = Path(__file__).parents[1] / "examples"
+from fleetwake.scenario.source import Source
 
 
 class Scenario:
@@ -74,10 +73,6 @@ def load(
         regulations = replace(setup.regulations, rules=setup.regulations.rules + added)
         setups[regime] = replace(setup, regulations=regulations)
     return scenario
-
-
-def examples() -> dict[str, Path]:
-    return {path.parent.name: path for path in sorted(EXAMPLES.glob(f"*/{MAIN_FILE}"))}
 
 
 def locate(source: str | os.PathLike[str]) -> Path:

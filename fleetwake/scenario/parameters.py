@@ -15,7 +15,7 @@ from spatial.clock import Varying
 
 VESSEL_AXES = ("size_class", "port", "country")
 _TIME = ("year", "period")
-_OWNERS = ("stock", "fleet", "rigging")
+_OWNERS = ("fleet", "stock", "rigging")
 _ORDER = ("year", "period", *VESSEL_AXES, "from", "to", "area", "rigging", "age")
 _ALL_AXES = (*_ORDER, "stock", "fleet")
 _MOST_VALUES = 200_000_000
@@ -184,7 +184,7 @@ class Parameters:
             table.allow_only([*free, amount])
             if amount not in table.columns or not table.rows:
                 raise InputError(f"{table.file}: needs a 'value' column and at least one row")
-            axes = sorted(set(table.columns) - {amount}, key=lambda axis: axis not in self.owner)
+            axes = sorted(set(table.columns) - {amount}, key=[*_OWNERS, *_ORDER].index)
             valid = {axis: set(self.labels[axis]) for axis in axes}
             for row in table:
                 where = dict(at)

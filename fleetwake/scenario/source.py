@@ -10,11 +10,10 @@ import numpy as np
 import tomlkit
 
 from fleetwake.errors import InputError, SettingError
+from fleetwake.examples import MAIN_FILE
 from fleetwake.files.folders import slug
 from fleetwake.files.tables import Table, parse_table
 from fleetwake.files.text import read_text
-
-MAIN_FILE = "scenario.toml"
 
 
 class Source:
@@ -46,7 +45,7 @@ class Source:
         """The scenario and its tables by relative path. Tables from outside its folder are brought in."""
         files, text = {}, self._text
         for name, table in self._tables.items():
-            files[name if _stays_inside(name) else self._new_name(name, files)] = table
+            files[name if stays_inside(name) else self._new_name(name, files)] = table
         renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}
         if renamed:
             text = tomlkit.dumps(_rename(self.document, renamed))
@@ -66,9 +65,9 @@ def write_files(files: Mapping[str, str], folder: Path) -> None:
         path.write_text(text, encoding="utf-8")
 
 
-def _stays_inside(name: str) -> bool:
+def stays_inside(name: str) -> bool:
     parts = PurePosixPath(name).parts
-    return not ({"/", ".."} & set(parts) or {"\\", ":"} & set(name) or parts == (MAIN_FILE,))
+    return not ({"/", ".."} & set(parts) or {"\\", ":"} & set(name))
 
 
 def _rename(value: Any, names: Mapping[str, str]) -> Any:

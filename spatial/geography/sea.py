@@ -31,6 +31,15 @@ class Port:
     """Km to areas. These replace any that the map gives."""
 
 
+def square_kilometres(shape: BaseGeometry) -> float:
+    """The size of a shape in degrees, on a sphere with the Earth's area."""
+    equal_area = shapely.transform(
+        shapely.segmentize(shape, 0.1),
+        lambda points: np.c_[np.radians(points[:, 0]), np.sin(np.radians(points[:, 1]))],
+    )
+    return equal_area.area * 6371.007**2
+
+
 class Sea:
     """Areas and ports.
 

@@ -1,0 +1,42 @@
+"""The bundled scenarios."""
+
+from pathlib import Path
+
+from fleetwake.errors import InputError, unknown
+from fleetwake.files.folders import new_folder, slug
+
+MAIN_FILE = "scenario.toml"
+
+
+def examples() -> dict[str, Path]:
+    """Each example's scenario file."""
+    return {path.parent.name: path for path in sorted(Path(__file__).parent.glob(f"*/{MAIN_FILE}"))}
+
+
+def copy_example(name: str, target: Path) -> Path:
+    """Copy an example into a new folder, or to a new .toml file with its tables beside it. Returns the scenario."""
+    if name not in examples():
+        raise InputError(unknown("example", name, examples()))
+    files = {path.name: path.read_bytes() for path in examples()[name].parent.iterdir() if path.is_file()}
+    if target.suffix != ".toml":
+        with new_folder(target) as draft:
+            for file, content in files.items():
+                (draft / file).write_bytes(content)
+        return target / MAIN_FILE
+
+    text = files.pop(MAIN_FILE).replace(MAIN_FILE.encode(), target.name.encode())
+    for file in files:
+        text = text.replace(f'"{file}"'.encode(), f'"{slug(target.stem)}-{file}"'.encode())
+    paths = {target: text} | {
+        target.with_name(f"{slug(target.stem)}-{file}"): data for file, data in files.items()
+    }
+    for path in paths:
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path}: already exists, and nothing is overwritten")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for path, content in paths.items():
+            path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+    return target

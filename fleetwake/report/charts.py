@@ -1,0 +1,101 @@
+"""Time series, and winners and losers."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fleetwake.report import style, wording
+from fleetwake.results.about import About
+from fleetwake.results.comparison import PAIR, RANGE, winners, yearly_fleets
+from fleetwake.results.tables import Results
+
+_MOST_BARS = 40
+
+
+def stock_series(results: Results) -> Figure:
+    about, stocks = results._about, results.stocks.set_index(["stock", *PAIR, "year"])
+    columns = ("ssb_t", "landings_t", "f_mean")
+    return _series(
+        {(column, name): stocks.xs(name)[column] for name in about.stocks for column in columns}, about
+    )
+
+
+def fleet_series(results: Results, indicators: list[str]) -> Figure:
+    yearly = yearly_fleets(results)
+    return _series({(name, ""): yearly[name] for name in indicators}, results._about)
+
+
+def _series(panels: Mapping[wording.Key, pd.Series], about: About) -> Figure:
+    """Each panel's values are by (regime, replicate, year)."""
+    rows, lines = math.ceil(len(panels) / 3), style.regime_lines(about)
+    figure = Figure((style.WIDTH, 0.5 + 2.5 * rows), layout="constrained")
+    for place, (key, values) in enumerate(panels.items(), 1):
+        axes, handles = figure.add_subplot(rows, 3, place), []
+        for regime, look in lines.items():
+            runs = values.xs(regime).unstack("replicate")
+            if about.replicates > 1:
+                low, high = runs.quantile(RANGE, axis=1).to_numpy()
+                axes.fill_between(runs.index, low, high, color=look["color"], alpha=0.12, linewidth=0)
+            marker = "o" if len(runs) == 1 else None
+            handles += axes.plot(runs.index, runs.mean(axis=1), linewidth=1.8, marker=marker, **look)
+        axes.set_title(style.short(wording.title(key, about), 34))
+        axes.set_ylabel(style.short(wording.unit(key[0], about)))
+        axes.set_ylim(bottom=min(values.min() * 1.05, 0), top=max(axes.get_ylim()[1] * 1.04, 0) or None)
+        axes.set_xlim(about.first_year - 0.3, about.last_year + 0.3)
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter("{x:.0f}")
+        axes.yaxis.set_major_formatter(style.ticks())
+        axes.grid(axis="y", color="#e8ebee")
+    style.legend(figure, handles, [regime.label for regime in about.regimes.values()])
+    return figure
+
+
+def winners_and_losers(results: Results, regime: str) -> Figure:
+    about = results._about
+    ports = winners(results, regime, ["port"]).nlargest(_MOST_BARS, "vessels").sort_values("mean")
+    ports.index = [
+        about.ports[name].label if name in about.ports else "no port given" for name in ports.index
+    ]
+    classes = (
+        winners(results, regime, ["fleet", "size_class"]).nlargest(_MOST_BARS, "vessels").sort_values("mean")
+    )
+    classes.index = [
+        about.fleets[fleet].label + ("" if size == "all" else f", {size}") for fleet, size in classes.index
+    ]
+    rows = max(len(ports), len(classes))
+    figure = Figure((style.WIDTH, 1.4 + 0.23 * rows), layout="constrained")
+    for axes, table, title in zip(
+        figure.subplots(1, 2), (ports, classes), ("By home port", "By size class"), strict=True
+    ):
+        _bars(axes, table)
+        axes.set_title(f"{title} (vessels at the start)")
+        axes.set_xlabel(f"Change in profit per vessel, {style.short(wording.unit('profit', about))}")
+    return figure
+
+
+def _bars(axes: Axes, table: pd.DataFrame) -> None:
+    rows = range(len(table))
+    axes.barh(
+        rows,
+        table["mean"],
+        0.7,
+        color=[style.BLUE if gain > 0 else style.VERMILION for gain in table["mean"]],
+    )
+    axes.hlines(rows, table.low, table.high, color=style.INK, linewidth=1)
+    axes.axvline(0, color=style.MUTED, linewidth=0.8)
+    axes.set_yticks(rows, [f"{style.short(name)} ({count:,.0f})" for name, count in table.vessels.items()])
+    axes.set_ylim(-0.7, len(table) - 0.3)
+    axes.use_sticky_edges = False
+    axes.tick_params(axis="y", length=0, labelcolor=style.INK)
+    axes.spines["left"].set_visible(False)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_formatter(style.ticks())
+    better = axes.secondary_yaxis("right")
+    better.set_yticks(rows, [f"{share:.0f}%" for share in table.better_off])
+    better.tick_params(length=0)
+    better.spines["right"].set_visible(False)
+    better.set_ylabel("Vessels better off")

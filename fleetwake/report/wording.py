@@ -1,0 +1,163 @@
+"""Numbers and findings in plain words."""
+
+import math
+from typing import NamedTuple
+
+from fleetwake.results.about import About
+from fleetwake.results.comparison import Change, Displaced, Estimate
+
+Key = tuple[str, str]
+
+
+def amount(value: float, signed: bool = False) -> str:
+    """Three significant figures."""
+    value = float(f"{value:.3g}") if abs(value) >= 0.005 else 0.0
+    size, suffix = abs(value), ""
+    for scale, name in ((1e9, " billion"), (1e6, " million")):
+        if size >= scale:
+            size, suffix = size / scale, name
+            break
+    digits = f"{size:,.0f}" if size >= 100 else f"{size:.3g}" if size >= 1 else f"{round(size, 3):g}"
+    return _sign(value, signed) + digits + suffix
+
+
+def percent(value: float, signed: bool = False) -> str:
+    value = round(value, 1) if abs(value) < 9.95 else round(value)
+    return f"{_sign(value, signed)}{abs(value):,g}%"
+
+
+def _sign(value: float, signed: bool) -> str:
+    return "\N{MINUS SIGN}" if value < 0 else "+" if signed and value > 0 else ""
+
+
+def interval(estimate: Estimate, in_percent: bool, signed: bool = False) -> str:
+    """Empty where there is no range, or none that shows."""
+    if math.isnan(estimate.low):
+        return ""
+    low, high = ((percent if in_percent else amount)(end, signed) for end in (estimate.low, estimate.high))
+    return "" if low == high else f"{low} to {high}"
+
+
+def _bracket(text: str) -> str:
+    return f" ({text})" if text else ""
+
+
+def unit(indicator: str, about: About) -> str:
+    money = about.currency or "money"
+    return {
+        "ssb_t": "t",
+        "landings_t": "t a year",
+        "f_mean": "per year",
+        "days": "a year",
+        "revenue": f"{money} a year",
+        "profit": f"{money} a year",
+        "vessels": "number",
+        "jobs": "full-time",
+        "npv": money,
+    }[indicator]
+
+
+def title(key: Key, about: About) -> str:
+    indicator, stock = key
+    if not stock:
+        return {"days": "Days at sea", "npv": "Net present value"}.get(indicator, indicator.capitalize())
+    first, last = about.stocks[stock].f_ages
+    name = {"ssb_t": "SSB", "landings_t": "landings", "f_mean": f"F({first}-{last})"}[indicator]
+    return f"{about.stocks[stock].label} {name}"
+
+
+def shown(key: Key, change: Change) -> tuple[Estimate, bool]:
+    """The change as a percentage where that is meaningful, and whether it is one. Profit can be near zero."""
+    in_percent = key[0] not in ("profit", "npv") and not math.isnan(change.percent.mean)
+    return (change.percent if in_percent else change.difference), in_percent
+
+
+class Row(NamedTuple):
+    title: str
+    unit: str
+    level: str
+    """Under the reference."""
+    changes: list[tuple[str, str]]
+    """Under each other regime, with its range."""
+
+
+def table(changes: dict[str, dict[Key, Change]], about: About) -> list[Row]:
+    def cell(key: Key, change: Change) -> tuple[str, str]:
+        estimate, in_percent = shown(key, change)
+        return (percent if in_percent else amount)(estimate.mean, True), interval(estimate, in_percent, True)
+
+    reference, *others = changes.values()
+    return [
+        Row(
+            title(key, about),
+            unit(key[0], about),
+            amount(own.level),
+            [cell(key, other[key]) for other in others],
+        )
+        for key, own in reference.items()
+    ]
+
+
+def displacement(found: Displaced | None, about: About) -> str:
+    if found is None:
+        return "It displaces no days from closed ground."
+
+    def share(key: Key) -> str:
+        return percent(found.shares[key].mean) + _bracket(interval(found.shares[key], True))
+
+    moved = [key for key in found.shares if key[0] == "moved"]
+    fates = [f"{share(key)} move to {about.areas[key[1]].label}" for key in moved[:3]]
+    if moved[3:]:
+        fates.append(f"{percent(sum(found.shares[key].mean for key in moved[3:]))} move to other areas")
+    fates.append(f"{share(('in_port', ''))} stay in port")
+    if found.shares["not_in_fleet", ""].mean > 0:
+        fates.append(f"{share(('not_in_fleet', ''))} are lost with vessels that leave or are never built")
+    days = amount(found.days.mean) + " sea days a year" + _bracket(interval(found.days, False))
+    return f"It displaces {days}, or {percent(found.percent_of_all)} of all days. Of these, {_listed(fates)}."
+
+
+def outcomes(changes: dict[Key, Change], about: About) -> list[str]:
+    """A sentence for each stock, and one for the fleets."""
+
+    def clause(subject: str, key: Key, plural: bool = False) -> str:
+        estimate, in_percent = shown(key, changes[key])
+        size = percent(abs(estimate.mean)) if in_percent else amount(abs(estimate.mean))
+        spread = interval(estimate, in_percent, True)
+        verb = "are" if plural else "is"
+        if size in ("0", "0%"):
+            return f"{subject} {verb} unchanged{_bracket(spread)}"
+        if not in_percent:
+            size += {"ssb_t": " t", "landings_t": " t a year", "profit": f" {about.currency} a year"}.get(
+                key[0], ""
+            )
+        return f"{subject} {verb} {' '.join(size.split())} {'higher' if estimate.mean > 0 else 'lower'}{_bracket(spread)}"
+
+    sentences = [
+        f"{stock.label}: {clause('spawning biomass', ('ssb_t', name))}, "
+        f"and {clause('landings', ('landings_t', name), True)}."
+        for name, stock in about.stocks.items()
+    ]
+    parts = (("days at sea", "days", True), ("profit", "profit", False), ("jobs", "jobs", True))
+    clauses = [
+        clause(subject, (name, ""), plural) for subject, name, plural in parts if (name, "") in changes
+    ]
+    if clauses:
+        unknown_jobs = (
+            "" if ("jobs", "") in changes else " Jobs are not counted, because a fleet's crew is not given."
+        )
+        sentences.append(f"The fleets: {_listed(clauses)}.{unknown_jobs}")
+    return sentences
+
+
+def basis(about: About) -> str:
+    years = f"Figures are means over {about.first_year}-{about.last_year}"
+    if about.mode == "expected":
+        return f"{years}, from one run without randomness, so they have no ranges."
+    if about.replicates == 1:
+        return f"{years}, from a single random run, so they have no ranges and may owe much to chance."
+    few = " With so few runs the ranges are rough." if about.replicates < 10 else ""
+    return f"{years} and {about.replicates} paired runs; a range holds 90% of the runs.{few}"
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, and {parts[-1]}"

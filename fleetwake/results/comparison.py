@@ -1,0 +1,155 @@
+"""Regimes against the reference, replicate by replicate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from abm.economics.discounting import present_value
+from fleetwake.results.tables import Results
+
+RANGE = (0.05, 0.95)
+PAIR = ["regime", "replicate"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean over replicates, and the range that holds 90% of them. NaN where there is none."""
+
+    mean: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, values: pd.Series) -> "Estimate":
+        low, high = values.quantile(RANGE) if values.count() > 1 else (np.nan, np.nan)
+        return cls(float(values.mean()), float(low), float(high))
+
+
+@dataclass(frozen=True)
+class Change:
+    level: float
+    difference: Estimate
+    percent: Estimate
+    """NaN unless the reference is above 0 in every replicate: a percentage of a loss would mislead."""
+
+    @classmethod
+    def of(cls, values: pd.Series, reference: pd.Series) -> "Change":
+        """Both are by replicate."""
+        difference = values - reference
+        if not (reference > 0).all():
+            return cls(float(values.mean()), Estimate.of(difference), Estimate(np.nan, np.nan, np.nan))
+        spread = Estimate.of(100 * difference / reference)
+        percent = Estimate(float(100 * difference.mean() / reference.mean()), spread.low, spread.high)
+        return cls(float(values.mean()), Estimate.of(difference), percent)
+
+
+def focus_fleets(results: Results) -> list[str]:
+    """The fleets whose days, profit and jobs are summed: those that choose, if any do."""
+    fleets = results._about.fleets
+    return [name for name, fleet in fleets.items() if fleet.chooses] or list(fleets)
+
+
+def yearly_fleets(results: Results) -> pd.DataFrame:
+    """The focus fleets together, by (regime, replicate, year)."""
+    fleets = results.fleets[results.fleets.fleet.isin(focus_fleets(results))]
+    return fleets.drop(columns="fleet").groupby([*PAIR, "year"], sort=False).sum()
+
+
+def indicators(results: Results) -> dict[tuple[str, str], pd.Series]:
+    """By (indicator, stock or ""), each by (regime, replicate). All but the NPV are means over the years."""
+    about, found = results._about, {}
+    stocks = results.stocks.groupby(["stock", *PAIR], sort=False)[["ssb_t", "landings_t", "f_mean"]].mean()
+    for name in about.stocks:
+        found |= {(column, name): stocks.xs(name)[column] for column in stocks}
+    if not (focus := [about.fleets[name] for name in focus_fleets(results)]):
+        return found
+    yearly = yearly_fleets(results)
+    means = yearly.groupby(PAIR, sort=False).mean()
+    columns = ["days", "revenue", "profit"]
+    if focus[0].chooses:
+        columns += ["vessels", *(["jobs"] if all(fleet.crew_known for fleet in focus) else [])]
+    found |= {(column, ""): means[column] for column in columns}
+    cash_flow = yearly.profit - yearly.investment + yearly.premiums
+    years_ahead = yearly.index.get_level_values("year").to_numpy() - about.first_year
+    found["npv", ""] = (
+        present_value(cash_flow, years_ahead, about.discount_rate).groupby(PAIR, sort=False).sum()
+    )
+    return found
+
+
+def changes(results: Results) -> dict[str, dict[tuple[str, str], Change]]:
+    """Each regime's indicators against the reference's."""
+    about, found = results._about, indicators(results)
+    return {
+        regime: {
+            key: Change.of(values.xs(regime), values.xs(about.reference)) for key, values in found.items()
+        }
+        for regime in about.regimes
+    }
+
+
+def compare(results: Results) -> pd.DataFrame:
+    rows = [
+        (regime, *key, change.level, *vars(change.difference).values(), *vars(change.percent).values())
+        for regime, found in changes(results).items()
+        for key, change in found.items()
+    ]
+    spreads = [f"{name}{end}" for name in ("change", "percent") for end in ("", "_low", "_high")]
+    return pd.DataFrame(rows, columns=["regime", "indicator", "stock", "mean", *spreads])
+
+
+@dataclass(frozen=True)
+class Displaced:
+    """The focus fleets' days that a regime's closures bar."""
+
+    days: Estimate
+    """A year, from the first to the last year in which any are barred."""
+    percent_of_all: float
+    shares: dict[tuple[str, str], Estimate]
+    """Percent by (fate, area or ""), largest first."""
+
+
+def displaced(results: Results, regime: str) -> Displaced | None:
+    table = results.displacement
+    rows = table[(table.regime == regime) & table.fleet.isin(focus_fleets(results))]
+    if rows.empty:
+        return None
+    first, last = int(rows.year.min()), int(rows.year.max())
+    fates = (
+        rows.groupby(["replicate", "fate", "to_area"]).days.sum().unstack(["fate", "to_area"], fill_value=0.0)
+    )
+    for fate in ("in_port", "not_in_fleet"):
+        if (fate, "") not in fates:
+            fates[fate, ""] = 0.0
+    totals, shares = fates.sum(axis=1), {}
+    for key in fates.sum().sort_values(ascending=False).index:
+        spread = Estimate.of(100 * fates[key] / totals)
+        shares[key] = Estimate(float(100 * fates[key].sum() / totals.sum()), spread.low, spread.high)
+    per_year = totals.reindex(range(results._about.replicates), fill_value=0.0) / (last - first + 1)
+    all_days = yearly_fleets(results).days.xs(results._about.reference)
+    in_those_years = all_days[all_days.index.get_level_values("year").isin(range(first, last + 1))].mean()
+    return Displaced(
+        days=Estimate.of(per_year),
+        percent_of_all=float(100 * per_year.mean() / in_those_years),
+        shares=shares,
+    )
+
+
+def winners(results: Results, regime: str, by: list[str]) -> pd.DataFrame:
+    """The change in yearly profit of each group of vessels, entrants included, per vessel that it began with.
+
+    `better_off` is the percentage of the first vessels that earn more over the run than their own twins.
+    """
+    about, vessels = results._about, results.vessels
+    before, after = (vessels[vessels.regime == name] for name in (about.reference, regime))
+    founders = before[before.entered.isna()]
+    count = founders.groupby(by, sort=False).size() / about.replicates
+    sums = [table.groupby([*by, "replicate"]).profit.sum() for table in (after, before)]
+    gain = sums[0].sub(sums[1], fill_value=0.0).unstack("replicate", fill_value=0.0).reindex(count.index)
+    gain = gain.div(count, axis=0) / (about.last_year - about.first_year + 1)
+    identity = ["replicate", "fleet", "vessel"]
+    twins = founders.merge(after[[*identity, "profit"]], on=identity, how="left", suffixes=("", "_after"))
+    twins["gains"] = twins.profit_after.fillna(0.0) > twins.profit + 1e-9 * twins.profit.abs()
+    table = pd.DataFrame([vars(Estimate.of(row)) for _, row in gain.iterrows()], index=count.index)
+    return table.assign(vessels=count, better_off=100 * twins.groupby(by).gains.mean())

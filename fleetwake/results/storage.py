@@ -1,0 +1,97 @@
+"""The results folder."""
+
+import json
+import os
+from pathlib import Path
+
+import pandas as pd
+import pyarrow
+from pydantic import ValidationError
+
+from abm.tables import COLUMNS
+from fleetwake.errors import InputError
+from fleetwake.files.folders import new_folder
+from fleetwake.files.text import read_text
+from fleetwake.results.about import FORMAT, About
+from fleetwake.results.tables import Results
+from fleetwake.scenario.source import stays_inside, write_files
+
+REPORT = "report.html"
+_SUMMARIES = {
+    "stocks": ["stock", "year"],
+    "fleets": ["fleet", "year"],
+    "effort": ["fleet", "rigging", "area", "year"],
+}
+
+
+def save(results: Results, folder: Path) -> Path:
+    """The report comes last, so that a fault in drawing it cannot cost the tables."""
+    from fleetwake.report.page import render
+
+    with new_folder(folder) as draft:
+        for name in COLUMNS:
+            getattr(results, name).to_parquet(draft / f"{name}.parquet", index=False)
+        (draft / "summary").mkdir()
+        _write_csv(results.compare(), draft / "summary" / "comparison.csv")
+        for name, keys in _SUMMARIES.items():
+            table = getattr(results, name).drop(columns=["replicate", "period"], errors="ignore")
+            means = table.groupby(["regime", *keys], sort=False).sum() / results._about.replicates
+            _write_csv(means.reset_index(), draft / "summary" / f"{name}.csv")
+        write_files(results._scenario_files, draft / "scenario")
+        (draft / "manifest.json").write_text(results._about.model_dump_json(indent=1), encoding="utf-8")
+    write_report(render(results), folder / REPORT)
+    return folder
+
+
+def write_report(page: str, path: Path) -> None:
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(page)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    """For spreadsheets: marked as UTF-8, and with an apostrophe before any name that they would run as a formula."""
+    text = table.select_dtypes(exclude="number").astype(str)
+    guarded = {name: text[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for name in text}
+    table.assign(**guarded).to_csv(path, index=False, encoding="utf-8-sig")
+
+
+def open_results(folder: str | os.PathLike[str]) -> Results:
+    """Read a folder that `Results.save` or `fleetwake run` wrote."""
+    folder = Path(folder)
+    about, tables = _read_manifest(folder / "manifest.json"), {}
+    for name, columns in COLUMNS.items():
+        path = folder / f"{name}.parquet"
+        try:
+            tables[name] = pd.read_parquet(path)
+        except (OSError, pyarrow.ArrowException) as error:
+            raise InputError(f"{path}: is missing or damaged: {error}") from None
+        if missing := {"regime", "replicate", *columns} - set(tables[name]):
+            raise InputError(f"{path}: has no column {min(missing)!r}")
+    scenario = folder / "scenario"
+    files = {name: read_text(scenario / name) for name in about.scenario_files}
+    return Results(tables, about, files)
+
+
+def _read_manifest(path: Path) -> About:
+    if not path.is_file():
+        raise InputError(f"{path.parent}: is not a results folder, for it has no {path.name}")
+    try:
+        manifest = json.loads(read_text(path))
+        version = manifest.get("format_version") if isinstance(manifest, dict) else None
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(
+                f"{path}: format {version} is newer than this Fleetwake reads ({FORMAT}); upgrade it"
+            )
+        about = About.model_validate(manifest)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: is damaged: {error}") from None
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}: is damaged: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    for name in about.scenario_files:
+        if not stays_inside(name):
+            raise InputError(f"{path}: is damaged: scenario_files: {name!r} is outside the folder")
+    return about
