@@ -121,4 +121,4 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
         plan = self._fleet.plan
         if plan is None or not self.days:
             return None
-        return names[plan.days_of(self._row).sum(axis=other_axis).argmax()]
+        return names[int(plan.days_of(self._row).sum(axis=other_axis).argmax())]

@@ -17,9 +17,9 @@ from spatial.seasons import Span, stretches
 class Displacement:
     """Days that the reference regime's vessels spend where another regime's closures bar them.
 
-    `days[fleet]` is by (year, area closed, fate). The fates are the areas, then staying in port, then not being
-    in the fleet. A vessel's barred days go where its twin fishes in the same stretch of time; as far as the twin
-    fishes fewer days, they stay in port.
+    `days[fleet]` is by (year, area closed, fate). The fates are the areas, then staying in port, then not
+    being in the fleet. A vessel's barred days go where its twin fishes in the same stretch of time; as far as
+    the twin fishes fewer days, they stay in port.
     """
 
     def __init__(self, reference: Fishery, other: Fishery) -> None:

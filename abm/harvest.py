@@ -89,7 +89,7 @@ class Harvest(Rule):
         return barred
 
     def fish(self, plans: Sequence[Plan]) -> list[Floats]:
-        """Kill the fish, cutting the plans short where a quota stops them. Returns each fleet's catch rates."""
+        """Kill the fish, cut plans short where a quota stops them, and return each fleet's catch rates."""
         pressure = np.zeros((len(self._stocks), *self.catches.shape[3:]))
         for fleet, plan in zip(self._fleets, plans, strict=True):
             days = fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)

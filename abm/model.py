@@ -54,7 +54,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         if self._has_agents:
             self._match_agents_to_rows()
 
-    # The agents are views of the rows. They are made when first asked for, so an ensemble never pays for them.
+    # Agents are views of the rows, made when first asked for, so that an ensemble never pays for them.
 
     @property
     def agents(self) -> Any:

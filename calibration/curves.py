@@ -16,11 +16,11 @@ class CurveFit:
     coefficients: dict[str, float]
     """Named as in a scenario."""
     residual_sd: float
-    """Divides by n - 1, as Sparre 2008 does. On the log scale for a log fit."""
+    """Divides by n - 1, as Sparre 2008 does."""
 
 
-def fit_recruitment(model: str, ssb: Floats, recruits: Floats, *, log: bool = False) -> CurveFit:
-    """Least squares, from several starts. A `log` fit gives the median recruitment, not the mean."""
+def fit_recruitment(model: str, ssb: Floats, recruits: Floats) -> CurveFit:
+    """Least squares, from several starts."""
     slope, typical = recruits.mean() / ssb.mean(), ssb.mean()
     scales = {
         "beverton_holt": {"a": slope, "b": 1 / typical},
@@ -37,15 +37,13 @@ def fit_recruitment(model: str, ssb: Floats, recruits: Floats, *, log: bool = Fa
 
     def residuals(logs: Floats) -> Floats:
         predicted = CURVES[model](ssb, **coefficients(logs))
-        return np.asarray(
-            np.log(predicted.clip(1e-300) / recruits) if log else (predicted - recruits) / recruits.mean()
-        )
+        return np.asarray((predicted - recruits) / recruits.mean())
 
     starts = itertools.product((-1.0, 0.0, 1.0), repeat=len(scales))
     best = min(
         (least_squares(residuals, start, bounds=(-20, 20)) for start in starts), key=lambda fit: fit.cost
     )
-    sd = np.sqrt(2 * best.cost / (len(ssb) - 1)) * (1 if log else recruits.mean())
+    sd = np.sqrt(2 * best.cost / (len(ssb) - 1)) * recruits.mean()
     return CurveFit(coefficients(best.x), float(sd))
 
 

@@ -66,6 +66,6 @@ def _require_finite(tables: Tables, scenario: Scenario) -> None:
         if broken.any():
             row = tables[name][broken].iloc[0]
             raise InputError(
-                f"{scenario._source.path}: {name}.{row[name[:-1]]}: the numbers overflow in {row['year']} under "
-                f"{row['regime']!r}; look for a parameter in the wrong unit, or one that makes growth endless"
+                f"{scenario._source.path}: {name}.{row[name[:-1]]}: the numbers overflow in {row['year']} "
+                f"under {row['regime']!r}; look for a parameter in the wrong unit, or for endless growth"
             )

@@ -65,6 +65,6 @@ class Varying:
         return values
 
     def at(self, clock: Clock) -> Floats:
-        values: Floats = self.values
-        values = values[clock.year_index % len(values), clock.season % values.shape[1]]
-        return values
+        values = self.values
+        now: Floats = values[clock.year_index % len(values), clock.season % values.shape[1]]
+        return now

@@ -11,6 +11,7 @@ from abm.choice.logit import draw
 from abm.fleets.plans import Visits
 from spatial.arrays import Floats, Ints, kernel, ratio
 from spatial.clock import Varying
+from spatial.randomness import uniforms
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -41,13 +42,18 @@ class Habits:
         return vessels.column("last rigging", lambda: np.zeros(vessels.owns.shape))
 
     def learn(self, visits: Visits) -> None:
-        memory = self._fleet.vessels.memory
-        for key, options in (
-            (("last area", self._season), self._area_of_cell),
-            ("last rigging", self._rigging_of_cell),
-        ):
+        """A vessel remembers one choice. Of several in a split period, each is as likely as it was long."""
+        memory, presence = self._fleet.vessels.memory, visits.presence
+        records = {("last area", self._season): self._area_of_cell, "last rigging": self._rigging_of_cell}
+        if self._fleet.draws.random and presence.min(initial=1) < 1:
+            clock = self._fleet.clock
+            luck = uniforms(
+                self._fleet.draws.stream("habit", clock.year, clock.period), self._fleet.vessels.key
+            )
+            presence = _one_visit_each(visits.vessel, presence, luck)
+        for key, options in records.items():
             if key in memory:
-                _remember(memory[key], visits.vessel, visits.cell, visits.presence, options)
+                _remember(memory[key], visits.vessel, visits.cell, presence, options)
         if self._traditions:
             self._hand_down(self._fleet.days_by_group(visits, self._fleet.vessels.weight))
 
@@ -79,6 +85,15 @@ class Habits:
         with np.errstate(divide="ignore"):
             area = draw(np.log(shares), fleet.draws.stream("first area", self._season), fleet.vessels.key)
         return np.asarray(area[:, None] == np.arange(shares.shape[1]), dtype=float)
+
+
+@kernel
+def _one_visit_each(vessel: Ints, presence: Floats, luck: Floats) -> Floats:
+    chosen = np.zeros(len(vessel))
+    for visit in range(len(vessel)):
+        chosen[visit] = 0 <= luck[vessel[visit]] < presence[visit]
+        luck[vessel[visit]] -= presence[visit]
+    return chosen
 
 
 @kernel

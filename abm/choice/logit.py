@@ -118,8 +118,8 @@ def _bin(bits: np.uint64) -> np.int64:
 def share_taken(chance: Floats, occasions: Floats, quantile: Floats) -> Floats:
     """The share of its occasions that each chooser takes, each with the same chance.
 
-    A binomial quantile, so that with the same draw a better chance never gives fewer. The inner loops run over
-    the choosers without a branch, so that the processor takes several at once.
+    A binomial quantile, so that with the same draw a better chance never gives fewer. The inner loops run
+    over the choosers without a branch, so that the processor takes several at once.
     """
     mirrored = chance > 0.5  # count the rarer outcome: fewer steps, and no underflow
     rare, left = np.where(mirrored, 1 - chance, chance), np.where(mirrored, 1 - quantile, quantile)

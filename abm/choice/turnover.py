@@ -174,7 +174,8 @@ class Turnover:
     def _sizes(self) -> Floats:
         """Each vessel's share of `CAPACITIES`; 0 where it is not known, and so not capped."""
         vessels = self.fleet.vessels
-        return np.nan_to_num(np.column_stack([np.ones(len(vessels)), vessels.tonnage, vessels.power]))
+        sizes: Floats = np.nan_to_num(np.c_[np.ones(len(vessels)), vessels.tonnage, vessels.power])
+        return sizes
 
     def _record(self, item: int) -> Floats:
         vessels = self.fleet.vessels

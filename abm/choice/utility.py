@@ -54,7 +54,7 @@ class Choice:
         self._matrix = (len(fleet.vessels), math.prod(alternatives))
 
     def utility(self) -> Floats:
-        """A new array of the constants plus each term times its coefficient, by (vessel, alternative). Eq. C.7.1.5."""
+        """Constants plus terms times coefficients, by (vessel, alternative). Sparre 2008, eq. C.7.1.5."""
         total = self._utility.constants.at(self.clock).take(self.vessels.group, axis=0)
         for name in self._utility.terms:
             self._add(total, name, self._measure(name))

@@ -1,5 +1,6 @@
 """Prices at first sale."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,4 +25,4 @@ class Market:
         if not (self.flexibility and clock.year_index):
             return self.price.at(clock)
         supply = np.clip(landings[clock.year_index - 1] / self.reference_landings, *SUPPLY_RANGE)
-        return self.price.at(clock) * float(supply) ** self.flexibility
+        return self.price.at(clock) * math.pow(supply, self.flexibility)

@@ -59,7 +59,7 @@ class Fleet:
     true_rates: Callable[[], Floats]
     """The catch rates that the stocks offer now, before any fishing."""
     traffic: Callable[[], Floats]
-    """Vessels of all fleets at sea on an average day of the last period, by area. The harvest provides both."""
+    """Vessels of all fleets at sea on an average day of the last period, by area. `Harvest` sets both."""
 
     def __init__(self, parameters: FleetParameters, clock: Clock, draws: Draws) -> None:
         self.parameters, self.clock, self.draws = parameters, clock, draws

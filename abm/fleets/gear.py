@@ -67,7 +67,7 @@ class Gear:
     """For each rigging, mm by (year, period)."""
 
     def shares(self, stock: int, year_index: int, length: Floats | None) -> Iterator[tuple[Floats, Floats]]:
-        """For each rigging, the shares retained and kept, by (period or 1, cohort). Eq. A.3.1.1 and A.3.2.1."""
+        """For each rigging, the shares retained and kept, by (period or 1, cohort)."""
         for sorting, mesh in zip(self.sorting[stock], self.mesh, strict=True):
             selection: MeshSelection | Ogive | Varying = sorting.selection
             if isinstance(selection, MeshSelection):

@@ -14,7 +14,7 @@ def examples() -> dict[str, Path]:
 
 
 def copy_example(name: str, target: Path) -> Path:
-    """Copy an example into a new folder, or to a new .toml file with its tables beside it. Returns the scenario."""
+    """Copy an example to a new folder, or to a .toml file with its tables beside it. Returns the file."""
     if name not in examples():
         raise InputError(unknown("example", name, examples()))
     files = {path.name: path.read_bytes() for path in examples()[name].parent.iterdir() if path.is_file()}

@@ -28,11 +28,10 @@ def unused(path: Path) -> Path:
 def require_vacant(folder: Path) -> None:
     """Refuse a folder that holds anything, or that cannot be written."""
     try:
-        if folder.is_symlink() or folder.exists():
-            if not folder.is_dir() or any(folder.iterdir()):
-                raise InputError(
-                    f"{folder}: already exists, and nothing is overwritten; name a new or empty folder"
-                )
+        if any(folder.iterdir()) if folder.is_dir() else folder.is_symlink() or folder.exists():
+            raise InputError(
+                f"{folder}: already exists, and nothing is overwritten; name a new or empty folder"
+            )
         nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import shapely
-from matplotlib import colormaps, patheffects
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
@@ -36,14 +36,14 @@ class EffortMaps:
     def __init__(self, results: Results) -> None:
         self._about, self._days = results._about, days_by_area(results)
         outlines = {name: area.outline for name, area in self._about.areas.items() if area.outline}
-        self._waters = {name: shapely.make_valid(shapely.from_wkt(text)) for name, text in outlines.items()}
+        self._waters = {name: _polygons(shapely.from_wkt(text)) for name, text in outlines.items()}
         if not self._waters:
             return
         self._ports = np.array(
             [port.position for port in self._about.ports.values() if port.position]
         ).reshape(-1, 2)
         west, south, east, north = shapely.total_bounds(
-            [*self._waters.values(), *shapely.points(self._ports)]
+            [*self._waters.values(), shapely.MultiPoint(self._ports.tolist())]
         )
         self._squeeze = np.cos(np.radians((south + north) / 2))
         margin = 0.04 * max((east - west) * self._squeeze, north - south)
@@ -115,7 +115,13 @@ class EffortMaps:
                 )
             )
         axes.scatter(
-            *self._ports.T, s=font_size**2 / 6, color=style.INK, edgecolor="white", linewidth=0.5, zorder=4
+            self._ports[:, 0],
+            self._ports[:, 1],
+            s=font_size**2 / 6,
+            color=style.INK,
+            edgecolor="white",
+            linewidth=0.5,
+            zorder=4,
         )
         if days is not None and len(self._waters) <= _MOST_LABELS:
             self._label(
@@ -138,12 +144,10 @@ class EffortMaps:
         axes.spines[:].set(visible=True, color="#c3c9d0")
 
     def _label(self, axes: Axes, labels: dict[str, str], font_size: float) -> None:
-        halo = [patheffects.withStroke(linewidth=3, foreground="white")]
+        tag = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "boxstyle": "round,pad=0.2"}
         for name, water in self._waters.items():
-            roomiest = shapely.maximum_inscribed_circle(water).coords[0]
-            axes.text(
-                *roomiest, labels[name], ha="center", va="center", size=font_size, path_effects=halo, zorder=5
-            )
+            lon, lat = shapely.maximum_inscribed_circle(water).coords[0]  # where there is most room
+            axes.text(lon, lat, labels[name], ha="center", va="center", size=font_size, bbox=tag, zorder=5)
         if unmapped := [
             text.replace("\n", ": ") for name, text in labels.items() if name not in self._waters
         ]:
@@ -192,7 +196,12 @@ class EffortMaps:
         return figure
 
 
+def _polygons(shape: BaseGeometry) -> shapely.MultiPolygon:
+    """Without the stray lines and points that cutting and rounding leave."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+    return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon)])
+
+
 def _path(shape: BaseGeometry) -> Path:
-    parts = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(shape)))
-    rings = shapely.get_rings(parts[shapely.get_type_id(parts) == shapely.GeometryType.POLYGON])
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(_polygons(shape))))
     return Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))

@@ -22,7 +22,7 @@ def render(results: Results) -> str:
             {
                 "label": about.regimes[name].label,
                 "displacement": wording.displacement(comparison.displaced(results, name), about),
-                "outcomes": wording.outcomes(changes[name], about),
+                "outcomes": wording.outcomes(changes[name], comparison.onset(results, name), about),
                 "map": maps and style.embedded(maps.figure(name)),
                 "winners": has_vessels and style.embedded(charts.winners_and_losers(results, name)),
             }

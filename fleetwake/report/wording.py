@@ -45,10 +45,10 @@ def _bracket(text: str) -> str:
 def unit(indicator: str, about: About) -> str:
     money = about.currency or "money"
     return {
-        "ssb_t": "t",
-        "landings_t": "t a year",
+        "ssb_t": "tonnes",
+        "landings_t": "tonnes a year",
         "f_mean": "per year",
-        "days": "a year",
+        "days": "days a year",
         "revenue": f"{money} a year",
         "profit": f"{money} a year",
         "vessels": "number",
@@ -68,7 +68,7 @@ def title(key: Key, about: About) -> str:
 
 def shown(key: Key, change: Change) -> tuple[Estimate, bool]:
     """The change as a percentage where that is meaningful, and whether it is one. Profit can be near zero."""
-    in_percent = key[0] not in ("profit", "npv") and not math.isnan(change.percent.mean)
+    in_percent = key[0] not in ("profit", "first_profit", "npv") and not math.isnan(change.percent.mean)
     return (change.percent if in_percent else change.difference), in_percent
 
 
@@ -116,37 +116,46 @@ def displacement(found: Displaced | None, about: About) -> str:
     return f"It displaces {days}, or {percent(found.percent_of_all)} of all days. Of these, {_listed(fates)}."
 
 
-def outcomes(changes: dict[Key, Change], about: About) -> list[str]:
-    """A sentence for each stock, and one for the fleets."""
-
-    def clause(subject: str, key: Key, plural: bool = False) -> str:
-        estimate, in_percent = shown(key, changes[key])
-        size = percent(abs(estimate.mean)) if in_percent else amount(abs(estimate.mean))
-        spread = interval(estimate, in_percent, True)
-        verb = "are" if plural else "is"
-        if size in ("0", "0%"):
-            return f"{subject} {verb} unchanged{_bracket(spread)}"
-        if not in_percent:
-            size += {"ssb_t": " t", "landings_t": " t a year", "profit": f" {about.currency} a year"}.get(
-                key[0], ""
-            )
-        return f"{subject} {verb} {' '.join(size.split())} {'higher' if estimate.mean > 0 else 'lower'}{_bracket(spread)}"
-
-    sentences = [
-        f"{stock.label}: {clause('spawning biomass', ('ssb_t', name))}, "
-        f"and {clause('landings', ('landings_t', name), True)}."
-        for name, stock in about.stocks.items()
-    ]
-    parts = (("days at sea", "days", True), ("profit", "profit", False), ("jobs", "jobs", True))
+def outcomes(changes: dict[Key, Change], onset: tuple[int, Change] | None, about: About) -> list[str]:
+    """A sentence for each stock, one for the fleets, and one for the first year that differs."""
+    sentences = []
+    for name, stock in about.stocks.items():
+        ssb, landings = (
+            _moves((column, name), changes[column, name], about) for column in ("ssb_t", "landings_t")
+        )
+        sentences.append(f"{stock.label}: spawning biomass is {ssb}, and landings are {landings}.")
+    subjects = {"days": "days at sea are", "profit": "profit is", "jobs": "jobs are"}
     clauses = [
-        clause(subject, (name, ""), plural) for subject, name, plural in parts if (name, "") in changes
+        f"{subjects[key[0]]} {_moves(key, change, about)}"
+        for key, change in changes.items()
+        if key[0] in subjects
     ]
     if clauses:
-        unknown_jobs = (
+        no_jobs = (
             "" if ("jobs", "") in changes else " Jobs are not counted, because a fleet's crew is not given."
         )
-        sentences.append(f"The fleets: {_listed(clauses)}.{unknown_jobs}")
+        sentences.append(f"The fleets: {_listed(clauses)}.{no_jobs}")
+    if onset and about.first_year < about.last_year:
+        sentences.append(
+            f"In {onset[0]}, its first year, profit is {_moves(('first_profit', ''), onset[1], about)}."
+        )
     return sentences
+
+
+def _moves(key: Key, change: Change, about: About) -> str:
+    estimate, in_percent = shown(key, change)
+    size = percent(abs(estimate.mean)) if in_percent else amount(abs(estimate.mean))
+    spread = _bracket(interval(estimate, in_percent, True))
+    if size in ("0", "0%"):
+        return f"unchanged{spread}"
+    units = {
+        "ssb_t": "t",
+        "landings_t": "t a year",
+        "profit": f"{about.currency} a year",
+        "first_profit": about.currency,
+    }
+    words = [size, "" if in_percent else units.get(key[0], ""), "higher" if estimate.mean > 0 else "lower"]
+    return " ".join(" ".join(words).split()) + spread
 
 
 def basis(about: About) -> str:

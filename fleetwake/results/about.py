@@ -109,7 +109,7 @@ def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates:
         },
         areas={
             area.name: Area(
-                label=area.label, outline=None if area.water is None else shapely.to_wkt(area.water, 4)
+                label=area.label, outline=None if area.water is None else shapely.to_wkt(area.water, 7)
             )
             for area in first.sea.areas
         },

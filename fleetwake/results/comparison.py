@@ -58,7 +58,8 @@ def yearly_fleets(results: Results) -> pd.DataFrame:
 
 def indicators(results: Results) -> dict[tuple[str, str], pd.Series]:
     """By (indicator, stock or ""), each by (regime, replicate). All but the NPV are means over the years."""
-    about, found = results._about, {}
+    about = results._about
+    found: dict[tuple[str, str], pd.Series] = {}
     stocks = results.stocks.groupby(["stock", *PAIR], sort=False)[["ssb_t", "landings_t", "f_mean"]].mean()
     for name in about.stocks:
         found |= {(column, name): stocks.xs(name)[column] for column in stocks}
@@ -87,6 +88,18 @@ def changes(results: Results) -> dict[str, dict[tuple[str, str], Change]]:
         }
         for regime in about.regimes
     }
+
+
+def onset(results: Results, regime: str) -> tuple[int, Change] | None:
+    """The first year in which a regime changes the fleets' profit, and that change."""
+    if not focus_fleets(results):
+        return None
+    profit = yearly_fleets(results).profit
+    after, before = (profit.xs(name).unstack("year") for name in (regime, results._about.reference))
+    for year in after:
+        if not np.allclose(after[year], before[year], rtol=1e-9):
+            return int(year), Change.of(after[year], before[year])
+    return None
 
 
 def compare(results: Results) -> pd.DataFrame:

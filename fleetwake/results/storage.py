@@ -52,7 +52,7 @@ def write_report(page: str, path: Path) -> None:
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    """For spreadsheets: marked as UTF-8, and with an apostrophe before any name that they would run as a formula."""
+    """For spreadsheets: marked as UTF-8, with an apostrophe before a name that would run as a formula."""
     text = table.select_dtypes(exclude="number").astype(str)
     guarded = {name: text[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for name in text}
     table.assign(**guarded).to_csv(path, index=False, encoding="utf-8-sig")

@@ -43,7 +43,8 @@ class Source:
 
     def files(self) -> dict[str, str]:
         """The scenario and its tables by relative path. Tables from outside its folder are brought in."""
-        files, text = {}, self._text
+        files: dict[str, str] = {}
+        text = self._text
         for name, table in self._tables.items():
             files[name if stays_inside(name) else self._new_name(name, files)] = table
         renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}

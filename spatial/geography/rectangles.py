@@ -13,6 +13,6 @@ def rectangle(code: str) -> shapely.Polygon:
     if not match:
         raise ValueError(f"{code!r} is not an ICES rectangle; a code looks like '39G5'")
     south = 36 + (int(match[1]) - 1) / 2
-    letter, digit = match[2]
+    letter, digit = match[2][0], match[2][1]
     west = (-44 if letter == "A" else -50 + 10 * _LETTERS.index(letter)) + int(digit)
     return shapely.box(west, south, west + 1, south + 0.5)

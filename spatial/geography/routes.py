@@ -23,7 +23,8 @@ _MOVES = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1))
 
 def kilometres(start: Sequence[Floats | float], end: Sequence[Floats | float]) -> Floats:
     """Distance over the globe between (longitude, latitude) pairs."""
-    return np.asarray(_EARTH.inv(*np.broadcast_arrays(start[0], start[1], end[0], end[1]))[2]) / 1000
+    metres: Floats = np.asarray(_EARTH.inv(*np.broadcast_arrays(*start, *end))[2])
+    return metres / 1000
 
 
 class Routes:
@@ -45,7 +46,7 @@ class Routes:
         node[water] = np.arange(water.sum())
         node = np.pad(node, 2, constant_values=-1)
         rows, columns = (index + 2 for index in np.nonzero(water))
-        starts, ends = [], []
+        starts, ends, lengths = [], [], []
         for up, right in _MOVES:
             end = node[rows + up, columns + right]
             passes = node[rows + up // 2, columns + int(right / 2)] >= 0
@@ -53,9 +54,12 @@ class Routes:
                 passes &= node[rows + up - up // 2, columns + right - int(right / 2)] >= 0
             starts.append(np.flatnonzero(passes & (end >= 0)))
             ends.append(end[starts[-1]])
-        start, end = np.concatenate(starts), np.concatenate(ends)
-        length = kilometres((self._lon[start], self._lat[start]), (self._lon[end], self._lat[end]))
-        self._graph = coo_array((length, (start, end)), shape=(len(self._lon),) * 2).tocsr()
+            by_row = kilometres(
+                (0.0, lat[:, 0]), (right * step / squeeze, np.minimum(lat[:, 0] + up * step, 90))
+            )
+            lengths.append(by_row[rows[starts[-1]] - 2])
+        edges = np.concatenate(lengths), (np.concatenate(starts), np.concatenate(ends))
+        self._graph = coo_array(edges, shape=(len(self._lon),) * 2).tocsr()
 
     def distances(self, origins: Sequence[Position], waters: Sequence[BaseGeometry]) -> Floats:
         """Km from each origin to the nearest part of each water, by (origin, water); inf without a route.
@@ -84,6 +88,6 @@ class Routes:
         cells = np.flatnonzero(shapely.contains_xy(water, self._lon, self._lat))
         if not len(cells):
             inside = water.representative_point()
-            cells = self._offsets((inside.x, inside.y)).argmin(keepdims=True)
+            cells = np.array([self._offsets((inside.x, inside.y)).argmin()])
         distances: Floats = dijkstra(self._graph, directed=False, indices=cells, min_only=True)
         return distances

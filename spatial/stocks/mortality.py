@@ -66,7 +66,7 @@ def stock_mortality(tallies: Floats, method: FMethod) -> Floats:
         fishing = (low + high) / 2
         too_high = fishing / (fishing + natural) * -np.expm1(-fishing - natural) > share_caught
         low, high = np.where(too_high, low, fishing), np.where(too_high, fishing, high)
-    return low
+    return np.asarray(low)
 
 
 def _decay(before: Floats, after: Floats) -> Floats:

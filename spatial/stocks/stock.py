@@ -47,7 +47,7 @@ class Stock:
         self.ssb, self.biomass = np.zeros(clock.years), np.zeros(clock.years)
         self._tallies = np.zeros((clock.years, clock.periods, 5, len(biology.cohorts)))
         self._year_class = np.zeros(len(self.numbers))
-        self._recruiting = biology.cohorts.entry.any(axis=1)
+        self._recruiting = biology.cohorts.entry.sum(axis=1) > 0
 
     @property
     def numbers_at_age(self) -> Floats:
@@ -57,7 +57,8 @@ class Stock:
     @property
     def biomass_by_area(self) -> Floats:
         """Tonnes now."""
-        return self.numbers @ self.sizes.weight[self._clock.season] / 1000
+        kg: Floats = self.numbers @ self.sizes.weight[self._clock.season]
+        return kg / 1000
 
     def recruit(self) -> None:
         """Let this period's recruits in. On 1 January, also set the year's sizes and count the stock."""

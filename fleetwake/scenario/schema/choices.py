@@ -88,7 +88,7 @@ class Expectations(Section):
     source: Literal["own", "port", "fleet", "truth"] = setting("Whose experience a vessel goes by.", "fleet")
     learning: Share = setting("Weight of the newest experience.", 1.0)
     seasonal: bool = setting(
-        "Beliefs, tradition and area habit look back to the same period of last year, not to the last period.",
+        "Beliefs, tradition and area habit look back a whole year, and not to the last period.",
         True,
     )
     hearsay: Share = setting(

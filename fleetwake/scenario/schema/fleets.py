@@ -21,7 +21,7 @@ class Rigging(Section):
     """A gear as a fleet rigs it."""
 
     catchability: Value = parameter(
-        "Mortality of fully selected fish that one day causes in the area fished. A stock not named is not caught.",
+        "Mortality of fully selected fish that one day causes in the area fished. 0 where not named.",
         "stock year period area vessel",
         {},
         missing=0,

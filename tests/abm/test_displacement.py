@@ -1,0 +1,56 @@
+import math
+
+import pytest
+from pytest import approx
+
+from tests.scenarios import FLEET, STILL, agents, days, expected
+
+THREE = {"areas.far": {}, f"{FLEET}.vessels": 30_000, f"{FLEET}.choice.area.constants.far": math.log(3)}
+HALF_YEAR = {"areas": ["offshore"], "months": [1, 2, 3, 4, 5, 6]}
+BOTH = pytest.mark.parametrize(("run", "tolerance"), [(expected, 1e-9), (agents, 0.05)])
+
+
+def fates(results):
+    """Days per vessel, by destination or else by fate."""
+    table = results.displacement
+    return (
+        table.groupby(table.to_area.where(table.fate == "moved", table.fate)).days.sum() / 30_000
+    ).to_dict()
+
+
+@BOTH
+def test_displaced_days_go_to_the_open_areas_in_proportion(run, tolerance):
+    results = run(STILL, THREE, {"regimes.box.closures": [HALF_YEAR]})
+    assert fates(results) == approx({"inshore": 2.5, "far": 7.5}, rel=tolerance)
+    lost = days(results)["offshore"] - days(results, regime="box")["offshore"]
+    assert results.displacement.days.sum() == approx(lost)
+
+
+@BOTH
+def test_with_nowhere_to_go_they_stay_in_port(run, tolerance):
+    closure = HALF_YEAR | {"areas": ["inshore", "offshore", "far"]}
+    assert fates(run(STILL, THREE, {"regimes.box.closures": [closure]})) == approx({"in_port": 50})
+
+
+@BOTH
+def test_fewer_trips_and_vessels_that_leave(run, tolerance):
+    choice = {"go": {"constant": 0}, "withdrawal": {"constant": 0}}
+    box = {"closures": [HALF_YEAR | {"first_year": 2021}], "fleets": {"trawlers": {"choice": choice}}}
+    found = fates(run(STILL, THREE, {"time.years": 2, "regimes.box": box}))
+    assert found == approx({"not_in_fleet": 5, "in_port": 2.5, "inshore": 0.625, "far": 1.875}, rel=tolerance)
+
+
+def test_what_the_reference_closes_too_is_not_displaced():
+    closures = {
+        "regimes.open.closures": [HALF_YEAR | {"months": [1, 2]}],
+        "regimes.box.closures": [HALF_YEAR],
+    }
+    assert sum(fates(expected(STILL, THREE, closures)).values()) == approx(20 * 4 / 12)
+
+
+def test_a_vessel_may_stay_in_the_area_with_another_rigging():
+    changes = {
+        f"{FLEET}.riggings.pot": {},
+        "regimes.box.closures": [{"areas": ["offshore"], "riggings": ["otter"]}],
+    }
+    assert fates(expected(STILL, THREE, changes))["offshore"] == approx(10 * 0.2)

@@ -1,0 +1,194 @@
+"""No setting does nothing: changing any key of the schema changes a result."""
+
+import typing
+
+import pytest
+
+import fleetwake
+from fleetwake.scenario.schema.document import Document
+from fleetwake.scenario.schema.section import Section
+from tests.scenarios import everything
+
+BOATS, COD, MANAGED = "fleets.boats", "stocks.cod", "regimes.managed"
+TRAWL = f"{BOATS}.riggings.trawl"
+BASE = everything()._source.document
+
+
+def closure(**keys):
+    return f"{MANAGED}.closures", [BASE["regimes"]["managed"]["closures"][0] | keys]
+
+
+def sea_days(**keys):
+    return f"{MANAGED}.sea_days", [{"days": 60} | keys]
+
+
+def route(**keys):
+    return f"{COD}.migration", [
+        BASE["stocks"]["cod"]["migration"][0] | keys,
+        BASE["stocks"]["cod"]["migration"][1],
+    ]
+
+
+CHARTED = {"ports.north": {"longitude": 14.6, "latitude": 55.1}}
+SCOPE = {
+    "areas": ["near"],
+    "first_year": 2023,
+    "last_year": 2022,
+    "fleets": ["boats"],
+    "riggings": ["net"],
+    "size_classes": ["small"],
+}
+SIZES = {
+    f"{end}_{size}": value
+    for end in ("min", "max")
+    for size, value in (("length", 15), ("tonnage", 15), ("power", 200))
+}
+
+# A number in everything.toml is tried at 0.8 times its value. These need another change or base.
+CHANGES = {
+    "Time.start": (("time.start", 2021),),
+    "Time.years": (("time.years", 6),),
+    "Time.periods": (
+        ("time.periods", 2),
+        {f"{COD}.recruitment.season": None, f"{COD}.spawning.season": None},
+    ),
+    "Document.coastline": (("coastline", False), CHARTED),
+    "Area.rectangles": (("areas.near.rectangles", ["38G6"]), CHARTED),
+    "Area.polygon": (("areas.box.polygon", [[16, 55], [17, 55], [17, 55.5]]), CHARTED),
+    "Area.neighbours": (("areas.far.neighbours.box", 10),),
+    "Port.longitude": (("ports.north.longitude", 14), CHARTED),
+    "Port.latitude": (("ports.north.latitude", 54.6), CHARTED),
+    "Port.distances": (("ports.north.distances.box", 1),),
+    "Stock.ages": (("stocks.dab.ages", [2, 3, 4]),),
+    "Stock.distribution": ((f"{COD}.distribution", {"near": 1}),),
+    "Stock.migration": ((f"{COD}.migration", []),),
+    "Stock.f_ages": ((f"{COD}.f_ages", [1, 2]),),
+    "Stock.f_method": ((f"{COD}.f_method", "catch"),),
+    "Recruitment.model": (
+        ("stocks.dab.recruitment.model", "ricker"),
+        {"stocks.dab.recruitment": {"model": "beverton_holt", "a": 4000, "b": 1e-4}},
+    ),
+    "Recruitment.window": (("stocks.sole.recruitment.window", 3),),
+    "Recruitment.lag": (("stocks.dab.recruitment.lag", 2),),
+    "Recruitment.season": ((f"{COD}.recruitment.season", [0, 0, 1, 0]),),
+    "Recruitment.distribution": ((f"{COD}.recruitment.distribution", {"far": 1}),),
+    "Spawning.season": ((f"{COD}.spawning.season", [0, 0, 1, 0]),),
+    "Inflow.years": ((f"{COD}.inflow.years", [2021]), {f"{COD}.inflow": {"years": [], "factor": 2}}),
+    "Inflow.distribution": ((f"{COD}.inflow.distribution", {"box": 1}),),
+    "MaturityLength.l75": ((f"{COD}.maturity_length.l75", 50),),
+    "Route.origin": (route(**{"from": "far"}),),
+    "Route.to": (route(to="far"),),
+    "Route.share": (route(share=0.3),),
+    "Fleet.vessels": ((f"{BOATS}.vessels.small", 30),),
+    "Fleet.when_closed": (("fleets.others.when_closed", "stop"),),
+    "Fleet.country": ((f"{BOATS}.country", "SWE"),),
+    "Fleet.port": ((f"{BOATS}.port", "south"),),
+    "Fleet.areas": ((f"{BOATS}.areas", ["near"]),),
+    "Fleet.range": ((f"{BOATS}.range", 60),),
+    "Fleet.crew_share_after": ((f"{BOATS}.crew_share_after", []),),
+    "Rigging.areas": ((f"{BOATS}.riggings.net.areas", ["far"]),),
+    "AreaChoice.start_shares": ((f"{BOATS}.choice.area.start_shares", {"far": 1}),),
+    "RiggingChoice.start_shares": ((f"{BOATS}.choice.rigging.start_shares", {"trawl": 1}),),
+    "Expectations.source": ((f"{BOATS}.expectations.source", "port"),),
+    "Expectations.seasonal": ((f"{BOATS}.expectations.seasonal", False),),
+    "Turnover.every": ((f"{BOATS}.turnover.every", "period"),),
+    "Turnover.record_years": ((f"{BOATS}.turnover.record_years", 1),),
+    "Licences.replace_decommissioned": ((f"{BOATS}.licences.replace_decommissioned", True),),
+    "Closure.months": (closure(months=[5]),),
+    "Closure.dates": (
+        (f"{MANAGED}.closures", [{"areas": ["box"], "dates": ["01-01", "03-09"]}]),
+        {f"{MANAGED}.closures": [{"areas": ["box"]}]},
+    ),
+    **{
+        f"Closure.{key}": (
+            closure(**{key: value}),
+            {"fleets.others.length": 9, "fleets.others.tonnage": 9, "fleets.others.power": 9},
+        )
+        for key, value in (SCOPE | SIZES).items()
+    },
+    **{
+        f"SeaDays.{key}": (
+            sea_days(**{key: value}),
+            dict([sea_days()])
+            | {
+                "fleets.twin": {
+                    "vessels": 1,
+                    "max_days": 99,
+                    "length": 9,
+                    "tonnage": 9,
+                    "power": 9,
+                    "riggings": {"pot": {}},
+                }
+            },
+        )
+        for key, value in (SCOPE | SIZES | {"per": "period", "days": 50}).items()
+    },
+    **{
+        f"{section}.{key}": ((f"{place}.{key}", value), base)
+        for section, place in (("Regulations", "regulations"), ("Regime", MANAGED))
+        for key, value, base in (
+            ("tac", 300, {}),
+            ("minimum_size", {"cod": 45}, {}),
+            ("mesh", 140, {}),
+            ("over_quota", "discard", {"regulations.tac": 300}),
+        )
+    },
+    "Regime.stocks": ((f"{MANAGED}.stocks.cod.price", 5),),
+    "Regime.fleets": ((f"{MANAGED}.fleets.boats.max_days", 50),),
+    "Regime.economy": ((f"{MANAGED}.economy.fuel_price", 5),),
+}
+WORDS_ONLY = {"label", "name", "description", "currency", "format"}
+"""They name things in the report, or the format itself."""
+
+
+def sections_in(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from sections_in(argument)
+
+
+def settings_of(section):
+    for name, field in section.model_fields.items():
+        inner = list(sections_in(field.annotation))
+        if not inner and name not in WORDS_ONLY:
+            yield f"{section.__name__}.{name}"
+        for each in inner:
+            yield from settings_of(each)
+
+
+def given_in(value):
+    """Each setting that the scenario gives, with its key and value."""
+    if isinstance(value, Section):
+        for name in type(value).model_fields:
+            if value.has(name):
+                yield f"{type(value).__name__}.{name}", (value.key(name), getattr(value, name))
+                yield from given_in(getattr(value, name))
+    elif isinstance(value, dict):
+        for each in value.values():
+            yield from given_in(each)
+
+
+def smaller(value):
+    if isinstance(value, dict):
+        return {key: smaller(each) for key, each in value.items()}
+    return [smaller(each) for each in value] if isinstance(value, list) else 0.8 * value
+
+
+GIVEN = dict(reversed(list(given_in(everything()._document))))
+
+
+def outcome(changes, mode):
+    results = fleetwake.run(everything(changes), mode, 1)
+    npv = results.compare().query("indicator == 'npv'")["mean"].tolist()
+    return [npv, *(getattr(results, name).to_json() for name in ("stocks", "fleets", "vessels"))]
+
+
+@pytest.mark.parametrize("setting", sorted(set(settings_of(Document))))
+def test_changing_it_changes_a_result(setting):
+    if setting in CHANGES:
+        (key, value), *rest = CHANGES[setting]
+    else:
+        key, value, rest = GIVEN[setting][0], smaller(GIVEN[setting][1]), []
+    base = rest[0] if rest else {}
+    assert any(outcome(base, mode) != outcome(base | {key: value}, mode) for mode in ("expected", "agents"))
