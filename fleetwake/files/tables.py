@@ -11,9 +11,10 @@ from functools import cached_property
 
 from fleetwake.errors import InputError, unknown
 
-REMARKS = ("note", "source", "status")
+REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source", "status")
 """Columns for the reader of the file, which any table may have."""
 
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -117,6 +118,8 @@ def _body(file: str, header: list[str], text: str, delimiter: str, header_line: 
                 raise InputError(
                     f"{file}, line {line}: has a cell under no header (a decimal comma, perhaps?)"
                 )
+            if len(cells) == 1 < len(named) or _TOTAL.fullmatch(next(filter(None, cells))):
+                raise InputError(f"{file}, line {line}: looks like a total or a footnote, not a row; remove it")
             cells += [""] * (len(header) - len(cells))
             pairs = zip(header, cells, strict=False)
             rows.append(Row(line, {name: cell for name, cell in pairs if name and name not in REMARKS}))

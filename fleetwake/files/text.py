@@ -15,7 +15,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends. UTF-8 unless it is marked otherwise, or else Windows-1252."""
+    """The file's text with plain spaces and line ends. UTF-8 unless it is marked otherwise, or else Windows-1252."""
     try:
         raw = path.read_bytes()
     except (OSError, ValueError) as error:
@@ -23,12 +23,15 @@ def read_text(path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
     try:
         text = raw.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         text = raw.decode("cp1252", errors="replace")
+        if "\0" not in text and not raw.decode("utf-8", errors="ignore").isascii():
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: is neither UTF-8 nor Windows-1252; save it as UTF-8") from None
         if "\0" not in text:
             warnings.warn(f"{path} is not UTF-8, and was read as Windows-1252", stacklevel=1)
     if "\0" in text:
         raise InputError(
             f"{path}: is not a text file that can be read; save it as UTF-8 (for a table, CSV UTF-8)"
         )
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")

@@ -111,7 +111,7 @@ class EffortMaps:
         if not self._land.is_empty:
             axes.add_artist(
                 PathPatch(
-                    _path(self._land), facecolor="#dedad0", edgecolor="#9a968c", linewidth=0.4, zorder=2
+                    _path(self._land), facecolor="#cfcdc6", edgecolor="#9a968c", linewidth=0.4, zorder=2
                 )
             )
         axes.scatter(

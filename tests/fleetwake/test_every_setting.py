@@ -1,13 +1,13 @@
 """No setting does nothing: changing any key of the schema changes a result."""
 
-import typing
-
 import pytest
 
 import fleetwake
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section
+from fleetwake.scenario.schema.stocks import Route
 from tests.scenarios import everything
+from tools.scenario_keys import sections_in
 
 BOATS, COD, MANAGED = "fleets.boats", "stocks.cod", "regimes.managed"
 TRAWL = f"{BOATS}.riggings.trawl"
@@ -141,13 +141,6 @@ WORDS_ONLY = {"label", "name", "description", "currency", "format"}
 """They name things in the report, or the format itself."""
 
 
-def sections_in(annotation):
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        yield annotation
-    for argument in typing.get_args(annotation):
-        yield from sections_in(argument)
-
-
 def settings_of(section):
     for name, field in section.model_fields.items():
         inner = list(sections_in(field.annotation))
@@ -184,7 +177,7 @@ def outcome(changes, mode):
     return [npv, *(getattr(results, name).to_json() for name in ("stocks", "fleets", "vessels"))]
 
 
-@pytest.mark.parametrize("setting", sorted(set(settings_of(Document))))
+@pytest.mark.parametrize("setting", sorted({*settings_of(Document), *settings_of(Route)}))
 def test_changing_it_changes_a_result(setting):
     if setting in CHANGES:
         (key, value), *rest = CHANGES[setting]

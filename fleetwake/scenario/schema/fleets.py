@@ -69,7 +69,7 @@ class Fleet(Section):
     when_closed: Literal["stop", "spread"] = setting(
         "Given effort in a closed area is lost, or goes to the rigging's open areas in proportion.", "stop"
     )
-    country: str | None = setting("For vessels whose table gives none; so too the next six.")
+    country: str | None = setting("Flag. This and the next six are for vessels whose table gives none.")
     port: str | None = setting("Home port.")
     age: Value = parameter("Years.", "vessel")
     length: Value = parameter("Metres.", "vessel")
