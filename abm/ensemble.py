@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import joblib
 import numpy as np
@@ -30,7 +31,7 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool) -> Tab
 
     while models[0].running:
         for model in models:
-            model.step()
+            Fishery.step(model)  # without Mesa's event loop, which nothing here uses
             if histories:
                 keep("histories", model, tables.last_period(model))
         for trace in traces.values():
@@ -43,13 +44,18 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool) -> Tab
     return {name: _frame(tables.COLUMNS[name], parts, draws.replicate) for name, parts in blocks.items()}
 
 
+@cache
+def _empty(columns: tuple[str, ...]) -> pd.DataFrame:
+    return pd.DataFrame(columns=["regime", "replicate", *columns], dtype=object)
+
+
 def _frame(columns: Sequence[str], parts: Sequence[tuple[str, tables.Block]], replicate: int) -> pd.DataFrame:
     sizes = [len(block[columns[0]]) for _, block in parts]
     if not sum(sizes):
-        return pd.DataFrame(np.empty((0, 2 + len(columns))), columns=["regime", "replicate", *columns])
+        return _empty(tuple(columns)).copy()
     regime = np.repeat(np.array([regime for regime, _ in parts], dtype=object), sizes)
     values = {column: np.concatenate([block[column] for _, block in parts]) for column in columns}
-    return pd.DataFrame({"regime": regime, "replicate": replicate, **values})
+    return pd.DataFrame({"regime": regime, "replicate": replicate, **values}, copy=False)
 
 
 def run_replicates(

@@ -63,7 +63,7 @@ def main() -> int:
     settings, scenario = tomllib.loads(CORE.read_text()), fleetwake.load(CORE)
     fleetwake.run(scenario, replicates=1)
     plain, engine = [], []
-    for seed in range(3):  # in turns, so that both meet the same machine
+    for seed in range(5):  # in turns, so that both meet the same machine
         plain.append(timed(run_plain, settings, seed))
         engine += [timed(fleetwake.run, scenario, replicates=1, seed=3 * seed + each) for each in range(3)]
     plain_time, engine_time = (statistics.median(seconds for seconds, _ in runs) for runs in (plain, engine))

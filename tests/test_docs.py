@@ -6,7 +6,7 @@ import pytest
 
 import fleetwake
 from abm.tables import COLUMNS
-from fleetwake.scenario.build.choices import BUILT_IN_TERMS
+from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
 from tools import scenario_keys
 
 ROOT = Path(__file__).parents[1]
@@ -41,13 +41,19 @@ def test_the_key_reference_is_current():
 
 @pytest.mark.parametrize(
     ("page", "names"),
-    [("scenario.md", BUILT_IN_TERMS), ("results.md", set().union(*COLUMNS.values())), ("python.md", fleetwake.__all__)],
+    [
+        ("scenario.md", BUILT_IN_TERMS),
+        ("results.md", set().union(*COLUMNS.values())),
+        ("python.md", fleetwake.__all__),
+    ],
 )
 def test_every_name_is_documented(page, names):
     assert [name for name in names if f"`{name}`" not in text(page)] == []
 
 
 def test_links_lead_somewhere():
-    links = [path.parent / link for page, path in PAGES.items() for link in re.findall(r"\]\(([^)#]+)", text(page))]
+    links = [
+        path.parent / link for page, path in PAGES.items() for link in re.findall(r"\]\(([^)#]+)", text(page))
+    ]
     assert len(links) > 10
     assert [link for link in links if not link.exists()] == []

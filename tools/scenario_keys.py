@@ -41,7 +41,9 @@ def places(section: type[Section], key: str = "") -> Iterator[tuple[type[Section
 
 def row(name: str, field: FieldInfo) -> str:
     varies = next((", ".join(item.by) for item in field.metadata if isinstance(item, Shape)), "")
-    default = "" if field.is_required() or field.default in (None, "", [], {}) else f"`{json.dumps(field.default)}`"
+    default = (
+        "" if field.is_required() or field.default in (None, "", [], {}) else f"`{json.dumps(field.default)}`"
+    )
     meaning = field.description
     if typing.get_origin(field.annotation) is typing.Literal and len(typing.get_args(field.annotation)) > 1:
         meaning += " One of " + ", ".join(f"`{option}`" for option in typing.get_args(field.annotation)) + "."
@@ -55,12 +57,20 @@ def page() -> str:
     parts = [INTRODUCTION]
     for section, found in keys.items():
         shared = regimes.Regulations.model_fields if section is regimes.Regime else ()
-        rows = [row(name, field) for name, field in section.model_fields.items() if field.description and name not in shared]
+        rows = [
+            row(name, field)
+            for name, field in section.model_fields.items()
+            if field.description and name not in shared
+        ]
         if section is not choices.Choices:
             last_parts = ", ".join(f"`{key.rpartition('.')[2]}`" for key in found[1:])
-            parts.append(f"## `{found[0]}`{last_parts and ', ' + last_parts}\n" if found[0] else "## Top level\n")
+            parts.append(
+                f"## `{found[0]}`{last_parts and ', ' + last_parts}\n" if found[0] else "## Top level\n"
+            )
             parts += [f"{section.__doc__}\n"] if section.__doc__ else []
-            parts.append("\n".join(["| Key | Meaning | Default | Varies by |", "|---|---|---|---|", *rows, ""]))
+            parts.append(
+                "\n".join(["| Key | Meaning | Default | Varies by |", "|---|---|---|---|", *rows, ""])
+            )
     return "\n".join(parts)
 
 

@@ -7,6 +7,10 @@ import numpy as np
 from spatial.arrays import Floats, Ints, Keys, kernel
 from spatial.randomness import STRIDE, mix, to_uniform
 
+_NEGLIGIBLE = -600.0
+"""A utility this far below the best gets probability 0. It stands in for -inf, on which exp is slow."""
+_LEAST_WEIGHT = 2 * math.exp(_NEGLIGIBLE)
+
 _BITS = 11
 with np.errstate(divide="ignore"):
     # Gumbel quantiles at the edges of 2^11 equal bins. No 52-bit draw reaches the outer limits.
@@ -32,7 +36,7 @@ def _below_best(utility: Floats, gaps: Floats, best: Floats) -> None:
             top = max(top, utility[row, option])
         best[row] = top = top if top > -np.inf else 0.0
         for option in range(utility.shape[1]):
-            gaps[row, option] = utility[row, option] - top
+            gaps[row, option] = max(utility[row, option] - top, _NEGLIGIBLE)
 
 
 @kernel
@@ -46,7 +50,7 @@ def _normalise(weights: Floats) -> Floats:
         totals[row] = max(total, 1.0)
         scale = 1 / totals[row]
         for option in range(weights.shape[1]):
-            weights[row, option] *= scale
+            weights[row, option] *= scale if weights[row, option] > _LEAST_WEIGHT else 0.0
     return totals
 
 
@@ -85,23 +89,37 @@ def draw(utility: Floats, stream: np.uint64, keys: Keys) -> Ints:
     The noise belongs to the chooser and the alternative, so closing one alternative moves only those who
     would have taken it. A table brackets the noise, and logarithms are taken only when that leaves a doubt.
     """
-    chosen = np.empty(len(utility), np.int64)
-    for row in range(len(utility)):
-        state = mix(stream ^ keys[row])
-        leader, best, second = -1, -np.inf, -np.inf
-        for option in range(utility.shape[1]):
-            at_most = utility[row, option] + _GUMBEL[_bin(_noise_bits(state, option)) + 1]
-            second = max(second, min(at_most, best))
-            leader = option if at_most > best else leader
-            best = max(best, at_most)
-        if leader >= 0 and utility[row, leader] + _GUMBEL[_bin(_noise_bits(state, leader))] < second:
+    states = np.empty(len(keys), np.uint64)
+    for row in range(len(keys)):
+        states[row] = mix(stream ^ keys[row])
+    chosen, second = _leaders(utility, states)
+    for row in range(len(keys)):
+        leader, state = chosen[row], states[row]
+        if leader >= 0 and utility[row, leader] + _GUMBEL[_bin(_noise_bits(state, leader))] < second[row]:
             best = -np.inf
             for option in range(utility.shape[1]):
                 exact = utility[row, option] - math.log(-math.log(to_uniform(_noise_bits(state, option))))
                 if exact > best:
-                    leader, best = option, exact
-        chosen[row] = leader
+                    chosen[row], best = option, exact
     return chosen
+
+
+@kernel
+def _leaders(utility: Floats, states: Keys) -> tuple[Ints, Floats]:
+    """With all noise at the top of its bracket: each chooser's best alternative, and the runner-up's score."""
+    rows = len(states)
+    leader, best, second = np.full(rows, -1), np.full(rows, -np.inf), np.full(rows, -np.inf)
+    bins, score = np.empty(rows, np.uint32), np.empty(rows)
+    for option in range(utility.shape[1]):  # three plain loops, so that each takes several choosers at once
+        for row in range(rows):
+            bins[row] = _bin(_noise_bits(states[row], option)) + 1
+        for row in range(rows):
+            score[row] = utility[row, option] + _GUMBEL[bins[row]]
+        for row in range(rows):
+            second[row] = max(second[row], min(score[row], best[row]))
+            leader[row] = option if score[row] > best[row] else leader[row]
+            best[row] = max(best[row], score[row])
+    return leader, second
 
 
 @kernel
@@ -121,17 +139,25 @@ def share_taken(chance: Floats, occasions: Floats, quantile: Floats) -> Floats:
     A binomial quantile, so that with the same draw a better chance never gives fewer. The inner loops run
     over the choosers without a branch, so that the processor takes several at once.
     """
-    mirrored = chance > 0.5  # count the rarer outcome: fewer steps, and no underflow
-    rare, left = np.where(mirrored, 1 - chance, chance), np.where(mirrored, 1 - quantile, quantile)
-    odds, mass, count = rare / (1 - rare), np.ones(len(chance)), np.zeros(len(chance))
-    most = int(occasions.max()) if len(chance) else 0
+    rows = len(chance)
+    spared, odds, left = np.empty(rows), np.empty(rows), np.empty(rows)
+    for row in range(rows):  # count the rarer outcome, whose first term cannot underflow
+        spared[row] = max(chance[row], 1 - chance[row])
+        odds[row] = (1 - spared[row]) / spared[row]
+        left[row] = 1 - quantile[row] if chance[row] > 0.5 else quantile[row]
+    mass, count, most = np.ones(rows), np.zeros(rows), 0
+    for row in range(rows):
+        most = max(most, int(occasions[row]))
     for trial in range(most):
-        for row in range(len(chance)):
-            mass[row] *= 1 - rare[row] if trial < occasions[row] else 1.0
+        for row in range(rows):
+            mass[row] *= spared[row] if trial < occasions[row] else 1.0
     for trial in range(most):
         per_trial = 1 / (trial + 1)
-        for row in range(len(chance)):
-            left[row] -= mass[row]
-            count[row] += (left[row] > 0) & (trial < occasions[row])
-            mass[row] *= odds[row] * (occasions[row] - trial) * per_trial
-    return np.where(mirrored, occasions - count, count) / occasions
+        for row in range(rows):
+            rest, trials = left[row] - mass[row], occasions[row]
+            left[row] = rest
+            count[row] += 1.0 if (rest > 0) & (trial < trials) else 0.0
+            mass[row] *= odds[row] * (trials - trial) * per_trial
+    for row in range(rows):
+        count[row] = (occasions[row] - count[row] if chance[row] > 0.5 else count[row]) / occasions[row]
+    return count

@@ -91,17 +91,11 @@ class RiggingChoice(_Selection):
     def profit_per_day(self) -> Floats:
         beliefs, holder = self._beliefs
         costs, vessels = self.fleet.parameters.costs, self.vessels
-        revenue, tariff = self.value_per_day.reshape(self._matrix), costs.tariff.at(self.clock)
-        return expected_profit(
-            revenue,
-            beliefs,
-            BELIEVED_KG,
-            holder,
-            vessels.skill,
-            vessels.group,
-            tariff,
-            costs.crew_share_after,
-        ).reshape(self.shape)
+        tariff, after = costs.tariff.at(self.clock), costs.crew_share_after
+        profit = expected_profit(
+            beliefs, BELIEVED_KG, BELIEVED_VALUE, holder, vessels.skill, vessels.group, tariff, after
+        )
+        return profit.reshape(self.shape)
 
     @cached_property
     def risk(self) -> Floats:

@@ -97,6 +97,12 @@ class Choice:
 
 @kernel
 def _add_product(total: Floats, coefficient: Floats, group: Ints, values: Floats) -> None:
+    first = coefficient[0, 0]
+    if (coefficient == first).all():  # the usual case, in one long loop that takes several numbers at once
+        sums, terms = total.ravel(), np.ascontiguousarray(values).ravel()
+        for index in range(len(sums)):
+            sums[index] += first * terms[index]
+        return
     for vessel in range(len(total)):
         row = group[vessel]
         for option in range(total.shape[1]):

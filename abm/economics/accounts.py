@@ -73,23 +73,23 @@ def expected_revenue(
 
 @kernel
 def expected_profit(
-    revenue: Floats,
     beliefs: Floats,
-    quantity: int,
+    kg: int,
+    value: int,
     holder: Ints,
     skill: Floats,
     group: Ints,
     tariff: Floats,
     after: tuple[float, float, float],
 ) -> Floats:
-    """Per day and before fixed costs, by (vessel, cell). `beliefs[holder, quantity]` is kg landed."""
-    profit = np.empty_like(revenue)
+    """Per day and before fixed costs, by (vessel, cell). `kg` and `value` are places in `beliefs`."""
+    profit = np.empty((len(group), tariff.shape[2]))
     for vessel in range(len(group)):
         row, power, own_group = holder[vessel], skill[vessel], group[vessel]
         for cell in range(tariff.shape[2]):
-            earned = revenue[vessel, cell]
+            earned = power * beliefs[row, value, cell] + tariff[own_group, OTHER_REVENUE, cell]
             operating, pay = _costs_of_a_day(
-                earned, power * beliefs[row, quantity, cell], tariff, own_group, cell, after
+                earned, power * beliefs[row, kg, cell], tariff, own_group, cell, after
             )
             profit[vessel, cell] = earned - operating - pay
     return profit
@@ -116,8 +116,8 @@ def settle(
         revenue = power * rates[own_group, VALUE, cell] + tariff[own_group, OTHER_REVENUE, cell]
         operating, pay = _costs_of_a_day(revenue, kg, tariff, own_group, cell, after)
         accounts[vessel, DAYS] += spent
-        accounts[vessel, LANDINGS] += spent * kg / 1000
-        accounts[vessel, DISCARDS] += spent * power * rates[own_group, DISCARDED, cell] / 1000
+        accounts[vessel, LANDINGS] += spent * kg * 1e-3
+        accounts[vessel, DISCARDS] += spent * power * rates[own_group, DISCARDED, cell] * 1e-3
         accounts[vessel, REVENUE] += spent * revenue
         accounts[vessel, LITRES] += spent * tariff[own_group, FUEL, cell]
         accounts[vessel, OPERATING_COST] += spent * operating + refit[visit]

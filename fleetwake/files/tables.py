@@ -119,7 +119,9 @@ def _body(file: str, header: list[str], text: str, delimiter: str, header_line: 
                     f"{file}, line {line}: has a cell under no header (a decimal comma, perhaps?)"
                 )
             if len(cells) == 1 < len(named) or _TOTAL.fullmatch(next(filter(None, cells))):
-                raise InputError(f"{file}, line {line}: looks like a total or a footnote, not a row; remove it")
+                raise InputError(
+                    f"{file}, line {line}: looks like a total or a footnote, not a row; remove it"
+                )
             cells += [""] * (len(header) - len(cells))
             pairs = zip(header, cells, strict=False)
             rows.append(Row(line, {name: cell for name, cell in pairs if name and name not in REMARKS}))

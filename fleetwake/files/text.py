@@ -27,7 +27,9 @@ def read_text(path: Path) -> str:
         text = raw.decode("cp1252", errors="replace")
         if "\0" not in text and not raw.decode("utf-8", errors="ignore").isascii():
             line = raw.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}, line {line}: is neither UTF-8 nor Windows-1252; save it as UTF-8") from None
+            raise InputError(
+                f"{path}, line {line}: is neither UTF-8 nor Windows-1252; save it as UTF-8"
+            ) from None
         if "\0" not in text:
             warnings.warn(f"{path} is not UTF-8, and was read as Windows-1252", stacklevel=1)
     if "\0" in text:

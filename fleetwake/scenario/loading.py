@@ -10,8 +10,8 @@ from abm.management.rule import Rule
 from abm.setup import Setup
 from fleetwake.errors import InputError, SettingError, unknown
 from fleetwake.examples import MAIN_FILE, examples
-from fleetwake.scenario.build.choices import BUILT_IN_TERMS
-from fleetwake.scenario.build.regimes import build_setups
+from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
+from fleetwake.scenario.assembly.regimes import build_setups
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.source import Source
 

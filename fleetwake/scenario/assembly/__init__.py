@@ -1,0 +1,1 @@
+"""Checks that need the whole scenario, and the making of dense arrays."""

@@ -1,0 +1,167 @@
+"""Fleets: their reach, days and costs."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from abm.choice.prescribed import GivenEffort
+from abm.choice.skippers import Behaviour
+from abm.choice.utility import Measure
+from abm.economics import accounts
+from abm.fleets.fleet import FleetParameters
+from abm.fleets.vessels import Groups
+from fleetwake.scenario.assembly.choices import ChoiceBuilder
+from fleetwake.scenario.assembly.gear import build_gear
+from fleetwake.scenario.assembly.vessels import build_vessels
+from fleetwake.scenario.parameters import Parameters, known_names
+from fleetwake.scenario.schema.document import Economy
+from fleetwake.scenario.schema.fleets import Fleet
+from spatial.arrays import Bools, Floats
+from spatial.clock import Varying
+from spatial.geography.sea import Sea
+from spatial.stocks.stock import Biology
+
+_KM_PER_DAY_AT_ONE_KNOT = 1.852 * 24
+_ONLY_FOR_VESSELS = (
+    *("vessels", "port", "age", "crew", "age_spread", "skill_spread", "max_days", "areas", "range"),
+    *("trip_days", "speed", "fuel_per_km", "choice", "expectations", "turnover", "licences"),
+)
+
+
+def build_fleet(
+    name: str,
+    fleet: Fleet,
+    parameters: Parameters,
+    sea: Sea,
+    stocks: Sequence[Biology],
+    economy: Economy,
+    measures: Mapping[str, Measure],
+) -> FleetParameters:
+    _refuse_idle_keys(fleet)
+    parameters = parameters.within({"fleet": name}, rigging=list(fleet.riggings))
+    groups, vessels = build_vessels(name, fleet, parameters)
+    parameters = parameters.for_groups(groups)
+    reachable, distance, fishing_share = _reach(fleet, parameters, sea, groups)
+    choices = ChoiceBuilder(fleet, parameters, vessels, measures)
+    behaviour: Behaviour | GivenEffort
+    if fleet.has("effort"):
+        behaviour, max_days = _given_effort(fleet, parameters), Varying(np.zeros((1, 1, 1)))
+    else:
+        max_days = _max_days(fleet, parameters)
+        behaviour = choices.behaviour(max_days)
+    full_time = max_days.values.mean(axis=1, keepdims=True) * len(parameters.labels["period"])
+    if economy.full_time_days:
+        full_time = np.full_like(full_time, economy.full_time_days)
+    return FleetParameters(
+        name=name,
+        label=fleet.label or name,
+        areas=sea.area_names,
+        riggings=tuple(fleet.riggings),
+        groups=groups,
+        vessels=vessels,
+        max_days=max_days,
+        full_time_days=Varying(full_time),
+        distance=distance,
+        reachable=reachable,
+        gear=build_gear(fleet, parameters, stocks, fishing_share),
+        costs=_costs(fleet, parameters, economy, np.nan_to_num(distance), fishing_share),
+        behaviour=behaviour,
+        turnover=choices.turnover(),
+    )
+
+
+def _refuse_idle_keys(fleet: Fleet) -> None:
+    if fleet.has("effort"):
+        fleet.refuse(_ONLY_FOR_VESSELS, "in a fleet whose effort is given")
+        for rigging in fleet.riggings.values():
+            rigging.refuse(["change_cost", "areas"], "in a fleet whose effort is given")
+    else:
+        fleet.require(["vessels", "max_days"], "a fleet needs vessels and max_days, or else effort")
+        fleet.refuse(["when_closed"], "in a fleet that chooses where to fish")
+    if not (fleet.choice.go or fleet.has("speed", "fuel_per_km")):
+        fleet.refuse(["trip_days"], "without choice.go, speed or fuel_per_km")
+    if not fleet.has("crew_share"):
+        fleet.refuse(["crew_share_after"], "without crew_share")
+
+
+def _max_days(fleet: Fleet, parameters: Parameters) -> Varying:
+    periods = len(parameters.labels["period"])
+    days = parameters.read(fleet, "max_days").per_period(periods)
+    longest = {12: 31, 6: 62, 4: 92, 3: 123, 2: 184, 1: 366}[periods]
+    if days.values.max() > longest or days.values.mean(axis=1).max() * periods > 366 + 1e-9:
+        fleet.fail("max_days", f"should be at most 366 a year, and {longest} in a period")
+    return days
+
+
+def _given_effort(fleet: Fleet, parameters: Parameters) -> GivenEffort:
+    effort = parameters.read(fleet, "effort")
+    for axis in ("area", "rigging"):
+        if len(parameters.labels[axis]) > 1 and axis not in effort.varies and effort.values.any():
+            fleet.fail("effort", f"should be given by {axis}, since there are several")
+    return GivenEffort(effort.per_period(len(parameters.labels["period"])), fleet.when_closed == "spread")
+
+
+def _reach(fleet: Fleet, parameters: Parameters, sea: Sea, groups: Groups) -> tuple[Bools, Floats, Floats]:
+    """Where each group can fish, how far that is (NaN if unknown), and the share of a day left for fishing."""
+    areas = sea.area_names
+    by_rigging = [
+        np.isin(areas, known_names(rigging, "areas", "area", areas)) for rigging in fleet.riggings.values()
+    ]
+    usable = np.transpose(by_rigging) & np.isin(areas, known_names(fleet, "areas", "area", areas))[:, None]
+    distance = np.vstack([sea.distance, np.full(len(areas), np.inf)])[groups.port_index]
+    distance = np.where(usable.any(axis=1), distance, 0.0)
+    keys = [key for key in ("range", "speed", "fuel_per_km") if fleet.has(key)]
+    if isinstance(fleet.choice.area.terms, dict) and "distance" in fleet.choice.area.terms:
+        keys.append("choice.area.terms.distance")
+    if keys and len(gaps := np.argwhere(np.isinf(distance))):
+        port, area = groups.port[gaps[0, 0]], areas[gaps[0, 1]]
+        fleet.fail(
+            keys[0],
+            f"needs the distance from the port {port!r} to the area {area!r}; give every vessel a port, "
+            "and link the two by the map, the port's distances or the area's neighbours",
+        )
+    fishing_share, near = np.ones_like(distance), np.ones(distance.shape, dtype=bool)
+    if fleet.has("speed"):
+        speed, trip_days = (parameters.read(fleet, key).fixed for key in ("speed", "trip_days"))
+        fishing_share = np.maximum(
+            1 - 2 * distance / (speed * trip_days * _KM_PER_DAY_AT_ONE_KNOT)[:, None], 0
+        )
+        near &= fishing_share > 0
+    if fleet.has("range"):
+        near &= distance <= parameters.read(fleet, "range").fixed[:, None]
+    reachable = np.ascontiguousarray(near[:, :, None] & usable)
+    return reachable, np.where(np.isinf(distance), np.nan, distance), fishing_share
+
+
+def _costs(
+    fleet: Fleet, parameters: Parameters, economy: Economy, distance: Floats, fishing_share: Floats
+) -> accounts.Costs:
+    def read(name: str) -> Floats:
+        return parameters.read(fleet, name).values
+
+    km_per_day = 2 * distance / read("trip_days")[..., None]
+    fuel = read("fuel_per_day") + (read("fuel_per_km")[..., None] * km_per_day)[..., None]
+    if fleet.has("fuel_per_day", "fuel_per_km"):
+        economy.require(["fuel_price"], f"{fleet.key()} uses fuel")
+    items = {
+        accounts.DAY_COST: read("cost_per_day"),
+        accounts.FUEL: fuel,
+        accounts.FUEL_COST: fuel * parameters.read(economy, "fuel_price").values[..., None, None, None],
+        accounts.WAGE: read("wage_per_day"),
+        accounts.OTHER_REVENUE: read("other_revenue") * fishing_share[..., None],
+        accounts.KG_COST: read("cost_per_kg"),
+        accounts.VALUE_COST: read("cost_per_value"),
+        accounts.CREW_SHARE: read("crew_share"),
+    }
+    tariff = np.stack(np.broadcast_arrays(*(items[item] for item in sorted(items))), axis=3)
+    change = [
+        parameters.within({"rigging": name}).read(rigging, "change_cost").values
+        for name, rigging in fleet.riggings.items()
+    ]
+    effort, landed, value = (float(cost in fleet.crew_share_after) for cost in ("effort", "yield", "value"))
+    return accounts.Costs(
+        tariff=Varying(np.ascontiguousarray(tariff.reshape(*tariff.shape[:4], -1))),
+        crew_share_after=(effort, landed, value),
+        fixed=parameters.read(fleet, "fixed_cost").per_period(len(parameters.labels["period"])),
+        change=Varying(np.stack(np.broadcast_arrays(*change), axis=-1)),
+    )

@@ -1,0 +1,112 @@
+"""Catchability and selection."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from abm.fleets.gear import Gear, MeshSelection, Ogive, Sorting
+from fleetwake.scenario.assembly.stocks import has_length
+from fleetwake.scenario.parameters import Parameters
+from fleetwake.scenario.schema.fleets import Fleet, Rigging
+from fleetwake.scenario.schema.section import Section
+from spatial.arrays import Floats
+from spatial.clock import Varying
+from spatial.stocks.stock import Biology
+
+_BY_STOCK = tuple(
+    name for name in Rigging.model_fields if name not in ("catchability", "mesh", "change_cost", "areas")
+)
+
+
+def build_gear(
+    fleet: Fleet, parameters: Parameters, stocks: Sequence[Biology], fishing_share: Floats
+) -> Gear:
+    """`fishing_share` is the part of a sea day that is not spent steaming, by (group, area)."""
+    numbers = {name: np.zeros((len(stocks), len(fleet.riggings))) for name in ("creep", "density_exponent")}
+    price_factor = np.ones_like(numbers["creep"])
+    catchability, sorting, noise = [], [], []
+    for row, stock in enumerate(stocks):
+        of_stock = parameters.within({"stock": stock.name}, age=stock.cohorts.ages.tolist())
+        noise.append(_number(of_stock, fleet, "catchability_noise", 0.0))
+        sortings = []
+        for column, (name, rigging) in enumerate(fleet.riggings.items()):
+            reader = of_stock.within({"rigging": name})
+            caught = reader.find(rigging, "catchability") is not None
+            for key in _BY_STOCK:
+                if not caught and reader.names(rigging, key, "stock"):
+                    rigging.fail(
+                        key, f"would have no effect, because {stock.name!r} has no catchability here"
+                    )
+            effect = np.exp(_number(reader, rigging, "effect", 0.0))
+            catchability.append(reader.read(rigging, "catchability").values * effect * fishing_share)
+            for key, values in numbers.items():
+                values[row, column] = _number(reader, rigging, key, 0.0)
+            price_factor[row, column] = _number(reader, rigging, "price_factor", 1.0)
+            everything = Varying(np.ones((1, 1, len(stock.cohorts))))
+            selection, kept = (
+                (_selection(rigging, reader, stock), _kept(rigging, reader, stock))
+                if caught
+                else (None, None)
+            )
+            sortings.append(Sorting(selection or everything, kept or everything))
+        sorting.append(tuple(sortings))
+    for column, rigging in enumerate(fleet.riggings.values()):
+        if not any(isinstance(each[column].selection, MeshSelection) for each in sorting):
+            rigging.refuse(
+                ["mesh", "selection_factor", "selection_range"], "because no stock is selected by mesh"
+            )
+    stacked = np.stack(np.broadcast_arrays(*catchability), axis=-1)
+    by_stock = stacked.reshape(*stacked.shape[:-1], len(stocks), len(fleet.riggings))
+    return Gear(
+        catchability=Varying(np.ascontiguousarray(np.moveaxis(by_stock, -2, 2))),
+        price_factor=price_factor,
+        noise=np.array(noise),
+        sorting=tuple(sorting),
+        mesh=tuple(
+            parameters.within({"rigging": name}).read(rigging, "mesh").varying
+            if rigging.has("mesh")
+            else None
+            for name, rigging in fleet.riggings.items()
+        ),
+        **numbers,
+    )
+
+
+def _number(reader: Parameters, section: Section, name: str, default: float) -> float:
+    grid = reader.find(section, name)
+    return default if grid is None else float(grid.fixed)
+
+
+def _selection(rigging: Rigging, reader: Parameters, stock: Biology) -> MeshSelection | Varying | None:
+    if by_age := reader.find(rigging, "selectivity"):
+        for key in ("selection_factor", "selection_range"):
+            if reader.names(rigging, key, "stock"):
+                rigging.fail(key, f"would have no effect beside the selectivity of {stock.name!r}")
+        return Varying(stock.cohorts.spread(by_age.values))
+    if not rigging.has("mesh", "selection_factor", "selection_range"):
+        if rigging.has("selectivity"):
+            rigging.fail("selectivity", f"has no value for {stock.name!r}, which the rigging catches")
+        return None
+    rigging.require(["mesh", "selection_factor", "selection_range"], "selection by mesh needs all three")
+    _require_length(rigging, "mesh", stock)
+    return MeshSelection(
+        *(reader.read(rigging, key).varying for key in ("selection_factor", "selection_range"))
+    )
+
+
+def _kept(rigging: Rigging, reader: Parameters, stock: Biology) -> Ogive | Varying | None:
+    by_age, l50 = reader.find(rigging, "discards"), reader.find(rigging, "discard_length")
+    if l50 is None:
+        if reader.names(rigging, "discard_range", "stock") or not rigging.has("discard_length"):
+            rigging.refuse(["discard_range"], "without discard_length")
+        return None if by_age is None else Varying(1 - stock.cohorts.spread(by_age.values))
+    if by_age is not None:
+        rigging.fail("discards", f"and discard_length are both given for {stock.name!r}; keep one")
+    rigging.require(["discard_range"], "discard_length needs it")
+    _require_length(rigging, "discard_length", stock)
+    return Ogive(l50.varying, reader.read(rigging, "discard_range").varying)
+
+
+def _require_length(rigging: Rigging, key: str, stock: Biology) -> None:
+    if not has_length(stock):
+        rigging.fail(key, f"goes by length, but the stock {stock.name!r} has neither length nor growth")

@@ -1,0 +1,128 @@
+"""Stocks and their markets."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from abm.economics.market import Market
+from fleetwake.scenario.assembly.recruitment import build_recruitment, recruit_season
+from fleetwake.scenario.parameters import Parameters, as_shares, known_names
+from fleetwake.scenario.schema import stocks as schema
+from spatial.arrays import Bools, Floats
+from spatial.clock import Varying
+from spatial.stocks.cohorts import Cohorts
+from spatial.stocks.growth import Growth, GrowthCurve, MaturityOgive, SizeAtAge
+from spatial.stocks.migration import Migration
+from spatial.stocks.stock import Biology
+
+
+def build_stock(name: str, stock: schema.Stock, parameters: Parameters) -> tuple[Biology, Market]:
+    if stock.ages != list(range(stock.ages[0], stock.ages[0] + len(stock.ages))):
+        stock.fail("ages", f"should rise in steps of 1, not {stock.ages}")
+    parameters = parameters.within({"stock": name}, age=stock.ages)
+    cohorts = Cohorts.of(np.array(stock.ages), recruit_season(stock.recruitment, parameters))
+    areas = len(parameters.labels["area"])
+    distribution = np.full((areas, len(stock.ages)), 1 / areas)
+    if stock.has("distribution"):
+        distribution = as_shares(parameters.read(stock, "distribution").fixed, 0, stock.key("distribution"))
+    mortality = parameters.read(stock, "natural_mortality").values / len(parameters.labels["period"])
+    biology = Biology(
+        name=name,
+        label=stock.label or name,
+        cohorts=cohorts,
+        numbers=cohorts.spread(parameters.read(stock, "numbers").fixed * distribution) * cohorts.share,
+        natural_mortality=Varying(cohorts.spread(mortality)),
+        growth=_growth(stock, parameters, cohorts),
+        growth_noise=stock.noise.growth,
+        condition_noise=stock.noise.condition,
+        recruitment=build_recruitment(stock, parameters, distribution[:, 0]),
+        migration=_migration(stock, parameters, cohorts),
+        f_ages=_f_ages(stock),
+        f_method=stock.f_method,
+    )
+    if stock.price_flexibility:
+        stock.require(["reference_landings"], "price_flexibility needs it")
+    elif not stock.has("price_flexibility"):
+        stock.refuse(["reference_landings"], "without price_flexibility")
+    price = Varying(cohorts.spread(parameters.read(stock, "price").values))
+    return biology, Market(price, stock.price_flexibility, stock.reference_landings or 1.0)
+
+
+def has_length(biology: Biology) -> bool:
+    size = biology.growth.size
+    return isinstance(size, GrowthCurve) or size.length is not None
+
+
+def _growth(stock: schema.Stock, parameters: Parameters, cohorts: Cohorts) -> Growth:
+    def by_cohort(name: str) -> Varying:
+        return Varying(cohorts.spread(parameters.read(stock, name).values))
+
+    size: GrowthCurve | SizeAtAge
+    if curve := stock.growth:
+        stock.refuse(["weight", "length"], "beside growth")
+        l_inf, k, condition = (parameters.read(curve, name).varying for name in ("l_inf", "k", "condition"))
+        size = GrowthCurve(l_inf, k, curve.t0, condition, curve.exponent)
+    else:
+        stock.require(["weight"], "give weight or growth")
+        stock.noise.refuse(["growth"], "without a growth curve")
+        size = SizeAtAge(by_cohort("weight"), by_cohort("length") if stock.has("length") else None)
+    if (ogive := stock.maturity_length) is None:
+        stock.require(["maturity"], "give maturity or maturity_length")
+        return Growth(size, by_cohort("maturity"))
+    stock.refuse(["maturity"], "beside maturity_length")
+    if not stock.has("growth", "length"):
+        stock.fail("maturity_length", "needs the stock's length or growth")
+    if ogive.l75 <= ogive.l50:
+        ogive.fail("l75", f"should be above l50, {ogive.l50:g}")
+    return Growth(size, MaturityOgive(ogive.l50, ogive.l75))
+
+
+def _migration(stock: schema.Stock, parameters: Parameters, cohorts: Cohorts) -> Migration:
+    areas, routes = list(parameters.labels["area"]), _routes(stock, parameters)
+    shares = np.zeros((1, 1, 0, len(stock.ages)))
+    if routes:
+        shares = np.stack(np.broadcast_arrays(*routes.values()), axis=2)
+    origins, destinations = np.array(list(routes), dtype=np.int64).reshape(-1, 2).T.copy()
+    for origin in np.unique(origins):
+        if (leaving := shares[:, :, origins == origin].sum(axis=2).max()) > 1 + 1e-9:
+            stock.fail(
+                "migration", f"the shares that leave {areas[origin]!r} sum to {leaving:g}, which is above 1"
+            )
+    return Migration(origins, destinations, Varying(cohorts.spread(shares)))
+
+
+def _routes(stock: schema.Stock, parameters: Parameters) -> dict[tuple[int, int], Floats]:
+    """Shares by (year, period, age), for each pair of areas."""
+    areas, key = list(parameters.labels["area"]), stock.key("migration")
+    routes: dict[tuple[int, int], Floats] = {}
+    if isinstance(stock.migration, str):
+        shape = replace(schema.Route.shape("share"), by=("year", "period", "from", "to", "age"))
+        grid = parameters.within({}, **{"from": areas, "to": areas}).read_value(stock.migration, key, shape)
+        if grid.varies and not {"from", "to"} <= grid.varies:
+            stock.fail("migration", f"{stock.migration} needs the columns 'from' and 'to'")
+        for origin, destination in np.argwhere(grid.values.any(axis=(0, 1, 4))).tolist():
+            routes[origin, destination] = grid.values[:, :, origin, destination]
+    elif isinstance(stock.migration, list):
+        for number, given in enumerate(stock.migration, 1):
+            route = schema.Route.parse(given, f"{key}[{number}]")
+            origin, destination = (
+                areas.index(known_names(route, end, "area", areas)[0]) for end in ("origin", "to")
+            )
+            if (origin, destination) in routes:
+                route.fail("", f"gives the route from {route.origin!r} to {route.to!r} a second time")
+            routes[origin, destination] = parameters.read(route, "share").values
+    else:
+        stock.fail("migration", "should be a list of routes, or the name of a table")
+    for origin, destination in routes:
+        if origin == destination:
+            stock.fail(
+                "migration", f"has a route from {areas[origin]!r} to itself; fish that take no route stay"
+            )
+    return routes
+
+
+def _f_ages(stock: schema.Stock) -> Bools:
+    first, last = stock.f_ages or (stock.ages[0], stock.ages[-1])
+    if not stock.ages[0] <= first <= last <= stock.ages[-1]:
+        stock.fail("f_ages", f"should be a first and a last age from {stock.ages[0]} to {stock.ages[-1]}")
+    return np.array([first <= age <= last for age in stock.ages])
