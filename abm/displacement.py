@@ -18,8 +18,8 @@ class Displacement:
     """Days that the reference regime's vessels spend where another regime's closures bar them.
 
     `days[fleet]` is by (year, area closed, fate). The fates are the areas, then staying in port, then not
-    being in the fleet. A vessel's barred days go where its twin fishes in the same stretch of time; as far as
-    the twin fishes fewer days, they stay in port.
+    being in the fleet. A vessel's barred days go where its twin gives more of its days in the same stretch of
+    time; as far as the twin fishes fewer days, they stay in port. Given effort moves only where it grows.
     """
 
     def __init__(self, reference: Fishery, other: Fishery) -> None:
@@ -44,6 +44,7 @@ class Displacement:
                     self._twin_rows(fleet, twin),
                     twin.plan.days_during(span),
                     twin.vessels.weight,
+                    fleet.parameters.chooses,
                 )
 
     def _closed_stretches(self, fleet: Fleet, clock: Clock) -> Iterator[tuple[Span, Bools]]:
@@ -65,27 +66,37 @@ class Displacement:
 
 @kernel
 def _trace(
-    days: Floats, barred: Floats, weight: Floats, twin: Ints, twin_days: Floats, twin_weight: Floats
+    days: Floats,
+    barred: Floats,
+    weight: Floats,
+    twin: Ints,
+    twin_days: Floats,
+    twin_weight: Floats,
+    chooses: bool,
 ) -> Floats:
     vessels, areas, riggings = days.shape
-    fates = np.zeros((areas, areas + 2))
+    fates, lost, gained = np.zeros((areas, areas + 2)), np.empty(areas), np.empty(areas)
     for vessel in range(vessels):
+        lost[:] = gained[:] = 0.0
         for area in range(areas):
-            lost = 0.0
             for rigging in range(riggings):
-                lost += barred[vessel, area, rigging]
-            if lost == 0:
-                continue
-            row = twin[vessel]
-            staying = min(weight[vessel], twin_weight[row]) if row >= 0 else 0.0
-            fates[area, areas + 1] += (weight[vessel] - staying) * lost
-            if staying > 0:
-                at_sea = twin_days[row].sum()
-                scale = max(days[vessel].sum(), at_sea)
-                for destination in range(areas):
-                    for rigging in range(riggings):
-                        fates[area, destination] += (
-                            staying * lost * twin_days[row, destination, rigging] / scale
-                        )
-                fates[area, areas] += staying * lost * (1 - at_sea / scale)
+                lost[area] += barred[vessel, area, rigging]
+        if lost.sum() == 0:
+            continue
+        row, moving = twin[vessel], 0.0
+        staying = min(weight[vessel], twin_weight[row]) if row >= 0 else 0.0
+        activity = twin_days[row].sum() / days[vessel].sum() if staying > 0 else 0.0
+        if activity > 0:
+            for area in range(areas):
+                for rigging in range(riggings):
+                    unbarred = days[vessel, area, rigging] - barred[vessel, area, rigging]
+                    gained[area] += max(
+                        twin_days[row, area, rigging] / (activity if chooses else 1) - unbarred, 0.0
+                    )
+            moving = min(activity if chooses else gained.sum() / lost.sum(), 1.0) if gained.sum() > 0 else 0.0
+        for area in range(areas):
+            if lost[area] > 0 and moving > 0:
+                fates[area, :areas] += gained * (staying * lost[area] * moving / gained.sum())
+            fates[area, areas] += staying * lost[area] * (1 - moving)
+            fates[area, areas + 1] += (weight[vessel] - staying) * lost[area]
     return fates

@@ -13,7 +13,7 @@ import numpy as np
 from abm.economics.accounts import DISCARDED, LANDED, VALUE
 from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Plan
-from abm.management.quota import share_fished
+from abm.management.quota import stopping_times
 from abm.management.rule import Rule
 from abm.setup import Setup
 from spatial.arrays import Bools, Floats, kernel
@@ -65,6 +65,7 @@ class Harvest(Rule):
         """Work out this period's catchability and prices."""
         clock = self._clock
         if clock.starts_year:
+            self._reached = np.zeros(len(self._stocks), dtype=bool)
             self._sieves = [self._sieve(index) for index in range(len(self._stocks))]
             self._drift = {fleet.name: self._yearly_drift(fleet) for fleet in self._fleets}
         markets = zip(self._setup.markets, self.landings.T, strict=True)
@@ -88,15 +89,11 @@ class Harvest(Rule):
         barred: Bools = (lands & (self._catchability[fleet.name][spent] > 0)).any(axis=0)[fleet.vessels.group]
         return barred
 
-    def fish(self, plans: Sequence[Plan]) -> list[Floats]:
-        """Kill the fish, cut plans short where a quota stops them, and return each fleet's catch rates."""
-        pressure = np.zeros((len(self._stocks), *self.catches.shape[3:]))
-        for fleet, plan in zip(self._fleets, plans, strict=True):
-            days = fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
-            _add_pressure(pressure, self._catchability[fleet.name], days, self.gears[fleet.name].start)
+    def fish(self, plans: list[Plan]) -> tuple[list[Plan], list[Floats]]:
+        """Kill the fish. Returns the plans as far as quotas let them go, and each fleet's catch rates."""
+        pressure = self._pressure(plans)
         if self._has_quota and not self._setup.regulations.discards_over_quota:
-            pressure *= self._stop_at_quota(pressure, plans)
-
+            plans, pressure = self._stop_at_quota(plans, pressure)
         yields = np.empty(self.catches.shape[1:])
         for index, stock in enumerate(self._stocks):
             deaths = self._deaths(index, pressure[index])
@@ -111,28 +108,44 @@ class Harvest(Rule):
             )
         year = self._clock.year_index
         _add_catches(self.catches[year], self.landings[year], yields, pressure)
-        return [self._rates(fleet, yields) for fleet in self._fleets]
+        return plans, [self._rates(fleet, yields) for fleet in self._fleets]
 
-    def _stop_at_quota(self, pressure: Floats, plans: Sequence[Plan]) -> Floats:
-        def landings(index: int, shares: Floats) -> float:
-            reduced = pressure[index] * shares
+    def _pressure(self, plans: Sequence[Plan]) -> Floats:
+        """The mortality of fully selected fish, by (stock, area, gear)."""
+        pressure = np.zeros((len(self._stocks), *self.catches.shape[3:]))
+        for fleet, plan in zip(self._fleets, plans, strict=True):
+            days = fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
+            _add_pressure(pressure, self._catchability[fleet.name], days, self.gears[fleet.name].start)
+        return pressure
+
+    def _stop_at_quota(self, plans: list[Plan], pressure: Floats) -> tuple[list[Plan], Floats]:
+        def until(moments: Floats) -> tuple[list[Plan], Floats]:
+            if (moments == self._clock.span[1]).all():
+                return plans, pressure
+            stopped = [
+                plan.stopped(moments[:, gears])
+                for plan, gears in zip(plans, self.gears.values(), strict=True)
+            ]
+            return stopped, self._pressure(stopped)
+
+        def landings(index: int, moments: Floats) -> float:
+            reduced = until(moments)[1][index]
             mean_numbers = self._deaths(index, reduced).mean_numbers
             return float((self._yields(index, mean_numbers)[LANDED] * reduced).sum()) / 1000
 
-        shares = share_fished(landings, pressure * self._offer()[:, LANDED] > 0, self._quota_left())
-        if (shares < 1).any():
-            for fleet, plan in zip(self._fleets, plans, strict=True):
-                plan.cut(shares[:, self.gears[fleet.name]])
-        return shares
+        lands = pressure * self._offer()[:, LANDED] > 0
+        moments, reached = stopping_times(landings, lands, self._quota_left(), self._clock.span)
+        self._reached[reached] = True
+        return until(moments)
 
     def _quota_left(self) -> Floats:
-        """Tonnes by stock; exactly 0 once only rounding is left."""
+        """Tonnes by stock; exactly 0 once the quota has stopped the fishing, or only rounding is left."""
         tac = self._setup.regulations.tac[self._clock.year_index]
         landed = self.landings[self._clock.year_index]
-        return np.where(landed >= tac * (1 - 1e-12), 0.0, tac - landed)
+        return np.where(self._reached | (landed >= tac * (1 - 1e-12)), 0.0, tac - landed)
 
     def _deaths(self, index: int, pressure: Floats) -> Deaths:
-        """`pressure` is the mortality of fully selected fish, by (area, gear). Sparre 2008, eq. A.5.1.7."""
+        """From the stock's pressure, by (area, gear). Sparre 2008, eq. A.5.1.7."""
         return self._stocks[index].deaths(pressure @ self._sieves[index].selection[self._clock.season])
 
     def _yields(self, index: int, numbers: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from abm.agents import Vessel
 from abm.fleets.fleet import Fleet
+from abm.fleets.planning import make_plan
 from abm.harvest import Harvest
 from abm.setup import Setup
 from spatial.clock import Clock
@@ -41,8 +42,8 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         for stock in self.stocks.values():
             stock.recruit()
         self.harvest.prepare()
-        plans = [fleet.choose(self.rules) for fleet in self.fleets.values()]
-        catch_rates = self.harvest.fish(plans)
+        plans = [make_plan(fleet, self.rules) for fleet in self.fleets.values()]
+        plans, catch_rates = self.harvest.fish(plans)
         for fleet, plan, rates in zip(self.fleets.values(), plans, catch_rates, strict=True):
             fleet.settle(plan, rates)
             for rule in self.rules:

@@ -62,7 +62,7 @@ def run(
 
 def _require_finite(tables: Tables, scenario: Scenario) -> None:
     for name, figure in (("stocks", "biomass_t"), ("fleets", "profit")):
-        broken = ~np.isfinite(tables[name][figure].to_numpy())
+        broken = ~np.isfinite(tables[name][figure].to_numpy(float))
         if broken.any():
             row = tables[name][broken].iloc[0]
             raise InputError(

@@ -70,5 +70,5 @@ def shares(results, by="area", **where):
     return (found / found.sum()).tolist()
 
 
-def everything(changes=None):
-    return fleetwake.load(Path(__file__).parent / "data" / "everything.toml", changes=changes)
+def everything(changes=None, **options):
+    return fleetwake.load(Path(__file__).parent / "data" / "everything.toml", changes=changes, **options)

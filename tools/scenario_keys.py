@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from fleetwake.scenario.schema import choices, regimes, stocks
 from fleetwake.scenario.schema.document import Document
-from fleetwake.scenario.schema.section import Section, Shape
+from fleetwake.scenario.schema.section import Section, Shape, sections_in
 
 PAGE = Path(__file__).parents[1] / "docs" / "scenario-keys.md"
 INTRODUCTION = """# Scenario keys
@@ -19,13 +19,6 @@ Every key, table by table. [Scenarios](scenario.md) explains how to write them. 
 
 <!-- Made from fleetwake/scenario/schema by: python -m tools.scenario_keys -->
 """
-
-
-def sections_in(annotation: object) -> Iterator[type[Section]]:
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        yield annotation
-    for argument in typing.get_args(annotation):
-        yield from sections_in(argument)
 
 
 def places(section: type[Section], key: str = "") -> Iterator[tuple[type[Section], str]]:
@@ -47,7 +40,8 @@ def row(name: str, field: FieldInfo) -> str:
     meaning = field.description
     if typing.get_origin(field.annotation) is typing.Literal and len(typing.get_args(field.annotation)) > 1:
         meaning += " One of " + ", ".join(f"`{option}`" for option in typing.get_args(field.annotation)) + "."
-    return f"| `{field.alias or name}` | {meaning} | {'required' if field.is_required() else default} | {varies} |"
+    default = "required" if field.is_required() else default
+    return f"| `{field.alias or name}` | {meaning} | {default} | {varies} |"
 
 
 def page() -> str:

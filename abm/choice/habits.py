@@ -23,7 +23,7 @@ class Habits:
     def __init__(self, fleet: Fleet, start_shares: Mapping[str, Varying], seasonal: bool) -> None:
         self._fleet, self._start_shares, self._seasonal = fleet, start_shares, seasonal
         self._traditions: dict[tuple[str, int], Floats] = {}
-        self._area_of_cell, self._rigging_of_cell = np.indices(fleet.cells).reshape(2, -1)
+        self._area_of_cell = np.indices(fleet.cells)[0].ravel()
 
     def tradition(self, decision: str) -> Floats:
         """Shares of days by (vessel, alternative); for `go`, the share of its days that the class used."""
@@ -41,19 +41,18 @@ class Habits:
         vessels = self._fleet.vessels
         return vessels.column("last rigging", lambda: np.zeros(vessels.owns.shape))
 
+    @property
+    def follows_rigging(self) -> bool:
+        return "last rigging" in self._fleet.vessels.memory
+
     def learn(self, visits: Visits) -> None:
-        """A vessel remembers one choice. Of several in a split period, each is as likely as it was long."""
-        memory, presence = self._fleet.vessels.memory, visits.presence
-        records = {("last area", self._season): self._area_of_cell, "last rigging": self._rigging_of_cell}
-        if self._fleet.draws.random and presence.min(initial=1) < 1:
-            clock = self._fleet.clock
-            luck = uniforms(
-                self._fleet.draws.stream("habit", clock.year, clock.period), self._fleet.vessels.key
-            )
-            presence = _one_visit_each(visits.vessel, presence, luck)
-        for key, options in records.items():
-            if key in memory:
-                _remember(memory[key], visits.vessel, visits.cell, presence, options)
+        """A vessel remembers one area. Of several in a period, each is as likely as its visit was long."""
+        fleet, presence = self._fleet, visits.presence
+        if (last := fleet.vessels.memory.get(("last area", self._season))) is not None:
+            if fleet.draws.random and presence.min(initial=1) < 1:
+                luck = uniforms(fleet.draws.stream("habit", fleet.clock.tick), fleet.vessels.key)
+                presence = _one_visit_each(visits.vessel, presence, luck)
+            _remember(last, visits.vessel, visits.cell, presence, self._area_of_cell)
         if self._traditions:
             self._hand_down(self._fleet.days_by_group(visits, self._fleet.vessels.weight))
 
@@ -97,13 +96,13 @@ def _one_visit_each(vessel: Ints, presence: Floats, luck: Floats) -> Floats:
 
 
 @kernel
-def _remember(last: Floats, vessel: Ints, cell: Ints, presence: Floats, option_of_cell: Ints) -> None:
+def _remember(last: Floats, vessel: Ints, cell: Ints, presence: Floats, area_of_cell: Ints) -> None:
     idle = np.ones(len(last))
     for visit in range(len(vessel)):
         idle[vessel[visit]] -= presence[visit]
     for row in range(len(last)):
         kept = max(idle[row], 0.0)
-        for option in range(last.shape[1]):
-            last[row, option] *= kept
+        for area in range(last.shape[1]):
+            last[row, area] *= kept
     for visit in range(len(vessel)):
-        last[vessel[visit], option_of_cell[cell[visit]]] += presence[visit]
+        last[vessel[visit], area_of_cell[cell[visit]]] += presence[visit]

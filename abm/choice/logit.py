@@ -110,7 +110,7 @@ def _leaders(utility: Floats, states: Keys) -> tuple[Ints, Floats]:
     rows = len(states)
     leader, best, second = np.full(rows, -1), np.full(rows, -np.inf), np.full(rows, -np.inf)
     bins, score = np.empty(rows, np.uint32), np.empty(rows)
-    for option in range(utility.shape[1]):  # three plain loops, so that each takes several choosers at once
+    for option in range(utility.shape[1]):  # plain loops, which take several choosers at once
         for row in range(rows):
             bins[row] = _bin(_noise_bits(states[row], option)) + 1
         for row in range(rows):

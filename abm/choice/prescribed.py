@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abm.fleets.plans import Visits
+from abm.fleets.plans import Plan, Visits
 from spatial.arrays import Bools, Floats
 from spatial.clock import Clock, Varying
 
@@ -38,6 +38,9 @@ class Timetable:
             kept = days.sum(axis=1)
             days *= given.sum(axis=0) / np.where(kept > 0, kept, 1.0)
         return Visits.listed(days, np.sign(days))
+
+    def refit(self, plan: Plan) -> None:
+        """It never changes rigging."""
 
     def learn(self, visits: Visits, rates: Floats) -> None:
         """A timetable learns nothing."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -14,7 +13,7 @@ from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.utility import Utility
-from abm.fleets.plans import Visits
+from abm.fleets.plans import Plan, Visits
 from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.clock import Varying
 from spatial.randomness import uniforms
@@ -47,6 +46,8 @@ class Skippers:
         self.expectations = Expectations(fleet, behaviour.learning)
         self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal)
         self._pays_to_change = bool(fleet.parameters.costs.change.values.any())
+        self._first_bill: Floats | None = None
+        """Without randomness: the mean cost of taking each cell at the start of the period."""
 
     def plan(self, open: Bools) -> Visits:
         """What the vessels would do in a whole period with these (vessel, area, rigging) open."""
@@ -54,16 +55,37 @@ class Skippers:
         rigging = RiggingChoice(self, behaviour.rigging, open)
         area = AreaChoice(self, behaviour.area, rigging)
         days, chance_of_any = self._days(area)
-        bill = rigging.bill_for_changing() if self._pays_to_change else None
         if not fleet.draws.random:
             shares = area.probabilities[:, :, None] * rigging.probabilities
-            presence = shares * chance_of_any[:, None, None]
-            return Visits.listed(
-                shares * days[:, None, None], presence, None if bill is None else presence * bill
-            )
+            if self._pays_to_change and self._first_bill is None:
+                self._first_bill = rigging.bill_for_changing()
+            return Visits.listed(shares * days[:, None, None], shares * chance_of_any[:, None, None])
         vessel, cell, days = _sailing(*self._draw_cells(area), days, fleet.cells[1])
-        refit = np.zeros(len(days)) if bill is None else bill.take(vessel * math.prod(fleet.cells) + cell)
-        return Visits(vessel, cell, days, np.ones(len(days)), refit)
+        return Visits(vessel, cell, days, np.ones(len(days)))
+
+    def refit(self, plan: Plan) -> Floats | None:
+        """Follow each vessel's rigging through the period, and return what the changes cost it."""
+        if not (self._pays_to_change or self.habits.follows_rigging):
+            return None
+        fleet, last = self.fleet, self.habits.last_rigging()
+        cost = fleet.parameters.costs.change.at(fleet.clock)[fleet.vessels.group]
+        fitted, bill = last, np.zeros(len(last))
+        for spell in plan.spells:
+            if spell.follows_limit and not fleet.draws.random:
+                continue  # it stands for a fraction of each vessel
+            presence = plan.presence_in(spell)
+            used = np.einsum("var->vr", presence)
+            at_sea = np.einsum("vr->v", used)[:, None]
+            before, fitted = fitted, np.where(at_sea > 0, last * (1 - at_sea) + used, fitted)
+            if self._first_bill is not None:  # chances can stay the same while vessels swap
+                bill += np.einsum("var,var->v", presence, self._first_bill)
+                self._first_bill = None
+            else:
+                bill += np.einsum("vr,vr->v", np.maximum(fitted - before, 0), cost) * np.einsum(
+                    "vr->v", before
+                )
+        last[:] = fitted
+        return bill
 
     def learn(self, visits: Visits, rates: Floats) -> None:
         self.expectations.learn(visits, rates)
@@ -81,7 +103,8 @@ class Skippers:
         chance = GoChoice(self, behaviour.go, area).probabilities
         trips = behaviour.trips.at(fleet.clock).take(vessels.group)
         if not fleet.draws.random:
-            return days * chance, np.sign(days) * (1 - (1 - chance) ** trips)
+            never = trips * np.log1p(-np.minimum(chance, 1 - 1e-16))
+            return days * chance, np.sign(days) * -np.expm1(never)
         days *= logit.share_taken(chance, trips, uniforms(self._stream("go"), vessels.key))
         return days, np.sign(days)
 

@@ -122,7 +122,7 @@ class RiggingChoice(_Selection):
 
     def bill_for_changing(self) -> Floats:
         """What the vessel pays if it takes each rigging, on average over what it may have had before."""
-        switched = None if self.fleet.draws.random else self._logit[1]
+        switched = self._logit[1]
         if switched is None:
             return self.change_cost
         return self._cost_of_fitting * ratio(switched.reshape(self.shape), self.probabilities)

@@ -101,7 +101,6 @@ def settle(
     vessels: Ints,
     cells: Ints,
     days: Floats,
-    refit: Floats,
     rates: Floats,
     skill: Floats,
     group: Ints,
@@ -120,7 +119,7 @@ def settle(
         accounts[vessel, DISCARDS] += spent * power * rates[own_group, DISCARDED, cell] * 1e-3
         accounts[vessel, REVENUE] += spent * revenue
         accounts[vessel, LITRES] += spent * tariff[own_group, FUEL, cell]
-        accounts[vessel, OPERATING_COST] += spent * operating + refit[visit]
+        accounts[vessel, OPERATING_COST] += spent * operating
         accounts[vessel, CREW_PAY] += spent * pay
 
 

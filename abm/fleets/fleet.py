@@ -1,4 +1,4 @@
-"""A fleet through a period: it plans within the rules, and settles its accounts."""
+"""A fleet: where its vessels can go, and their accounts."""
 
 from __future__ import annotations
 
@@ -16,11 +16,9 @@ from abm.economics import accounts
 from abm.fleets.gear import Gear
 from abm.fleets.plans import Plan, Visits
 from abm.fleets.vessels import Groups, Vessels
-from abm.management.rule import Rule, checked
 from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.clock import Clock, Varying
 from spatial.randomness import Draws
-from spatial.seasons import stretches
 
 EVENTS = ("vessels", "jobs", "entered", *EXITS.values(), "investment", "premiums")
 """What is counted for a fleet each year, beside its accounts. `vessels` is summed over the periods."""
@@ -96,20 +94,6 @@ class Fleet:
                 open &= mask == 0
         return open
 
-    def choose(self, rules: Sequence[Rule]) -> Plan:
-        """Plan each stretch of the period with its own open areas, then apply the limits on days."""
-        spans = stretches(self.clock.span, [point for rule in rules for point in rule.turning_points(self)])
-        parts = []
-        for start, end in spans:
-            answers = [(rule, rule.forbids(self, (start + end) / 2)) for rule in rules]
-            barred = [checked(mask, self, rule) for rule, mask in answers if mask is not None]
-            parts.append(self.planner.plan(self.within_reach(barred)))
-        plan = Plan((len(self.vessels), *self.cells), spans, parts)
-        for rule in rules:
-            if (share := rule.allows(self, plan)) is not None:
-                plan.cut(checked(share, self, rule))
-        return plan
-
     def days_by_group(self, visits: Visits, weight: Floats) -> Floats:
         """Days by (group, area, rigging), each vessel's times its `weight`."""
         days = np.zeros((len(self.parameters.groups), *self.cells))
@@ -127,13 +111,14 @@ class Fleet:
             visits.vessel,
             visits.cell,
             visits.days,
-            visits.refit,
             rates,
             vessels.skill,
             vessels.group,
             costs.tariff.at(clock),
             costs.crew_share_after,
         )
+        if (refits := self.planner.refit(plan)) is not None:
+            vessels.last[:, accounts.OPERATING_COST] += refits
         ledger = self.ledger[clock.year_index]
         accounts.close(
             vessels.last, costs.fixed.at(clock), vessels.group, vessels.weight, vessels.totals, ledger

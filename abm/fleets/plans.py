@@ -1,4 +1,4 @@
-"""What a fleet sets out to do in a period."""
+"""What a fleet sets out to do in a period. Moments are fractions of the year."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatial.arrays import Floats, Ints
+from spatial.arrays import Floats, Ints, ratio
 from spatial.seasons import Span
 
 
@@ -18,17 +18,14 @@ class Visits(NamedTuple):
     cell: Ints
     days: Floats
     presence: Floats
-    """The chance that the vessel fishes there at all, times the share of the period that this covers."""
-    refit: Floats
-    """Paid for changing to the rigging."""
+    """The chance that the vessel fishes there at all."""
 
     @classmethod
-    def listed(cls, days: Floats, presence: Floats, refit: Floats | None = None) -> Self:
+    def listed(cls, days: Floats, presence: Floats) -> Self:
         """From arrays by (vessel, area, rigging)."""
         places = np.flatnonzero(days)
         vessel, cell = np.divmod(places, days.shape[1] * days.shape[2])
-        paid = np.zeros(len(places)) if refit is None else refit.take(places)
-        return cls(vessel, cell, days.take(places), presence.take(places), paid)
+        return cls(vessel, cell, days.take(places), presence.take(places))
 
     def tabulate(self, values: Floats, shape: tuple[int, ...]) -> Floats:
         """Values of these visits as an array by (vessel, area, rigging), or by (vessel, cell)."""
@@ -36,19 +33,28 @@ class Visits(NamedTuple):
         table[self.vessel, self.cell] = values
         return table.reshape(shape)
 
+    def pick(self, values: ArrayLike, shape: tuple[int, int, int]) -> np.ndarray:
+        """Each visit's value, from what broadcasts to (vessel, area, rigging)."""
+        picked: np.ndarray = np.broadcast_to(values, shape)[self.vessel, *np.divmod(self.cell, shape[2])]
+        return picked
+
+
+class Spell(NamedTuple):
+    """Visits made between two moments, which may differ by visit. Their days are those of a whole period."""
+
+    visits: Visits
+    start: Floats | float
+    end: Floats | float
+    follows_limit: bool = False
+    """Whether these vessels are choosing again, because a limit stopped them."""
+
 
 class Plan:
-    """A period's visits: those of its stretches, each weighted by its length."""
+    """A period's spells in order of time, and their sum in `visits`."""
 
-    def __init__(
-        self, shape: tuple[int, int, int], stretches: Sequence[Span], parts: Sequence[Visits]
-    ) -> None:
-        """Each of `parts` is what a whole period would be with that stretch's open areas."""
-        self._shape, self._stretches, self._parts = shape, stretches, parts
-        self.visits = parts[0]
-        if len(parts) > 1:
-            self.visits = Visits.listed(*(self._sum(name, (0, 1)) for name in ("days", "presence", "refit")))
-        self._uncut = self.visits
+    def __init__(self, shape: tuple[int, int, int], period: Span, spells: Sequence[Spell]) -> None:
+        self._shape, self._period = shape, period
+        self._set(spells)
 
     @property
     def days(self) -> Floats:
@@ -64,20 +70,48 @@ class Plan:
 
     def days_during(self, span: Span) -> Floats:
         """The days that fall in a part of the period, by (vessel, area, rigging)."""
-        days = self._sum("days", span)
-        if self.visits is not self._uncut:
-            days *= self.visits.tabulate(self.visits.days / self._uncut.days, self._shape)
-        return days
+        total = np.zeros(self._shape)
+        for spell in self.spells:
+            total += spell.visits.tabulate(spell.visits.days * self._share(spell, span), self._shape)
+        return total
 
     def cut(self, share_kept: ArrayLike) -> None:
         """Keep a share of the days, which broadcasts to (vessel, area, rigging)."""
-        vessel, cell, days, presence, refit = self.visits
-        kept = np.broadcast_to(share_kept, self._shape)[vessel, *np.divmod(cell, self._shape[2])]
-        self.visits = Visits(vessel, cell, days * kept, presence * (kept > 0), refit * (kept > 0))
+        days = [spell.visits.days * spell.visits.pick(share_kept, self._shape) for spell in self.spells]
+        self._set(
+            [s._replace(visits=s.visits._replace(days=d)) for s, d in zip(self.spells, days, strict=True)]
+        )
 
-    def _sum(self, name: str, span: Span) -> Floats:
-        total, period = np.zeros(self._shape), self._stretches[-1][1] - self._stretches[0][0]
-        for (start, end), part in zip(self._stretches, self._parts, strict=True):
-            if (overlap := min(end, span[1]) - max(start, span[0])) > 0:
-                total += part.tabulate(getattr(part, name) * (overlap / period), self._shape)
-        return total
+    def stopped(self, moments: Floats) -> "Plan":
+        """This plan, with each (area, rigging) fished only until its moment."""
+        ends = [np.clip(moments.take(spell.visits.cell), spell.start, spell.end) for spell in self.spells]
+        spells = [spell._replace(end=end) for spell, end in zip(self.spells, ends, strict=True)]
+        return Plan(self._shape, self._period, spells)
+
+    def presence_in(self, spell: Spell) -> Floats:
+        """The chance of fishing in that spell at all, by (vessel, area, rigging)."""
+        visits = spell.visits
+        return visits.tabulate(
+            visits.presence * (visits.days * self._share(spell, self._period) > 0), self._shape
+        )
+
+    def _share(self, spell: Spell, span: Span) -> Floats:
+        """The share of the period that each visit spends inside a span."""
+        inside = np.minimum(spell.end, span[1]) - np.maximum(spell.start, span[0])
+        share: Floats = np.maximum(inside, 0) / (self._period[1] - self._period[0])
+        return share
+
+    def _set(self, spells: Sequence[Spell]) -> None:
+        """A vessel's presence is shared out among its spells by their length."""
+        self.spells, first = spells, spells[0]
+        whole = isinstance(first.end, float) and (first.start, first.end) == self._period
+        if len(spells) == 1 and whole and first.visits.days.all():
+            self.visits = first.visits
+            return
+        time, at_all = np.zeros(self._shape), np.zeros(self._shape[0])
+        for spell in spells:
+            presence = self.presence_in(spell)
+            time += presence * spell.visits.tabulate(self._share(spell, self._period), self._shape)
+            at_all = np.maximum(at_all, np.einsum("var->v", presence))
+        presence = ratio(time, np.einsum("var->v", time)[:, None, None]) * at_all[:, None, None]
+        self.visits = Visits.listed(self.days_during(self._period), presence)

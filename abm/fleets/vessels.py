@@ -70,6 +70,7 @@ class Vessels:
         self.last, self.totals = np.zeros((len(self), len(ITEMS))), np.zeros((len(self), len(ITEMS)))
         self.memory: dict[object, Floats] = {}
         """Further arrays with one row per vessel, which entrants inherit."""
+        self._counters: dict[object, Floats] = {}
 
     def __len__(self) -> int:
         return len(self.key)
@@ -82,6 +83,13 @@ class Vessels:
         if key not in self.memory:
             self.memory[key] = start()
         return self.memory[key]
+
+    def counter(self, key: object) -> Floats:
+        """A number for each vessel, to add to. It starts at 0, for entrants too."""
+        counted = self._counters.get(key, np.zeros(0))
+        if len(counted) < len(self):
+            counted = self._counters[key] = np.append(counted, np.zeros(len(self) - len(counted)))
+        return counted
 
     def launch(self, parents: Ints, year: int, date: str) -> None:
         """Add a new sister ship for each parent row."""

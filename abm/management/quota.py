@@ -6,26 +6,34 @@ import numpy as np
 from scipy.optimize import brentq
 
 from spatial.arrays import Bools, Floats
+from spatial.seasons import Span
 
 
-def share_fished(landings: Callable[[int, Floats], float], lands: Bools, left: Floats) -> Floats:
-    """The share of its planned effort that each cell carries out before a quota stops it.
+def stopping_times(
+    landings: Callable[[int, Floats], float], lands: Bools, left: Floats, period: Span
+) -> tuple[Floats, list[int]]:
+    """The moment at which each cell stops fishing, and the stocks whose quotas are reached.
 
-    All cells fish side by side. When a stock's quota is reached, those that land it stop, and the rest go on.
-    `landings(stock, shares)` is in tonnes, `lands` is by (stock, *cell), and `left` is tonnes by stock.
+    When a stock's quota is reached, the cells that land it stop, and the rest go on.
+    `landings(stock, moments)` is in tonnes, `lands` is by (stock, *cell), and `left` is tonnes by stock.
     """
-    shares, fishing = np.ones(lands.shape[1:]), np.ones(lands.shape[1:], dtype=bool)
-    watched = set(np.flatnonzero(np.isfinite(left)).tolist())
+    moments, fishing = np.full(lands.shape[1:], period[1]), np.ones(lands.shape[1:], dtype=bool)
+    reached: list[int] = []
 
-    def excess(share: float, stock: int) -> float:
-        return landings(stock, np.where(fishing, share, shares)) - float(left[stock])
+    def excess(moment: float, stock: int) -> float:
+        return landings(stock, np.where(fishing, moment, moments)) - float(left[stock])
 
     def stop_at(stock: int) -> float:
-        return 0.0 if excess(0.0, stock) >= 0 else float(brentq(excess, 0, 1, args=(stock,), xtol=1e-300))
+        if excess(period[0], stock) >= 0:
+            return period[0]
+        return float(brentq(excess, *period, args=(stock,), xtol=1e-16))
 
-    while stops := {stock: stop_at(stock) for stock in sorted(watched) if excess(1.0, stock) > 0}:
+    limited = np.flatnonzero(np.isfinite(left)).tolist()
+    while stops := {
+        each: stop_at(each) for each in limited if each not in reached and excess(period[1], each) > 0
+    }:
         first = min(stops, key=stops.__getitem__)
-        shares[fishing & lands[first]] = stops[first]
+        moments[fishing & lands[first]] = stops[first]
         fishing &= ~lands[first]
-        watched.remove(first)
-    return shares
+        reached.append(first)
+    return moments, reached

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from abm.fleets.vessels import Vessels
 from abm.management.rule import Rule
 from spatial.arrays import Bools, Floats
 from spatial.clock import Varying
@@ -31,13 +32,15 @@ class Scope:
 
     def covers(self, fleet: Fleet) -> Bools:
         """By (vessel or 1, area, rigging)."""
-        vessels, bound = fleet.vessels, np.ones(1, dtype=bool)
-        if fleet.name in self.groups:
-            bound = self.groups[fleet.name][vessels.group]
+        return self.vessels(fleet.name, fleet.vessels)[:, None, None] & self.cells[fleet.name]
+
+    def vessels(self, fleet: str, vessels: Vessels) -> Bools:
+        """By vessel, or one value for all."""
+        bound = self.groups[fleet][vessels.group] if fleet in self.groups else np.ones(1, dtype=bool)
         for name, (least, below) in self.bounds.items():
             size = getattr(vessels, name)
             bound = bound & (size >= least) & (size < below)
-        return bound[:, None, None] & self.cells[fleet.name]
+        return bound
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,13 @@ class Closure(Rule):
         return self.scope.covers(fleet) if in_force else None
 
 
+class Allowance(NamedTuple):
+    covers: Bools
+    """Where days count, by (vessel or 1, area, rigging)."""
+    left: Floats
+    """Days, by vessel."""
+
+
 @dataclass(frozen=True, eq=False)
 class SeaDayLimit(Rule):
     """Days for each vessel, which it uses as it likes until they run out. Sparre 2008, A.4.4."""
@@ -62,29 +72,17 @@ class SeaDayLimit(Rule):
     """By (year, period); inf where there is no limit."""
     yearly: bool
 
-    def forbids(self, fleet: Fleet, moment: float) -> Bools | None:
-        if fleet.name not in self.scope.cells:
+    def allowance(self, fleet: Fleet) -> Allowance | None:
+        """What the fleet's vessels have at the start of the period; None if it is not limited."""
+        if not self._binds(fleet):
             return None
-        return (self._left(fleet) <= 1e-9)[:, None, None] & self.scope.covers(fleet)
-
-    def allows(self, fleet: Fleet, plan: Plan) -> Floats | None:
-        if fleet.name not in self.scope.cells:
-            return None
-        wanted, left = self._counted(fleet, plan), np.maximum(self._left(fleet), 0.0)
-        share = np.divide(left, wanted, out=np.ones_like(wanted), where=wanted > left)
-        return np.where(self.scope.covers(fleet), share[:, None, None], 1.0)
+        return Allowance(self.scope.covers(fleet), self.days.at(fleet.clock) - fleet.vessels.counter(self))
 
     def record(self, fleet: Fleet, plan: Plan) -> None:
-        if self.yearly and fleet.name in self.scope.cells:
-            used = self._used(fleet)
-            used[:] = 0.0 if fleet.clock.ends_year else used + self._counted(fleet, plan)
+        if self.yearly and self._binds(fleet):
+            used = fleet.vessels.counter(self)
+            used += np.einsum("var->v", plan.days * self.scope.covers(fleet))
+            used *= not fleet.clock.ends_year
 
-    def _counted(self, fleet: Fleet, plan: Plan) -> Floats:
-        counted: Floats = np.einsum("var->v", plan.days * self.scope.covers(fleet))
-        return counted
-
-    def _used(self, fleet: Fleet) -> Floats:
-        return fleet.vessels.column(self, lambda: np.zeros(len(fleet.vessels)))
-
-    def _left(self, fleet: Fleet) -> Floats:
-        return self.days.at(fleet.clock) - self._used(fleet)
+    def _binds(self, fleet: Fleet) -> bool:
+        return fleet.name in self.scope.cells and bool(np.isfinite(self.days.at(fleet.clock)))

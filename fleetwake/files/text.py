@@ -15,7 +15,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain spaces and line ends. UTF-8 unless it is marked otherwise, or else Windows-1252."""
+    """Text with plain spaces and line ends. UTF-8 unless it is marked otherwise, or else Windows-1252."""
     try:
         raw = path.read_bytes()
     except (OSError, ValueError) as error:

@@ -18,7 +18,7 @@ WIDTH = 11.0
 INK, MUTED = "#1d2733", "#5b6775"
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-_DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1.2)), "-.")
+_DASHES = ((0, (9, 1.5)), (0, (4, 1.5)), (0, (1.5, 1.2)), "-.")
 
 
 @contextmanager

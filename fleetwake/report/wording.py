@@ -99,8 +99,10 @@ def table(changes: dict[str, dict[Key, Change]], about: About) -> list[Row]:
 
 
 def displacement(found: Displaced | None, about: About) -> str:
+    mixed = len({fleet.chooses for fleet in about.fleets.values()}) > 1
+    whose = " of the fleets that choose" if mixed else ""
     if found is None:
-        return "It displaces no days from closed ground."
+        return f"Its closures displace no days{whose}."
 
     def share(key: Key) -> str:
         return percent(found.shares[key].mean) + _bracket(interval(found.shares[key], True))
@@ -113,7 +115,10 @@ def displacement(found: Displaced | None, about: About) -> str:
     if found.shares["not_in_fleet", ""].mean > 0:
         fates.append(f"{share(('not_in_fleet', ''))} are lost with vessels that leave or are never built")
     days = amount(found.days.mean) + " sea days a year" + _bracket(interval(found.days, False))
-    return f"It displaces {days}, or {percent(found.percent_of_all)} of all days. Of these, {_listed(fates)}."
+    when = "-".join(map(str, dict.fromkeys(found.years)))
+    opening = "It" if found.years == (about.first_year, about.last_year) else f"In {when} it"
+    of_all = f"{percent(found.percent_of_all)} of all days{whose}"
+    return f"{opening} displaces {days}, or {of_all}. Of these, {_listed(fates)}."
 
 
 def outcomes(changes: dict[Key, Change], onset: tuple[int, Change] | None, about: About) -> list[str]:
@@ -136,9 +141,8 @@ def outcomes(changes: dict[Key, Change], onset: tuple[int, Change] | None, about
         )
         sentences.append(f"The fleets: {_listed(clauses)}.{no_jobs}")
     if onset and about.first_year < about.last_year:
-        sentences.append(
-            f"In {onset[0]}, its first year, profit is {_moves(('first_profit', ''), onset[1], about)}."
-        )
+        moves = _moves(("first_profit", ""), onset[1], about)
+        sentences.append(f"In {onset[0]}, the first year that differs, profit is {moves}.")
     return sentences
 
 

@@ -116,8 +116,10 @@ def compare(results: Results) -> pd.DataFrame:
 class Displaced:
     """The focus fleets' days that a regime's closures bar."""
 
+    years: tuple[int, int]
+    """The first and the last in which any are barred."""
     days: Estimate
-    """A year, from the first to the last year in which any are barred."""
+    """A year, over those years."""
     percent_of_all: float
     shares: dict[tuple[str, str], Estimate]
     """Percent by (fate, area or ""), largest first."""
@@ -143,6 +145,7 @@ def displaced(results: Results, regime: str) -> Displaced | None:
     all_days = yearly_fleets(results).days.xs(results._about.reference)
     in_those_years = all_days[all_days.index.get_level_values("year").isin(range(first, last + 1))].mean()
     return Displaced(
+        years=(first, last),
         days=Estimate.of(per_year),
         percent_of_all=float(100 * per_year.mean() / in_those_years),
         shares=shares,

@@ -42,15 +42,20 @@ class Grid:
         values: Floats = self.values[0, 0]
         return values
 
-    def per_period(self, periods: int) -> Varying:
-        """An amount that was given by period, or else per year to be spread evenly."""
-        return Varying(self.values if "period" in self.varies else self.values / periods)
+
+@dataclass(frozen=True)
+class Layered:
+    """A parameter with an override, which replaces only the values that it names."""
+
+    below: Any
+    above: Any
 
 
 class _Entry(NamedTuple):
     at: Mapping[str, str]
     value: float
     place: str
+    layer: int = 0
 
 
 @dataclass(frozen=True)
@@ -84,17 +89,20 @@ class Parameters:
             raise SettingError(key, f"has no value for {owners}" if owners else "has no value")
         return self._fill(entries, key, shape)
 
-    def find(self, section: Section, name: str) -> Grid | None:
+    def find(self, section: Section, name: str, *overrides: Section) -> Grid | None:
         """The parameter, or None where it is not set or says nothing of the owner."""
-        value, key, shape = getattr(section, name), section.key(name), section.shape(name)
-        entries = [] if value is None else self._entries(value, key, shape)
-        return self._fill(entries, key, shape) if entries else None
+        entries = self._given(section, name)
+        if overrides:
+            entries = _stack([entries, *(self._given(each, name) for each in overrides)])
+        return self._fill(entries, section.key(name), section.shape(name)) if entries else None
 
     def names(self, section: Section, name: str, axis: str) -> bool:
         """Whether the parameter singles out the owner on that axis, and does not just hold for all."""
+        return any(axis in entry.at for entry in self._given(section, name))
+
+    def _given(self, section: Section, name: str) -> list[_Entry]:
         value = getattr(section, name)
-        entries = [] if value is None else self._entries(value, section.key(name), section.shape(name))
-        return any(axis in entry.at for entry in entries)
+        return [] if value is None else self._entries(value, section.key(name), section.shape(name))
 
     def _axes(self, shape: Shape) -> list[str]:
         """What the parameter may be given by, in the order in which names are tried."""
@@ -110,7 +118,10 @@ class Parameters:
 
     def _expand(self, value: Any, key: str, axes: list[str], at: Mapping[str, str]) -> Iterator[_Entry]:
         free = [axis for axis in axes if axis not in at]
-        if isinstance(value, str):
+        if isinstance(value, Layered):
+            below = list(self._expand(value.below, key, axes, at))
+            yield from _stack([below, list(self._expand(value.above, key, axes, at))])
+        elif isinstance(value, str):
             yield from self._from_table(value, key, free, at)
         elif isinstance(value, list):
             axis = next((axis for axis in ("age", "period") if axis in axes), None)
@@ -215,12 +226,13 @@ class Parameters:
             cell = tuple(
                 index[axis][entry.at[axis]] if axis in varies and axis in entry.at else None for axis in axes
             )
-            if cell in seen:
+            if (entry.layer, cell) in seen:
                 raise SettingError(
                     entry.place, f"gives a second value for {_describe(entry.at) or 'everything'}"
                 )
-            seen.add(cell)
-            values[tuple(slice(None) if place is None else place for place in cell)] = entry.value
+            seen.add((entry.layer, cell))
+            parts = len(self.labels["period"]) if shape.amount and "period" not in entry.at else 1
+            values[tuple(slice(None) if place is None else place for place in cell)] = entry.value / parts
         if shape.missing is not None:
             values[np.isnan(values)] = shape.missing
         elif len(gaps := np.argwhere(np.isnan(values))):
@@ -246,6 +258,10 @@ class Parameters:
             ]
             values, rest = values[:, :, places[0], places[1], places[2]], [len(self.groups), *rest]
         return np.array(np.broadcast_to(values, (*values.shape[:2], *rest)), order="C")
+
+
+def _stack(layers: Sequence[Sequence[_Entry]]) -> list[_Entry]:
+    return [entry._replace(layer=layer) for layer, entries in enumerate(layers) for entry in entries]
 
 
 def _label(cell: str, axis: str) -> str:

@@ -42,6 +42,11 @@ def test_jobs_are_crew_days_over_a_full_year():
     assert expected(STILL, COSTS, half_time, {"economy.full_time_days": 150}).fleets.jobs[0] == approx(10)
 
 
+def test_a_regime_that_halves_the_days_halves_the_jobs():
+    results = expected(STILL, COSTS, {"regimes.half.fleets.trawlers.max_days": 50})
+    assert results.fleets.jobs.tolist() == approx([30, 15])
+
+
 def test_prices_by_age_and_a_riggings_price_factor():
     changes = under(COD, ages=[1, 2], numbers=1e15, weight=[1, 3], price=[1, 5]) | {
         f"{OTTER}.price_factor": 0.9

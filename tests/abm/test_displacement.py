@@ -48,9 +48,20 @@ def test_what_the_reference_closes_too_is_not_displaced():
     assert sum(fates(expected(STILL, THREE, closures)).values()) == approx(20 * 4 / 12)
 
 
-def test_a_vessel_may_stay_in_the_area_with_another_rigging():
+@BOTH
+def test_a_rigging_ban_that_leaves_the_area_as_good_moves_nobody_out(run, tolerance):
     changes = {
         f"{FLEET}.riggings.pot": {},
         "regimes.box.closures": [{"areas": ["offshore"], "riggings": ["otter"]}],
     }
-    assert fates(expected(STILL, THREE, changes))["offshore"] == approx(10 * 0.2)
+    assert fates(run(STILL, THREE, changes)) == approx({"offshore": 10}, rel=tolerance)
+
+
+@pytest.mark.parametrize(("when_closed", "fate"), [("stop", "in_port"), ("spread", "inshore")])
+def test_given_effort_moves_only_if_it_is_told_to(when_closed, fate):
+    given = {
+        "effort": {"inshore": 90_000, "offshore": 30_000},
+        "when_closed": when_closed,
+        "riggings": {"net": {}},
+    }
+    assert fates(expected(STILL, {FLEET: given, "regimes.box.closures": [HALF_YEAR]})) == approx({fate: 0.5})

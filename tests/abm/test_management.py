@@ -61,7 +61,7 @@ def test_a_closure_keeps_to_its_years():
         ({"max_tonnage": 6}, 6),
         ({"min_power": 221}, 4),
         ({"max_power": 221}, 6),
-        ({"min_length": 12, "max_power": 100}, 10),
+        ({"min_length": 5, "max_power": 100}, 6),
     ],
 )
 def test_a_closure_binds_the_vessels_that_match_every_key(who, free):
@@ -235,3 +235,64 @@ def test_a_users_rule_that_could_be_misread_is_refused(share, message):
 
     with pytest.raises(ValueError, match=f"Odd.*{message}"):
         expected(STILL, rules={"open": [Odd()]})
+
+
+STEPS = pytest.mark.parametrize("periods", [1, 4, 12])
+PREFERS_OFFSHORE = {f"{FLEET}.choice.area.constants.offshore": 99}
+
+
+@BOTH
+@STEPS
+@pytest.mark.parametrize("rule", [{"sea_days": [{"days": 25}]}, {"tac": 25}])
+def test_a_closure_after_the_fishing_has_ended_does_nothing(run, periods, rule):
+    results = run(
+        STILL,
+        {"time.periods": periods, "regulations": rule},
+        {"regimes.box.closures": [{"areas": ["offshore"], "months": [7, 8]}]},
+    )
+    assert days(results, regime="box").tolist() == approx(days(results).tolist())
+    assert results.displacement.empty
+
+
+@BOTH
+@STEPS
+@pytest.mark.parametrize("order", [1, -1])
+def test_limits_bind_in_order_of_time_and_the_days_left_go_elsewhere(run, periods, order):
+    limits = [{"days": 70}, {"days": 20, "areas": ["offshore"]}][::order]
+    results = run(STILL, PREFERS_OFFSHORE, {"time.periods": periods, f"{RULES}.sea_days": limits})
+    assert days(results).tolist() == approx([500, 200])
+
+
+@pytest.mark.parametrize(("run", "tolerance"), [(expected, 1e-9), (agents, 0.02)])
+def test_a_limit_binds_those_who_go_there_although_their_mean_is_below_it(run, tolerance):
+    limit = {"days": 60, "per": "period", "areas": ["offshore"]}
+    found = days(run(STILL, {f"{FLEET}.vessels": 10_000, f"{RULES}.sea_days": [limit]})) / 10_000
+    assert found.tolist() == approx([70, 30], rel=tolerance)
+
+
+@BOTH
+def test_an_entrant_has_its_own_sea_days(run):
+    entry = {
+        f"{FLEET}.turnover.every": "period",
+        f"{FLEET}.choice.investment.constant": 99,
+        "time.periods": 2,
+    }
+    assert days(run(STILL, entry, {f"{RULES}.sea_days": [{"days": 40}]}), "period").tolist() == approx(
+        [400, 400]
+    )
+
+
+def test_a_reached_quota_stays_reached_although_another_rigging_discards_the_stock():
+    changes = {f"{FLEET}.riggings.pot": {"catchability": 1e-4, "discards": 1}, "time.periods": 12}
+    results = expected(changes, {"regimes": {"open": {"tac": 300}}})
+    assert days(results, "period", year=2020).tolist()[5:] == approx([10_000 / 12] * 7)
+    assert 297 < results.stocks.landings_t[0] <= 300
+
+
+@BOTH
+@STEPS
+def test_a_ban_on_a_rigging_costs_two_changes_at_any_step(run, periods):
+    changes = under(FLEET, riggings__pot={"change_cost": 700}, choice__rigging__constants={"otter": 99})
+    ban = {f"{RULES}.closures": [{"areas": ["inshore", "offshore"], "riggings": ["otter"], "months": [5]}]}
+    results = run(STILL, changes, ban, {f"{OTTER}.change_cost": 500, "time.periods": periods})
+    assert results.fleets.operating_cost[0] == approx(10 * 1200)

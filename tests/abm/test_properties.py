@@ -158,15 +158,20 @@ def test_two_regimes_are_identical_until_they_first_differ(changes, mode, seed, 
     assert then["managed"] < then["open"]
 
 
-@given(MODES, SEEDS, st.integers(1, 12))
-def test_splitting_a_period_changes_nothing_by_itself(mode, seed, month):
-    """The closure binds no vessel, yet its dates cut the period."""
-    closure = {
-        "areas": ["box"],
-        "dates": [f"{month}-10", f"{month}-20"],
-        "fleets": ["boats"],
-        "min_length": 99,
-    }
-    stocks = fleetwake.run(everything({"regimes.managed": {"closures": [closure]}}), mode, 1, seed).stocks
-    landings = stocks.pivot(index=["stock", "year"], columns="regime", values="landings_t")
-    assert landings.managed.to_numpy() == approx(landings.open.to_numpy(), rel=1e-9)
+class Turning(fleetwake.Rule):
+    """Forbids nothing, yet cuts the period."""
+
+    def __init__(self, moments):
+        self.moments = moments
+
+    def turning_points(self, fleet):
+        return self.moments
+
+
+@given(MODES, SEEDS, st.lists(st.floats(0, 1), min_size=1, max_size=3))
+def test_splitting_a_period_changes_nothing_by_itself(mode, seed, moments):
+    quota = {"tac": {"cod": {"2023": 900}}, "sea_days": [{"days": 110}] if mode == "agents" else []}
+    loaded = everything({"regimes": {"open": quota, "managed": quota}}, rules={"managed": [Turning(moments)]})
+    fleets = fleetwake.run(loaded, mode, 1, seed).fleets
+    profit = fleets.pivot(index=["fleet", "year"], columns="regime", values="profit")
+    assert profit.managed.to_numpy() == approx(profit.open.to_numpy(), rel=1e-7)

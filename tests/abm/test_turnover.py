@@ -67,6 +67,7 @@ def test_the_record_is_a_fading_mean_of_past_years(term, value):
         "constant": {"2023": 0, "default": -99},
         "terms": {term: {"2023": 1 / value, "default": 0}},
     }
+    changes[f"{FLEET}.choice.attrition"] = {"constant": -99, "terms": {"profitability": 0}}
     assert expected(STILL, changes).fleets.withdrawn[3] == approx(10 * expit(1))
 
 

@@ -4,10 +4,9 @@ import pytest
 
 import fleetwake
 from fleetwake.scenario.schema.document import Document
-from fleetwake.scenario.schema.section import Section
+from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
 from tests.scenarios import everything
-from tools.scenario_keys import sections_in
 
 BOATS, COD, MANAGED = "fleets.boats", "stocks.cod", "regimes.managed"
 TRAWL = f"{BOATS}.riggings.trawl"
@@ -92,7 +91,7 @@ CHANGES = {
     "Expectations.source": ((f"{BOATS}.expectations.source", "port"),),
     "Expectations.seasonal": ((f"{BOATS}.expectations.seasonal", False),),
     "Turnover.every": ((f"{BOATS}.turnover.every", "period"),),
-    "Turnover.record_years": ((f"{BOATS}.turnover.record_years", 1),),
+    "Turnover.record_years": ((f"{BOATS}.turnover.record_years", 3),),
     "Licences.replace_decommissioned": ((f"{BOATS}.licences.replace_decommissioned", True),),
     "Closure.months": (closure(months=[5]),),
     "Closure.dates": (

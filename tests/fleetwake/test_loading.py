@@ -84,6 +84,7 @@ def closure(**keys):
         (f"{BOX}.minimum_size", 35, "to have length or growth"),
         (f"{BOX}.over_quota", "discard", "would have no effect without a tac"),
         (f"{BOX}.fleets.trawlers.cost_per_dya", 1, "did you mean 'cost_per_day'?"),
+        (f"{BOX}.stocks.cod.f_ages", [2, 3], "is a yardstick"),
         (f"{BOX}.stocks.cod.price", -1, "at least 0"),
         ("areas.inshore.rectangles", ["3G5"], "not an ICES rectangle"),
         ("areas.inshore.polygon", [[10, 20], [11, 20], [11, 21]], "longitude comes first"),
@@ -170,6 +171,40 @@ def test_yearly_amounts_are_spread_unless_given_by_period():
             days(expected(STILL, {"time.periods": 2, f"{FLEET}.max_days": given_days}), "period").tolist()
             == wanted
         )
+
+
+def test_yearly_amounts_and_amounts_by_period_can_be_mixed():
+    fleet = {"effort": {"inshore": 1000, "offshore": [100, 200]}, "riggings": {"net": {}}}
+    assert days(expected(STILL, {"time.periods": 2, FLEET: fleet})).tolist() == [1000, 300]
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({FLEET: {"effort": 0, "riggings": {"net": {}}}, f"{BOX}.sea_days": [{"days": 5}]}, "sea_days[1]"),
+        ({f"{FLEET}.length": 9, f"{BOX}.closures": closure(min_length=12)}, "closures[1]"),
+        ({f"{AREA}.terms.habit": 1, f"{FLEET}.expectations.source": "own"}, "source"),
+        (
+            {f"{AREA}.terms.value_per_day": 1, f"{FLEET}.expectations": {"source": "truth", "learning": 1}},
+            "learning",
+        ),
+        (
+            {
+                f"{FLEET}.choice.withdrawal": {"constant": 0, "terms": {"profit": 1}},
+                f"{FLEET}.turnover.fading": 0.5,
+            },
+            "fading",
+        ),
+        ({f"{FLEET}.choice.withdrawal.constant": 0, f"{FLEET}.turnover.record_years": 3}, "record_years"),
+        ({f"{FLEET}.choice.withdrawal.constant": 0, f"{FLEET}.turnover.vessel_price": 3}, "vessel_price"),
+        ({f"{FLEET}.choice.rigging.constants": 1}, "rigging"),
+        ({f"{OTTER}.change_cost": 1}, "change_cost"),
+        ({"economy.full_time_days": 100}, "full_time_days"),
+    ],
+)
+def test_a_setting_that_could_do_nothing_is_refused(changes, key):
+    with pytest.raises(InputError, match=re.escape(f".{key}: would have no effect")):
+        scenario(changes)
 
 
 def test_a_vessel_table_falls_back_on_the_fleet(table):

@@ -140,13 +140,13 @@ def test_the_report_opens_with_the_answer():
     text = text_of(expected({f"{FLEET}.crew": 2}))
     opening = text[: text.index("Where the effort goes")]
     for phrase in (
-        "It displaces 2,590 sea days a year, or 26% of all days",
+        "In 2022-2025 it displaces 2,590 sea days a year, or 26% of all days",
         "100% move to inshore",
         "0% stay in port",
         "spawning biomass is 8.6% higher, and landings are 9.6% lower",
         "profit is 662,000 a year lower",
         "jobs are unchanged",
-        "In 2022, its first year, profit is 1.21 million lower",
+        "In 2022, the first year that differs, profit is 1.21 million lower",
         "The model compares regimes; it does not forecast",
     ):
         assert phrase in opening

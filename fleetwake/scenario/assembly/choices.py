@@ -20,7 +20,7 @@ from spatial.clock import Varying
 
 _KINDS: dict[str, type[Choice]] = {"go": GoChoice, "area": AreaChoice, "rigging": RiggingChoice}
 BUILT_IN_TERMS = {*GoChoice.TERMS, *AreaChoice.TERMS, *RiggingChoice.TERMS, *TurnoverChoice.TERMS}
-_FROM_MEMORY = {"value_per_day", "profit_per_day", "risk", "closed_value", "tradition", "habit"}
+_BELIEVED = {"value_per_day", "profit_per_day", "risk", "closed_value"}
 
 
 class ChoiceBuilder:
@@ -36,8 +36,15 @@ class ChoiceBuilder:
             name: self._utility(decision, name, _KINDS[name].TERMS) for name, decision in decisions.items()
         }
         used = {term for utility in utilities.values() for term in utility.terms}
-        if not used & (_FROM_MEMORY | set(self._measures)):
+        if not used & {*_BELIEVED, "tradition", "habit", *self._measures}:
             fleet.refuse(["expectations"], "because no term draws on experience")
+        if not used & {*_BELIEVED, *self._measures}:
+            given.refuse(["source", "learning", "hearsay", "first_guess"], "because no term uses a belief")
+        if given.source == "truth" and not used & {"risk", *self._measures}:
+            given.refuse(["learning"], "with the source 'truth', unless risk is a term")
+        if len(fleet.riggings) == 1:
+            fleet.choice.refuse([] if "rigging_logsum" in used else ["rigging"], "with one rigging")
+            next(iter(fleet.riggings.values())).refuse(["change_cost"], "with one rigging")
         if given.source in ("fleet", "truth"):
             given.refuse(["hearsay"], f"with the source {given.source!r}")
         if given.source == "truth":
@@ -67,6 +74,12 @@ class ChoiceBuilder:
             given.refuse(["premium"], "without choice.decommission")
         if used & {"profitability", "vessel_price"}:
             given.require(["vessel_price"], "a term needs it")
+        elif "investment" not in offers and not used & set(self._measures):
+            given.refuse(["vessel_price"], "without choice.investment or a term that uses it")
+        if not used & {"profit", "revenue", "profitability", *self._measures}:
+            given.refuse(["record_years", "fading"], "because no term looks at the accounts")
+        if given.record_years == 1:
+            given.refuse(["fading"], "unless record_years is above 1")
         if "vacant_licences" in used:
             fleet.require(["licences"], "the term vacant_licences needs it")
         elif "investment" not in offers:

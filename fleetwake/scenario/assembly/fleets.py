@@ -86,7 +86,7 @@ def _refuse_idle_keys(fleet: Fleet) -> None:
 
 def _max_days(fleet: Fleet, parameters: Parameters) -> Varying:
     periods = len(parameters.labels["period"])
-    days = parameters.read(fleet, "max_days").per_period(periods)
+    days = parameters.read(fleet, "max_days").varying
     longest = {12: 31, 6: 62, 4: 92, 3: 123, 2: 184, 1: 366}[periods]
     if days.values.max() > longest or days.values.mean(axis=1).max() * periods > 366 + 1e-9:
         fleet.fail("max_days", f"should be at most 366 a year, and {longest} in a period")
@@ -98,11 +98,11 @@ def _given_effort(fleet: Fleet, parameters: Parameters) -> GivenEffort:
     for axis in ("area", "rigging"):
         if len(parameters.labels[axis]) > 1 and axis not in effort.varies and effort.values.any():
             fleet.fail("effort", f"should be given by {axis}, since there are several")
-    return GivenEffort(effort.per_period(len(parameters.labels["period"])), fleet.when_closed == "spread")
+    return GivenEffort(effort.varying, fleet.when_closed == "spread")
 
 
 def _reach(fleet: Fleet, parameters: Parameters, sea: Sea, groups: Groups) -> tuple[Bools, Floats, Floats]:
-    """Where each group can fish, how far that is (NaN if unknown), and the share of a day left for fishing."""
+    """Where each group can fish, how far that is (NaN if unknown), and the share of a day left to fish."""
     areas = sea.area_names
     by_rigging = [
         np.isin(areas, known_names(rigging, "areas", "area", areas)) for rigging in fleet.riggings.values()
@@ -162,6 +162,6 @@ def _costs(
     return accounts.Costs(
         tariff=Varying(np.ascontiguousarray(tariff.reshape(*tariff.shape[:4], -1))),
         crew_share_after=(effort, landed, value),
-        fixed=parameters.read(fleet, "fixed_cost").per_period(len(parameters.labels["period"])),
+        fixed=parameters.read(fleet, "fixed_cost").varying,
         change=Varying(np.stack(np.broadcast_arrays(*change), axis=-1)),
     )

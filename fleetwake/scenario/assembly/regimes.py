@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from abm.choice.utility import Measure
+from abm.fleets.fleet import FleetParameters
 from abm.setup import Regulations, Setup
-from fleetwake.errors import SettingError, unknown
+from fleetwake.errors import SettingError
 from fleetwake.scenario.assembly.fleets import build_fleet
-from fleetwake.scenario.assembly.recruitment import MODEL_KEYS
+from fleetwake.scenario.assembly.overrides import OVERRIDES, with_overrides
 from fleetwake.scenario.assembly.regulations import build_regulations, with_legal_mesh
 from fleetwake.scenario.assembly.sea import build_sea
 from fleetwake.scenario.assembly.stocks import build_stock
-from fleetwake.scenario.parameters import Parameters, known_names
+from fleetwake.scenario.parameters import Parameters
 from fleetwake.scenario.schema.document import FORMAT, Document
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.source import Source
+from spatial.clock import Varying
 from spatial.geography.sea import Sea
-
-_OVERRIDES = ("stocks", "fleets", "economy")
 
 
 def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, dict[str, Setup]]:
@@ -42,12 +42,14 @@ def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Docum
     setups = {}
     for name, regime in (document.regimes or {"base": Regime()}).items():
         setup = base
-        if regime.has(*_OVERRIDES):
-            overridden = _overridden(source.document, document, regime)
-            try:
-                setup = _unregulated(_parse(overridden), parameters, sea, measures)
-            except SettingError as error:
-                raise SettingError(regime.key(error.key), error.problem) from None
+        if regime.has(*OVERRIDES):
+            setup = with_overrides(
+                source.document,
+                document,
+                regime,
+                lambda raw: _unregulated(_parse(raw), parameters, sea, measures),
+            )
+            setup = replace(setup, fleets=tuple(map(_with_same_jobs, setup.fleets, base.fleets)))
         layers = [document.regulations, regime]
         fleets = tuple(with_legal_mesh(layers, parameters, setup.fleets))
         regulations = build_regulations(layers, parameters, setup.stocks, fleets)
@@ -76,28 +78,20 @@ def _unregulated(
         build_fleet(name, fleet, parameters, sea, stocks, document.economy, measures)
         for name, fleet in document.fleets.items()
     )
+    if all(np.isnan(fleet.vessels.crew).all() and len(fleet.vessels) for fleet in fleets):
+        document.economy.refuse(["full_time_days"], "because no vessel has a crew")
     time, nothing = document.time, Regulations((), (), np.empty(0), False)
     return Setup("", time.start, time.years, time.periods, sea, stocks, markets, fleets, nothing)
 
 
-def _overridden(raw: dict[str, Any], document: Document, regime: Regime) -> dict[str, Any]:
-    """The scenario with a regime's parameters. Regimes are compared cell by cell, so they share all names."""
-    known_names(regime, "stocks", "stock", list(document.stocks))
-    known_names(regime, "fleets", "fleet", list(document.fleets))
-    for name, changes in regime.fleets.items():
-        riggings = changes.get("riggings")
-        if isinstance(riggings, dict) and (new := riggings.keys() - document.fleets[name].riggings.keys()):
-            problem = unknown("rigging", min(new), document.fleets[name].riggings)
-            regime.fail(f"fleets.{name}.riggings", f"{problem} (a regime cannot add one)")
-    for key in regime.economy.keys() & {"currency", "discount_rate"}:
-        regime.fail(f"economy.{key}", "is the yardstick of the comparison, so all regimes share it")
-    merged: dict[str, Any] = _merge(raw, {key: getattr(regime, key) for key in _OVERRIDES})
-    return merged
-
-
-def _merge(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, dict) and isinstance(changes, dict)):
-        return changes
-    if changes.get("model", base.get("model")) != base.get("model"):
-        base = {key: value for key, value in base.items() if key not in MODEL_KEYS}
-    return base | {key: _merge(base.get(key), value) for key, value in changes.items()}
+def _with_same_jobs(fleet: FleetParameters, base: FleetParameters) -> FleetParameters:
+    """A job is as many days in every regime, or halving `max_days` would seem to cost none."""
+    kinds = [
+        list(zip(f.groups.size_class, f.groups.port, f.groups.country, strict=True)) for f in (fleet, base)
+    ]
+    own, shared = (f.full_time_days.values for f in (fleet, base))
+    days = [
+        shared[..., kinds[1].index(kind)] if kind in kinds[1] else own[..., n]
+        for n, kind in enumerate(kinds[0])
+    ]
+    return replace(fleet, full_time_days=Varying(np.stack(np.broadcast_arrays(*days), axis=-1)))

@@ -18,7 +18,7 @@ from spatial.seasons import DAYS_IN_MONTH, Season, date_spans, month_spans
 from spatial.stocks.stock import Biology
 
 Layers = Sequence[schema.Regulations]
-"""The regulations of all regimes, then the regime's own. Restrictions add up; a later value replaces an earlier."""
+"""Those of all regimes, then the regime's own. Restrictions add up; a later value replaces an earlier."""
 
 
 def build_regulations(
@@ -66,8 +66,9 @@ def with_legal_mesh(
 
 
 def _latest(layers: Layers, name: str, reader: Parameters) -> tuple[schema.Regulations, Grid] | None:
-    found = [(layer, grid) for layer in layers if (grid := reader.find(layer, name))]
-    return found[-1] if found else None
+    """The last layer that speaks of the reader's owner, and the values of all layers together."""
+    grid = reader.find(layers[0], name, *layers[1:])
+    return ([layer for layer in layers if reader.find(layer, name)][-1], grid) if grid else None
 
 
 def _closure(closure: schema.Closure, parameters: Parameters, fleets: Sequence[FleetParameters]) -> Closure:
@@ -98,6 +99,8 @@ def _sea_days(
             limit.fail(
                 "fleets", f"{fleet.name!r} has given effort and no vessels to limit; override its effort"
             )
+    if not any(fleet.chooses for fleet in fleets):
+        limit.fail("", "would have no effect, because no fleet has vessels")
     first, last = _years(limit, parameters)
     in_force = np.array([[first <= int(year) <= last] for year in parameters.labels["year"]])
     scope = _scope(limit, parameters, [fleet for fleet in fleets if fleet.chooses])
@@ -141,8 +144,11 @@ def _scope(
                     restriction.fail(
                         keys[0], f"needs the {size} of {fleet.name!r}; give it, or name other fleets"
                     )
-    return Scope(
+    scope = Scope(
         cells={fleet.name: np.outer(in_area, np.isin(fleet.riggings, riggings)) for fleet in fleets},
         groups={f.name: np.isin(f.groups.size_class, classes) for f in fleets if restriction.size_classes},
         bounds=bounds,
     )
+    if bounds and not any(scope.vessels(f.name, f.vessels).any() or not len(f.vessels) for f in fleets):
+        restriction.fail("", "would have no effect, because no vessel has such a size")
+    return scope

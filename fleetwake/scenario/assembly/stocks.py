@@ -103,8 +103,8 @@ def _routes(stock: schema.Stock, parameters: Parameters) -> dict[tuple[int, int]
         for origin, destination in np.argwhere(grid.values.any(axis=(0, 1, 4))).tolist():
             routes[origin, destination] = grid.values[:, :, origin, destination]
     elif isinstance(stock.migration, list):
-        for number, given in enumerate(stock.migration, 1):
-            route = schema.Route.parse(given, f"{key}[{number}]")
+        for number, given in enumerate(stock.migration):
+            route = schema.Route.parse(given, stock.path("migration", number))
             origin, destination = (
                 areas.index(known_names(route, end, "area", areas)[0]) for end in ("origin", "to")
             )

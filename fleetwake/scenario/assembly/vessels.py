@@ -87,10 +87,14 @@ def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Grou
 
 
 def _names(name: str, fleet: Fleet, batches: list[_Batch]) -> list[str]:
+    """A generated name counts only vessels of its own kind, so that it survives a change in the others."""
     names: list[str] = []
+    numbered: Counter[str] = Counter()
     for batch in batches:
         if "vessel" not in batch.cells:
-            names += [f"{name}-{number + 1}" for number in range(len(names), len(names) + batch.count)]
+            kind = "/".join([name, *(batch.cells[axis] for axis in VESSEL_AXES if axis in batch.cells)])
+            names += [f"{kind}-{numbered[kind] + number + 1}" for number in range(batch.count)]
+            numbered[kind] += batch.count
         elif batch.count == 1:
             names.append(batch.cells["vessel"])
         else:

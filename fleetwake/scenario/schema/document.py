@@ -43,7 +43,7 @@ class Economy(Section):
     discount_rate: float = setting("Per year, for net present values.", 0.0, ge=0, le=1)
     fuel_price: Value = parameter("Per litre.", "year period", 0)
     full_time_days: float | None = setting(
-        "Sea days a year that make one job. By default `max_days`.", ge=1, le=366
+        "Sea days a year that make one job. By default `max_days`, before any override.", ge=1, le=366
     )
 
 

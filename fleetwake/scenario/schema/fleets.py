@@ -65,6 +65,7 @@ class Fleet(Section):
         "In place of `vessels`: the whole fleet's days, per year or else in each period given.",
         "year period area rigging",
         missing=0,
+        amount=True,
     )
     when_closed: Literal["stop", "spread"] = setting(
         "Given effort in a closed area is lost, or goes to the rigging's open areas in proportion.", "stop"
@@ -81,7 +82,9 @@ class Fleet(Section):
         "Standard deviation of a lognormal factor on skill, with mean 1.", 0.0, le=10
     )
     max_days: Value = parameter(
-        "Per vessel: per year and spread evenly, or else in each period given.", "year period vessel"
+        "Per vessel: per year and spread evenly, or else in each period given.",
+        "year period vessel",
+        amount=True,
     )
     areas: Names | None = setting("Where it can fish. By default everywhere.")
     range: Value = parameter("Km from port beyond which a vessel does not go.", "vessel")
@@ -102,6 +105,7 @@ class Fleet(Section):
         "Per vessel, or for all of a given effort: per year, or else in each period given.",
         "year period vessel",
         0,
+        amount=True,
     )
     catchability_noise: Value = parameter("Standard deviation of a yearly normal factor.", "stock", high=1)
     riggings: dict[str, Rigging] = Field(min_length=1)

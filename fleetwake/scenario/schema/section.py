@@ -1,9 +1,9 @@
 """What all parts of the schema share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, NoReturn, Self
+from typing import Annotated, Any, NoReturn, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
@@ -11,6 +11,9 @@ from fleetwake.errors import SettingError, unknown
 
 Value = Any
 """A parameter as written: a number, a list, values by name, or the name of a table."""
+
+Path = tuple[str | int, ...]
+"""The way from the top of a scenario to a value."""
 
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -25,7 +28,7 @@ class Shape:
     """What a parameter may vary by, and the values that it may take.
 
     `vessel` in `by` stands for size class, port and country. `missing` is the value of whatever the
-    scenario does not name; None makes that an error.
+    scenario does not name; None makes that an error. An `amount` is per year unless it is given by period.
     """
 
     by: tuple[str, ...]
@@ -33,6 +36,7 @@ class Shape:
     high: float
     positive: bool
     missing: float | None
+    amount: bool
 
 
 def parameter(
@@ -44,10 +48,11 @@ def parameter(
     high: float = LARGEST,
     positive: bool = False,
     missing: float | None = None,
+    amount: bool = False,
 ) -> Any:
     """Declare a parameter. A default of `...` makes it required."""
     field: Any = Field(default, description=description)
-    field.metadata.append(Shape(tuple(by.split()), low, high, positive, missing))
+    field.metadata.append(Shape(tuple(by.split()), low, high, positive, missing, amount))
     return field
 
 
@@ -64,7 +69,7 @@ class Section(BaseModel):
     """A table of the scenario file that knows its own key."""
 
     model_config = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")
-    _key: str = PrivateAttr("")
+    _path: Path = PrivateAttr(())
 
     @model_validator(mode="before")
     @classmethod
@@ -76,12 +81,12 @@ class Section(BaseModel):
         return given
 
     @classmethod
-    def parse(cls, document: Any, key: str = "") -> Self:
+    def parse(cls, document: Any, path: Path = ()) -> Self:
         try:
             section = cls.model_validate(document)
         except ValidationError as failure:
-            raise _explain(failure, key) from None
-        _learn_keys(section, key)
+            raise _explain(failure, path) from None
+        _learn_paths(section, path)
         return section
 
     @classmethod
@@ -89,7 +94,10 @@ class Section(BaseModel):
         return next(item for item in cls.model_fields[name].metadata if isinstance(item, Shape))
 
     def key(self, name: str = "") -> str:
-        return _join(self._key, name)
+        return _key((*self._path, name))
+
+    def path(self, *parts: str | int) -> Path:
+        return (*self._path, *parts)
 
     def has(self, *names: str) -> bool:
         """Whether the scenario gives any of these."""
@@ -107,7 +115,13 @@ class Section(BaseModel):
         """Refuse settings that would be ignored."""
         for name in names:
             if self.has(name):
-                self.fail(name, f"would have no effect {reason}")
+                raise IdleSettingError(self.path(name), f"would have no effect {reason}")
+
+
+class IdleSettingError(SettingError):
+    def __init__(self, path: Path, problem: str) -> None:
+        super().__init__(_key(path), problem)
+        self.path = path
 
 
 class _UnknownKeyError(ValueError):
@@ -116,29 +130,35 @@ class _UnknownKeyError(ValueError):
         self.key = key
 
 
-def _join(key: str, part: str | int) -> str:
-    if isinstance(part, int):
-        return f"{key}[{part + 1}]"
-    return f"{key}.{part}" if key and part else key or part
+def sections_in(annotation: object) -> Iterator[type[Section]]:
+    """The kinds of section that a field holds."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from sections_in(argument)
 
 
-def _learn_keys(value: object, key: str) -> None:
+def _key(path: Path) -> str:
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path if part != "")[
+        1:
+    ]
+
+
+def _learn_paths(value: object, path: Path) -> None:
     children: Iterable[tuple[str | int, object]] = ()
     if isinstance(value, Section):
-        value._key, children = key, value
+        value._path, children = path, value
     elif isinstance(value, dict | list):
         children = value.items() if isinstance(value, dict) else enumerate(value)
     for part, child in children:
-        _learn_keys(child, _join(key, part))
+        _learn_paths(child, (*path, part))
 
 
-def _explain(failure: ValidationError, key: str) -> SettingError:
+def _explain(failure: ValidationError, path: Path) -> SettingError:
     error = failure.errors()[0]
-    for part in error["loc"]:
-        key = _join(key, part)
-    cause = error.get("ctx", {}).get("error")
+    key, cause = _key((*path, *error["loc"])), error.get("ctx", {}).get("error")
     if isinstance(cause, _UnknownKeyError):
-        return SettingError(_join(key, cause.key), str(cause))
+        return SettingError(_key((*path, *error["loc"], cause.key)), str(cause))
     if error["type"] == "missing":
         return SettingError(key, "is missing")
     if error["type"] == "too_short":

@@ -1,0 +1,72 @@
+"""From the rules to a plan: a period is cut at every turning point, and planned in order of time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.fleets.plans import Plan, Spell, Visits
+from abm.management.restrictions import Allowance, SeaDayLimit
+from abm.management.rule import Rule, checked
+from spatial.arrays import ratio
+from spatial.seasons import Span, stretches
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+
+
+def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
+    period = fleet.clock.span
+    allowances = [
+        found for rule in rules if isinstance(rule, SeaDayLimit) and (found := rule.allowance(fleet))
+    ]
+    spells: list[Spell] = []
+    for start, end in stretches(period, [point for rule in rules for point in rule.turning_points(fleet)]):
+        answers = [(rule, rule.forbids(fleet, (start + end) / 2)) for rule in rules]
+        barred = [checked(mask, fleet, rule) for rule, mask in answers if mask is not None]
+        if allowances:
+            spells += _within_allowances(fleet, barred, allowances, (start, end))
+        else:
+            spells.append(Spell(fleet.planner.plan(fleet.within_reach(barred)), start, end))
+    plan = Plan((len(fleet.vessels), *fleet.cells), period, spells)
+    for rule in rules:
+        if (share := rule.allows(fleet, plan)) is not None:
+            plan.cut(checked(share, fleet, rule))
+    return plan
+
+
+def _within_allowances(
+    fleet: Fleet, barred: list[NDArray[Any]], allowances: Sequence[Allowance], stretch: Span
+) -> Iterator[Spell]:
+    """Each vessel fishes until an allowance runs out, and then chooses again among what is left."""
+    count, end = len(fleet.vessels), stretch[1]
+    shape, begins = (count, *fleet.cells), np.full(count, stretch[0])
+    spent = np.array([allowance.left <= 1e-9 for allowance in allowances])
+    for turn in range(len(allowances) + 1):
+        used_up = [out[:, None, None] & each.covers for out, each in zip(spent, allowances, strict=True)]
+        everyone = fleet.planner.plan(fleet.within_reach([*barred, *used_up]))
+        visits = Visits._make(column[begins[everyone.vessel] < end] for column in everyone)
+        vessel, time = visits.vessel, end - begins[visits.vessel]
+        days = visits.days * time * fleet.clock.periods
+        if_it_goes = ratio(days, visits.presence)
+
+        counts = [visits.pick(allowance.covers, shape) for allowance in allowances]
+        rooms = np.ones((len(allowances), len(days)))
+        for room, counted, allowance in zip(rooms, counts, allowances, strict=True):
+            left = np.maximum(allowance.left[vessel], 0)
+            np.divide(left, if_it_goes, out=room, where=counted & (if_it_goes > left))
+        kept = rooms.min(axis=0)
+        yield Spell(visits, begins[vessel], end - time * (1 - kept), follows_limit=turn > 0)
+
+        for counted, allowance in zip(counts, allowances, strict=True):
+            allowance.left[:] -= np.bincount(vessel, days * kept * counted, count)
+        if (kept == 1).all():
+            return
+        unused = visits.presence * time * (1 - kept)
+        begins = end - ratio(np.bincount(vessel, unused, count), np.bincount(vessel, visits.presence, count))
+        # Without randomness a vessel can meet several limits in part; the one that frees most time counts.
+        freed = np.array([np.bincount(vessel, unused * (room == kept), count) for room in rooms])
+        spent |= (freed == freed.max(axis=0)) & (freed > 0)

@@ -1,0 +1,84 @@
+"""A regime's own values for the scenario's parameters."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from functools import reduce
+from typing import Any, get_origin
+
+from abm.setup import Setup
+from fleetwake.errors import SettingError, unknown
+from fleetwake.scenario.assembly.recruitment import MODEL_KEYS
+from fleetwake.scenario.parameters import Layered, known_names
+from fleetwake.scenario.schema.document import Document
+from fleetwake.scenario.schema.regimes import Regime
+from fleetwake.scenario.schema.section import IdleSettingError, Path, Section, Shape, sections_in
+
+OVERRIDES = ("stocks", "fleets", "economy")
+_YARDSTICKS = {"currency", "discount_rate", "full_time_days", "f_ages", "f_method"}
+
+
+def with_overrides(
+    raw: dict[str, Any], document: Document, regime: Regime, build: Callable[[dict[str, Any]], Setup]
+) -> Setup:
+    """Build the scenario as the regime has it, dropping any setting that the regime leaves idle."""
+    _require_comparable(document, regime)
+    changes = {key: getattr(regime, key) for key in OVERRIDES}
+    merged = deepcopy(_merge(Document, raw, changes))
+    while True:
+        try:
+            return build(merged)
+        except SettingError as error:
+            if not isinstance(error, IdleSettingError) or _at(changes, error.path) is not None:
+                raise SettingError(regime.key(error.key), error.problem) from None
+            del _at(merged, error.path[:-1])[error.path[-1]]
+
+
+def _at(table: Any, path: Path) -> Any:
+    return reduce(lambda inner, part: inner.get(part) if isinstance(inner, dict) else None, path, table)
+
+
+def _require_comparable(document: Document, regime: Regime) -> None:
+    """Regimes are compared cell by cell and by the same measures, so they share names and yardsticks."""
+    known_names(regime, "stocks", "stock", list(document.stocks))
+    known_names(regime, "fleets", "fleet", list(document.fleets))
+    for name, changes in regime.fleets.items():
+        riggings = changes.get("riggings")
+        if isinstance(riggings, dict) and (new := riggings.keys() - document.fleets[name].riggings.keys()):
+            problem = unknown("rigging", min(new), document.fleets[name].riggings)
+            regime.fail(f"fleets.{name}.riggings", f"{problem} (a regime cannot add one)")
+    tables = {"economy": regime.economy} | {
+        f"stocks.{name}": changes for name, changes in regime.stocks.items()
+    }
+    for place, changes in tables.items():
+        for key in sorted(changes.keys() & _YARDSTICKS):
+            regime.fail(f"{place}.{key}", "is a yardstick of the comparison, so all regimes share it")
+
+
+def _merge(section: type[Section], base: Any, changes: Any) -> Any:
+    """Tables of keys are merged, parameters are layered, and any other setting is replaced."""
+    if not isinstance(changes, dict):
+        return changes
+    merged = dict(base or {})
+    if changes.get("model", merged.get("model")) != merged.get("model"):
+        merged = {key: value for key, value in merged.items() if key not in MODEL_KEYS}
+    for key, value in changes.items():
+        field, below = section.model_fields.get(key), merged.get(key)
+        if field is None:
+            merged[key] = value
+        elif inner := next(sections_in(field.annotation), None):
+            if get_origin(field.annotation) is dict and isinstance(value, dict):
+                below = below or {}
+                merged[key] = below | {
+                    name: _merge(inner, below.get(name), each) for name, each in value.items()
+                }
+            else:
+                merged[key] = _merge(inner, below, value)
+        elif key == "terms" and isinstance(value, dict):
+            below = below or {}
+            merged[key] = below | {term: Layered(below.get(term, 0), each) for term, each in value.items()}
+        elif any(isinstance(item, Shape) for item in field.metadata):
+            below = field.default if below is None and not field.is_required() else below
+            merged[key] = value if below is None else Layered(below, value)
+        else:
+            merged[key] = below | value if isinstance(below, dict) and isinstance(value, dict) else value
+    return merged
