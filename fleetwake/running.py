@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from abm.ensemble import Tables, join, run_replicates
+from abm.management.restrictions import SeaDayLimit
+from abm.setup import Setup
 from fleetwake.errors import InputError
 from fleetwake.options import Mode, check_mode, whole_number
 from fleetwake.results.about import describe
@@ -47,6 +49,12 @@ def run(
     if not names:
         raise InputError("regimes should name at least one regime")
     setups = [scenario._setup(name) for name in dict.fromkeys(names)]
+    if not random and any(map(_limits_chosen_days, setups)):
+        warnings.warn(
+            "expected mode limits each vessel's mean days, so with choice.go it understates what a sea-day "
+            "limit cuts; check it in agents mode",
+            stacklevel=2,
+        )
 
     finished: list[Tables] = []
     report = progress or (lambda done, total: None)
@@ -58,6 +66,13 @@ def run(
         finished.append(tables)
         report(len(finished), count)
     return Results(join(finished), describe(scenario, setups, mode, count, seed), scenario._source.files())
+
+
+def _limits_chosen_days(setup: Setup) -> bool:
+    limited = {
+        name for rule in setup.regulations.rules if isinstance(rule, SeaDayLimit) for name in rule.scope.cells
+    }
+    return any(getattr(fleet.behaviour, "go", None) for fleet in setup.fleets if fleet.name in limited)
 
 
 def _require_finite(tables: Tables, scenario: Scenario) -> None:

@@ -107,7 +107,7 @@ def displacement(found: Displaced | None, about: About) -> str:
     def share(key: Key) -> str:
         return percent(found.shares[key].mean) + _bracket(interval(found.shares[key], True))
 
-    moved = [key for key in found.shares if key[0] == "moved"]
+    moved = [key for key in found.shares if key[0] == "moved" and found.shares[key].mean >= 0.05]
     fates = [f"{share(key)} move to {about.areas[key[1]].label}" for key in moved[:3]]
     if moved[3:]:
         fates.append(f"{percent(sum(found.shares[key].mean for key in moved[3:]))} move to other areas")

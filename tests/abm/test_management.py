@@ -296,3 +296,12 @@ def test_a_ban_on_a_rigging_costs_two_changes_at_any_step(run, periods):
     ban = {f"{RULES}.closures": [{"areas": ["inshore", "offshore"], "riggings": ["otter"], "months": [5]}]}
     results = run(STILL, changes, ban, {f"{OTTER}.change_cost": 500, "time.periods": periods})
     assert results.fleets.operating_cost[0] == approx(10 * 1200)
+
+
+def test_expected_mode_warns_that_it_understates_a_limit_on_chosen_days():
+    changes = {f"{FLEET}.choice.go": {}, f"{FLEET}.trip_days": 25, f"{RULES}.sea_days": [{"days": 50}]}
+    with pytest.warns(UserWarning, match="understates what a sea-day limit cuts"):
+        mean = expected(STILL, changes, {f"{FLEET}.vessels": 4000}).fleets.days[0]
+    drawn = agents(STILL, changes, {f"{FLEET}.vessels": 4000}).fleets.days[0]
+    assert drawn / 4000 == approx((25 * 4 + 50 * 11) / 16, rel=0.02)  # 0, 1, or more of 4 trips
+    assert mean > 1.1 * drawn

@@ -49,6 +49,7 @@ def closure(**keys):
         (f"{COD}.price", {"2019": 1}, "unknown year '2019'; it must be from 2020 to 2025"),
         (f"{COD}.f_ages", [0, 3], "from 1 to 4"),
         (f"{COD}.noise.growth", 0.1, "would have no effect"),
+        (f"{COD}.inflow", {"interval": 3}, "would have no effect"),
         ("time.periods", 5, "should be 1, 2, 3, 4, 6 or 12"),
         ("time.years", 2.5, "should be a whole number"),
         ("format", 2, "is newer than this Fleetwake reads"),

@@ -14,7 +14,7 @@ from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.schema.section import IdleSettingError, Path, Section, Shape, sections_in
 
 OVERRIDES = ("stocks", "fleets", "economy")
-_YARDSTICKS = {"currency", "discount_rate", "full_time_days", "f_ages", "f_method"}
+_YARDSTICKS = {"currency", "discount_rate", "full_time_days", "f_ages", "f_method", "label"}
 
 
 def with_overrides(
@@ -46,10 +46,12 @@ def _require_comparable(document: Document, regime: Regime) -> None:
         if isinstance(riggings, dict) and (new := riggings.keys() - document.fleets[name].riggings.keys()):
             problem = unknown("rigging", min(new), document.fleets[name].riggings)
             regime.fail(f"fleets.{name}.riggings", f"{problem} (a regime cannot add one)")
-    tables = {"economy": regime.economy} | {
-        f"stocks.{name}": changes for name, changes in regime.stocks.items()
+    tables = {
+        f"{kind}.{name}": each
+        for kind in ("stocks", "fleets")
+        for name, each in getattr(regime, kind).items()
     }
-    for place, changes in tables.items():
+    for place, changes in (tables | {"economy": regime.economy}).items():
         for key in sorted(changes.keys() & _YARDSTICKS):
             regime.fail(f"{place}.{key}", "is a yardstick of the comparison, so all regimes share it")
 

@@ -86,6 +86,8 @@ def _inflow(
     probability = 1 / (inflow.interval or np.inf)
     if probability * (1 + inflow.autocorrelation) > 1:
         inflow.fail("autocorrelation", "should be at most interval - 1, or the chance of an inflow passes 1")
+    if not inflow.has("factor", "success", "distribution"):
+        inflow.fail("", "would have no effect without factor, success or distribution")
     if spawning is None:
         inflow.refuse(["success"], "without the stock's spawning")
     return Inflow(
