@@ -106,7 +106,7 @@ def draw(utility: Floats, stream: np.uint64, keys: Keys) -> Ints:
 
 @kernel
 def _leaders(utility: Floats, states: Keys) -> tuple[Ints, Floats]:
-    """With all noise at the top of its bracket: each chooser's best alternative, and the runner-up's score."""
+    """With all noise at the top of its bracket: each chooser's leader, and the runner-up's score."""
     rows = len(states)
     leader, best, second = np.full(rows, -1), np.full(rows, -np.inf), np.full(rows, -np.inf)
     bins, score = np.empty(rows, np.uint32), np.empty(rows)

@@ -100,9 +100,9 @@ def table(changes: dict[str, dict[Key, Change]], about: About) -> list[Row]:
 
 def displacement(found: Displaced | None, about: About) -> str:
     mixed = len({fleet.chooses for fleet in about.fleets.values()}) > 1
-    whose = " of the fleets that choose" if mixed else ""
+    whose = "the simulated vessels'" if mixed else "all"
     if found is None:
-        return f"Its closures displace no days{whose}."
+        return f"Its closures displace {f'none of {whose}' if mixed else 'no'} days."
 
     def share(key: Key) -> str:
         return percent(found.shares[key].mean) + _bracket(interval(found.shares[key], True))
@@ -117,7 +117,7 @@ def displacement(found: Displaced | None, about: About) -> str:
     days = amount(found.days.mean) + " sea days a year" + _bracket(interval(found.days, False))
     when = "-".join(map(str, dict.fromkeys(found.years)))
     opening = "It" if found.years == (about.first_year, about.last_year) else f"In {when} it"
-    of_all = f"{percent(found.percent_of_all)} of all days{whose}"
+    of_all = f"{percent(found.percent_of_all)} of {whose} days"
     return f"{opening} displaces {days}, or {of_all}. Of these, {_listed(fates)}."
 
 
