@@ -30,8 +30,7 @@ class Displacement:
 
     def observe(self) -> None:
         """Compare the period that both models have just finished."""
-        now = self._reference.clock
-        clock = Clock(now.start, now.years, now.periods, *divmod(now.tick - 1, now.periods))
+        clock = self._reference.clock.previous()
         for fleet in self._reference.fleets.values():
             twin = self._other.fleets[fleet.name]
             assert fleet.plan and twin.plan

@@ -82,7 +82,5 @@ def join(replicates: Sequence[Tables]) -> Tables:
     joined = {}
     for name in tables.COLUMNS:
         parts = [replicate[name] for replicate in replicates if len(replicate[name])]
-        joined[name] = (
-            pd.concat(parts, ignore_index=True) if len(parts) > 1 else (parts or [replicates[0][name]])[0]
-        )
+        joined[name] = pd.concat(parts, ignore_index=True) if parts else replicates[0][name]
     return joined

@@ -56,7 +56,9 @@ class Harvest(Rule):
         self.gears = {fleet.name: slice(*ends) for fleet, ends in zip(fleets, pairwise(edges), strict=True)}
         self.catches = np.zeros((clock.years, len(stocks), 3, len(setup.sea.areas), edges[-1]))
         self.landings = np.zeros((clock.years, len(stocks)))
-        self._has_quota = bool(np.isfinite(setup.regulations.tac).any())
+        has_quota = bool(np.isfinite(setup.regulations.tac).any())
+        self._discards_over_quota = has_quota and setup.regulations.discards_over_quota
+        self._stops_at_quota = has_quota and not setup.regulations.discards_over_quota
         self._density_matters = any(fleet.parameters.gear.density_exponent.any() for fleet in fleets)
         for fleet in fleets:
             fleet.true_rates, fleet.traffic = partial(self._true_rates, fleet), self._traffic
@@ -81,7 +83,7 @@ class Harvest(Rule):
         self._on_offer: Floats | None = None
 
     def forbids(self, fleet: Fleet, moment: float) -> Bools | None:
-        if not self._has_quota or self._setup.regulations.discards_over_quota:
+        if not self._stops_at_quota:
             return None
         if not (spent := self._quota_left() == 0).any():
             return None
@@ -92,20 +94,17 @@ class Harvest(Rule):
     def fish(self, plans: list[Plan]) -> tuple[list[Plan], list[Floats]]:
         """Kill the fish. Returns the plans as far as quotas let them go, and each fleet's catch rates."""
         pressure = self._pressure(plans)
-        if self._has_quota and not self._setup.regulations.discards_over_quota:
+        if self._stops_at_quota:
             plans, pressure = self._stop_at_quota(plans, pressure)
         yields = np.empty(self.catches.shape[1:])
         for index, stock in enumerate(self._stocks):
             deaths = self._deaths(index, pressure[index])
             yields[index] = self._yields(index, deaths.mean_numbers)
             stock.suffer(deaths)
-        if self._has_quota and self._setup.regulations.discards_over_quota:
+        if self._discards_over_quota:
             landed, left = (yields[:, LANDED] * pressure).sum(axis=(1, 2)) / 1000, self._quota_left()
-            _land_only(
-                yields,
-                np.divide(left, landed, out=np.ones_like(left), where=(landed > left) & (left > 0))
-                * (left > 0),
-            )
+            within_quota = np.divide(left, landed, out=np.sign(left), where=landed > left)
+            _land_only(yields, within_quota)
         year = self._clock.year_index
         _add_catches(self.catches[year], self.landings[year], yields, pressure)
         return plans, [self._rates(fleet, yields) for fleet in self._fleets]
@@ -167,7 +166,7 @@ class Harvest(Rule):
             self._on_offer = np.array(
                 [self._yields(i, stock.numbers) for i, stock in enumerate(self._stocks)]
             )
-            if self._setup.regulations.discards_over_quota:
+            if self._discards_over_quota:
                 _land_only(self._on_offer, np.sign(self._quota_left()))
         return self._on_offer
 
@@ -175,9 +174,9 @@ class Harvest(Rule):
         return self._rates(fleet, self._offer())
 
     def _traffic(self) -> Floats:
-        clock = self._clock
-        year, season = divmod(clock.tick - 1, clock.periods)  # at the start, the last period: still empty
-        days = np.sum([fleet.effort[year, season].sum(axis=1) for fleet in self._fleets], axis=0)
+        clock = self._clock.previous()  # at the start, the run's last period: still empty
+        efforts = [fleet.effort[clock.year_index, clock.season] for fleet in self._fleets]
+        days = np.sum([effort.sum(axis=1) for effort in efforts], axis=0)
         traffic: Floats = days * clock.periods / DAYS_PER_YEAR
         return traffic
 

@@ -136,7 +136,7 @@ def displacement(model: Fishery, traced: Displacement) -> list[Block]:
 
 def last_period(model: Fishery) -> list[Block]:
     """Each vessel's days in the period just finished."""
-    year, season = divmod(model.clock.tick - 1, model.clock.periods)
+    clock = model.clock.previous()
     blocks = []
     for fleet in model.fleets.values():
         if fleet.parameters.chooses and fleet.plan:
@@ -144,8 +144,8 @@ def last_period(model: Fishery) -> list[Block]:
             row, area, rigging = np.nonzero(days)
             blocks.append(
                 {
-                    "year": np.full(len(row), model.clock.start + year),
-                    "period": np.full(len(row), season + 1),
+                    "year": np.full(len(row), clock.year),
+                    "period": np.full(len(row), clock.period),
                     "vessel": fleet.vessels.name[row],
                     "fleet": np.full(len(row), fleet.name, dtype=object),
                     "rigging": np.array(fleet.riggings, dtype=object)[rigging],

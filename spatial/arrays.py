@@ -24,6 +24,13 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
 
 
+def fits(values: NDArray[Any], shape: tuple[int, ...]) -> bool:
+    """Whether `values` is one number, or has every axis of `shape`, each in full or with length 1."""
+    return values.ndim in (0, len(shape)) and all(
+        size in (1, wanted) for size, wanted in zip(values.shape, shape, strict=False)
+    )
+
+
 def ratio(numerator: Any, denominator: Any) -> Floats:
     """Divide, giving 0 where the denominator is 0."""
     shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))

@@ -49,6 +49,10 @@ class Clock:
         """Start and end of the period, as fractions of the year."""
         return self.season / self.periods, (self.season + 1) / self.periods
 
+    def previous(self) -> "Clock":
+        """A clock one period earlier. At the start, its `year_index` is -1."""
+        return Clock(self.start, self.years, self.periods, *divmod(self.tick - 1, self.periods))
+
     def advance(self) -> None:
         self.year_index, self.season = divmod(self.tick + 1, self.periods)
 

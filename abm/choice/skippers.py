@@ -105,19 +105,16 @@ class Skippers:
         if not fleet.draws.random:
             never = trips * np.log1p(-np.minimum(chance, 1 - 1e-16))
             return days * chance, np.sign(days) * -np.expm1(never)
-        days *= logit.share_taken(chance, trips, uniforms(self._stream("go"), vessels.key))
+        days *= logit.share_taken(chance, trips, uniforms(self.fleet.stream("go"), vessels.key))
         return days, np.sign(days)
 
     def _draw_cells(self, area: AreaChoice) -> tuple[Ints, Ints]:
         keys = self.fleet.vessels.key
-        areas = logit.draw(area.open_utility, self._stream("area"), keys)
+        areas = logit.draw(area.open_utility, self.fleet.stream("area"), keys)
         if self.fleet.cells[1] == 1:
             return areas, np.zeros(len(areas), np.int64)
         in_that_area = area.below.open_utility[np.arange(len(keys)), areas]
-        return areas, logit.draw(in_that_area, self._stream("rigging"), keys)
-
-    def _stream(self, decision: str) -> np.uint64:
-        return self.fleet.draws.stream(decision, self.fleet.clock.year, self.fleet.clock.period)
+        return areas, logit.draw(in_that_area, self.fleet.stream("rigging"), keys)
 
 
 @kernel

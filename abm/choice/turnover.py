@@ -168,8 +168,7 @@ class Turnover:
         return accepting
 
     def _uniforms(self, purpose: str) -> Floats:
-        fleet = self.fleet
-        return uniforms(fleet.draws.stream(purpose, fleet.clock.year, fleet.clock.period), fleet.vessels.key)
+        return uniforms(self.fleet.stream(purpose), self.fleet.vessels.key)
 
     def _sizes(self) -> Floats:
         """Each vessel's share of `CAPACITIES`; 0 where it is not known, and so not capped."""

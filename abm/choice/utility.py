@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Floats, Ints, fits, kernel
 from spatial.clock import Varying
 from spatial.randomness import spread_evenly
 
@@ -42,7 +42,10 @@ class Utility:
 
 
 class Choice:
-    """One decision, for all vessels of a fleet at once. Each name in `TERMS` is an attribute."""
+    """One decision, for all vessels of a fleet at once.
+
+    Each name in `TERMS` is an attribute, of the choice or, for the `CHARACTERISTICS`, of its `vessels`.
+    """
 
     name: str
     TERMS: ClassVar[tuple[str, ...]]
@@ -84,11 +87,8 @@ class Choice:
             values = getattr(self.vessels, name).reshape(-1, *[1] * (len(self.shape) - 1))
         else:
             values = np.asarray(measure(self), dtype=float)
-            fits = values.ndim in (0, len(self.shape)) and all(
-                size in (1, wanted) for size, wanted in zip(values.shape, self.shape, strict=False)
-            )
             where = f"The term {name!r} in the {self.name} choice of {self.fleet.name!r}"
-            if not fits:
+            if not fits(values, self.shape):
                 raise ValueError(f"{where} has shape {values.shape}; it needs {self.shape}, or 1 on any axis")
             if not np.isfinite(values).all():
                 raise ValueError(f"{where} is not finite in period {self.clock.period} of {self.clock.year}")

@@ -38,7 +38,7 @@ class FleetParameters:
     full_time_days: Varying
     """Sea days a year that make one job, by (year, 1, group)."""
     distance: Floats
-    """Km from port, by (group, area); 0 where out of reach."""
+    """Km from port, by (group, area); 0 where the fleet never fishes, and NaN where it is not known."""
     reachable: Bools
     """By (group, area, rigging)."""
     gear: Gear
@@ -74,6 +74,10 @@ class Fleet:
 
     def note(self, event: str, amount: float | Floats) -> None:
         self.events[event][self.clock.year_index] += amount
+
+    def stream(self, purpose: str) -> np.uint64:
+        """This period's random stream for a decision."""
+        return self.draws.stream(purpose, self.clock.year, self.clock.period)
 
     def enter_and_exit(self) -> None:
         if self.clock.starts_year and self.clock.year_index:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from spatial.arrays import fits
+
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
     from abm.fleets.plans import Plan
@@ -39,8 +41,7 @@ class Rule:
 def checked(answer: ArrayLike, fleet: Fleet, rule: Rule) -> NDArray[Any]:
     """A rule's answer as an array, refused if it could be misread."""
     values, shape = np.asarray(answer), (len(fleet.vessels), *fleet.cells)
-    fits = values.ndim in (0, 3) and all(size in (1, n) for size, n in zip(values.shape, shape, strict=False))
-    if not fits:
+    if not fits(values, shape):
         raise ValueError(
             f"{type(rule).__name__} gave shape {values.shape} for {fleet.name!r}; "
             f"it needs (vessel, area, rigging) = {shape}, or 1 on any axis"

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fleetwake.errors import InputError, unknown
-from fleetwake.files.folders import new_folder, slug
+from fleetwake.files.folders import is_taken, new_folder, slug, writing
 
 MAIN_FILE = "scenario.toml"
 
@@ -31,12 +31,10 @@ def copy_example(name: str, target: Path) -> Path:
         target.with_name(f"{slug(target.stem)}-{file}"): data for file, data in files.items()
     }
     for path in paths:
-        if path.exists() or path.is_symlink():
+        if is_taken(path):
             raise InputError(f"{path}: already exists, and nothing is overwritten")
-    try:
+    with writing(target):
         target.parent.mkdir(parents=True, exist_ok=True)
         for path, content in paths.items():
             path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror}") from None
     return target

@@ -17,25 +17,35 @@ def slug(name: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", name.lower())[:60].strip("-") or "scenario"
 
 
+def is_taken(path: Path) -> bool:
+    """A link takes a name even if it leads nowhere."""
+    return path.exists() or path.is_symlink()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write into an error that names `path`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
 def unused(path: Path) -> Path:
     """The path itself if it is free, or else the first free one with a number before its suffix."""
     numbered = (path.with_name(f"{path.stem}-{number}{path.suffix}") for number in itertools.count(2))
-    return next(
-        each for each in itertools.chain([path], numbered) if not (each.exists() or each.is_symlink())
-    )
+    return next(each for each in itertools.chain([path], numbered) if not is_taken(each))
 
 
 def require_vacant(folder: Path) -> None:
     """Refuse a folder that holds anything, or that cannot be written."""
-    try:
-        if any(folder.iterdir()) if folder.is_dir() else folder.is_symlink() or folder.exists():
+    with writing(folder):
+        if any(folder.iterdir()) if folder.is_dir() else is_taken(folder):
             raise InputError(
                 f"{folder}: already exists, and nothing is overwritten; name a new or empty folder"
             )
         nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
         tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
 
 
 @contextmanager
@@ -44,14 +54,13 @@ def new_folder(folder: Path) -> Iterator[Path]:
     require_vacant(folder)
     draft = (folder if folder.exists() else folder.parent) / f".fleetwake-{uuid.uuid4().hex[:8]}"
     try:
-        draft.mkdir(parents=True)
-        yield draft
-        if draft.parent == folder:
-            for item in list(draft.iterdir()):
-                item.rename(unused(folder / item.name))
-        else:
-            draft.rename(folder)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written: {error.strerror or error}") from None
+        with writing(folder):
+            draft.mkdir(parents=True)
+            yield draft
+            if draft.parent == folder:
+                for item in list(draft.iterdir()):
+                    item.rename(unused(folder / item.name))
+            else:
+                draft.rename(folder)
     finally:
         shutil.rmtree(draft, ignore_errors=True)

@@ -22,7 +22,7 @@ from spatial.geography.sea import square_kilometres
 _MOST_LABELS = 12
 
 
-def days_by_area(results: Results) -> pd.DataFrame:
+def _days_by_area(results: Results) -> pd.DataFrame:
     """The focus fleets' mean days a year, areas by regimes."""
     about, effort = results._about, results.effort
     days = effort[effort.fleet.isin(focus_fleets(results))].groupby(["area", "regime"]).days.sum().unstack()
@@ -34,7 +34,7 @@ class EffortMaps:
     """All regimes' maps share their colour scales. Colour is density, so that a large area does not shout."""
 
     def __init__(self, results: Results) -> None:
-        self._about, self._days = results._about, days_by_area(results)
+        self._about, self.days = results._about, _days_by_area(results)
         outlines = {name: area.outline for name, area in self._about.areas.items() if area.outline}
         self._waters = {name: _polygons(shapely.from_wkt(text)) for name, text in outlines.items()}
         if not self._waters:
@@ -56,7 +56,7 @@ class EffortMaps:
         wider = np.add(self._window, [-1, -1, 1, 1])
         self._land = land_within(*wider) if self._about.coastline else shapely.Polygon()
         sizes = pd.Series({name: square_kilometres(water) / 1000 for name, water in self._waters.items()})
-        self._density = self._days.loc[sizes.index].div(sizes, axis=0)
+        self._density = self.days.loc[sizes.index].div(sizes, axis=0)
 
     def figure(self, regime: str) -> Figure:
         return self._maps(regime) if self._waters else self._bars(regime)
@@ -70,7 +70,7 @@ class EffortMaps:
         if regime == reference:
             figure = Figure((style.WIDTH, 0.7 * style.WIDTH * height + 1), layout="constrained")
             axes = figure.subplots()
-            self._draw(axes, self._density[regime], level, self._days[regime], closed, False, 10)
+            self._draw(axes, self._density[regime], level, self.days[regime], closed, False, 10)
             self._scale(figure, level, [axes], "Sea days a year per 1,000 km²")
             return figure
 
@@ -84,7 +84,7 @@ class EffortMaps:
         changes = self._density.sub(self._density[reference], axis=0)
         largest = changes.abs().to_numpy().max() or 1
         change = ScalarMappable(Normalize(-largest, largest), colormaps["PuOr_r"])
-        days = self._days[regime] - self._days[reference]
+        days = self.days[regime] - self.days[reference]
         self._draw(panels["change"], changes[regime], change, days, closed, True, 9.5)
         panels["change"].set_title("Difference, with each area's change in sea days a year")
         self._scale(figure, level, [panels["before"], panels["after"]], "Sea days a year per 1,000 km²")
@@ -175,7 +175,7 @@ class EffortMaps:
     def _bars(self, regime: str) -> Figure:
         """For areas without geometry. The 30 with most days."""
         about = self._about
-        days = self._days[self._days.index.isin(self._days.max(axis=1).nlargest(30).index)]
+        days = self.days[self.days.index.isin(self.days.max(axis=1).nlargest(30).index)]
         names, lines = list(dict.fromkeys([about.reference, regime])), style.regime_lines(about)
         figure = Figure((style.WIDTH, 1.3 + 0.5 * len(days)), layout="constrained")
         axes, rows = figure.subplots(), np.arange(len(days))

@@ -5,7 +5,7 @@ from typing import Any
 import jinja2
 
 from fleetwake.report import charts, style, wording
-from fleetwake.report.maps import EffortMaps, days_by_area
+from fleetwake.report.maps import EffortMaps
 from fleetwake.results import comparison
 from fleetwake.results.tables import Results
 
@@ -46,7 +46,7 @@ def render(results: Results) -> str:
         basis=wording.basis(about),
         regimes=regimes,
         rows=wording.table(changes, about),
-        days=days_by_area(results) if focus else None,
+        days=maps and maps.days,
         focus=[about.fleets[name].label for name in focus],
         background=[fleet.label for name, fleet in about.fleets.items() if name not in focus],
         mapped=any(area.outline for area in about.areas.values()),

@@ -25,6 +25,12 @@ class Estimate:
         low, high = values.quantile(RANGE) if values.count() > 1 else (np.nan, np.nan)
         return cls(float(values.mean()), float(low), float(high))
 
+    @classmethod
+    def percent(cls, part: pd.Series, whole: pd.Series) -> "Estimate":
+        """The ratio of the means, with the range of the replicates' own ratios."""
+        spread = cls.of(100 * part / whole)
+        return cls(float(100 * part.mean() / whole.mean()), spread.low, spread.high)
+
 
 @dataclass(frozen=True)
 class Change:
@@ -37,10 +43,8 @@ class Change:
     def of(cls, values: pd.Series, reference: pd.Series) -> "Change":
         """Both are by replicate."""
         difference = values - reference
-        if not (reference > 0).all():
-            return cls(float(values.mean()), Estimate.of(difference), Estimate(np.nan, np.nan, np.nan))
-        spread = Estimate.of(100 * difference / reference)
-        percent = Estimate(float(100 * difference.mean() / reference.mean()), spread.low, spread.high)
+        positive = (reference > 0).all()
+        percent = Estimate.percent(difference, reference) if positive else Estimate(np.nan, np.nan, np.nan)
         return cls(float(values.mean()), Estimate.of(difference), percent)
 
 
@@ -137,10 +141,8 @@ def displaced(results: Results, regime: str) -> Displaced | None:
     for fate in ("in_port", "not_in_fleet"):
         if (fate, "") not in fates:
             fates[fate, ""] = 0.0
-    totals, shares = fates.sum(axis=1), {}
-    for key in fates.sum().sort_values(ascending=False).index:
-        spread = Estimate.of(100 * fates[key] / totals)
-        shares[key] = Estimate(float(100 * fates[key].sum() / totals.sum()), spread.low, spread.high)
+    totals, largest_first = fates.sum(axis=1), fates.sum().sort_values(ascending=False).index
+    shares = {key: Estimate.percent(fates[key], totals) for key in largest_first}
     per_year = totals.reindex(range(results._about.replicates), fill_value=0.0) / (last - first + 1)
     all_days = yearly_fleets(results).days.xs(results._about.reference)
     in_those_years = all_days[all_days.index.get_level_values("year").isin(range(first, last + 1))].mean()

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from abm.tables import COLUMNS
 from fleetwake.errors import InputError
-from fleetwake.files.folders import new_folder
+from fleetwake.files.folders import new_folder, writing
 from fleetwake.files.text import read_text
 from fleetwake.results.about import FORMAT, About
 from fleetwake.results.tables import Results
@@ -44,11 +44,8 @@ def save(results: Results, folder: Path) -> Path:
 
 
 def write_report(page: str, path: Path) -> None:
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(page)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    with writing(path), path.open("x", encoding="utf-8") as file:
+        file.write(page)
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -9,7 +9,6 @@ from fleetwake.scenario.schema.stocks import Route
 from tests.scenarios import everything
 
 BOATS, COD, MANAGED = "fleets.boats", "stocks.cod", "regimes.managed"
-TRAWL = f"{BOATS}.riggings.trawl"
 BASE = everything()._source.document
 
 

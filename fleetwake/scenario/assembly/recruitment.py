@@ -23,7 +23,7 @@ def recruit_season(recruitment: schema.Recruitment, parameters: Parameters) -> F
 def build_recruitment(stock: schema.Stock, parameters: Parameters, distribution: Floats) -> Recruitment:
     given = stock.recruitment
     lag, years = given.lag or max(stock.ages[0], 1), len(parameters.labels["year"])
-    distribution = _distribution(given, parameters, distribution)
+    distribution = read_distribution(given, parameters, distribution)
     yearly_change = np.broadcast_to(parameters.read(given, "trend").values[:, 0], years)
     spawning = None
     if stock.spawning:
@@ -96,7 +96,7 @@ def _inflow(
         years=None if inflow.years is None else frozenset(inflow.years),
         factor=inflow.factor,
         success=parameters.read(inflow, "success").fixed if inflow.has("success") else None,
-        distribution=_distribution(inflow, parameters, distribution),
+        distribution=read_distribution(inflow, parameters, distribution),
     )
 
 
@@ -107,7 +107,7 @@ def _season(section: Section, parameters: Parameters, default: Floats) -> Floats
     return as_shares(season, 0, section.key("season"))
 
 
-def _distribution(section: Section, parameters: Parameters, default: Floats) -> Floats:
+def read_distribution(section: Section, parameters: Parameters, default: Floats) -> Floats:
     if not section.has("distribution"):
         return default
     return as_shares(parameters.read(section, "distribution").fixed, 0, section.key("distribution"))

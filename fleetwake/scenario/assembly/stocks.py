@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from abm.economics.market import Market
-from fleetwake.scenario.assembly.recruitment import build_recruitment, recruit_season
-from fleetwake.scenario.parameters import Parameters, as_shares, known_names
+from fleetwake.scenario.assembly.recruitment import build_recruitment, read_distribution, recruit_season
+from fleetwake.scenario.parameters import Parameters, known_names
 from fleetwake.scenario.schema import stocks as schema
 from spatial.arrays import Bools, Floats
 from spatial.clock import Varying
@@ -22,9 +22,7 @@ def build_stock(name: str, stock: schema.Stock, parameters: Parameters) -> tuple
     parameters = parameters.within({"stock": name}, age=stock.ages)
     cohorts = Cohorts.of(np.array(stock.ages), recruit_season(stock.recruitment, parameters))
     areas = len(parameters.labels["area"])
-    distribution = np.full((areas, len(stock.ages)), 1 / areas)
-    if stock.has("distribution"):
-        distribution = as_shares(parameters.read(stock, "distribution").fixed, 0, stock.key("distribution"))
+    distribution = read_distribution(stock, parameters, np.full((areas, len(stock.ages)), 1 / areas))
     mortality = parameters.read(stock, "natural_mortality").values / len(parameters.labels["period"])
     biology = Biology(
         name=name,
