@@ -52,6 +52,9 @@ class Fishery(mesa.Model):  # type: ignore[misc]
             stock.migrate_and_age()
         self.clock.advance()
         self.running = not self.clock.finished
+        if self.running and self.clock.starts_year:
+            for stock in self.stocks.values():
+                stock.grow()
         if self._has_agents:
             self._match_agents_to_rows()
 

@@ -48,6 +48,7 @@ class Stock:
         self._tallies = np.zeros((clock.years, clock.periods, 5, len(biology.cohorts)))
         self._year_class = np.zeros(len(self.numbers))
         self._recruiting = biology.cohorts.entry.sum(axis=1) > 0
+        self.grow()
 
     @property
     def numbers_at_age(self) -> Floats:
@@ -61,12 +62,10 @@ class Stock:
         return kg / 1000
 
     def recruit(self) -> None:
-        """Let this period's recruits in. On 1 January, also set the year's sizes and count the stock."""
+        """Let this period's recruits in. On 1 January, also count the stock."""
         clock = self._clock
-        if clock.starts_year:
-            self._grow()
-            if clock.year_index > 0:
-                self._year_class = self.nursery.year_class(clock)
+        if clock.starts_year and clock.year_index > 0:
+            self._year_class = self.nursery.year_class(clock)
         if self._recruiting[clock.season]:
             self.numbers += np.outer(self._year_class, self.biology.cohorts.entry[clock.season])
         if clock.starts_year:
@@ -101,7 +100,8 @@ class Stock:
         by_year: Floats = by_period.sum(axis=1)
         return by_year
 
-    def _grow(self) -> None:
+    def grow(self) -> None:
+        """Set the sizes for the year that the clock has just entered."""
         biology, clock = self.biology, self._clock
         self.sizes = biology.growth.sizes(
             clock,

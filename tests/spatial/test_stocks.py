@@ -166,9 +166,9 @@ def test_growth_noise_never_shrinks_a_cohort():
     changes = under(COD, weight=None, growth=CURVE, noise={"growth": 0.4}) | {"time.years": 30}
     fishery, before, stalls = model(NO_FLEET, changes, mode="agents"), None, 0
     for _ in range(30):
+        length = fishery.stocks["cod"].sizes.length
         for _ in range(4):
             fishery.step()
-        length = fishery.stocks["cod"].sizes.length
         if before is not None:
             assert (length[0, 1:] >= before[-1, :-1] - 1e-9).all()
             stalls += np.isclose(length[0, 1:], before[-1, :-1]).sum()
@@ -197,3 +197,15 @@ def test_density_dependent_catchability():
     halving = {"time.years": 2, f"{COD}.natural_mortality": math.log(2)}
     first, second = expected(STILL, halving, under(OTTER, density_exponent=-0.5)).stocks.f_mean
     assert second / first == approx(2**0.5, rel=1e-4)
+
+
+def test_biomass_between_steps_uses_the_weights_of_the_step_to_come(table):
+    weight = table("year,value\n2020,2\n2021,5\n")
+    time = {"time.start": 2020, "time.years": 2, "time.periods": 2}
+    fishery = model(STILL, NO_FLEET, time, under(COD, weight=weight))
+    cod = fishery.stocks["cod"]
+    for kg in (2, 2, 5, 5):
+        assert cod.numbers_at_age.sum() > 0
+        assert cod.biomass_by_area == approx(cod.numbers_at_age.sum(axis=1) * kg / 1000)
+        fishery.step()
+    assert cod.biomass_by_area == approx(cod.numbers_at_age.sum(axis=1) * 5 / 1000)
