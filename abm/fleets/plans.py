@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatial.arrays import Floats, Ints, ratio
+from spatial.arrays import Floats, Ints, kernel
 from spatial.seasons import Span
 
 
@@ -82,18 +82,31 @@ class Plan:
             [s._replace(visits=s.visits._replace(days=d)) for s, d in zip(self.spells, days, strict=True)]
         )
 
+    def cut_visits(self, share_kept: Floats) -> None:
+        """Keep a share of the days of each of `visits`."""
+        first = self.spells[0]
+        if first.visits is self.visits:
+            self._set([first._replace(visits=self.visits._replace(days=self.visits.days * share_kept))])
+        else:
+            self.cut(self.visits.tabulate(share_kept, self._shape))
+
     def stopped(self, moments: Floats) -> "Plan":
         """This plan, with each (area, rigging) fished only until its moment."""
-        ends = [np.clip(moments.take(spell.visits.cell), spell.start, spell.end) for spell in self.spells]
+        return self.ended([np.clip(moments.take(s.visits.cell), s.start, s.end) for s in self.spells])
+
+    def ended(self, ends: Sequence[Floats]) -> "Plan":
+        """This plan, with each spell's visits ending at other moments."""
         spells = [spell._replace(end=end) for spell, end in zip(self.spells, ends, strict=True)]
         return Plan(self._shape, self._period, spells)
+
+    def days_in(self, spell: Spell) -> Floats:
+        """The days that each of a spell's visits lasts."""
+        return spell.visits.days * self._share(spell, self._period)
 
     def presence_in(self, spell: Spell) -> Floats:
         """The chance of fishing in that spell at all, by (vessel, area, rigging)."""
         visits = spell.visits
-        return visits.tabulate(
-            visits.presence * (visits.days * self._share(spell, self._period) > 0), self._shape
-        )
+        return visits.tabulate(visits.presence * (self.days_in(spell) > 0), self._shape)
 
     def _share(self, spell: Spell, span: Span) -> Floats:
         """The share of the period that each visit spends inside a span."""
@@ -108,10 +121,42 @@ class Plan:
         if len(spells) == 1 and whole and first.visits.days.all():
             self.visits = first.visits
             return
-        time, at_all = np.zeros(self._shape), np.zeros(self._shape[0])
-        for spell in spells:
-            presence = self.presence_in(spell)
-            time += presence * spell.visits.tabulate(self._share(spell, self._period), self._shape)
-            at_all = np.maximum(at_all, np.einsum("var->v", presence))
-        presence = ratio(time, np.einsum("var->v", time)[:, None, None]) * at_all[:, None, None]
-        self.visits = Visits.listed(self.days_during(self._period), presence)
+        listed = []
+        for number, spell in enumerate(spells):
+            count = len(spell.visits.days)
+            listed.append(
+                (*spell.visits, np.full(count, self._share(spell, self._period)), np.full(count, number))
+            )
+        columns = list(listed[0])
+        if len(spells) > 1:
+            columns = [np.concatenate(column) for column in zip(*listed, strict=True)]
+            order = np.argsort(columns[0] * math.prod(self._shape[1:]) + columns[1], kind="stable")
+            columns = [column[order] for column in columns]
+        self.visits = Visits(*_summed(*columns, len(spells)))  # type: ignore[call-arg, arg-type]
+
+
+@kernel
+def _summed(
+    vessel: Ints, cell: Ints, days: Floats, presence: Floats, share: Floats, spell: Ints, spells: int
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """One visit for each vessel and cell, from visits in that order that last a `share` of the period."""
+    vessels, cells = np.empty(len(days), np.int64), np.empty(len(days), np.int64)
+    total, time, in_spell = np.zeros(len(days)), np.zeros(len(days)), np.zeros(spells)
+    count = first = 0
+    for visit in range(len(days)):
+        if days[visit] * share[visit] > 0:
+            count += count == first or cells[count - 1] != cell[visit]
+            vessels[count - 1], cells[count - 1] = vessel[visit], cell[visit]
+            total[count - 1] += days[visit] * share[visit]
+            time[count - 1] += presence[visit] * share[visit]
+            in_spell[spell[visit]] += presence[visit]
+        if visit + 1 == len(days) or vessel[visit + 1] != vessel[visit]:
+            at_all = all_time = 0.0
+            for each in range(spells):
+                at_all, in_spell[each] = max(at_all, in_spell[each]), 0.0
+            for own in range(first, count):
+                all_time += time[own]
+            for own in range(first, count):
+                time[own] = time[own] / all_time * at_all if all_time > 0 else 0.0
+            first = count
+    return vessels[:count], cells[:count], total[:count], time[:count]
