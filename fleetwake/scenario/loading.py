@@ -3,15 +3,15 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from abm.choice.utility import Measure
 from abm.management.rule import Rule
 from abm.setup import Setup
 from fleetwake.errors import InputError, SettingError, unknown
-from fleetwake.examples import MAIN_FILE, examples
+from fleetwake.examples import MAIN_FILE
 from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
 from fleetwake.scenario.assembly.regimes import build_setups
+from fleetwake.scenario.inheritance import locate
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.source import Source
 
@@ -73,16 +73,3 @@ def load(
         regulations = replace(setup.regulations, rules=setup.regulations.rules + added)
         setups[regime] = replace(setup, regulations=regulations)
     return scenario
-
-
-def locate(source: str | os.PathLike[str]) -> Path:
-    """The scenario's file. The user's own comes before an example of the same name."""
-    path = Path(source)
-    for candidate in (path, path / MAIN_FILE):
-        if os.path.isfile(candidate):  # noqa: PTH113 - unlike Path.is_file, it never raises
-            return candidate
-    if str(source) in examples():
-        return examples()[str(source)]
-    if os.path.isdir(path):  # noqa: PTH112
-        raise InputError(f"{path}: the folder has no {MAIN_FILE}")
-    raise InputError(f"{path}: there is no such file, and it is an {unknown('example', source, examples())}")

@@ -1,7 +1,6 @@
 """A scenario's files: read once, and kept so that results can carry them."""
 
 import tomllib
-import unicodedata
 from collections.abc import Collection, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -9,25 +8,25 @@ from typing import Any
 import numpy as np
 import tomlkit
 
-from fleetwake.errors import InputError, SettingError
+from fleetwake.errors import SettingError
 from fleetwake.examples import MAIN_FILE
 from fleetwake.files.folders import slug
 from fleetwake.files.tables import Table, parse_table
 from fleetwake.files.text import read_text
+from fleetwake.scenario.inheritance import read_document, with_inherited, with_texts
 
 
 class Source:
     def __init__(self, path: Path, changes: Mapping[str, object]) -> None:
         self.path = path
-        self._text = unicodedata.normalize("NFC", read_text(path))
+        self._text, written = read_document(path)
         self._tables: dict[str, str] = {}
-        try:
-            self.document = tomllib.loads(self._text)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"{path}: is not valid TOML: {error}") from None
-        if changes:
-            for key, value in changes.items():
-                _change(self.document, key, value)
+        self.document = with_inherited(written, path)
+        for key, value in changes.items():
+            _change(self.document, key, value)
+        if "extends" in self.document:
+            raise SettingError("extends", "can be set only in the file")
+        if changes or self.document is not written:
             self._text = tomlkit.dumps(self.document)
 
     def table(self, key: str, name: str, expected: Collection[str]) -> Table:
@@ -49,7 +48,7 @@ class Source:
             files[name if stays_inside(name) else self._new_name(name, files)] = table
         renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}
         if renamed:
-            text = tomlkit.dumps(_rename(self.document, renamed))
+            text = tomlkit.dumps(with_texts(self.document, lambda name: renamed.get(name, name)))
         return {MAIN_FILE: text} | files
 
     def _new_name(self, name: str, taken: Collection[str]) -> str:
@@ -69,14 +68,6 @@ def write_files(files: Mapping[str, str], folder: Path) -> None:
 def stays_inside(name: str) -> bool:
     parts = PurePosixPath(name).parts
     return not ({"/", ".."} & set(parts) or {"\\", ":"} & set(name))
-
-
-def _rename(value: Any, names: Mapping[str, str]) -> Any:
-    if isinstance(value, dict):
-        return {key: _rename(each, names) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_rename(each, names) for each in value]
-    return names.get(value, value) if isinstance(value, str) else value
 
 
 def _change(document: dict[str, Any], key: str, value: object) -> None:

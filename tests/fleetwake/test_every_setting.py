@@ -135,8 +135,8 @@ CHANGES = {
     "Regime.fleets": ((f"{MANAGED}.fleets.boats.max_days", 50),),
     "Regime.economy": ((f"{MANAGED}.economy.fuel_price", 5),),
 }
-WORDS_ONLY = {"label", "name", "description", "currency", "format"}
-"""They name things in the report, or the format itself."""
+WORDS_ONLY = {"label", "name", "description", "currency", "format", "extends"}
+"""They name things in the report, the format itself, or another file."""
 
 
 def settings_of(section):

@@ -49,6 +49,7 @@ class Economy(Section):
 
 class Document(Section):
     format: Literal[1] = setting("The version of this format.", ...)
+    extends: str | None = setting("A scenario whose keys this one adds to: a file, a folder or an example.")
     name: str = setting("The report's title. By default the file's name.", "")
     description: str = setting("A note shown in the report.", "")
     coastline: bool = setting("Use the bundled coastline. Turn it off for a lake or an invented sea.", True)

@@ -1,0 +1,88 @@
+"""A scenario that extends another."""
+
+import os
+import tomllib
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, get_origin
+
+from fleetwake.errors import InputError, unknown
+from fleetwake.examples import MAIN_FILE, examples
+from fleetwake.files.text import read_text
+from fleetwake.scenario.schema.document import Document
+from fleetwake.scenario.schema.section import Section, sections_in
+
+_NOT_INHERITED = ("format", "name")
+
+
+def locate(source: str | os.PathLike[str], folder: Path = Path()) -> Path:
+    """The scenario's file. The user's own comes before an example of the same name."""
+    path = folder / source
+    for candidate in (path, path / MAIN_FILE):
+        if os.path.isfile(candidate):  # noqa: PTH113 - unlike Path.is_file, it never raises
+            return candidate
+    if str(source) in examples():
+        return examples()[str(source)]
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{path}: the folder has no {MAIN_FILE}")
+    raise InputError(f"{path}: there is no such file, and it is an {unknown('example', source, examples())}")
+
+
+def read_document(path: Path) -> tuple[str, dict[str, Any]]:
+    """A scenario file's text, and its keys."""
+    text = unicodedata.normalize("NFC", read_text(path))
+    try:
+        return text, tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: is not valid TOML: {error}") from None
+
+
+def with_inherited(document: dict[str, Any], path: Path, heirs: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """The document with the keys of the scenario that it extends, whose tables get their full paths."""
+    if "extends" not in document:
+        return document
+    own = dict(document)
+    if not isinstance(name := own.pop("extends"), str):
+        raise InputError(f"{path}: extends: should be the name of a scenario, not {name!r}")
+    try:
+        parent = locate(name, path.parent).resolve()
+    except InputError as error:
+        raise InputError(f"{path}: extends: {error}") from None
+    if parent in (heirs := (*heirs, path.resolve())):
+        raise InputError(f"{path}: extends: {name!r} leads back to this scenario")
+
+    def in_full(text: str) -> str:
+        return str(parent.parent / text) if os.path.isfile(parent.parent / text) else text  # noqa: PTH113
+
+    base = with_texts(with_inherited(read_document(parent)[1], parent, heirs), in_full)
+    for key in (*_NOT_INHERITED, *(["regimes"] if "regimes" in own else [])):
+        base.pop(key, None)
+    merged: dict[str, Any] = _overlay(Document, base, own)
+    return merged
+
+
+def with_texts(value: Any, change: Callable[[str], str]) -> Any:
+    """The value with every text in it changed."""
+    if isinstance(value, dict):
+        return {key: with_texts(each, change) for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_texts(each, change) for each in value]
+    return change(value) if isinstance(value, str) else value
+
+
+def _overlay(section: type[Section], base: Any, own: Any) -> Any:
+    """Tables of keys are merged, and any value is replaced whole."""
+    if not (isinstance(base, dict) and isinstance(own, dict)):
+        return own
+    merged = base | own
+    for key in own.keys() & base.keys() & section.model_fields.keys():
+        annotation = section.model_fields[key].annotation
+        if (inner := next(sections_in(annotation), None)) is None:
+            continue
+        if get_origin(annotation) is not dict:
+            merged[key] = _overlay(inner, base[key], own[key])
+        elif isinstance(base[key], dict) and isinstance(own[key], dict):
+            named = {name: _overlay(inner, base[key].get(name), each) for name, each in own[key].items()}
+            merged[key] = base[key] | named
+    return merged
