@@ -4,188 +4,154 @@ Here a gear is one rigging of one fleet, and all fleets' gears lie along one axi
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from abm.economics.accounts import DISCARDED, LANDED, VALUE
+from abm.economics.purse import Catch
 from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Plan
-from abm.management.quota import stopping_times
-from abm.management.rule import Rule
+from abm.fleets.sorting import SUPPORT, Sorter
 from abm.setup import Setup
-from spatial.arrays import Bools, Floats, kernel
+from spatial.arrays import Floats, kernel
 from spatial.clock import DAYS_PER_YEAR, Clock
 from spatial.randomness import Draws
 from spatial.stocks.mortality import Deaths
 from spatial.stocks.stock import Stock
 
 
-class _Sieve(NamedTuple):
-    """How one stock is caught and sorted through a year."""
+@dataclass
+class Haul:
+    """What a period's plans would catch."""
 
-    selection: Floats
-    kept: Floats
-    """Both by (period, gear, cohort)."""
-    legal: Floats
-    """By (period, area, cohort)."""
-    price_factor: Floats
-    """By gear."""
+    plans: list[Plan]
+    pressure: Floats
+    """The mortality of fully selected fish, by (stock, area, gear)."""
+    deaths: list[Deaths]
+    yields: Floats
+    """The catch per unit of pressure, by (stock, quantity, area, gear)."""
+    dumped: Floats | None = None
+    """The share of marketable fish that is discarded for want of quota, by (stock, area, gear)."""
+    undeclared: Floats | None = None
+    """Kg kept out of the logbooks for want of quota, by (stock, area, gear)."""
+    by_visit: dict[str, Floats] = field(default_factory=dict)
+    """For fleets whose vessels fare differently in one cell: catch rates by (visit, quantity)."""
+    lease_bills: dict[str, Floats] = field(default_factory=dict)
+    """The market value of the quota that each vessel used."""
 
 
-class Harvest(Rule):
-    """As a rule, it closes the cells that would land a stock whose quota is used up.
+class Harvest:
+    """`catches` is kg landed, kg discarded, value and price support, by (year, stock, quantity, area, gear).
 
-    `catches` is kg landed, kg discarded and value, by (year, stock, quantity, area, gear), and `landings` is
-    tonnes by (year, stock).
+    `landings` is tonnes by (year, stock). For the period, `catchability[fleet]` is by (stock, group, area,
+    rigging), and `fates[stock]` is as `Sorter` gives it.
     """
 
     def __init__(
         self, setup: Setup, stocks: Sequence[Stock], fleets: Sequence[Fleet], clock: Clock, draws: Draws
     ) -> None:
-        self._setup, self._stocks, self._fleets, self._clock, self._draws = (
-            setup,
-            stocks,
-            fleets,
-            clock,
-            draws,
-        )
+        self._setup, self._clock, self._draws = setup, clock, draws
+        self.stocks, self.fleets = stocks, fleets
         edges = list(accumulate((len(fleet.riggings) for fleet in fleets), initial=0))
         self.gears = {fleet.name: slice(*ends) for fleet, ends in zip(fleets, pairwise(edges), strict=True)}
-        self.catches = np.zeros((clock.years, len(stocks), 3, len(setup.sea.areas), edges[-1]))
+        self.catches = np.zeros((clock.years, len(stocks), SUPPORT + 1, len(setup.sea.areas), edges[-1]))
         self.landings = np.zeros((clock.years, len(stocks)))
-        has_quota = bool(np.isfinite(setup.regulations.tac).any())
-        self._discards_over_quota = has_quota and setup.regulations.discards_over_quota
-        self._stops_at_quota = has_quota and not setup.regulations.discards_over_quota
+        self.unlandable: Floats | None = None
+        """The share of marketable fish that is known to be discarded this period, by (stock, area, gear)."""
         self._density_matters = any(fleet.parameters.gear.density_exponent.any() for fleet in fleets)
         for fleet in fleets:
             fleet.true_rates, fleet.traffic = partial(self._true_rates, fleet), self._traffic
 
-    def prepare(self) -> None:
-        """Work out this period's catchability and prices."""
+    def prepare(self, lease_prices: Floats | None) -> None:
+        """Work out this period's catchability and prices. Quota's are per kg, by (stock, gear)."""
         clock = self._clock
         if clock.starts_year:
-            self._reached = np.zeros(len(self._stocks), dtype=bool)
-            self._sieves = [self._sieve(index) for index in range(len(self._stocks))]
-            self._drift = {fleet.name: self._yearly_drift(fleet) for fleet in self._fleets}
-        markets = zip(self._setup.markets, self.landings.T, strict=True)
-        self._prices = [market.prices(clock, landings) for market, landings in markets]
+            self.sorters = [Sorter(self._setup, *each, clock) for each in enumerate(self.stocks)]
+            self._drift = {fleet.name: self._yearly_drift(fleet) for fleet in self.fleets}
+        self.fates = [
+            sorter.fates(self.landings[:, index], None if lease_prices is None else lease_prices[index])
+            for index, sorter in enumerate(self.sorters)
+        ]
         density = self._relative_biomass() if self._density_matters else None
-        self._catchability = {}
-        for fleet in self._fleets:
+        self.catchability: dict[str, Floats] = {}
+        for fleet in self.fleets:
             gear = fleet.parameters.gear
             catchability = gear.catchability.at(clock) * self._drift[fleet.name]
             if density is not None:
                 catchability *= gear.density_effect(density)
-            self._catchability[fleet.name] = catchability
+            self.catchability[fleet.name] = catchability
         self._on_offer: Floats | None = None
 
-    def forbids(self, fleet: Fleet, moment: float) -> Bools | None:
-        if not self._stops_at_quota:
-            return None
-        if not (spent := self._quota_left() == 0).any():
-            return None
-        lands = self._offer()[spent, LANDED, None, :, self.gears[fleet.name]] > 0
-        barred: Bools = (lands & (self._catchability[fleet.name][spent] > 0)).any(axis=0)[fleet.vessels.group]
-        return barred
+    def attempt(self, plans: list[Plan]) -> Haul:
+        """What these plans would catch. Changes nothing."""
+        pressure = self.no_pressure()
+        for fleet, plan in zip(self.fleets, plans, strict=True):
+            self.add_pressure(
+                pressure, fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
+            )
+        return Haul(plans, pressure, *self.under(pressure))
 
-    def fish(self, plans: list[Plan]) -> tuple[list[Plan], list[Floats]]:
-        """Kill the fish. Returns the plans as far as quotas let them go, and each fleet's catch rates."""
-        pressure = self._pressure(plans)
-        if self._stops_at_quota:
-            plans, pressure = self._stop_at_quota(plans, pressure)
-        yields = np.empty(self.catches.shape[1:])
-        for index, stock in enumerate(self._stocks):
-            deaths = self._deaths(index, pressure[index])
-            yields[index] = self._yields(index, deaths.mean_numbers)
+    def no_pressure(self) -> Floats:
+        return np.zeros((len(self.stocks), *self.catches.shape[3:]))
+
+    def add_pressure(self, pressure: Floats, fleet: Fleet, days: Floats) -> None:
+        """Add that of days at unit skill, by (group, area, rigging)."""
+        _add_pressure(pressure, self.catchability[fleet.name], days, self.gears[fleet.name].start)
+
+    def under(self, pressure: Floats) -> tuple[list[Deaths], Floats]:
+        """The deaths and yields that a pressure gives. Sparre 2008, eq. A.5.1.7."""
+        deaths = [
+            stock.deaths(own @ sorter.selection)
+            for stock, own, sorter in zip(self.stocks, pressure, self.sorters, strict=True)
+        ]
+        return deaths, self._yields([each.mean_numbers for each in deaths])
+
+    def take(self, haul: Haul) -> list[Catch]:
+        """Kill the fish, and give each fleet its catch."""
+        for stock, deaths in zip(self.stocks, haul.deaths, strict=True):
             stock.suffer(deaths)
-        if self._discards_over_quota:
-            landed, left = (yields[:, LANDED] * pressure).sum(axis=(1, 2)) / 1000, self._quota_left()
-            within_quota = np.divide(left, landed, out=np.sign(left), where=landed > left)
-            _land_only(yields, within_quota)
+        yields = haul.yields if haul.dumped is None else less_dumped(haul.yields, haul.dumped[:, None])
         year = self._clock.year_index
-        _add_catches(self.catches[year], self.landings[year], yields, pressure)
-        return plans, [self._rates(fleet, yields) for fleet in self._fleets]
+        _add_catches(self.catches[year], self.landings[year], yields, haul.pressure)
+        return [
+            Catch(self.rates(fleet, yields), haul.by_visit.get(fleet.name), haul.lease_bills.get(fleet.name))
+            for fleet in self.fleets
+        ]
 
-    def _pressure(self, plans: Sequence[Plan]) -> Floats:
-        """The mortality of fully selected fish, by (stock, area, gear)."""
-        pressure = np.zeros((len(self._stocks), *self.catches.shape[3:]))
-        for fleet, plan in zip(self._fleets, plans, strict=True):
-            days = fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
-            _add_pressure(pressure, self._catchability[fleet.name], days, self.gears[fleet.name].start)
-        return pressure
-
-    def _stop_at_quota(self, plans: list[Plan], pressure: Floats) -> tuple[list[Plan], Floats]:
-        def until(moments: Floats) -> tuple[list[Plan], Floats]:
-            if (moments == self._clock.span[1]).all():
-                return plans, pressure
-            stopped = [
-                plan.stopped(moments[:, gears])
-                for plan, gears in zip(plans, self.gears.values(), strict=True)
-            ]
-            return stopped, self._pressure(stopped)
-
-        def landings(index: int, moments: Floats) -> float:
-            reduced = until(moments)[1][index]
-            mean_numbers = self._deaths(index, reduced).mean_numbers
-            return float((self._yields(index, mean_numbers)[LANDED] * reduced).sum()) / 1000
-
-        lands = pressure * self._offer()[:, LANDED] > 0
-        moments, reached = stopping_times(landings, lands, self._quota_left(), self._clock.span)
-        self._reached[reached] = True
-        return until(moments)
-
-    def _quota_left(self) -> Floats:
-        """Tonnes by stock; exactly 0 once the quota has stopped the fishing, or only rounding is left."""
-        tac = self._setup.regulations.tac[self._clock.year_index]
-        landed = self.landings[self._clock.year_index]
-        return np.where(self._reached | (landed >= tac * (1 - 1e-12)), 0.0, tac - landed)
-
-    def _deaths(self, index: int, pressure: Floats) -> Deaths:
-        """From the stock's pressure, by (area, gear). Sparre 2008, eq. A.5.1.7."""
-        return self._stocks[index].deaths(pressure @ self._sieves[index].selection[self._clock.season])
-
-    def _yields(self, index: int, numbers: Floats) -> Floats:
-        sieve, season = self._sieves[index], self._clock.season
-        weight = self._stocks[index].sizes.weight[season]
-        return _yields(
-            numbers,
-            sieve.selection[season],
-            sieve.kept[season],
-            sieve.legal[season],
-            weight,
-            self._prices[index],
-            sieve.price_factor,
-        )
-
-    def _offer(self) -> Floats:
+    def offer(self) -> Floats:
         """The yields of every stock as it stands at the start of the period."""
         if self._on_offer is None:
-            self._on_offer = np.array(
-                [self._yields(i, stock.numbers) for i, stock in enumerate(self._stocks)]
-            )
-            if self._discards_over_quota:
-                _land_only(self._on_offer, np.sign(self._quota_left()))
+            self._on_offer = self._yields([stock.numbers for stock in self.stocks])
         return self._on_offer
 
+    def rates(self, fleet: Fleet, yields: Floats) -> Floats:
+        return _rates(self.catchability[fleet.name], yields, self.gears[fleet.name].start)
+
+    def _yields(self, numbers: Sequence[Floats]) -> Floats:
+        yields = np.empty(self.catches.shape[1:])
+        for index, fates in enumerate(self.fates):
+            _sum_cohorts(yields[index], numbers[index], fates)
+        return yields
+
     def _true_rates(self, fleet: Fleet) -> Floats:
-        return self._rates(fleet, self._offer())
+        offer = self.offer()
+        return self.rates(
+            fleet, offer if self.unlandable is None else less_dumped(offer, self.unlandable[:, None])
+        )
 
     def _traffic(self) -> Floats:
         clock = self._clock.previous()  # at the start, the run's last period: still empty
-        efforts = [fleet.effort[clock.year_index, clock.season] for fleet in self._fleets]
+        efforts = [fleet.effort[clock.year_index, clock.season] for fleet in self.fleets]
         days = np.sum([effort.sum(axis=1) for effort in efforts], axis=0)
         traffic: Floats = days * clock.periods / DAYS_PER_YEAR
         return traffic
 
-    def _rates(self, fleet: Fleet, yields: Floats) -> Floats:
-        return _rates(self._catchability[fleet.name], yields, self.gears[fleet.name].start)
-
     def _relative_biomass(self) -> Floats:
         """Each area's biomass over what it held at the start, or over the mean if it started empty."""
-        biomass = np.array([stock.biomass_by_area for stock in self._stocks])
+        biomass = np.array([stock.biomass_by_area for stock in self.stocks])
         if self._clock.tick == 0:
             mean = biomass.sum(axis=1) / np.maximum((biomass > 0).sum(axis=1), 1)
             self._first_biomass = np.where(biomass > 0, biomass, np.where(mean > 0, mean, 1.0)[:, None])
@@ -196,32 +162,16 @@ class Harvest(Rule):
         gear, year = fleet.parameters.gear, self._clock.year
         noise = [
             self._draws.normal_factor(sd, "catchability", fleet.name, stock.name, year)
-            for sd, stock in zip(gear.noise, self._stocks, strict=True)
+            for sd, stock in zip(gear.noise, self.stocks, strict=True)
         ]
         return gear.drift(self._clock.year_index, np.array(noise))
 
-    def _sieve(self, index: int) -> _Sieve:
-        sizes, year = self._stocks[index].sizes, self._clock.year_index
-        gears = [fleet.parameters.gear for fleet in self._fleets]
-        shares = [pair for gear in gears for pair in gear.shares(index, year, sizes.length)]
-        periods, cohorts = sizes.weight.shape
-        selection, kept = np.empty((2, periods, len(shares), cohorts))
-        for gear, pair in enumerate(shares):
-            selection[:, gear], kept[:, gear] = pair
-        legal = np.ones((periods, len(self._setup.sea.areas), cohorts))
-        if (minimum := self._setup.regulations.minimum_size[index]) is not None:
-            assert sizes.length is not None
-            legal *= sizes.length[:, None] >= minimum.in_year(year)[..., None]
-        factors = [factor for gear in gears for factor in gear.price_factor[index]]
-        return _Sieve(selection, kept, legal, np.array(factors, dtype=float))
 
-
-def _land_only(yields: Floats, share: Floats) -> None:
-    """Turn all but a share of each stock's landings into discards."""
-    share = share[:, None, None]
-    yields[:, DISCARDED] += yields[:, LANDED] * (1 - share)
-    yields[:, LANDED] *= share
-    yields[:, VALUE] *= share
+def less_dumped(catch: Floats, share: Floats) -> Floats:
+    """A catch by (stock, quantity, ...), with a share of its landings turned into discards."""
+    left = catch * (1 - share)
+    left[:, DISCARDED] = catch[:, DISCARDED] + (catch[:, LANDED] - left[:, LANDED])
+    return left
 
 
 @kernel
@@ -237,11 +187,11 @@ def _add_pressure(pressure: Floats, catchability: Floats, days: Floats, first_ge
 
 @kernel
 def _add_catches(catches: Floats, landings: Floats, yields: Floats, pressure: Floats) -> None:
-    stocks, areas, gears = pressure.shape
+    stocks, quantities, areas, gears = yields.shape
     for stock in range(stocks):
         for area in range(areas):
             for gear in range(gears):
-                for quantity in range(3):
+                for quantity in range(quantities):
                     catches[stock, quantity, area, gear] += (
                         yields[stock, quantity, area, gear] * pressure[stock, area, gear]
                     )
@@ -249,39 +199,29 @@ def _add_catches(catches: Floats, landings: Floats, yields: Floats, pressure: Fl
 
 
 @kernel
-def _yields(
-    numbers: Floats,
-    selection: Floats,
-    kept: Floats,
-    legal: Floats,
-    weight: Floats,
-    price: Floats,
-    factor: Floats,
-) -> Floats:
-    """The catch per unit of mortality, by (quantity, area, gear). Sparre 2008, eq. A.3.3.2 and A.7.4-7."""
-    yields = np.zeros((3, len(numbers), len(selection)))
-    for area in range(len(numbers)):
-        for gear in range(len(selection)):
-            for cohort in range(numbers.shape[1]):
-                caught = numbers[area, cohort] * selection[gear, cohort] * weight[cohort]
-                landed = caught * kept[gear, cohort] * legal[area, cohort]
-                yields[LANDED, area, gear] += landed
-                yields[DISCARDED, area, gear] += caught - landed
-                yields[VALUE, area, gear] += landed * price[cohort] * factor[gear]
-    return yields
+def _sum_cohorts(yields: Floats, numbers: Floats, fates: Floats) -> None:
+    """Sparre 2008, eq. A.7.4-7."""
+    quantities, areas, gears = yields.shape
+    for quantity in range(quantities):
+        for area in range(areas):
+            for gear in range(gears):
+                total = 0.0
+                for cohort in range(numbers.shape[1]):
+                    total += numbers[area, cohort] * fates[quantity, area, gear, cohort]
+                yields[quantity, area, gear] = total
 
 
 @kernel
 def _rates(catchability: Floats, yields: Floats, first_gear: int) -> Floats:
     """A fleet's catch per day over all stocks, by (group, quantity, cell)."""
     stocks, groups, areas, riggings = catchability.shape
-    rates = np.zeros((groups, 3, areas * riggings))
+    rates = np.zeros((groups, VALUE + 1, areas * riggings))
     for stock in range(stocks):
         for group in range(groups):
             for area in range(areas):
                 for rigging in range(riggings):
                     per_day, cell = catchability[stock, group, area, rigging], area * riggings + rigging
-                    for quantity in range(3):
+                    for quantity in range(VALUE + 1):
                         rates[group, quantity, cell] += (
                             per_day * yields[stock, quantity, area, first_gear + rigging]
                         )

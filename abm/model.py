@@ -7,9 +7,11 @@ import mesa
 import numpy as np
 
 from abm.agents import Vessel
+from abm.assessment.logbooks import Logbooks
 from abm.fleets.fleet import Fleet
 from abm.fleets.planning import make_plan
 from abm.harvest import Harvest
+from abm.quotas.quotas import Quotas
 from abm.setup import Setup
 from spatial.clock import Clock
 from spatial.randomness import Draws
@@ -28,7 +30,9 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         self.harvest = Harvest(
             setup, list(self.stocks.values()), list(self.fleets.values()), self.clock, draws
         )
-        self.rules = [*deepcopy(setup.regulations.rules), self.harvest]
+        self.logbooks = Logbooks(self.harvest, self.clock, draws, False)
+        self.quotas = Quotas(setup.regulations, self.harvest, self.logbooks, self.clock)
+        self.rules = [*deepcopy(setup.regulations.rules), self.quotas]
         self._vessel_agents: dict[tuple[str, int], Vessel] = {}
         self._has_agents = False
 
@@ -41,13 +45,21 @@ class Fishery(mesa.Model):  # type: ignore[misc]
             fleet.enter_and_exit()
         for stock in self.stocks.values():
             stock.recruit()
-        self.harvest.prepare()
+        self.harvest.prepare(self.quotas.lease_prices())
+        if self.clock.starts_year:
+            self.logbooks.open_year()
+            self.quotas.allot(self.setup.regulations.tac[self.clock.year_index], self.rules)
+        self.quotas.announce()
         plans = [make_plan(fleet, self.rules) for fleet in self.fleets.values()]
-        plans, catch_rates = self.harvest.fish(plans)
-        for fleet, plan, rates in zip(self.fleets.values(), plans, catch_rates, strict=True):
-            fleet.settle(plan, rates)
+        haul = self.quotas.limit(self.harvest.attempt(plans))
+        self.logbooks.write(haul)
+        for fleet, plan, catch in zip(self.fleets.values(), haul.plans, self.harvest.take(haul), strict=True):
+            fleet.settle(plan, catch)
             for rule in self.rules:
                 rule.record(fleet, plan)
+        self.quotas.settle()
+        if self.clock.ends_year:
+            self.logbooks.close_year()
         for stock in self.stocks.values():
             stock.migrate_and_age()
         self.clock.advance()

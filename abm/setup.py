@@ -1,14 +1,18 @@
 """Everything that the engine needs to run one regime, as dense arrays."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from abm.economics.market import Market
 from abm.fleets.fleet import FleetParameters
 from abm.management.rule import Rule
+from abm.quotas.rights import Sharing
 from spatial.arrays import Floats
 from spatial.clock import Varying
 from spatial.geography.sea import Sea
 from spatial.stocks.stock import Biology
+
+OverQuota = Literal["stop", "discard", "conceal", "land"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,9 @@ class Regulations:
     """For each stock, cm by (year, period, area)."""
     tac: Floats
     """Tonnes landed, by (year, stock); inf where there is none."""
-    discards_over_quota: bool
+    over_quota: OverQuota
+    sharing: Sharing
+    landing_obligation: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -32,3 +38,5 @@ class Setup:
     markets: tuple[Market, ...]
     fleets: tuple[FleetParameters, ...]
     regulations: Regulations
+    management_cost: Floats
+    """By year."""

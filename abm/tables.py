@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from abm.displacement import Displacement
 from abm.economics.accounts import DISCARDED, ITEMS, LANDED, VALUE
-from abm.fleets.fleet import EVENTS
+from abm.economics.census import COUNTS
+from abm.fleets.fleet import MOVES
 from abm.model import Fishery
 from spatial.arrays import Floats
 
@@ -16,6 +17,7 @@ Block = dict[str, NDArray[Any]]
 """Some rows of a table, as columns of equal length."""
 
 _FLEET_FIRST = ("vessels", "days", "landings_t", "revenue", "profit")
+_FLEET_EVENTS = (*MOVES, "investment", "premiums")
 _SIZES = ("length", "tonnage", "power", "crew", "skill")
 
 COLUMNS = {
@@ -24,7 +26,7 @@ COLUMNS = {
         "reproductive_ssb_t",
     ),
     "effort": ("year", "period", "fleet", "rigging", "area", "days"),
-    "fleets": ("year", "fleet", *dict.fromkeys((*_FLEET_FIRST, *ITEMS, *EVENTS))),
+    "fleets": ("year", "fleet", *dict.fromkeys((*_FLEET_FIRST, *ITEMS, "jobs", *_FLEET_EVENTS))),
     "catches": ("year", "fleet", "stock", "area", "landings_t", "discards_t", "value"),
     "vessels": ("vessel", "fleet", "country", "port", "size_class", *ITEMS, *_SIZES, "entered", "in_fleet"),
     "displacement": ("year", "fleet", "from_area", "fate", "to_area", "days"),
@@ -78,8 +80,10 @@ def fleets(model: Fishery) -> list[Block]:
     return [
         _block(
             {"year": _years(model), "fleet": [fleet.name]},
-            **dict(zip(ITEMS, fleet.ledger.T, strict=True)),
-            **fleet.events | {"vessels": fleet.events["vessels"] / model.clock.periods},
+            **dict(zip(ITEMS, fleet.purse.ledger.T, strict=True)),
+            **{name: fleet.events[name] for name in _FLEET_EVENTS},
+            vessels=fleet.purse.counts[:, COUNTS.index("vessels")] / model.clock.periods,
+            jobs=fleet.purse.counts[:, COUNTS.index("jobs")],
         )
         for fleet in model.fleets.values()
     ]

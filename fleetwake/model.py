@@ -56,4 +56,4 @@ def _vessels(model: Fishery) -> float:
 
 def _last_period(model: Fishery, item: str) -> float:
     column = ITEMS.index(item)
-    return float(sum(fleet.vessels.weight @ fleet.vessels.last[:, column] for fleet in model.fleets.values()))
+    return float(sum(fleet.purse.last[column] for fleet in model.fleets.values()))

@@ -59,6 +59,12 @@ def lognormal(quantile: Floats | float, sd: float) -> Floats:
     return factor
 
 
+def _truncated_normal(quantile: Floats | float, sd: Floats | float) -> Floats:
+    below_zero = ndtr(-1 / sd)
+    factor: Floats = 1 + sd * ndtri(below_zero + (1 - below_zero) * quantile)
+    return factor
+
+
 @dataclass(frozen=True)
 class Draws:
     """The random numbers of one replicate. With `random` off, every noise factor is 1."""
@@ -83,5 +89,11 @@ class Draws:
         """Normal noise around 1, truncated at 0. Sparre 2008, A.12.1."""
         if not (self.random and sd):
             return 1.0
-        below_zero = ndtr(-1 / sd)
-        return float(1 + sd * ndtri(below_zero + (1 - below_zero) * self.uniform(*purpose_and_time)))
+        return float(_truncated_normal(self.uniform(*purpose_and_time), sd))
+
+    def normal_factors(self, sd: Floats, *purpose_and_time: object) -> Floats:
+        """As `normal_factor`, with a draw of its own for each standard deviation."""
+        if not (self.random and sd.any()):
+            return np.ones(len(sd))
+        places = np.arange(1, len(sd) + 1, dtype=np.uint64) * STRIDE
+        return _truncated_normal(uniforms(self.stream(*purpose_and_time), places), np.maximum(sd, 1e-300))

@@ -15,6 +15,7 @@ from abm.choice import logit
 from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
+from abm.economics.transfers import add_expected_levies
 from spatial.arrays import Bools, Floats, kernel, ratio
 
 if TYPE_CHECKING:
@@ -95,7 +96,20 @@ class RiggingChoice(_Selection):
         profit = expected_profit(
             beliefs, BELIEVED_KG, BELIEVED_VALUE, holder, vessels.skill, vessels.group, tariff, after
         )
+        if (levies := self.fleet.parameters.levies.at_sea) is not None:
+            believed = beliefs, BELIEVED_KG, BELIEVED_VALUE, holder
+            add_expected_levies(
+                profit, *believed, vessels.skill, vessels.group, tariff, levies.at(self.clock)
+            )
+        if self.fleet.lease_cost is not None:
+            profit -= self.lease_cost
         return profit.reshape(self.shape)
+
+    @cached_property
+    def lease_cost(self) -> Floats:
+        """By (vessel, cell)."""
+        assert self.fleet.lease_cost is not None
+        return self.fleet.lease_cost.take(self.vessels.group, axis=0) * self.vessels.skill[:, None]
 
     @cached_property
     def risk(self) -> Floats:
@@ -212,13 +226,20 @@ class GoChoice(Choice):
     TERMS = (*_PROSPECTS, "closed_value", "tradition", "area_logsum", *CHARACTERISTICS)
 
     value_per_day = _FromBelow()
-    profit_per_day = _FromBelow()
     risk = _FromBelow()
     fuel_cost = _FromBelow()
 
     def __init__(self, skippers: Skippers, utility: Utility, area: AreaChoice) -> None:
         super().__init__(skippers.fleet, utility)
         self._skippers, self.below = skippers, area
+
+    @property
+    def profit_per_day(self) -> Floats:
+        """Before the cost of quota: the lease market decides which of the trips can pay for it."""
+        area, rigging = self.below, self.below.below
+        if self.fleet.lease_cost is None:
+            return area.mean(area.profit_per_day)
+        return area.mean(rigging.mean(rigging.profit_per_day + rigging.lease_cost.reshape(rigging.shape)))
 
     @property
     def closed_value(self) -> Floats:

@@ -29,6 +29,8 @@ ITEMS = (
     "profit",
 )
 DAYS, LANDINGS, DISCARDS, REVENUE, LITRES, OPERATING_COST, CREW_PAY, FIXED_COST, PROFIT = range(len(ITEMS))
+MARGIN = np.eye(len(ITEMS))[[REVENUE, PROFIT, OPERATING_COST, CREW_PAY]].T @ [1.0, 1.0, -1.0, -1.0]
+"""Strikes the profit before fixed costs, from accounts that are not yet closed."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Costs:
     """Per vessel and period, by (year, period, group)."""
     change: Varying
     """Of fitting a rigging in place of another, by (year, period, group, rigging)."""
+    fuel_price: Varying
 
 
 @kernel
@@ -107,16 +110,19 @@ def settle(
     tariff: Floats,
     after: tuple[float, float, float],
 ) -> None:
-    """Enter each visit's catch, earnings and variable costs in `accounts`, by (vessel, item of `ITEMS`)."""
+    """Enter each visit's catch, earnings and variable costs in `accounts`, by (vessel, item of `ITEMS`).
+
+    `rates` is by (visit, quantity).
+    """
     for visit in range(len(vessels)):
         vessel, cell, spent = vessels[visit], cells[visit], days[visit]
         own_group, power = group[vessel], skill[vessel]
-        kg = power * rates[own_group, LANDED, cell]
-        revenue = power * rates[own_group, VALUE, cell] + tariff[own_group, OTHER_REVENUE, cell]
+        kg = power * rates[visit, LANDED]
+        revenue = power * rates[visit, VALUE] + tariff[own_group, OTHER_REVENUE, cell]
         operating, pay = _costs_of_a_day(revenue, kg, tariff, own_group, cell, after)
         accounts[vessel, DAYS] += spent
         accounts[vessel, LANDINGS] += spent * kg * 1e-3
-        accounts[vessel, DISCARDS] += spent * power * rates[own_group, DISCARDED, cell] * 1e-3
+        accounts[vessel, DISCARDS] += spent * power * rates[visit, DISCARDED] * 1e-3
         accounts[vessel, REVENUE] += spent * revenue
         accounts[vessel, LITRES] += spent * tariff[own_group, FUEL, cell]
         accounts[vessel, OPERATING_COST] += spent * operating
@@ -124,18 +130,19 @@ def settle(
 
 
 @kernel
-def close(
-    accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: Floats, ledger: Floats
-) -> None:
-    """Charge fixed costs and strike the profit (eq. C.4.2.2); add to each vessel's totals and the fleet's."""
+def close(accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: Floats) -> Floats:
+    """Charge fixed costs and strike the profit, which so far holds the transfers. Eq. C.4.2.2 and C.4.5.10.
+
+    Adds to each vessel's totals, and returns the fleet's accounts.
+    """
     sums = np.zeros(len(ITEMS))
     for vessel in range(len(accounts)):
         accounts[vessel, FIXED_COST] = fixed[group[vessel]]
         costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + fixed[group[vessel]]
-        accounts[vessel, PROFIT] = accounts[vessel, REVENUE] - costs
+        accounts[vessel, PROFIT] += accounts[vessel, REVENUE] - costs
         share = weight[vessel]
         for item in range(len(ITEMS)):
             amount = share * accounts[vessel, item]
             totals[vessel, item] += amount
             sums[item] += amount
-    ledger += sums
+    return sums

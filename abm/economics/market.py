@@ -19,6 +19,10 @@ class Market:
     flexibility: float
     reference_landings: float
     """Tonnes a year at which `price` holds."""
+    intervention_price: Varying
+    """The least that a legal fish fetches, per kg by (year, period, cohort)."""
+    undersized_price: Varying
+    """Per kg, by (year, period)."""
 
     def prices(self, clock: Clock, landings: Floats) -> Floats:
         """Per kg by cohort, given tonnes landed by year. Sparre 2008, eq. C.2.1.2."""

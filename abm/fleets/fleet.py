@@ -9,10 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.assessment.reporting import Reporting
 from abm.choice.prescribed import GivenEffort
 from abm.choice.skippers import Behaviour
 from abm.choice.turnover import EXITS, Turnover, TurnoverRules
 from abm.economics import accounts
+from abm.economics.census import Assets
+from abm.economics.purse import FLOWS, Catch, Purse
+from abm.economics.transfers import Levies
 from abm.fleets.gear import Gear
 from abm.fleets.plans import Plan, Visits
 from abm.fleets.vessels import Groups, Vessels
@@ -20,8 +24,8 @@ from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.clock import Clock, Varying
 from spatial.randomness import Draws
 
-EVENTS = ("vessels", "jobs", "entered", *EXITS.values(), "investment", "premiums")
-"""What is counted for a fleet each year, beside its accounts. `vessels` is summed over the periods."""
+MOVES = ("entered", *EXITS.values())
+"""Vessels counted each year."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,9 @@ class FleetParameters:
     """By (group, area, rigging)."""
     gear: Gear
     costs: accounts.Costs
+    levies: Levies
+    assets: Assets
+    reporting: Reporting | None
     behaviour: Behaviour | GivenEffort
     turnover: TurnoverRules | None
 
@@ -52,7 +59,7 @@ class FleetParameters:
 
 
 class Fleet:
-    """`effort` is days by (year, period, area, rigging); `ledger` is by (year, item of the accounts)."""
+    """`effort` is days by (year, period, area, rigging), and each of `events` is by year."""
 
     true_rates: Callable[[], Floats]
     """The catch rates that the stocks offer now, before any fishing."""
@@ -69,8 +76,10 @@ class Fleet:
         self.plan: Plan | None = None
         """The last period's plan, as carried out."""
         self.effort = np.zeros((clock.years, clock.periods, *self.cells))
-        self.ledger = np.zeros((clock.years, len(accounts.ITEMS)))
-        self.events = {name: np.zeros(clock.years) for name in EVENTS}
+        self.purse = Purse(self)
+        self.lease_cost: Floats | None = None
+        """What a day's quota is expected to cost at unit skill, by (group, cell)."""
+        self.events = {name: np.zeros(clock.years) for name in (*MOVES, *FLOWS)}
 
     def note(self, event: str, amount: float | Floats) -> None:
         self.events[event][self.clock.year_index] += amount
@@ -106,41 +115,28 @@ class Fleet:
         )
         return days
 
-    def settle(self, plan: Plan, rates: Floats) -> None:
-        """Pay and be paid for the period, at catch rates by (group, quantity, cell), and learn from it."""
-        clock, vessels, costs, visits = self.clock, self.vessels, self.parameters.costs, plan.visits
-        vessels.last = np.zeros(vessels.last.shape)
-        accounts.settle(
-            vessels.last,
-            visits.vessel,
-            visits.cell,
-            visits.days,
-            rates,
-            vessels.skill,
-            vessels.group,
-            costs.tariff.at(clock),
-            costs.crew_share_after,
-        )
-        if (refits := self.planner.refit(plan)) is not None:
-            vessels.last[:, accounts.OPERATING_COST] += refits
-        ledger = self.ledger[clock.year_index]
-        accounts.close(
-            vessels.last, costs.fixed.at(clock), vessels.group, vessels.weight, vessels.totals, ledger
-        )
+    def days_on_offer(self) -> Floats:
+        """The days that the fleet has in each period of this year."""
+        behaviour, year = self.parameters.behaviour, self.clock.year_index
+        if isinstance(behaviour, GivenEffort):
+            days = behaviour.days.in_year(year).sum(axis=(1, 2))
+        else:
+            days = self.parameters.max_days.in_year(year)[:, self.vessels.group] @ self.vessels.weight
+        return np.broadcast_to(days, self.clock.periods)
+
+    def settle(self, plan: Plan, catch: Catch) -> None:
+        """Pay and be paid for the period, and learn from it."""
+        clock, visits = self.clock, plan.visits
+        self.purse.settle(visits, catch, self.planner.refit(plan), None)
         self.plan = plan
-        self.days_by_group(visits, vessels.weight).sum(
+        self.days_by_group(visits, self.vessels.weight).sum(
             axis=0, out=self.effort[clock.year_index, clock.season]
         )
-        if self.parameters.chooses:
-            full_time = self.parameters.full_time_days.at(clock)
-            count, jobs = _count(
-                vessels.last[:, accounts.DAYS], vessels.crew, vessels.weight, vessels.group, full_time
-            )
-            self.note("vessels", count)
-            self.note("jobs", jobs)
-        self.planner.learn(visits, rates)
+        self.planner.learn(visits, catch.rates)
         if self.turnover:
             self.turnover.keep_record()
+        if clock.ends_year:
+            self.purse.close_year()
 
 
 @kernel
@@ -157,14 +153,3 @@ def _bar_missing_riggings(open: Bools, owns: Bools, weight: Floats) -> None:
 def _add_days(sums: Floats, vessel: Ints, cell: Ints, days: Floats, weight: Floats, group: Ints) -> None:
     for visit in range(len(vessel)):
         sums[group[vessel[visit]], cell[visit]] += weight[vessel[visit]] * days[visit]
-
-
-@kernel
-def _count(days: Floats, crew: Floats, weight: Floats, group: Ints, full_time: Floats) -> tuple[float, float]:
-    """Vessels, and full-time jobs, to which an unknown crew adds none. Sparre 2008, eq. C.3.3-4."""
-    vessels = jobs = 0.0
-    for vessel in range(len(days)):
-        vessels += weight[vessel]
-        if crew[vessel] > 0 and full_time[group[vessel]] > 0:
-            jobs += weight[vessel] * crew[vessel] * days[vessel] / full_time[group[vessel]]
-    return vessels, jobs

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from spatial.arrays import Floats
+from spatial.arrays import Bools, Floats
 from spatial.clock import Varying
 from spatial.stocks.ogives import ogive
+
+Discarding = Literal["none", "undersized", "high_grading", "over_quota"]
+"""Each practice includes those before it. Sparre 2008, C.7.4.4."""
 
 DENSITY_FLOOR = 1e-3
 """Relative biomass below which catchability stops changing, so that it stays finite in an empty sea."""
@@ -65,6 +70,15 @@ class Gear:
     """By (stock, rigging)."""
     mesh: tuple[Varying | None, ...]
     """For each rigging, mm by (year, period)."""
+    discarding: Discarding
+    high_grade_below: Varying | None
+    """Price per kg, by (year, 1, stock); None if the fleet does not high-grade."""
+
+    @cached_property
+    def catches(self) -> Bools:
+        """What it ever catches, by (stock, group, cell)."""
+        ever: Bools = self.catchability.values.max(axis=(0, 1)) > 0
+        return ever.reshape(*ever.shape[:2], -1)
 
     def shares(self, stock: int, year_index: int, length: Floats | None) -> Iterator[tuple[Floats, Floats]]:
         """For each rigging, the shares retained and kept, by (period or 1, cohort)."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -82,17 +83,15 @@ class Plan:
             [s._replace(visits=s.visits._replace(days=d)) for s, d in zip(self.spells, days, strict=True)]
         )
 
-    def cut_visits(self, share_kept: Floats) -> None:
-        """Keep a share of the days of each of `visits`."""
+    def with_share(self, share_kept: Floats) -> "Plan":
+        """This plan, with a share of the days of each of `visits`."""
         first = self.spells[0]
         if first.visits is self.visits:
-            self._set([first._replace(visits=self.visits._replace(days=self.visits.days * share_kept))])
-        else:
-            self.cut(self.visits.tabulate(share_kept, self._shape))
-
-    def stopped(self, moments: Floats) -> "Plan":
-        """This plan, with each (area, rigging) fished only until its moment."""
-        return self.ended([np.clip(moments.take(s.visits.cell), s.start, s.end) for s in self.spells])
+            spell = first._replace(visits=self.visits._replace(days=self.visits.days * share_kept))
+            return Plan(self._shape, self._period, [spell])
+        plan = copy(self)
+        plan.cut(self.visits.tabulate(share_kept, self._shape))
+        return plan
 
     def ended(self, ends: Sequence[Floats]) -> "Plan":
         """This plan, with each spell's visits ending at other moments."""

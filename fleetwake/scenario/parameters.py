@@ -82,6 +82,11 @@ class Parameters:
     def read(self, section: Section, name: str) -> Grid:
         return self.read_value(getattr(section, name), section.key(name), section.shape(name))
 
+    def read_by_stock(self, section: Section, name: str) -> Floats:
+        """The values by (year, period, stock, ...)."""
+        each = [self.within({"stock": stock}).read(section, name).values for stock in self.labels["stock"]]
+        return np.stack(np.broadcast_arrays(*each), axis=2)
+
     def read_value(self, value: Any, key: str, shape: Shape) -> Grid:
         entries = self._entries(value, key, shape)
         if not entries and shape.missing is None:

@@ -1,4 +1,4 @@
-"""Fleets: their reach, days and costs."""
+"""Fleets: their reach and days."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,11 +7,12 @@ import numpy as np
 from abm.choice.prescribed import GivenEffort
 from abm.choice.skippers import Behaviour
 from abm.choice.utility import Measure
-from abm.economics import accounts
 from abm.fleets.fleet import FleetParameters
 from abm.fleets.vessels import Groups
 from fleetwake.scenario.assembly.choices import ChoiceBuilder
 from fleetwake.scenario.assembly.gear import build_gear
+from fleetwake.scenario.assembly.money import build_assets, build_costs, build_levies
+from fleetwake.scenario.assembly.reporting import build_reporting
 from fleetwake.scenario.assembly.vessels import build_vessels
 from fleetwake.scenario.parameters import Parameters, known_names
 from fleetwake.scenario.schema.document import Economy
@@ -25,6 +26,7 @@ _KM_PER_DAY_AT_ONE_KNOT = 1.852 * 24
 _ONLY_FOR_VESSELS = (
     *("vessels", "port", "age", "crew", "age_spread", "skill_spread", "max_days", "areas", "range"),
     *("trip_days", "speed", "fuel_per_km", "choice", "expectations", "turnover", "licences"),
+    *("capital", "opportunity_wage"),
 )
 
 
@@ -52,6 +54,7 @@ def build_fleet(
     full_time = max_days.values.mean(axis=1, keepdims=True) * len(parameters.labels["period"])
     if economy.full_time_days:
         full_time = np.full_like(full_time, economy.full_time_days)
+    costs = build_costs(fleet, parameters, economy, np.nan_to_num(distance), fishing_share)
     return FleetParameters(
         name=name,
         label=fleet.label or name,
@@ -64,7 +67,10 @@ def build_fleet(
         distance=distance,
         reachable=reachable,
         gear=build_gear(fleet, parameters, stocks, fishing_share),
-        costs=_costs(fleet, parameters, economy, np.nan_to_num(distance), fishing_share),
+        costs=costs,
+        levies=build_levies(fleet, parameters, costs, vessels),
+        assets=build_assets(fleet, parameters, vessels),
+        reporting=build_reporting(fleet.reporting, parameters, stocks),
         behaviour=behaviour,
         turnover=choices.turnover(),
     )
@@ -131,37 +137,3 @@ def _reach(fleet: Fleet, parameters: Parameters, sea: Sea, groups: Groups) -> tu
         near &= distance <= parameters.read(fleet, "range").fixed[:, None]
     reachable = np.ascontiguousarray(near[:, :, None] & usable)
     return reachable, np.where(np.isinf(distance), np.nan, distance), fishing_share
-
-
-def _costs(
-    fleet: Fleet, parameters: Parameters, economy: Economy, distance: Floats, fishing_share: Floats
-) -> accounts.Costs:
-    def read(name: str) -> Floats:
-        return parameters.read(fleet, name).values
-
-    km_per_day = 2 * distance / read("trip_days")[..., None]
-    fuel = read("fuel_per_day") + (read("fuel_per_km")[..., None] * km_per_day)[..., None]
-    if fleet.has("fuel_per_day", "fuel_per_km"):
-        economy.require(["fuel_price"], f"{fleet.key()} uses fuel")
-    items = {
-        accounts.DAY_COST: read("cost_per_day"),
-        accounts.FUEL: fuel,
-        accounts.FUEL_COST: fuel * parameters.read(economy, "fuel_price").values[..., None, None, None],
-        accounts.WAGE: read("wage_per_day"),
-        accounts.OTHER_REVENUE: read("other_revenue") * fishing_share[..., None],
-        accounts.KG_COST: read("cost_per_kg"),
-        accounts.VALUE_COST: read("cost_per_value"),
-        accounts.CREW_SHARE: read("crew_share"),
-    }
-    tariff = np.stack(np.broadcast_arrays(*(items[item] for item in sorted(items))), axis=3)
-    change = [
-        parameters.within({"rigging": name}).read(rigging, "change_cost").values
-        for name, rigging in fleet.riggings.items()
-    ]
-    effort, landed, value = (float(cost in fleet.crew_share_after) for cost in ("effort", "yield", "value"))
-    return accounts.Costs(
-        tariff=Varying(np.ascontiguousarray(tariff.reshape(*tariff.shape[:4], -1))),
-        crew_share_after=(effort, landed, value),
-        fixed=parameters.read(fleet, "fixed_cost").varying,
-        change=Varying(np.stack(np.broadcast_arrays(*change), axis=-1)),
-    )

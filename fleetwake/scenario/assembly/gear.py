@@ -68,8 +68,21 @@ def build_gear(
             else None
             for name, rigging in fleet.riggings.items()
         ),
+        discarding=fleet.discarding,
+        high_grade_below=_high_grading(fleet, parameters),
         **numbers,
     )
+
+
+def _high_grading(fleet: Fleet, parameters: Parameters) -> Varying | None:
+    for rigging in fleet.riggings.values() if fleet.discarding == "none" else ():
+        rigging.refuse(["discards", "discard_length", "discard_range"], "in a fleet that discards nothing")
+    if fleet.discarding in ("none", "undersized"):
+        fleet.refuse(["high_grade_below"], f"with discarding = {fleet.discarding!r}")
+        return None
+    if not fleet.has("high_grade_below"):
+        return Varying(np.zeros((1, 1, len(parameters.labels["stock"]))))
+    return Varying(parameters.read_by_stock(fleet, "high_grade_below"))
 
 
 def _number(reader: Parameters, section: Section, name: str, default: float) -> float:

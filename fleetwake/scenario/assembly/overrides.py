@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from copy import deepcopy
 from functools import reduce
-from typing import Any, get_origin
+from typing import Any, TypeVar, get_origin
 
-from abm.setup import Setup
 from fleetwake.errors import SettingError, unknown
 from fleetwake.scenario.assembly.recruitment import MODEL_KEYS
 from fleetwake.scenario.parameters import Layered, known_names
@@ -13,13 +12,18 @@ from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.schema.section import IdleSettingError, Path, Section, Shape, sections_in
 
+Built = TypeVar("Built")
+
 OVERRIDES = ("stocks", "fleets", "economy")
-_YARDSTICKS = {"currency", "discount_rate", "full_time_days", "f_ages", "f_method", "label"}
+_YARDSTICKS = {
+    *("currency", "discount_rate", "social_discount_rate", "full_time_days", "minimum_wage"),
+    *("f_ages", "f_method", "blim", "bpa", "label"),
+}
 
 
 def with_overrides(
-    raw: dict[str, Any], document: Document, regime: Regime, build: Callable[[dict[str, Any]], Setup]
-) -> Setup:
+    raw: dict[str, Any], document: Document, regime: Regime, build: Callable[[dict[str, Any]], Built]
+) -> Built:
     """Build the scenario as the regime has it, dropping any setting that the regime leaves idle."""
     _require_comparable(document, regime)
     changes = {key: getattr(regime, key) for key in OVERRIDES}

@@ -1,14 +1,15 @@
 """A whole scenario: one setup for each regime."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from abm.choice.utility import Measure
+from abm.economics.market import Market
 from abm.fleets.fleet import FleetParameters
-from abm.setup import Regulations, Setup
+from abm.setup import Setup
 from fleetwake.errors import SettingError
 from fleetwake.scenario.assembly.fleets import build_fleet
 from fleetwake.scenario.assembly.overrides import OVERRIDES, with_overrides
@@ -19,8 +20,18 @@ from fleetwake.scenario.parameters import Parameters
 from fleetwake.scenario.schema.document import FORMAT, Document
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.source import Source
+from spatial.arrays import Floats
 from spatial.clock import Varying
 from spatial.geography.sea import Sea
+from spatial.stocks.stock import Biology
+
+
+@dataclass(frozen=True)
+class Unregulated:
+    stocks: tuple[Biology, ...]
+    markets: tuple[Market, ...]
+    fleets: tuple[FleetParameters, ...]
+    management_cost: Floats
 
 
 def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, dict[str, Setup]]:
@@ -53,7 +64,18 @@ def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Docum
         layers = [document.regulations, regime]
         fleets = tuple(with_legal_mesh(layers, parameters, setup.fleets))
         regulations = build_regulations(layers, parameters, setup.stocks, fleets)
-        setups[name] = replace(setup, regime=name, fleets=fleets, regulations=regulations)
+        setups[name] = Setup(
+            name,
+            time.start,
+            time.years,
+            time.periods,
+            sea,
+            setup.stocks,
+            setup.markets,
+            fleets,
+            regulations,
+            setup.management_cost,
+        )
     return document, setups
 
 
@@ -71,7 +93,7 @@ def _parse(raw: dict[str, Any]) -> Document:
 
 def _unregulated(
     document: Document, parameters: Parameters, sea: Sea, measures: Mapping[str, Measure]
-) -> Setup:
+) -> Unregulated:
     built = [build_stock(name, stock, parameters) for name, stock in document.stocks.items()]
     stocks, markets = zip(*built, strict=True)
     fleets = tuple(
@@ -80,8 +102,10 @@ def _unregulated(
     )
     if all(np.isnan(fleet.vessels.crew).all() and len(fleet.vessels) for fleet in fleets):
         document.economy.refuse(["full_time_days"], "because no vessel has a crew")
-    time, nothing = document.time, Regulations((), (), np.empty(0), False)
-    return Setup("", time.start, time.years, time.periods, sea, stocks, markets, fleets, nothing)
+    if not fleets:
+        document.economy.refuse(["management_cost"], "without a fleet")
+    cost = parameters.read(document.economy, "management_cost").values[:, 0]
+    return Unregulated(stocks, markets, fleets, np.broadcast_to(cost, document.time.years))
 
 
 def _with_same_jobs(fleet: FleetParameters, base: FleetParameters) -> FleetParameters:

@@ -10,6 +10,7 @@ from abm.fleets.fleet import FleetParameters
 from abm.management.restrictions import Closure, Scope, SeaDayLimit
 from abm.management.rule import Rule
 from abm.setup import Regulations
+from fleetwake.scenario.assembly.quotas import build_sharing
 from fleetwake.scenario.assembly.stocks import has_length
 from fleetwake.scenario.parameters import Grid, Parameters, known_names
 from fleetwake.scenario.schema import regimes as schema
@@ -36,9 +37,23 @@ def build_regulations(
             found[0].fail("minimum_size", f"needs the stock {stock.name!r} to have length or growth")
         minimum_size.append(found[1].varying if found else None)
     if not any(layer.has("tac") for layer in layers):
-        layers[-1].refuse(["over_quota"], "without a tac")
-    over_quota = next((layer.over_quota for layer in reversed(layers) if layer.has("over_quota")), "stop")
-    return Regulations(tuple(rules), tuple(minimum_size), tac, over_quota == "discard")
+        layers[-1].refuse(["over_quota", "quotas"], "without a tac")
+    obligation = last_to_give(layers, "landing_obligation")
+    return Regulations(
+        rules=tuple(rules),
+        minimum_size=tuple(minimum_size),
+        tac=tac,
+        over_quota=last_to_give(layers, "over_quota").over_quota,
+        sharing=build_sharing(last_to_give(layers, "quotas").quotas, parameters, fleets, np.isfinite(tac)),
+        landing_obligation=frozenset(
+            known_names(obligation, "landing_obligation", "stock", parameters.labels["stock"])
+        ),
+    )
+
+
+def last_to_give(layers: Layers, name: str) -> schema.Regulations:
+    """The layer whose value of a setting holds."""
+    return next((layer for layer in reversed(layers) if layer.has(name)), layers[-1])
 
 
 def with_legal_mesh(

@@ -42,8 +42,13 @@ def build_stock(name: str, stock: schema.Stock, parameters: Parameters) -> tuple
         stock.require(["reference_landings"], "price_flexibility needs it")
     elif not stock.has("price_flexibility"):
         stock.refuse(["reference_landings"], "without price_flexibility")
-    price = Varying(cohorts.spread(parameters.read(stock, "price").values))
-    return biology, Market(price, stock.price_flexibility, stock.reference_landings or 1.0)
+    if stock.blim and stock.bpa and stock.bpa < stock.blim:
+        stock.fail("bpa", f"should be at least blim, {stock.blim:g}")
+    price, floor = (
+        Varying(cohorts.spread(parameters.read(stock, key).values)) for key in ("price", "intervention_price")
+    )
+    undersized = parameters.read(stock, "undersized_price").varying
+    return biology, Market(price, stock.price_flexibility, stock.reference_landings or 1.0, floor, undersized)
 
 
 def has_length(biology: Biology) -> bool:

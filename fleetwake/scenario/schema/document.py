@@ -41,6 +41,9 @@ class Port(Section):
 class Economy(Section):
     currency: str = setting("The unit of money in the report.", "")
     discount_rate: float = setting("Per year, for net present values.", 0.0, ge=0, le=1)
+    social_discount_rate: float | None = setting("For society's books. By default the same.", ge=0, le=1)
+    management_cost: Value = parameter("Of research, administration and control, per year.", "year", 0)
+    minimum_wage: NotNegative | None = setting("Per year, to set the crew's pay against.")
     fuel_price: Value = parameter("Per litre.", "year period", 0)
     full_time_days: float | None = setting(
         "Sea days a year that make one job. By default `max_days`, before any override.", ge=1, le=366

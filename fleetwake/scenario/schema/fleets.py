@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from abm.fleets.gear import Discarding
 from fleetwake.scenario.schema.choices import Choices, Expectations, Licences, Turnover
 from fleetwake.scenario.schema.section import (
     Names,
@@ -15,6 +16,8 @@ from fleetwake.scenario.schema.section import (
 )
 
 _CELL = "year period area rigging vessel"
+_LANDING = "stock year period area rigging"
+_SAMPLE = "stock year age"
 
 
 class Rigging(Section):
@@ -54,6 +57,56 @@ class Rigging(Section):
     price_factor: Value = parameter("Multiplies the stock's price.", "stock")
     change_cost: Value = parameter("Of fitting this rigging in place of another.", "year vessel", 0)
     areas: Names | None = setting("Where it can be used. By default everywhere.")
+
+
+class Taxes(Section):
+    """What a fleet pays the treasury. The crew's share is struck before taxes and subsidies."""
+
+    revenue: Value = parameter("Share of revenue.", _CELL, 0, high=1, missing=0)
+    operating_cost: Value = parameter(
+        "Share of the costs per day, fuel, kg and value.", _CELL, 0, high=10, missing=0
+    )
+    licence_fee: Value = parameter(
+        "Per vessel: per year, or else in each period given.", "year period vessel", 0, amount=True, missing=0
+    )
+
+
+class Subsidies(Section):
+    """What the treasury pays a fleet."""
+
+    effort: Value = parameter("Share of `cost_per_day` and fuel.", _CELL, 0, high=1, missing=0)
+    landings: Value = parameter("Share of `cost_per_kg`.", _CELL, 0, high=1, missing=0)
+    value: Value = parameter("Share of `cost_per_value`.", _CELL, 0, high=1, missing=0)
+    investment: Value = parameter("Share of a new vessel's price.", "year vessel", 0, high=1, missing=0)
+    crew_payment: Value = parameter(
+        "To each of the crew of a decommissioned vessel.", "year vessel", 0, missing=0
+    )
+
+
+class Misreport(Section):
+    """Landings that are written down under another name."""
+
+    by: Literal["stock", "area", "rigging", "period"] = setting("What is wrong in the logbook.", ...)
+    origin: Any = setting("The true stock, area, rigging or period.", ..., alias="from")
+    to: Any = setting("The one written down.", ...)
+    share: Value = parameter("Of those landings.", _LANDING, ..., high=1, missing=0)
+
+
+class Reporting(Section):
+    """How the manager's data depart from the truth. Bias and noise do not reach the quota count."""
+
+    black: Value = parameter("Share of landings that is not reported.", _LANDING, 0, high=1, missing=0)
+    misreported: list[Misreport] = []
+    landings_bias: Value = parameter("Relative: -0.1 is 10% too few.", _SAMPLE, 0, low=-1, high=10, missing=0)
+    landings_noise: Value = parameter(
+        "Standard deviation of a normal factor on each year's numbers at each age.",
+        _SAMPLE,
+        0,
+        high=2,
+        missing=0,
+    )
+    discards_bias: Value = parameter("As for landings.", _SAMPLE, 0, low=-1, high=10, missing=0)
+    discards_noise: Value = parameter("As for landings.", _SAMPLE, 0, high=2, missing=0)
 
 
 class Fleet(Section):
@@ -107,8 +160,30 @@ class Fleet(Section):
         0,
         amount=True,
     )
+    maintenance_cost: Value = parameter(
+        "A further fixed cost, given in the same way.", "year period vessel", 0, amount=True
+    )
+    capital: Value = parameter(
+        "A vessel's worth, for returns on investment. By default `turnover.vessel_price`.", "year vessel"
+    )
+    opportunity_wage: Value = parameter(
+        "What one of the crew could earn elsewhere in a year. By default what they are paid.",
+        "year period vessel",
+        amount=True,
+    )
+    discarding: Discarding = setting(
+        "What is thrown back: nothing; undersized fish and the riggings' `discards`; cheap fish too; "
+        "or also what has no quota.",
+        "undersized",
+    )
+    high_grade_below: Value = parameter(
+        "Price per kg under which fish are too cheap to keep.", "stock year", missing=0
+    )
     catchability_noise: Value = parameter("Standard deviation of a yearly normal factor.", "stock", high=1)
     riggings: dict[str, Rigging] = Field(min_length=1)
+    taxes: Taxes = Taxes()
+    subsidies: Subsidies = Subsidies()
+    reporting: Reporting = Reporting()
     choice: Choices = Choices()
     expectations: Expectations = Expectations()
     turnover: Turnover = Turnover()

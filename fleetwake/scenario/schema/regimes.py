@@ -4,11 +4,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from abm.quotas.rights import Basis, System
+from abm.setup import OverQuota
 from fleetwake.scenario.schema.section import (
     NO_LIMIT,
     Names,
     NotNegative,
     Section,
+    Share,
     Value,
     parameter,
     setting,
@@ -51,15 +54,38 @@ class SeaDays(Restriction):
     )
 
 
+class Quotas(Section):
+    """How a TAC reaches the vessels. Without it, all race for one pool."""
+
+    system: System = setting(
+        "Within each pool: a race, a quota for each vessel, or one that is leased.", "pool"
+    )
+    split_by: list[Literal["fleet", "country", "size_class", "port"]] = setting(
+        "The pools. By default one, or with `rights` one for each country.", []
+    )
+    rights: Value = parameter(
+        "The pools' shares in any unit, or their tonnes landed in years before the run. "
+        "By default the sum of their vessels' claims.",
+        "stock year fleet vessel",
+        missing=0,
+    )
+    basis: Basis = setting("A vessel's claim.", "catching_power")
+    years: int = setting("Years of landings behind a right or a claim.", 5, ge=1, le=100)
+    fading: Share = setting("Weight of a year's landings relative to the year after.", 1.0)
+    rolling: bool = setting("Work the shares out anew each year, and not once for all.", False)
+
+
 class Regulations(Section):
     """Regulations that hold in every regime."""
 
     closures: list[Closure] = []
     sea_days: list[SeaDays] = []
     tac: Value = parameter("Tonnes landed a year.", "stock year", missing=NO_LIMIT)
-    over_quota: Literal["stop", "discard"] = setting(
-        "What happens to fishing that would exceed a TAC.", "stop"
+    over_quota: OverQuota = setting(
+        "Fishing beyond a TAC stops, or its catch is discarded, landed in secret, or landed openly.", "stop"
     )
+    quotas: Quotas | None = None
+    landing_obligation: list[str] = setting("Stocks of which all that is caught must be landed.", [])
     minimum_size: Value = parameter("Cm. Smaller fish are discarded.", "stock year period area", missing=0)
     mesh: Value = parameter(
         "Smallest mesh allowed, mm. Smaller ones are replaced.", "rigging fleet year period", missing=0

@@ -136,6 +136,14 @@ class Stock(Section):
         le=0,
     )
     reference_landings: Positive | None = setting("Tonnes a year at which `price` holds.")
+    intervention_price: Value = parameter(
+        "Per kg. The treasury tops a lower price up to it.", "year period age", 0, missing=0
+    )
+    undersized_price: Value = parameter(
+        "Per kg, for fish under `minimum_size` that are landed.", "year period", 0
+    )
+    blim: Positive | None = setting("Tonnes of SSB below which recruitment is impaired.")
+    bpa: Positive | None = setting("Tonnes of SSB that keep a safe distance from `blim`.")
     f_ages: list[int] | None = setting(
         "First and last age of `f_mean`. By default all.", min_length=2, max_length=2
     )

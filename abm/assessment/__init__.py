@@ -1,0 +1,1 @@
+"""What the manager sees of the stocks: reports, the VPA and the forecast."""

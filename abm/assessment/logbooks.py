@@ -1,0 +1,158 @@
+"""All that the manager is told of the catch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.economics.accounts import DISCARDED, LANDED
+from abm.fleets.fleet import Fleet
+from abm.fleets.sorting import DISCARDED_FISH, LANDED_FISH
+from abm.harvest import Harvest, Haul
+from spatial.arrays import Floats, kernel, ratio
+from spatial.clock import Clock
+from spatial.randomness import Draws
+
+KG, FISH = range(2)
+
+
+class Sample(NamedTuple):
+    """A year's catch of one stock, each by (landed or discarded, kg or fish, fleet, age)."""
+
+    true: Floats
+    perceived: Floats
+
+
+class Logbooks:
+    """`landed` and `reported` are kg by (year, period, stock, area, gear). They are kept only if `wanted`."""
+
+    def __init__(self, harvest: Harvest, clock: Clock, draws: Draws, wanted: bool) -> None:
+        self._harvest, self._clock, self._draws = harvest, clock, draws
+        self.cheats = [fleet for fleet in harvest.fleets if fleet.parameters.reporting]
+        self.kept = wanted or bool(self.cheats)
+        shape = (clock.years * self.kept, clock.periods, *harvest.no_pressure().shape)
+        self.landed, self.reported = np.zeros(shape), np.zeros(shape)
+        self.samples: list[list[Sample]] = []
+        """By (year, stock), for the years that are over."""
+        self._declarations: dict[str, Floats] = {}
+        self._fleet_of_gear = np.eye(len(harvest.fleets))[
+            [index for index, fleet in enumerate(harvest.fleets) for _ in fleet.riggings]
+        ]
+
+    def open_year(self) -> None:
+        if not self.kept:
+            return
+        clock, gears = self._clock, len(self._fleet_of_gear)
+        self._at_age = [np.zeros((2, 2, gears, len(s.biology.cohorts))) for s in self._harvest.stocks]
+        self._declarations = {
+            fleet.name: found
+            for fleet in self.cheats
+            if (reporting := fleet.parameters.reporting)
+            and (found := reporting.declaration(clock.year_index, clock.periods)) is not None
+        }
+
+    def declaration(self, fleet: Fleet) -> Floats | None:
+        """This period's shares of landings, by (stock, stock that they are declared as, cell)."""
+        found = self._declarations.get(fleet.name)
+        return None if found is None else found[self._clock.season]
+
+    def declared_rates(self, fleet: Fleet, yields: Floats) -> Floats:
+        """Tonnes declared per day at unit skill, by (stock, group, cell)."""
+        catchability, gears = self._harvest.catchability[fleet.name], self._harvest.gears[fleet.name]
+        tonnes = _tonnes_landed(catchability, yields, gears.start)
+        return tonnes if (shares := self.declaration(fleet)) is None else _declared(tonnes, shares)
+
+    def write(self, haul: Haul) -> None:
+        """Enter a period's catch."""
+        if not self.kept:
+            return
+        clock, harvest = self._clock, self._harvest
+        now = clock.year_index, clock.season
+        dumped = harvest.no_pressure() if haul.dumped is None else haul.dumped
+        for index, deaths in enumerate(haul.deaths):
+            _add_at_age(
+                self._at_age[index],
+                deaths.mean_numbers,
+                harvest.fates[index],
+                haul.pressure[index],
+                dumped[index],
+            )
+        self.landed[now] = self.reported[now] = marketable = haul.yields[:, LANDED] * haul.pressure
+        for name, shares in self._declarations.items():
+            own = marketable[..., harvest.gears[name]]
+            declared = _declared(own.reshape(len(own), 1, -1).copy(), shares[clock.season])
+            self.reported[now][..., harvest.gears[name]] = declared.reshape(own.shape)
+        if haul.undeclared is not None:
+            self.landed[now] *= 1 - dumped
+            self.reported[now] = np.maximum(self.reported[now] - haul.undeclared, 0.0)
+
+    def close_year(self) -> None:
+        if not self.kept:
+            return
+        year = self._clock.year_index
+        for fleet in self.cheats:
+            assert fleet.parameters.reporting
+            own = self.reported[year][..., self._harvest.gears[fleet.name]]
+            own[:] = fleet.parameters.reporting.misplaced(own, year)
+        by_fleet = self.reported[year].sum(axis=(0, 2)) @ self._fleet_of_gear
+        self.samples.append([self._sample(index, kg) for index, kg in enumerate(by_fleet)])
+
+    def _sample(self, index: int, reported: Floats) -> Sample:
+        """Each fleet's landings at age are raised to what it reported, and then measured with error.
+
+        What a fleet reports of a stock that it never landed takes the ages of the others' landings.
+        """
+        stock = self._harvest.stocks[index]
+        true = stock.biology.cohorts.pool(self._fleet_of_gear.T @ self._at_age[index])
+        perceived, landed = true.copy(), true[LANDED, KG].sum(axis=1)
+        ages = np.where(landed[:, None] > 0, true[LANDED], true[LANDED].sum(axis=1, keepdims=True))
+        perceived[LANDED] = ages * ratio(reported, ages[KG].sum(axis=1))[:, None]
+        for place, fleet in enumerate(self._harvest.fleets):
+            errors = fleet.parameters.reporting.errors[index] if fleet.parameters.reporting else {}
+            for kind, (bias, noise) in errors.items():
+                luck = self._draws.normal_factors(
+                    noise.at(self._clock), "sample", kind, fleet.name, stock.name, self._clock.year
+                )
+                perceived[LANDED if kind == "landings" else DISCARDED, :, place] *= luck * (
+                    1 + bias.at(self._clock)
+                )
+        return Sample(true, perceived)
+
+
+@kernel
+def _tonnes_landed(catchability: Floats, yields: Floats, first_gear: int) -> Floats:
+    stocks, groups, areas, riggings = catchability.shape
+    tonnes = np.empty((stocks, groups, areas * riggings))
+    for stock in range(stocks):
+        for area in range(areas):
+            for rigging in range(riggings):
+                kg = yields[stock, LANDED, area, first_gear + rigging]
+                for group in range(groups):
+                    tonnes[stock, group, area * riggings + rigging] = (
+                        catchability[stock, group, area, rigging] * kg / 1000
+                    )
+    return tonnes
+
+
+@kernel
+def _declared(landed: Floats, shares: Floats) -> Floats:
+    """From landings by (stock, group, cell), and shares by (stock, stock declared, cell)."""
+    declared = np.zeros_like(landed)
+    for stock in range(len(landed)):
+        for named in range(len(landed)):
+            for group in range(landed.shape[1]):
+                for cell in range(landed.shape[2]):
+                    declared[named, group, cell] += landed[stock, group, cell] * shares[stock, named, cell]
+    return declared
+
+
+@kernel
+def _add_at_age(sums: Floats, numbers: Floats, fates: Floats, pressure: Floats, dumped: Floats) -> None:
+    for area in range(len(pressure)):
+        for gear in range(pressure.shape[1]):
+            for cohort in range(numbers.shape[1]):
+                fish = numbers[area, cohort] * pressure[area, gear]
+                for unit, landed, discarded in ((KG, LANDED, DISCARDED), (FISH, LANDED_FISH, DISCARDED_FISH)):
+                    marketable = fish * fates[landed, area, gear, cohort]
+                    lost = marketable * dumped[area, gear]
+                    sums[LANDED, unit, gear, cohort] += marketable - lost
+                    sums[DISCARDED, unit, gear, cohort] += fish * fates[discarded, area, gear, cohort] + lost

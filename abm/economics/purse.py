@@ -1,0 +1,126 @@
+"""A fleet's money: each vessel's accounts, and the fleet's by year."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from abm.economics import accounts, census, transfers
+from abm.economics.accounts import DAYS, ITEMS, LITRES, OPERATING_COST, PROFIT, REVENUE
+from spatial.arrays import Floats, Ints, kernel, ratio
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+    from abm.fleets.plans import Visits
+
+FLOWS = (
+    *("taxes", "subsidies", "licence_fees", "fines", "quota_lease", "fuel_cost"),
+    *("investment", "investment_subsidies", "premiums", "crew_payments"),
+)
+"""What is noted for a fleet each year, beside its accounts and counts."""
+
+
+class Catch(NamedTuple):
+    rates: Floats
+    """By (group, quantity, cell)."""
+    by_visit: Floats | None = None
+    """By (visit, quantity), where vessels in one cell fare differently."""
+    lease_bill: Floats | None = None
+    """The market value of the quota that each vessel used."""
+
+
+class Purse:
+    """`ledger` is by (year, item of the accounts), and `last` is the fleet's accounts of the last period."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet, years = fleet, fleet.clock.years
+        self.ledger, self.last = np.zeros((years, len(ITEMS))), np.zeros(len(ITEMS))
+        self.counts = np.zeros((years, len(census.COUNTS)))
+        self.last_year_profit = np.zeros(0)
+        """Of each vessel, with its quota counted at the lease price."""
+        self._earned = np.zeros(0)
+
+    def settle(self, visits: Visits, catch: Catch, refits: Floats | None, fines: Floats | None) -> None:
+        fleet = self._fleet
+        clock, vessels, parameters = fleet.clock, fleet.vessels, fleet.parameters
+        last = vessels.last = np.zeros(vessels.last.shape)
+        rates = self._per_visit(visits, catch.rates) if catch.by_visit is None else catch.by_visit
+        taxes, subsidies = self._enter(last, visits, rates, vessels.skill, vessels.group, vessels.weight)
+        if taxes or subsidies:
+            fleet.note("taxes", taxes)
+            fleet.note("subsidies", subsidies)
+        if refits is not None:
+            last[:, OPERATING_COST] += refits
+        fee = parameters.levies.licence_fee
+        fees = None if fee is None else fee.at(clock).take(vessels.group)
+        for name, bill in (("licence_fees", fees), ("fines", fines), ("quota_lease", catch.lease_bill)):
+            if bill is not None:
+                last[:, PROFIT] -= bill
+                fleet.note(name, bill @ vessels.weight)
+        fixed = parameters.costs.fixed.at(clock)
+        self.last = accounts.close(last, fixed, vessels.group, vessels.weight, vessels.totals)
+        self.ledger[clock.year_index] += self.last
+        if litres := self.last[LITRES]:
+            fleet.note("fuel_cost", litres * parameters.costs.fuel_price.at(clock))
+        if parameters.chooses:
+            census.count(
+                self.counts[clock.year_index],
+                last[:, DAYS],
+                vessels.crew,
+                vessels.tonnage,
+                vessels.weight,
+                vessels.group,
+                parameters.full_time_days.at(clock),
+                parameters.assets.values.at(clock),
+            )
+
+    def earnings(self, visits: Visits, rates: Floats) -> tuple[Floats, Floats]:
+        """Each visit's revenue per day, and its profit per day before fixed costs and quota."""
+        vessels, count = self._fleet.vessels, len(visits.days)
+        books, ones = np.zeros((count, len(ITEMS))), np.ones(count)
+        apart = visits._replace(vessel=np.arange(count), days=ones)
+        skill, group = vessels.skill.take(visits.vessel), vessels.group.take(visits.vessel)
+        self._enter(books, apart, self._per_visit(visits, rates), skill, group, ones)
+        return books[:, REVENUE], books @ accounts.MARGIN
+
+    def credit_lease(self, income: Floats) -> None:
+        """Pay each row's owner for quota leased out, whether or not the vessel is still in the fleet."""
+        fleet, vessels, total = self._fleet, self._fleet.vessels, income.sum()
+        vessels.counter("lease income")[:] += income
+        vessels.totals[:, PROFIT] += income
+        vessels.last[:, PROFIT] += ratio(income, vessels.weight)
+        self.last[PROFIT] += total
+        self.ledger[fleet.clock.year_index, PROFIT] += total
+        fleet.note("quota_lease", -total)
+
+    def close_year(self) -> None:
+        vessels = self._fleet.vessels
+        earned = vessels.totals[:, PROFIT] - vessels.counter("lease income")
+        gain = earned.copy()
+        gain[: len(self._earned)] -= self._earned
+        self.last_year_profit, self._earned = ratio(gain, vessels.weight), earned
+
+    def _per_visit(self, visits: Visits, rates: Floats) -> Floats:
+        return _per_visit(rates, visits.vessel, visits.cell, self._fleet.vessels.group)
+
+    def _enter(
+        self, books: Floats, visits: Visits, rates: Floats, skill: Floats, group: Ints, weight: Floats
+    ) -> tuple[float, float]:
+        """Enter the visits in `books`, and return their taxes and subsidies."""
+        clock, parameters = self._fleet.clock, self._fleet.parameters
+        tariff, levies = parameters.costs.tariff.at(clock), parameters.levies.at_sea
+        trips = visits.vessel, visits.cell, visits.days, rates, skill, group
+        accounts.settle(books, *trips, tariff, parameters.costs.crew_share_after)
+        if levies is None:
+            return 0.0, 0.0
+        return transfers.levy(books[:, PROFIT], *trips, weight, tariff, levies.at(clock))
+
+
+@kernel
+def _per_visit(rates: Floats, vessel: Ints, cell: Ints, group: Ints) -> Floats:
+    picked = np.empty((len(vessel), 3))
+    for visit in range(len(vessel)):
+        for quantity in range(3):
+            picked[visit, quantity] = rates[group[vessel[visit]], quantity, cell[visit]]
+    return picked

@@ -1,0 +1,86 @@
+"""Money that changes hands for nothing in return. Sparre 2008, C.4.5 and C.5."""
+
+from dataclasses import dataclass
+
+from abm.economics.accounts import LANDED, OTHER_REVENUE, VALUE
+from spatial.arrays import Floats, Ints, kernel
+from spatial.clock import Varying
+
+TAX, SUBSIDY = range(2)
+PER_DAY, PER_KG, PER_REVENUE = range(3)
+
+
+@dataclass(frozen=True)
+class Levies:
+    """A fleet's taxes and subsidies."""
+
+    at_sea: Varying | None
+    """By (year, period, group, tax or subsidy, what it goes by, cell); None if all are 0."""
+    licence_fee: Varying | None
+    """Per vessel and period, by (year, period, group)."""
+    investment_subsidy: Varying
+    """Share of a new vessel's price, by (year, 1, group)."""
+    crew_payment: Varying
+    """To each of the crew of a decommissioned vessel, by (year, 1, group)."""
+
+
+@kernel
+def _of_a_day(levies: Floats, group: int, kind: int, cell: int, kg: float, revenue: float) -> float:
+    amount: float = (
+        levies[group, kind, PER_DAY, cell]
+        + levies[group, kind, PER_KG, cell] * kg
+        + levies[group, kind, PER_REVENUE, cell] * revenue
+    )
+    return amount
+
+
+@kernel
+def levy(
+    gains: Floats,
+    vessels: Ints,
+    cells: Ints,
+    days: Floats,
+    rates: Floats,
+    skill: Floats,
+    group: Ints,
+    weight: Floats,
+    tariff: Floats,
+    levies: Floats,
+) -> tuple[float, float]:
+    """Add subsidies less taxes to each vessel's `gains`, and return the fleet's taxes and subsidies.
+
+    `rates` is by (visit, quantity).
+    """
+    taxes = subsidies = 0.0
+    for visit in range(len(vessels)):
+        vessel, cell, own_group = vessels[visit], cells[visit], group[vessels[visit]]
+        kg = skill[vessel] * rates[visit, LANDED]
+        revenue = skill[vessel] * rates[visit, VALUE] + tariff[own_group, OTHER_REVENUE, cell]
+        tax = days[visit] * _of_a_day(levies, own_group, TAX, cell, kg, revenue)
+        subsidy = days[visit] * _of_a_day(levies, own_group, SUBSIDY, cell, kg, revenue)
+        gains[vessel] += subsidy - tax
+        taxes += weight[vessel] * tax
+        subsidies += weight[vessel] * subsidy
+    return taxes, subsidies
+
+
+@kernel
+def add_expected_levies(
+    profit: Floats,
+    beliefs: Floats,
+    kg: int,
+    value: int,
+    holder: Ints,
+    skill: Floats,
+    group: Ints,
+    tariff: Floats,
+    levies: Floats,
+) -> None:
+    """Add subsidies less taxes to the profit of a day, by (vessel, cell)."""
+    net = levies[:, SUBSIDY] - levies[:, TAX]
+    for vessel in range(len(group)):
+        row, power, own = holder[vessel], skill[vessel], group[vessel]
+        for cell in range(profit.shape[1]):
+            revenue = power * beliefs[row, value, cell] + tariff[own, OTHER_REVENUE, cell]
+            of_catch = net[own, PER_KG, cell] * power * beliefs[row, kg, cell]
+            profit[vessel, cell] += net[own, PER_DAY, cell] + of_catch + net[own, PER_REVENUE, cell] * revenue

@@ -1,0 +1,108 @@
+"""What becomes of a fish that meets the gear: whether it is caught, landed or discarded, and its price.
+
+Here a gear is one rigging of one fleet, and all fleets' gears lie along one axis.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.economics.accounts import DISCARDED, LANDED, VALUE
+from spatial.arrays import Bools, Floats, kernel
+from spatial.clock import Clock
+from spatial.stocks.stock import Stock
+
+if TYPE_CHECKING:
+    from abm.setup import Setup
+
+SUPPORT, LANDED_FISH, DISCARDED_FISH = 3, 4, 5
+"""After the quantities of a catch rate: the part of the value that is price support, and numbers of fish."""
+
+
+class Sorter:
+    """One stock's passage over every deck, through one year. Sparre 2008, A.3 and C.7.4.4."""
+
+    def __init__(self, setup: Setup, index: int, stock: Stock, clock: Clock) -> None:
+        self._clock, self._market, self._weight = clock, setup.markets[index], stock.sizes.weight
+        gears, length = [fleet.gear for fleet in setup.fleets], stock.sizes.length
+        shares = [pair for gear in gears for pair in gear.shares(index, clock.year_index, length)]
+        periods, cohorts = self._weight.shape
+        self._selection, self._kept = np.empty((2, periods, len(shares), cohorts))
+        for place, pair in enumerate(shares):
+            self._selection[:, place], self._kept[:, place] = pair
+        self._legal = np.ones((periods, len(setup.sea.areas), cohorts), dtype=bool)
+        if (minimum := setup.regulations.minimum_size[index]) is not None:
+            assert length is not None
+            self._legal &= length[:, None] >= minimum.in_year(clock.year_index)[..., None]
+
+        owners = [gear for gear in gears for _ in gear.mesh]
+        obliged = stock.name in setup.regulations.landing_obligation
+        self._lands_all = np.array([obliged or gear.discarding == "none" for gear in owners], dtype=bool)
+        self._grades = np.array([gear.high_grade_below is not None for gear in owners], dtype=float)
+        self._least_price = np.array(
+            [gear.high_grade_below.at(clock)[index] if gear.high_grade_below else 0.0 for gear in owners]
+        )
+        self._factor = np.array([each for gear in gears for each in gear.price_factor[index]], dtype=float)
+
+    @property
+    def selection(self) -> Floats:
+        """In this period, by (gear, cohort)."""
+        selection: Floats = self._selection[self._clock.season]
+        return selection
+
+    def fates(self, landings: Floats, lease_price: Floats | None) -> Floats:
+        """What one fish in the sea gives per unit of mortality, by (quantity, area, gear, cohort).
+
+        `landings` is tonnes by year. Those who high-grade also discard what is worth less than its quota,
+        whose `lease_price` is per kg, by gear.
+        """
+        clock, market, least = self._clock, self._market, self._least_price
+        return _fates(
+            self.selection,
+            self._kept[clock.season],
+            self._legal[clock.season],
+            self._lands_all,
+            self._weight[clock.season],
+            market.prices(clock, landings),
+            self._factor,
+            market.intervention_price.at(clock),
+            float(market.undersized_price.at(clock)),
+            least if lease_price is None else np.maximum(least, self._grades * lease_price),
+        )
+
+
+@kernel
+def _fates(
+    selection: Floats,
+    kept: Floats,
+    legal: Bools,
+    lands_all: Bools,
+    weight: Floats,
+    price: Floats,
+    factor: Floats,
+    intervention_price: Floats,
+    undersized_price: float,
+    least_price: Floats,
+) -> Floats:
+    """Eq. A.3.3.2, C.2.1.3 and C.5.1.3."""
+    fates = np.empty((DISCARDED_FISH + 1, len(legal), *selection.shape))
+    for area in range(len(legal)):
+        for gear in range(len(selection)):
+            for cohort in range(len(weight)):
+                paid = offered = undersized_price
+                share = 0.0
+                if legal[area, cohort]:
+                    offered = price[cohort] * factor[gear]
+                    paid = max(offered, intervention_price[cohort])
+                    share = kept[gear, cohort] if paid >= least_price[gear] else 0.0
+                landed = selection[gear, cohort] * (1.0 if lands_all[gear] else share)
+                discarded, kg = selection[gear, cohort] - landed, weight[cohort]
+                fates[LANDED, area, gear, cohort] = landed * kg
+                fates[DISCARDED, area, gear, cohort] = discarded * kg
+                fates[VALUE, area, gear, cohort] = landed * kg * paid
+                fates[SUPPORT, area, gear, cohort] = landed * kg * (paid - offered)
+                fates[LANDED_FISH, area, gear, cohort] = landed
+                fates[DISCARDED_FISH, area, gear, cohort] = discarded
+    return fates

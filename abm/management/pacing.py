@@ -1,0 +1,75 @@
+"""Making a year's allowance last."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.management.restrictions import Closure
+from abm.management.rule import Rule
+from spatial.arrays import Bools, Floats, ratio
+from spatial.seasons import stretches
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+
+_CAUTION = 0.8
+"""An allowance expires, so no more is saved than this share of what the rest of the year should want."""
+_MOST_GROWTH = 2.0
+
+
+class Pace:
+    """Foresees what a fleet will want in the rest of the year, of several things at once.
+
+    The season is last year's, or at first that of its available days, less the time in which closures
+    leave it no ground. The level is what it has wanted so far this year.
+    """
+
+    def __init__(self, fleet: Fleet, cells: Bools, holders: int) -> None:
+        """`cells` is where each thing is used, by (thing, area, rigging)."""
+        self._fleet, self._cells = fleet, cells
+        self._wanted = np.zeros((fleet.clock.periods, holders, len(cells)))
+        self._season, self._open = np.zeros_like(self._wanted), np.zeros((fleet.clock.periods, 1, len(cells)))
+
+    def open_year(self, rules: Sequence[Rule]) -> None:
+        fleet = self._fleet
+        days = fleet.days_on_offer()[:, None, None]
+        if_open = ratio(self._wanted, self._open)
+        typical = ratio(self._wanted.sum(axis=0), (self._open * days).sum(axis=0)) * days
+        self._measured = self._wanted.any(axis=0)
+        season = np.where(self._measured, np.where(self._open > 0, if_open, typical), days)
+        self._open = self._open_time([rule for rule in rules if isinstance(rule, Closure)])[:, None]
+        self._season, self._wanted = season * self._open, np.zeros_like(self._wanted)
+        self._so_far = self._season.cumsum(axis=0)
+        self._to_come = self._so_far[-1] - self._so_far
+
+    def later(self, wanted: Floats) -> Floats:
+        """Note what is wanted now, by (holder, thing), and return what should be wanted after this period."""
+        now = self._fleet.clock.season
+        self._wanted[now] = wanted
+        growth = ratio(self._wanted.sum(axis=0), self._so_far[now])
+        later: Floats = self._to_come[now] * np.where(
+            self._measured, np.minimum(growth, _MOST_GROWTH), growth
+        )
+        return later
+
+    def _open_time(self, closures: Sequence[Closure]) -> Floats:
+        """The share of each period in which any vessel has ground open, by (period, thing)."""
+        fleet, periods = self._fleet, self._fleet.clock.periods
+        edges = np.arange(periods + 1) / periods
+        open = np.zeros((periods, len(self._cells)))
+        for start, end in stretches((0.0, 1.0), [p for each in closures for p in each.turning_points(fleet)]):
+            masks = [
+                mask for each in closures if (mask := each.forbids(fleet, (start + end) / 2)) is not None
+            ]
+            reached = fleet.within_reach(masks).any(axis=0)
+            inside = np.maximum(np.minimum(edges[1:], end) - np.maximum(edges[:-1], start), 0) * periods
+            open += np.outer(np.round(inside, 9), (self._cells & reached).any(axis=(1, 2)))
+        return open
+
+
+def for_now(left: Floats, wanted: Floats, later: Floats) -> Floats:
+    """How much of what is left may be used in this period."""
+    return np.maximum(left * ratio(wanted, wanted + later), left - _CAUTION * later)

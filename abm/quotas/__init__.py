@@ -1,0 +1,1 @@
+"""Catch limits, and how they reach the vessels."""

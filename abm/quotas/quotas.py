@@ -1,0 +1,215 @@
+"""Holding reported landings to the TACs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from abm.assessment.logbooks import Logbooks
+from abm.fleets.fleet import Fleet
+from abm.harvest import Harvest, Haul
+from abm.management.rule import Rule
+from abm.quotas.excess import dumped_share, set_aside
+from abm.quotas.market import LeaseMarket
+from abm.quotas.rights import Rights
+from abm.quotas.stopping import stop_at_quota
+from abm.setup import Regulations
+from spatial.arrays import Bools, Floats, Ints, kernel, ratio
+from spatial.clock import Clock
+
+_POOL_TOLERANCE, _VESSEL_TOLERANCE = 1e-12, 1e-4
+"""How far short of what is left a holder may stop. Vessels stop in most periods, and pools once a year."""
+
+
+class Quotas(Rule):
+    """As a rule, it closes the cells that would land a stock of which a vessel has no quota left.
+
+    A holder is a pool, or under individual quotas a vessel. `allotted`, `used`, `leased_in` and `leased_out`
+    are tonnes by (year, pool, stock).
+    """
+
+    def __init__(self, regulations: Regulations, harvest: Harvest, logbooks: Logbooks, clock: Clock) -> None:
+        self._harvest, self._logbooks, self._clock = harvest, logbooks, clock
+        sharing, fleets = regulations.sharing, harvest.fleets
+        self.rights = Rights(sharing, harvest, logbooks)
+        self.market = (
+            LeaseMarket(harvest, logbooks, self.rights, clock) if sharing.system == "transferable" else None
+        )
+        self.allotted = np.full((clock.years, *self.rights.pools.shape), np.inf)
+        self.used, self.leased_in, self.leased_out = np.zeros((3, *self.allotted.shape))
+        self._individual, self._enforced = sharing.system == "individual", regulations.over_quota != "land"
+        answers = [
+            "discard" if fleet.parameters.gear.discarding == "over_quota" else regulations.over_quota
+            for fleet in fleets
+        ]
+        self._discards = [answer != "conceal" for answer in answers]
+        obliged = [stock.name in regulations.landing_obligation for stock in harvest.stocks]
+        self._stops = np.array(
+            [[answer == "stop" or (answer == "discard" and must) for must in obliged] for answer in answers],
+            dtype=bool,
+        ).reshape(len(fleets), len(obliged))
+        self._limited = False
+        self._spent: Bools | None = None
+
+    def allot(self, tac: Floats, rules: Sequence[Rule]) -> None:
+        """Share out the year's TACs, which are tonnes by stock."""
+        limited, rights = np.isfinite(tac), self.rights
+        rights.allot(limited)
+
+        def tonnes(shares: Floats) -> Floats:
+            return np.where(limited, shares * np.where(limited, tac, 0.0), np.inf)
+
+        self.allotted[self._clock.year_index] = self._left = tonnes(rights.pools)
+        if self._individual:  # the last holder stands for those that enter during the year
+            self._left = tonnes(np.concatenate([*rights.vessels.values(), np.zeros((1, len(tac)))]))
+        self._crumbs = np.where(limited, 1e-12 * self._left, 0.0)
+        self._limited = bool(limited.any() and self._harvest.fleets)
+        if self.market:
+            self.market.open_year(rules)
+
+    def lease_prices(self) -> Floats | None:
+        return self.market.expected_prices() if self.market else None
+
+    def announce(self) -> None:
+        """Let the skippers know what they can no longer land, and what quota costs."""
+        self._harvest.unlandable, self._spent = None, None
+        if self.market:
+            self.market.quote()
+        if not (self._limited and self._enforced and (spent := self._left == 0).any()):
+            return
+        self._spent = spent
+        if not self._stops.all():
+            self._harvest.unlandable = self._harvest.no_pressure()
+            for fleet, stops, discards in zip(self._harvest.fleets, self._stops, self._discards, strict=True):
+                over = spent[self._holders(fleet)].all(axis=0) & ~stops & discards
+                self._harvest.unlandable[..., self._harvest.gears[fleet.name]] = dumped_share(
+                    fleet, self._logbooks, over.astype(float)
+                )
+
+    def forbids(self, fleet: Fleet, moment: float) -> Bools | None:
+        if self._spent is None:
+            return None
+        spent = self._spent & self._stops[self._harvest.fleets.index(fleet)]
+        rates = self._logbooks.declared_rates(fleet, self._harvest.offer())
+        return _barred(spent, self._holders(fleet), fleet.vessels.group, rates).reshape(-1, *fleet.cells)
+
+    def limit(self, haul: Haul) -> Haul:
+        """The haul as far as the quotas let it go."""
+        if not self._limited:
+            if self.rights.follows_landings:
+                self._note_landings(self._landed(haul))
+            return haul
+        harvest, left = self._harvest, self._left
+        holders = [self._holders(fleet) for fleet in harvest.fleets]
+        landed = self._landed(haul)
+        if self.market:
+            haul = self.market.ration(haul, self._summed(landed, holders, len(left)), left)
+            landed = self._landed(haul)
+        used = self._summed(landed, holders, len(left))
+        reached = used.sum(axis=0) > left
+        if self._enforced and reached.any():
+            if self._stops.any():
+                tolerance = _VESSEL_TOLERANCE if self._individual else _POOL_TOLERANCE
+                haul, reached = stop_at_quota(
+                    haul, harvest, self._logbooks, self._clock, holders, self._stops, left, tolerance
+                )
+                landed = self._landed(haul)
+                used = self._summed(landed, holders, len(left))
+            if (over := self._over(used)).any():
+                by_vessel = [own[holder] for own, holder in zip(over, holders, strict=True)]
+                set_aside(haul, harvest, self._logbooks, by_vessel, self._discards)
+                landed = [tonnes * (1 - share) for tonnes, share in zip(landed, by_vessel, strict=True)]
+                used *= 1 - over
+        total = used.sum(axis=0)
+        self._left = np.where(reached | (left - total <= self._crumbs), 0.0, left - total)
+        if self._individual:
+            pools = [self.rights.pool_of(fleet) for fleet in harvest.fleets]
+            total = self._summed(landed, pools, self.used.shape[1]).sum(axis=0)
+        self.used[self._clock.year_index] += total
+        if self.market:
+            self.market.charge(haul, landed, total)
+        if self.rights.follows_landings:
+            self._note_landings(landed)
+        return haul
+
+    def settle(self) -> None:
+        """After the vessels' accounts: pay for the quota leased out."""
+        if not self.market:
+            return
+        self.market.pay_holders()
+        for fleet in self._harvest.fleets if self._clock.ends_year else ():
+            leased = self.market.leased[fleet.name]
+            for sums, tonnes in ((self.leased_in, leased), (self.leased_out, -leased)):
+                pools = self.rights.pool_of(fleet)[: len(leased)]
+                _add_rows(sums[self._clock.year_index], pools, np.maximum(tonnes, 0.0), np.ones(len(leased)))
+
+    def _over(self, used: Floats) -> Floats:
+        """The share of landings without quota, by (fleet, holder, stock). Those who stop come first."""
+        stops = self._stops[:, None]
+        firm = (used * stops).sum(axis=0)
+        loose, left = (used * ~stops).sum(axis=0), self._left
+        beyond_firm = ratio(np.maximum(firm - left * (1 + 1e-11), 0.0), firm)
+        beyond_loose = np.minimum(ratio(np.maximum(firm + loose - left, 0.0), loose), 1.0)
+        return np.where(stops, beyond_firm, np.where(left == 0, 1.0, beyond_loose))
+
+    def _holders(self, fleet: Fleet) -> Ints:
+        if not self._individual:
+            return self.rights.pool_of(fleet)
+        first = 0
+        for name, shares in self.rights.vessels.items():
+            if name == fleet.name:
+                break
+            first += len(shares)
+        holders = np.arange(first, first + len(fleet.vessels))
+        holders[len(self.rights.vessels[fleet.name]) :] = len(self._left) - 1
+        return holders
+
+    def _landed(self, haul: Haul) -> list[Floats]:
+        """The tonnes that each fleet would declare, by (vessel, stock)."""
+        return [
+            _by_vessel(
+                *plan.visits[:3],
+                fleet.vessels.skill,
+                fleet.vessels.group,
+                self._logbooks.declared_rates(fleet, haul.yields),
+            )
+            for fleet, plan in zip(self._harvest.fleets, haul.plans, strict=True)
+        ]
+
+    def _summed(self, landed: Sequence[Floats], holders: Sequence[Ints], count: int) -> Floats:
+        """By (fleet, holder, stock)."""
+        sums = np.zeros((len(landed), count, len(self._harvest.stocks)))
+        for index, fleet in enumerate(self._harvest.fleets):
+            _add_rows(sums[index], holders[index], landed[index], fleet.vessels.weight)
+        return sums
+
+    def _note_landings(self, landed: Sequence[Floats]) -> None:
+        for fleet, tonnes in zip(self._harvest.fleets, landed, strict=True):
+            self.rights.note_landings(fleet, tonnes)
+
+
+@kernel
+def _by_vessel(vessel: Ints, cell: Ints, days: Floats, skill: Floats, group: Ints, rates: Floats) -> Floats:
+    tonnes = np.zeros((len(skill), len(rates)))
+    for stock in range(len(rates)):
+        for visit in range(len(days)):
+            own = vessel[visit]
+            tonnes[own, stock] += days[visit] * skill[own] * rates[stock, group[own], cell[visit]]
+    return tonnes
+
+
+@kernel
+def _add_rows(sums: Floats, row: Ints, values: Floats, weight: Floats) -> None:
+    for vessel in range(len(row)):
+        for stock in range(values.shape[1]):
+            sums[row[vessel], stock] += weight[vessel] * values[vessel, stock]
+
+
+@kernel
+def _barred(spent: Bools, holder: Ints, group: Ints, rates: Floats) -> Bools:
+    barred = np.zeros((len(holder), rates.shape[2]), np.bool_)
+    for vessel in range(len(holder)):
+        for stock in range(len(rates)):
+            if spent[holder[vessel], stock]:
+                for cell in range(rates.shape[2]):
+                    barred[vessel, cell] |= rates[stock, group[vessel], cell] > 0
+    return barred

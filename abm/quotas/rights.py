@@ -1,0 +1,131 @@
+"""Who holds what share of a TAC. Sparre 2008, D.6."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from abm.choice.prescribed import GivenEffort
+from spatial.arrays import Bools, Floats, Ints, ratio
+
+if TYPE_CHECKING:
+    from abm.assessment.logbooks import Logbooks
+    from abm.fleets.fleet import Fleet
+    from abm.harvest import Harvest
+
+System = Literal["pool", "individual", "transferable"]
+Basis = Literal["catching_power", "landings", "equal", "tonnage", "power"]
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """A TAC is split into pools, such as countries, and a pool may be split among its vessels."""
+
+    system: System
+    pools: tuple[str, ...]
+    pool_of_group: Mapping[str, Ints]
+    """For each fleet."""
+    history: Floats
+    """The pools' rights or landings before the run, by (years ago, pool, stock); 0 where none are given."""
+    basis: Basis
+    fading: float
+    rolling: bool
+
+
+class Rights:
+    """`pools` is each pool's share by (pool, stock), and `vessels[fleet]` each row's by (vessel, stock)."""
+
+    def __init__(self, sharing: Sharing, harvest: Harvest, logbooks: Logbooks) -> None:
+        self.sharing, self._harvest, self._logbooks = sharing, harvest, logbooks
+        self._history = sharing.history.copy()
+        self._given = self._history.sum(axis=(0, 1)) > 0
+        self._weights = sharing.fading ** np.arange(len(self._history))
+        self._settled = np.zeros(len(harvest.stocks), dtype=bool)
+        self._landed = np.zeros(self._history.shape[1:])
+        self.pools = np.ones(self._history.shape[1:])
+        self.vessels = {fleet.name: np.zeros((0, len(harvest.stocks))) for fleet in harvest.fleets}
+
+    @property
+    def follows_landings(self) -> bool:
+        return self.sharing.rolling or (self.sharing.basis == "landings" and not self._settled.all())
+
+    def pool_of(self, fleet: Fleet) -> Ints:
+        return self.sharing.pool_of_group[fleet.name].take(fleet.vessels.group)
+
+    def note_landings(self, fleet: Fleet, tonnes: Floats) -> None:
+        """A period's reported landings, by (vessel, stock)."""
+        self._record(fleet)[:, 0] += tonnes
+        self._landed += self._by_pool(fleet, tonnes * fleet.vessels.weight[:, None])
+
+    def allot(self, limited: Bools) -> None:
+        """Work out the year's shares. Unless they roll, the pools' are settled by a stock's first TAC."""
+        sharing, fleets = self.sharing, self._harvest.fleets
+        if sharing.system == "pool" and len(sharing.pools) == 1:
+            return
+        if self.follows_landings and fleets[0].clock.year_index:
+            self._start_new_year()
+        claims, able = zip(*map(self._claims, fleets), strict=True)
+        claimed = sum(map(self._by_pool, fleets, claims))
+        rights = np.where(self._given, np.tensordot(self._weights, self._history, 1), claimed)
+        rights = np.where(rights.any(axis=0), rights, sum(map(self._by_pool, fleets, able)))
+        self.pools = np.where(self._settled, self.pools, ratio(rights, rights.sum(axis=0)))
+        claims = tuple(
+            np.where(np.take(claimed, self.pool_of(fleet), axis=0) > 0, own, equal)
+            for fleet, own, equal in zip(fleets, claims, able, strict=True)
+        )
+        per_claim = ratio(self.pools, sum(map(self._by_pool, fleets, claims)))
+        for fleet, own in zip(fleets, claims, strict=True):
+            shares, held = own * per_claim[self.pool_of(fleet)], self.vessels[fleet.name]
+            if sharing.system == "transferable":  # property: it outlives the vessel, and entrants have none
+                shares[:, self._settled] = 0.0
+                shares[: len(held), self._settled] = held[:, self._settled]
+            self.vessels[fleet.name] = shares
+        if not sharing.rolling:
+            self._settled |= limited
+
+    def _start_new_year(self) -> None:
+        """The record's first place is the year under way. Eq. D.6.1.2."""
+        for fleet in self._harvest.fleets:
+            record = self._record(fleet)
+            record[:, 1:] = np.where(self._settled, record[:, 1:], record[:, :-1])
+            record[:, 0] = 0.0
+        if self.sharing.rolling:
+            self._history = np.concatenate([self._landed[None], self._history[:-1]])
+        self._landed = np.zeros_like(self._landed)
+
+    def _claims(self, fleet: Fleet) -> tuple[Floats, Floats]:
+        """By (vessel, stock): each row's claim, and its weight if it can catch the stock at all."""
+        vessels, parameters, basis = fleet.vessels, fleet.parameters, self.sharing.basis
+        reach = fleet.within_reach().reshape(len(vessels), len(fleet.areas) * len(fleet.riggings))
+
+        def within_reach(by_cell: Floats) -> Floats:
+            sums: Floats = np.einsum("vc,svc->vs", reach, by_cell[:, vessels.group])
+            return sums
+
+        able = np.sign(within_reach(parameters.gear.catches.astype(float))) * vessels.weight[:, None]
+        if basis == "landings":
+            return self._weights @ self._record(fleet)[:, 1:] * vessels.weight[:, None], able
+        if basis == "catching_power":
+            rates = self._logbooks.declared_rates(fleet, self._harvest.offer())
+            year, periods = fleet.clock.year_index, fleet.clock.periods
+            if isinstance(parameters.behaviour, GivenEffort):
+                days = parameters.behaviour.days.in_year(year).mean(axis=0).ravel() * periods
+                return (rates[:, 0] @ days)[None], able
+            days = parameters.max_days.in_year(year).mean(axis=0)[vessels.group] * periods
+            power = ratio(days * vessels.skill * vessels.weight, reach.sum(axis=1))
+            return within_reach(rates) * power[:, None], able
+        if basis == "equal" or not parameters.chooses:
+            return able, able
+        return able * getattr(vessels, basis)[:, None], able
+
+    def _by_pool(self, fleet: Fleet, by_vessel: Floats) -> Floats:
+        pool, pools = self.pool_of(fleet), len(self.sharing.pools)
+        return np.stack([np.bincount(pool, column, pools) for column in by_vessel.T], axis=1, dtype=float)
+
+    def _record(self, fleet: Fleet) -> Floats:
+        """Tonnes by (vessel, years ago, stock). Entrants inherit it."""
+        shape = (len(fleet.vessels), len(self._history) + 1, len(self._given))
+        return fleet.vessels.column("landings record", lambda: np.zeros(shape))

@@ -1,0 +1,148 @@
+"""When fishing must stop, for each holder to stay within its quotas."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from abm.assessment.logbooks import Logbooks
+from abm.harvest import Harvest, Haul
+from spatial.arrays import Bools, Floats, Ints, kernel
+from spatial.clock import Clock
+
+_MOST_ROUNDS = 2000
+
+
+def stop_at_quota(
+    haul: Haul,
+    harvest: Harvest,
+    logbooks: Logbooks,
+    clock: Clock,
+    holders: Sequence[Ints],
+    stops: Bools,
+    left: Floats,
+    tolerance: float,
+) -> tuple[Haul, Bools]:
+    """The haul as far as quotas let it go, and the quotas that are reached, by (holder, stock).
+
+    When a holder's quota is reached, its visits that land the stock stop, and the rest go on. `holders` is by
+    (fleet, vessel), `stops` says by (fleet, stock) who heeds a quota, and `left` is tonnes by (holder,
+    stock). Catch rates depend on the fishing done, so stops and rates are found in turn until they agree.
+    """
+    fleets, plans = harvest.fleets, haul.plans
+    shapes = [(len(fleet.parameters.groups), *fleet.cells) for fleet in fleets]
+    slots = list(accumulate((int(np.prod(shape)) for shape in shapes), initial=0))
+    parts = []
+    for index, (fleet, plan) in enumerate(zip(fleets, plans, strict=True)):
+        vessels, cells = fleet.vessels, len(fleet.areas) * len(fleet.riggings)
+        power, first_slot = (
+            vessels.weight * vessels.skill * clock.periods,
+            vessels.group * cells + slots[index],
+        )
+        for spell in plan.spells:
+            vessel, cell, days, _ = spell.visits
+            timing = np.full(len(days), spell.start), np.full(len(days), spell.end)
+            parts.append((holders[index][vessel], first_slot[vessel] + cell, days * power[vessel], *timing))
+    holder, slot, pace, start, planned = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order, heeds = np.argsort(holder, kind="stable"), np.repeat(stops.T, np.diff(slots), axis=1)
+
+    def tonnes_per_day(yields: Floats) -> Floats:
+        rates = [logbooks.declared_rates(fleet, yields).reshape(len(yields), -1) for fleet in fleets]
+        return np.concatenate(rates, axis=1)
+
+    rates, target = tonnes_per_day(haul.yields), left * (1 - tolerance)
+    for _ in range(_MOST_ROUNDS):
+        end, reached, days = _ends(order, holder, slot, pace, start, planned, rates, heeds, target)
+        pressure = harvest.no_pressure()
+        for fleet, shape, (first, last) in zip(fleets, shapes, pairwise(slots), strict=True):
+            harvest.add_pressure(pressure, fleet, days[first:last].reshape(shape))
+        deaths, yields = harvest.under(pressure)
+        rates, assumed = tonnes_per_day(yields), rates
+        if _agree(rates, assumed, tolerance):
+            break
+    ends = (end[first:last] for first, last in pairwise(accumulate((len(p[0]) for p in parts), initial=0)))
+    return Haul(
+        [plan.ended([next(ends) for _ in plan.spells]) for plan in plans], pressure, deaths, yields
+    ), reached
+
+
+@kernel
+def _agree(rates: Floats, assumed: Floats, tolerance: float) -> bool:
+    for stock in range(len(rates)):
+        for slot in range(rates.shape[1]):
+            if abs(rates[stock, slot] - assumed[stock, slot]) > tolerance * assumed[stock, slot]:
+                return False
+    return True
+
+
+@kernel
+def _ends(
+    order: Ints,
+    holder: Ints,
+    slot: Ints,
+    pace: Floats,
+    start: Floats,
+    planned: Floats,
+    rates: Floats,
+    heeds: Bools,
+    left: Floats,
+) -> tuple[Floats, Bools, Floats]:
+    """Each visit's end, the quotas reached, and the days at unit skill in each slot.
+
+    A slot is a fleet's group in a cell; `rates` and `heeds` are by (stock, slot). `pace` is days per year.
+    """
+    end, reached, first = planned.copy(), np.zeros(left.shape, np.bool_), 0
+    while first < len(order):
+        own, last = holder[order[first]], first + 1
+        while last < len(order) and holder[order[last]] == own:
+            last += 1
+        while True:
+            soonest, choke = np.inf, -1
+            for stock in range(len(rates)):
+                landed = 0.0
+                for place in range(first, last):
+                    visit = order[place]
+                    landed += rates[stock, slot[visit]] * pace[visit] * (end[visit] - start[visit])
+                if landed > left[own, stock] and not reached[own, stock]:
+                    moment = _moment(
+                        order[first:last], slot, pace, start, end, rates[stock], left[own, stock]
+                    )
+                    if moment < soonest:
+                        soonest, choke = moment, stock
+            if choke < 0:
+                break
+            reached[own, choke] = True
+            for place in range(first, last):
+                visit = order[place]
+                if heeds[choke, slot[visit]] and rates[choke, slot[visit]] > 0:
+                    end[visit] = max(min(end[visit], soonest), start[visit])
+        first = last
+    days = np.zeros(rates.shape[1])
+    for visit in range(len(slot)):
+        days[slot[visit]] += pace[visit] * (end[visit] - start[visit])
+    return end, reached, days
+
+
+@kernel
+def _moment(
+    visits: Ints, slot: Ints, pace: Floats, start: Floats, end: Floats, rates: Floats, left: float
+) -> float:
+    """When the visits' landings reach `left`. They grow along straight pieces, so Newton's step is exact."""
+    low, high = 1.0, 0.0
+    for visit in visits:
+        low, high = min(low, start[visit]), max(high, end[visit])
+    moment = low
+    for _ in range(100):
+        landed = slope = 0.0
+        for visit in visits:
+            rate = rates[slot[visit]] * pace[visit]
+            landed += rate * max(min(moment, end[visit]) - start[visit], 0.0)
+            slope += rate if start[visit] <= moment < end[visit] else 0.0
+        if abs(landed - left) <= 1e-14 * left:
+            return moment
+        low, high = (moment, high) if landed < left else (low, moment)
+        step = moment + (left - landed) / slope
+        if step == moment or high - low < 1e-15:
+            break
+        moment = step if low < step < high else (low + high) / 2
+    return moment
