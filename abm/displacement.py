@@ -17,15 +17,16 @@ from spatial.seasons import Span, stretches
 class Displacement:
     """Days that the reference regime's vessels spend where another regime's closures bar them.
 
-    `days[fleet]` is by (year, area closed, fate). The fates are the areas, then staying in port, then not
-    being in the fleet. A vessel's barred days go where its twin gives more of its days in the same stretch of
-    time; as far as the twin fishes fewer days, they stay in port. Given effort moves only where it grows.
+    `days[fleet]` is by (year, area closed, fate). The fates are the areas, then staying in port, not being in
+    the fleet, and trespassing. A vessel's barred days go where its twin gives more of its days in the same
+    stretch of time; as far as the twin fishes fewer days, they stay in port. Given effort moves only where it
+    grows.
     """
 
     def __init__(self, reference: Fishery, other: Fishery) -> None:
         self._reference, self._other = reference, other
         areas = len(reference.sea.areas)
-        self.days = {name: np.zeros((reference.clock.years, areas, areas + 2)) for name in reference.fleets}
+        self.days = {name: np.zeros((reference.clock.years, areas, areas + 3)) for name in reference.fleets}
         self._twins: dict[str, tuple[tuple[int, int], Ints]] = {}
 
     def observe(self) -> None:
@@ -38,22 +39,30 @@ class Displacement:
                 days = fleet.plan.days_during(span)
                 self.days[fleet.name][clock.year_index] += _trace(
                     days,
-                    days * barred,
+                    np.array(np.broadcast_to(barred, days.shape)),
                     fleet.vessels.weight,
                     self._twin_rows(fleet, twin),
                     twin.plan.days_during(span),
                     twin.vessels.weight,
                     fleet.parameters.chooses,
+                    twin.parameters.may_trespass,
                 )
 
     def _closed_stretches(self, fleet: Fleet, clock: Clock) -> Iterator[tuple[Span, Bools]]:
-        closures = [r for r in self._other.rules if isinstance(r, Closure) and fleet.name in r.scope.cells]
-        points = [point for closure in closures for point in closure.season.turning_points(clock.year)]
+        """What the other regime closes, and the reference does not."""
+        closures, shared = (
+            [rule for rule in model.rules if isinstance(rule, Closure) and fleet.name in rule.scope.cells]
+            for model in (self._other, self._reference)
+        )
+        shared = shared if fleet.parameters.may_trespass else []  # or else it has no days there
+        points = [point for each in (*closures, *shared) for point in each.season.turning_points(clock.year)]
         for span in stretches(clock.span, points):
-            if masks := [
-                c.scope.covers(fleet) for c in closures if c.season.covers(clock.year, sum(span) / 2)
-            ]:
-                yield span, reduce(np.logical_or, masks)
+            masks, already = (
+                [each.scope.covers(fleet) for each in own if each.season.covers(clock.year, sum(span) / 2)]
+                for own in (closures, shared)
+            )
+            if masks:
+                yield span, reduce(np.logical_or, masks) & ~reduce(np.logical_or, already, np.zeros(1, bool))
 
     def _twin_rows(self, fleet: Fleet, twin: Fleet) -> Ints:
         """For each of the fleet's rows, the twin's row with the same vessel, or -1."""
@@ -66,20 +75,21 @@ class Displacement:
 @kernel
 def _trace(
     days: Floats,
-    barred: Floats,
+    barred: Bools,
     weight: Floats,
     twin: Ints,
     twin_days: Floats,
     twin_weight: Floats,
     chooses: bool,
+    may_trespass: bool,
 ) -> Floats:
     vessels, areas, riggings = days.shape
-    fates, lost, gained = np.zeros((areas, areas + 2)), np.empty(areas), np.empty(areas)
+    fates, lost, gained = np.zeros((areas, areas + 3)), np.empty(areas), np.empty(areas + 3)
     for vessel in range(vessels):
         lost[:] = gained[:] = 0.0
         for area in range(areas):
             for rigging in range(riggings):
-                lost[area] += barred[vessel, area, rigging]
+                lost[area] += days[vessel, area, rigging] * barred[vessel, area, rigging]
         if lost.sum() == 0:
             continue
         row, moving = twin[vessel], 0.0
@@ -88,14 +98,15 @@ def _trace(
         if activity > 0:
             for area in range(areas):
                 for rigging in range(riggings):
-                    unbarred = days[vessel, area, rigging] - barred[vessel, area, rigging]
-                    gained[area] += max(
+                    closed = barred[vessel, area, rigging]
+                    unbarred = 0.0 if closed else days[vessel, area, rigging]
+                    gained[areas + 2 if closed and may_trespass else area] += max(
                         twin_days[row, area, rigging] / (activity if chooses else 1) - unbarred, 0.0
                     )
             moving = min(activity if chooses else gained.sum() / lost.sum(), 1.0) if gained.sum() > 0 else 0.0
         for area in range(areas):
             if lost[area] > 0 and moving > 0:
-                fates[area, :areas] += gained * (staying * lost[area] * moving / gained.sum())
+                fates[area] += gained * (staying * lost[area] * moving / gained.sum())
             fates[area, areas] += staying * lost[area] * (1 - moving)
             fates[area, areas + 1] += (weight[vessel] - staying) * lost[area]
     return fates

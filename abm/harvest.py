@@ -14,9 +14,9 @@ from abm.economics.accounts import DISCARDED, LANDED, VALUE
 from abm.economics.purse import Catch
 from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Plan
-from abm.fleets.sorting import SUPPORT, Sorter
+from abm.fleets.sorting import DISCARDED_FISH, LANDED_FISH, SUPPORT, Sorter
 from abm.setup import Setup
-from spatial.arrays import Floats, kernel
+from spatial.arrays import Floats, kernel, ratio
 from spatial.clock import DAYS_PER_YEAR, Clock
 from spatial.randomness import Draws
 from spatial.stocks.mortality import Deaths
@@ -126,6 +126,15 @@ class Harvest:
         if self._on_offer is None:
             self._on_offer = self._yields([stock.numbers for stock in self.stocks])
         return self._on_offer
+
+    def nominal(self, index: int) -> tuple[Floats, Floats]:
+        """A stock's F, in any unit, and its kg landed per fish, by age, if all gears fished everywhere."""
+        pressure, cohorts = self.no_pressure(), self.stocks[index].biology.cohorts
+        for fleet in self.fleets:
+            self.add_pressure(pressure, fleet, np.ones((len(fleet.parameters.groups), *fleet.cells)))
+        fates = cohorts.pool(np.einsum("qagc,ag->qc", self.fates[index], pressure[index]) * cohorts.share)
+        caught = fates[LANDED_FISH] + fates[DISCARDED_FISH]
+        return caught, ratio(fates[LANDED], caught)
 
     def rates(self, fleet: Fleet, yields: Floats) -> Floats:
         return _rates(self.catchability[fleet.name], yields, self.gears[fleet.name].start)

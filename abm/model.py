@@ -1,6 +1,5 @@
 """The model: one regime, one replicate."""
 
-from copy import deepcopy
 from typing import Any
 
 import mesa
@@ -10,7 +9,9 @@ from abm.agents import Vessel
 from abm.assessment.logbooks import Logbooks
 from abm.fleets.fleet import Fleet
 from abm.fleets.planning import make_plan
+from abm.fleets.renewal import Renewal
 from abm.harvest import Harvest
+from abm.management.manager import Manager
 from abm.quotas.quotas import Quotas
 from abm.setup import Setup
 from spatial.clock import Clock
@@ -27,12 +28,13 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         self.clock = Clock(setup.start, setup.years, setup.periods)
         self.stocks = {biology.name: Stock(biology, self.clock, draws) for biology in setup.stocks}
         self.fleets = {fleet.name: Fleet(fleet, self.clock, draws) for fleet in setup.fleets}
-        self.harvest = Harvest(
-            setup, list(self.stocks.values()), list(self.fleets.values()), self.clock, draws
-        )
-        self.logbooks = Logbooks(self.harvest, self.clock, draws, False)
-        self.quotas = Quotas(setup.regulations, self.harvest, self.logbooks, self.clock)
-        self.rules = [*deepcopy(setup.regulations.rules), self.quotas]
+        regulations, fleets = setup.regulations, list(self.fleets.values())
+        self.renewal = Renewal(regulations, fleets, self.clock)
+        self.harvest = Harvest(setup, list(self.stocks.values()), fleets, self.clock, draws)
+        self.logbooks = Logbooks(self.harvest, self.clock, draws, regulations.policy.reads_logbooks)
+        self.quotas = Quotas(regulations, self.harvest, self.logbooks, self.clock)
+        self.manager = Manager(regulations, self.harvest, self.logbooks, self.quotas, self.clock, draws)
+        self.rules = self.manager.standing
         self._vessel_agents: dict[tuple[str, int], Vessel] = {}
         self._has_agents = False
 
@@ -41,14 +43,12 @@ class Fishery(mesa.Model):  # type: ignore[misc]
             raise RuntimeError(
                 f"The scenario ends with {self.clock.year - 1}; raise time.years to go further"
             )
-        for fleet in self.fleets.values():
-            fleet.enter_and_exit()
+        self.renewal.enter_and_exit()
         for stock in self.stocks.values():
             stock.recruit()
         self.harvest.prepare(self.quotas.lease_prices())
         if self.clock.starts_year:
-            self.logbooks.open_year()
-            self.quotas.allot(self.setup.regulations.tac[self.clock.year_index], self.rules)
+            self.rules = self.manager.decide()
         self.quotas.announce()
         plans = [make_plan(fleet, self.rules) for fleet in self.fleets.values()]
         haul = self.quotas.limit(self.harvest.attempt(plans))
@@ -59,7 +59,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
                 rule.record(fleet, plan)
         self.quotas.settle()
         if self.clock.ends_year:
-            self.logbooks.close_year()
+            self.manager.review()
         for stock in self.stocks.values():
             stock.migrate_and_age()
         self.clock.advance()

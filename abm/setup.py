@@ -5,6 +5,9 @@ from typing import Literal
 
 from abm.economics.market import Market
 from abm.fleets.fleet import FleetParameters
+from abm.management.buyback import Buyback
+from abm.management.capacity import Cap
+from abm.management.policy import Policy
 from abm.management.rule import Rule
 from abm.quotas.rights import Sharing
 from spatial.arrays import Floats
@@ -25,6 +28,9 @@ class Regulations:
     over_quota: OverQuota
     sharing: Sharing
     landing_obligation: frozenset[str]
+    policy: Policy
+    caps: tuple[Cap, ...]
+    buybacks: tuple[Buyback, ...]
 
 
 @dataclass(frozen=True)

@@ -130,9 +130,9 @@ def vessels(model: Fishery) -> list[Block]:
 def displacement(model: Fishery, traced: Displacement) -> list[Block]:
     """Only rows with days. A vessel that did not move has an empty `to_area`."""
     areas, blocks = model.sea.area_names, []
-    fates = np.array(["moved"] * len(areas) + ["in_port", "not_in_fleet"], dtype=object)
+    fates = np.array(["moved"] * len(areas) + ["in_port", "not_in_fleet", "trespassed"], dtype=object)
     for name, days in traced.days.items():
-        axes = {"year": _years(model), "fleet": [name], "from_area": areas, "to_area": [*areas, "", ""]}
+        axes = {"year": _years(model), "fleet": [name], "from_area": areas, "to_area": [*areas, "", "", ""]}
         block = _block(axes, days=days) | {"fate": np.resize(fates, days.size)}
         blocks.append({column: values[days.ravel() > 1e-12] for column, values in block.items()})
     return blocks

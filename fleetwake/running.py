@@ -69,9 +69,8 @@ def run(
 
 
 def _limits_chosen_days(setup: Setup) -> bool:
-    limited = {
-        name for rule in setup.regulations.rules if isinstance(rule, SeaDayLimit) for name in rule.scope.cells
-    }
+    rules = [*setup.regulations.rules, *(each.limit for each in setup.regulations.policy.sea_days)]
+    limited = {name for rule in rules if isinstance(rule, SeaDayLimit) for name in rule.scope.cells}
     return any(getattr(fleet.behaviour, "go", None) for fleet in setup.fleets if fleet.name in limited)
 
 

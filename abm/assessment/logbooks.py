@@ -16,10 +16,12 @@ KG, FISH = range(2)
 
 
 class Sample(NamedTuple):
-    """A year's catch of one stock, each by (landed or discarded, kg or fish, fleet, age)."""
+    """A year's catch of one stock, as it was and as it is perceived, by (landed or discarded, fleet, age)."""
 
-    true: Floats
-    perceived: Floats
+    true_kg: Floats
+    true_fish: Floats
+    kg: Floats
+    fish: Floats
 
 
 class Logbooks:
@@ -115,7 +117,7 @@ class Logbooks:
                 perceived[LANDED if kind == "landings" else DISCARDED, :, place] *= luck * (
                     1 + bias.at(self._clock)
                 )
-        return Sample(true, perceived)
+        return Sample(true[:, KG], true[:, FISH], perceived[:, KG], perceived[:, FISH])
 
 
 @kernel

@@ -31,7 +31,7 @@ class Timetable:
     effort: GivenEffort
     clock: Clock
 
-    def plan(self, open: Bools) -> Visits:
+    def plan(self, open: Bools, lawless: Bools | None = None) -> Visits:
         given = self.effort.days.at(self.clock)
         days = given * open
         if self.effort.spreads:

@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from abm.choice import logit
+from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
+from abm.choice.recollection import Recollection
+from abm.choice.thumb import Caution, CautiousDays
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.utility import Utility
 from abm.fleets.plans import Plan, Visits
@@ -26,6 +29,9 @@ if TYPE_CHECKING:
 class Behaviour:
     go: Utility | None
     """None: every available day is used."""
+    caution: Caution | None
+    trespass: Utility | None
+    """None: closures are obeyed."""
     area: Utility
     rigging: Utility
     start_shares: Mapping[str, Varying]
@@ -45,15 +51,31 @@ class Skippers:
         self.fleet, self._behaviour = fleet, behaviour
         self.expectations = Expectations(fleet, behaviour.learning)
         self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal)
+        self.recollection = Recollection(fleet)
+        self._cautious = behaviour.caution and CautiousDays(fleet, behaviour.caution)
         self._pays_to_change = bool(fleet.parameters.costs.change.values.any())
         self._first_bill: Floats | None = None
         """Without randomness: the mean cost of taking each cell at the start of the period."""
 
-    def plan(self, open: Bools) -> Visits:
-        """What the vessels would do in a whole period with these (vessel, area, rigging) open."""
-        fleet, behaviour = self.fleet, self._behaviour
-        rigging = RiggingChoice(self, behaviour.rigging, open)
-        area = AreaChoice(self, behaviour.area, rigging)
+    def plan(self, open: Bools, lawless: Bools | None = None) -> Visits:
+        """What the vessels would do in a whole period with these (vessel, area, rigging) open.
+
+        `lawless` is what would be open but for the closures, if they may be broken.
+        """
+        lawful = self._choice(open)
+        if lawless is None or self._behaviour.trespass is None:
+            return self._visits(lawful)
+        obeying, tempted = self._visits(lawful), self._visits(self._choice(lawless, lawful.below))
+        return TrespassChoice(self._behaviour.trespass, lawful).visits(obeying, tempted)
+
+    def _choice(self, open: Bools, like: RiggingChoice | None = None) -> AreaChoice:
+        rigging = RiggingChoice(self, self._behaviour.rigging, open)
+        if like:
+            rigging.share_prospects(like)
+        return AreaChoice(self, self._behaviour.area, rigging)
+
+    def _visits(self, area: AreaChoice) -> Visits:
+        fleet, rigging = self.fleet, area.below
         days, chance_of_any = self._days(area)
         if not fleet.draws.random:
             shares = area.probabilities[:, :, None] * rigging.probabilities
@@ -90,6 +112,9 @@ class Skippers:
     def learn(self, visits: Visits, rates: Floats) -> None:
         self.expectations.learn(visits, rates)
         self.habits.learn(visits)
+        self.recollection.learn(visits, rates)
+        if self._cautious:
+            self._cautious.learn()
 
     def _days(self, area: AreaChoice) -> tuple[Floats, Floats]:
         """Each vessel's days, and the chance that it leaves port at all.
@@ -98,6 +123,8 @@ class Skippers:
         """
         fleet, behaviour, vessels = self.fleet, self._behaviour, self.fleet.vessels
         days = fleet.parameters.max_days.at(fleet.clock).take(vessels.group)
+        if self._cautious:
+            days *= self._cautious.share()
         if behaviour.go is None:
             return days, np.sign(days)
         chance = GoChoice(self, behaviour.go, area).probabilities

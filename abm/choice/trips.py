@@ -13,6 +13,7 @@ import numpy as np
 
 from abm.choice import logit
 from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
+from abm.choice.recollection import RECALLED
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
 from abm.economics.transfers import add_expected_levies
@@ -74,11 +75,30 @@ class _Selection(Choice):
         return logit.averaged_over_last_choice(*logit.probabilities(utility - bonus * last), bonus, last)
 
 
+class _Recalled:
+    """A term of the ad hoc rules. An area's is the sum over its riggings."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, choice: _Selection, owner: type) -> Floats:
+        totals = choice._skippers.recollection.recall(self._name)
+        return totals if len(choice.shape) == totals.ndim else totals.sum(axis=2)
+
+
 class RiggingChoice(_Selection):
     """Which rigging, were the vessel to fish in each area. Arrays are by (vessel, area, rigging)."""
 
     name = "rigging"
-    TERMS = (*_PROSPECTS, "tradition", "habit", "change_cost", *CHARACTERISTICS)
+    TERMS = (*_PROSPECTS, "tradition", "habit", "change_cost", *RECALLED, *CHARACTERISTICS)
+
+    last_days = _Recalled()
+    last_revenue = _Recalled()
+    last_cash_flow = _Recalled()
+
+    def share_prospects(self, other: RiggingChoice) -> None:
+        """Take over what another choice of this period has worked out, where rules make no difference."""
+        vars(self).update({name: vars(other)[name] for name in _PROSPECTS if name in vars(other)})
 
     @cached_property
     def value_per_day(self) -> Floats:
@@ -183,8 +203,20 @@ class AreaChoice(_Selection):
     """Which area. Arrays are by (vessel, area)."""
 
     name = "area"
-    TERMS = (*_PROSPECTS, "distance", "crowding", "tradition", "habit", "rigging_logsum", *CHARACTERISTICS)
+    TERMS = (
+        *_PROSPECTS,
+        "distance",
+        "crowding",
+        "tradition",
+        "habit",
+        "rigging_logsum",
+        *RECALLED,
+        *CHARACTERISTICS,
+    )
 
+    last_days = _Recalled()
+    last_revenue = _Recalled()
+    last_cash_flow = _Recalled()
     value_per_day = _FromBelow()
     profit_per_day = _FromBelow()
     risk = _FromBelow()

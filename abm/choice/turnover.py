@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import expit
 
+from abm.choice.thumb import Thumb, ThumbDecision
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import PROFIT, REVENUE
-from spatial.arrays import Bools, Floats, ratio
+from abm.management.capacity import Cap, Register
+from spatial.arrays import Floats, ratio
 from spatial.clock import Varying
 from spatial.randomness import uniforms
 
@@ -21,12 +23,10 @@ if TYPE_CHECKING:
 EXITS = {"decommission": "decommissioned", "withdrawal": "withdrawn", "attrition": "worn_out"}
 """The ways out in the order in which they are offered, each with its name in the results."""
 
-CAPACITIES = ("vessels", "tonnage", "power")
-
 
 @dataclass(frozen=True)
 class TurnoverRules:
-    decisions: Mapping[str, Utility]
+    decisions: Mapping[str, Utility | Thumb]
     """Any of `EXITS`, and `investment`."""
     yearly: bool
     record_years: int
@@ -35,9 +35,7 @@ class TurnoverRules:
     premium: Varying
     """Paid for decommissioning, by (year, 1, group). Where it is 0 there is no offer."""
     vessel_price: Varying
-    caps: Mapping[str, Varying]
-    """Any of `CAPACITIES`, by (year, 1)."""
-    replace_decommissioned: bool
+    licences: Cap | None
 
 
 class TurnoverChoice(Choice):
@@ -53,9 +51,9 @@ class TurnoverChoice(Choice):
         *CHARACTERISTICS,
     )
 
-    def __init__(self, turnover: Turnover, decision: str) -> None:
-        super().__init__(turnover.fleet, turnover.rules.decisions[decision])
-        self._turnover, self.name = turnover, decision
+    def __init__(self, turnover: Turnover, decision: str, utility: Utility, register: Register) -> None:
+        super().__init__(turnover.fleet, utility)
+        self._turnover, self.name, self._register = turnover, decision, register
 
     @property
     def profit(self) -> Floats:
@@ -75,20 +73,28 @@ class TurnoverChoice(Choice):
 
     @property
     def vessel_price(self) -> Floats:
-        return self._turnover.rules.vessel_price.at(self.clock)[self.vessels.group]
+        """What the owner pays: for an investment, less its subsidy."""
+        price = self._turnover.rules.vessel_price.at(self.clock)
+        if self.name == "investment":
+            price = price * np.maximum(
+                1 - self.fleet.parameters.levies.investment_subsidy.at(self.clock), 1e-9
+            )
+        return price[self.vessels.group]
 
     @property
     def vacant_licences(self) -> Floats:
         """The free share of the tightest cap."""
-        caps = self._turnover.caps()
-        capped = np.isfinite(caps)
-        return np.full(self.shape, ratio(self._turnover.room()[capped], caps[capped]).min(initial=1.0))
+        return self._register.vacancy(self.fleet)
 
 
 class Turnover:
     def __init__(self, fleet: Fleet, rules: TurnoverRules) -> None:
         self.fleet, self.rules = fleet, rules
-        self._retired = np.zeros(len(CAPACITIES))
+        self._thumbs = {
+            name: ThumbDecision(fleet, rule)
+            for name, rule in rules.decisions.items()
+            if isinstance(rule, Thumb)
+        }
         self._length = min(rules.record_years, fleet.clock.years) * fleet.clock.periods
 
     def keep_record(self) -> None:
@@ -104,77 +110,56 @@ class Turnover:
         mean: Floats = np.einsum("vt,t->v", self._record(item), weights) / weights.sum() * clock.periods
         return mean
 
-    def decide(self) -> None:
-        """Let vessels leave, then invest. The first decision waits for the first accounts."""
-        clock = self.fleet.clock
-        if clock.tick == 0 or (self.rules.yearly and not clock.starts_year):
-            return
+    @property
+    def is_due(self) -> bool:
+        return self.fleet.clock.starts_year or not self.rules.yearly
+
+    @property
+    def invests(self) -> bool:
+        return "investment" in self.rules.decisions
+
+    def leave(self, register: Register) -> None:
+        fleet = self.fleet
+        for thumb in self._thumbs.values() if fleet.clock.starts_year else ():
+            thumb.review()
         for decision in EXITS:
-            if decision in self.rules.decisions:
-                self._leave(TurnoverChoice(self, decision))
-        if "investment" in self.rules.decisions:
-            self._invest(TurnoverChoice(self, "investment"))
+            if decision not in self.rules.decisions:
+                continue
+            leaving = self._accepting(decision, register)
+            if decision == "decommission":
+                premium = self.rules.premium.at(fleet.clock)[fleet.vessels.group]
+                register.decommission(fleet, leaving * (decision in self._thumbs or premium > 0), premium)
+            else:
+                fleet.vessels.weight -= leaving
+                fleet.note(EXITS[decision], leaving.sum())
 
-    def caps(self) -> Floats:
-        caps, clock = self.rules.caps, self.fleet.clock
-        return np.array([float(caps[name].at(clock)) if name in caps else np.inf for name in CAPACITIES])
+    def orders(self, register: Register) -> Floats:
+        """Each vessel's owner may order a sister ship. Eq. C.7.1.5."""
+        return self._accepting("investment", register)
 
-    def room(self) -> Floats:
-        """What is left under each cap. Sparre 2008, A.4.6."""
-        return np.maximum(self.caps() - self._retired - self.fleet.vessels.weight @ self._sizes(), 0.0)
-
-    def _leave(self, choice: TurnoverChoice) -> None:
-        leaving = self._accepting(choice)
-        if choice.name == "decommission":
-            leaving *= choice.premium > 0
-            self.fleet.note("premiums", leaving @ choice.premium)
-            if not self.rules.replace_decommissioned:
-                self._retired += leaving @ self._sizes()
-        self.fleet.vessels.weight -= leaving
-        self.fleet.note(EXITS[choice.name], leaving.sum())
-
-    def _invest(self, choice: TurnoverChoice) -> None:
-        """Each vessel's owner may order a sister ship, as far as the licences go. Eq. C.7.1.5."""
-        orders = self._accepting(choice)
-        if self.fleet.draws.random:
-            orders *= self._licensed(orders > 0)
-        else:
-            wanted = orders @ self._sizes()
-            orders *= (self.room()[wanted > 0] / wanted[wanted > 0]).min(initial=1.0)
-        self.fleet.note("entered", orders.sum())
-        self.fleet.note("investment", orders @ choice.vessel_price)
-        clock = self.fleet.clock
-        if self.fleet.draws.random:
+    def build(self, orders: Floats) -> None:
+        fleet, clock, group = self.fleet, self.fleet.clock, self.fleet.vessels.group
+        spent = orders * self.rules.vessel_price.at(clock)[group]
+        fleet.note("entered", orders.sum())
+        fleet.note("investment", spent.sum())
+        fleet.note(
+            "investment_subsidies", spent @ fleet.parameters.levies.investment_subsidy.at(clock)[group]
+        )
+        if fleet.draws.random:
             date = str(clock.year) if self.rules.yearly else f"{clock.year}.{clock.period}"
-            self.fleet.vessels.launch(np.flatnonzero(orders), clock.year, date)
+            fleet.vessels.launch(np.flatnonzero(orders), clock.year, date)
         else:
-            self.fleet.vessels.launch_fractions(orders, clock.year)
+            fleet.vessels.launch_fractions(orders, clock.year)
 
-    def _licensed(self, applies: Bools) -> Bools:
-        """Applicants are served in random order, each if it still fits."""
-        queue, sizes, room = np.flatnonzero(applies), self._sizes(), self.room()
-        granted = np.zeros(len(applies), dtype=bool)
-        for row in queue[np.argsort(self._uniforms("licence")[queue])]:
-            if (sizes[row] <= room + 1e-9).all():
-                granted[row] = True
-                room -= sizes[row]
-        return granted
-
-    def _accepting(self, choice: TurnoverChoice) -> Floats:
+    def _accepting(self, decision: str, register: Register) -> Floats:
         """How much of each row accepts: all or nothing when drawn, else its expected fraction."""
-        chance = expit(choice.utility()[:, 0])
-        share = self._uniforms(choice.name) < chance if self.fleet.draws.random else chance
-        accepting: Floats = self.fleet.vessels.weight * share
+        fleet, utility = self.fleet, self.rules.decisions[decision]
+        if isinstance(utility, Thumb):
+            return self._thumbs[decision].accepting()
+        chance = expit(TurnoverChoice(self, decision, utility, register).utility()[:, 0])
+        share = uniforms(fleet.stream(decision), fleet.vessels.key) < chance if fleet.draws.random else chance
+        accepting: Floats = fleet.vessels.weight * share
         return accepting
-
-    def _uniforms(self, purpose: str) -> Floats:
-        return uniforms(self.fleet.stream(purpose), self.fleet.vessels.key)
-
-    def _sizes(self) -> Floats:
-        """Each vessel's share of `CAPACITIES`; 0 where it is not known, and so not capped."""
-        vessels = self.fleet.vessels
-        sizes: Floats = np.nan_to_num(np.c_[np.ones(len(vessels)), vessels.tonnage, vessels.power])
-        return sizes
 
     def _record(self, item: int) -> Floats:
         vessels = self.fleet.vessels

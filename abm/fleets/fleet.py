@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.assessment.reporting import Reporting
+from abm.choice.compliance import Enforcement, fines
 from abm.choice.prescribed import GivenEffort
 from abm.choice.skippers import Behaviour
 from abm.choice.turnover import EXITS, Turnover, TurnoverRules
@@ -52,10 +53,15 @@ class FleetParameters:
     reporting: Reporting | None
     behaviour: Behaviour | GivenEffort
     turnover: TurnoverRules | None
+    enforcement: Enforcement | None = None
 
     @property
     def chooses(self) -> bool:
         return isinstance(self.behaviour, Behaviour)
+
+    @property
+    def may_trespass(self) -> bool:
+        return isinstance(self.behaviour, Behaviour) and self.behaviour.trespass is not None
 
 
 class Fleet:
@@ -79,7 +85,7 @@ class Fleet:
         self.purse = Purse(self)
         self.lease_cost: Floats | None = None
         """What a day's quota is expected to cost at unit skill, by (group, cell)."""
-        self.events = {name: np.zeros(clock.years) for name in (*MOVES, *FLOWS)}
+        self.events = {name: np.zeros(clock.years) for name in (*MOVES, *FLOWS, "trespass_days")}
 
     def note(self, event: str, amount: float | Floats) -> None:
         self.events[event][self.clock.year_index] += amount
@@ -87,12 +93,6 @@ class Fleet:
     def stream(self, purpose: str) -> np.uint64:
         """This period's random stream for a decision."""
         return self.draws.stream(purpose, self.clock.year, self.clock.period)
-
-    def enter_and_exit(self) -> None:
-        if self.clock.starts_year and self.clock.year_index:
-            self.vessels.age += self.vessels.weight > 0
-        if self.turnover:
-            self.turnover.decide()
 
     def within_reach(self, barred: Sequence[NDArray[Any]] = ()) -> Bools:
         """Where each vessel can fish, by (vessel, area, rigging), but for what is `barred`."""
@@ -127,7 +127,7 @@ class Fleet:
     def settle(self, plan: Plan, catch: Catch) -> None:
         """Pay and be paid for the period, and learn from it."""
         clock, visits = self.clock, plan.visits
-        self.purse.settle(visits, catch, self.planner.refit(plan), None)
+        self.purse.settle(visits, catch, self.planner.refit(plan), fines(self, plan))
         self.plan = plan
         self.days_by_group(visits, self.vessels.weight).sum(
             axis=0, out=self.effort[clock.year_index, clock.season]

@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.fleets.plans import Plan, Spell, Visits
-from abm.management.restrictions import Allowance, SeaDayLimit
+from abm.management.restrictions import Allowance, Closure, SeaDayLimit
 from abm.management.rule import Rule, checked
-from spatial.arrays import ratio
+from spatial.arrays import Bools, ratio
 from spatial.seasons import Span, stretches
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
+
+
+class _Barred(NamedTuple):
+    firmly: list[NDArray[Any]]
+    by_law: list[NDArray[Any]]
+    """Closures, for a fleet that may break them."""
 
 
 def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
@@ -26,11 +32,16 @@ def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
     spells: list[Spell] = []
     for start, end in stretches(period, [point for rule in rules for point in rule.turning_points(fleet)]):
         answers = [(rule, rule.forbids(fleet, (start + end) / 2)) for rule in rules]
-        barred = [checked(mask, fleet, rule) for rule, mask in answers if mask is not None]
+        barred = _Barred([], [])
+        for rule, mask in answers:
+            if mask is not None:
+                leaks = isinstance(rule, Closure) and fleet.parameters.may_trespass
+                (barred.by_law if leaks else barred.firmly).append(checked(mask, fleet, rule))
         if allowances:
             spells += _within_allowances(fleet, barred, allowances, (start, end))
         else:
-            spells.append(Spell(fleet.planner.plan(fleet.within_reach(barred)), start, end))
+            visits, closed = _choose(fleet, barred)
+            spells.append(Spell(visits, start, end, closed=closed))
     plan = Plan((len(fleet.vessels), *fleet.cells), period, spells)
     for rule in rules:
         if (share := rule.allows(fleet, plan)) is not None:
@@ -38,8 +49,17 @@ def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
     return plan
 
 
+def _choose(fleet: Fleet, barred: _Barred) -> tuple[Visits, Bools | None]:
+    """A whole period's visits, and the ground on which they would trespass."""
+    open = fleet.within_reach([*barred.firmly, *barred.by_law])
+    if not barred.by_law:
+        return fleet.planner.plan(open), None
+    lawless = fleet.within_reach(barred.firmly)
+    return fleet.planner.plan(open, lawless), lawless & ~open
+
+
 def _within_allowances(
-    fleet: Fleet, barred: list[NDArray[Any]], allowances: Sequence[Allowance], stretch: Span
+    fleet: Fleet, barred: _Barred, allowances: Sequence[Allowance], stretch: Span
 ) -> Iterator[Spell]:
     """Each vessel fishes until an allowance runs out, and then chooses again among what is left."""
     count, end = len(fleet.vessels), stretch[1]
@@ -47,7 +67,7 @@ def _within_allowances(
     spent = np.array([allowance.left <= 1e-9 for allowance in allowances])
     for turn in range(len(allowances) + 1):
         used_up = [out[:, None, None] & each.covers for out, each in zip(spent, allowances, strict=True)]
-        everyone = fleet.planner.plan(fleet.within_reach([*barred, *used_up]))
+        everyone, closed = _choose(fleet, barred._replace(firmly=[*barred.firmly, *used_up]))
         visits = Visits._make(column[begins[everyone.vessel] < end] for column in everyone)
         vessel, time = visits.vessel, end - begins[visits.vessel]
         days = visits.days * time * fleet.clock.periods
@@ -59,7 +79,7 @@ def _within_allowances(
             left = np.maximum(allowance.left[vessel], 0)
             np.divide(left, if_it_goes, out=room, where=counted & (if_it_goes > left))
         kept = rooms.min(axis=0)
-        yield Spell(visits, begins[vessel], end - time * (1 - kept), follows_limit=turn > 0)
+        yield Spell(visits, begins[vessel], end - time * (1 - kept), follows_limit=turn > 0, closed=closed)
 
         for counted, allowance in zip(counts, allowances, strict=True):
             allowance.left[:] -= np.bincount(vessel, days * kept * counted, count)

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.seasons import Span
 
 
@@ -48,6 +48,8 @@ class Spell(NamedTuple):
     end: Floats | float
     follows_limit: bool = False
     """Whether these vessels are choosing again, because a limit stopped them."""
+    closed: Bools | None = None
+    """Where a visit is a trespass, by (vessel, area, rigging); None if none can be."""
 
 
 class Plan:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -27,6 +28,13 @@ class Groups:
 
     def __len__(self) -> int:
         return len(self.port)
+
+    @cached_property
+    def segment(self) -> Ints:
+        """Numbers the combinations of size class and country."""
+        numbers: dict[tuple[str, str], int] = {}
+        kinds = zip(self.size_class, self.country, strict=True)
+        return np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds])
 
     def sum_over_class(self, by_group: Floats) -> Floats:
         """Replace each group's values by the sum for its size class."""

@@ -9,7 +9,7 @@ from abm.management.rule import Rule
 from abm.setup import Setup
 from fleetwake.errors import InputError, SettingError, unknown
 from fleetwake.examples import MAIN_FILE
-from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
+from fleetwake.scenario.assembly.choices import RESERVED_TERMS
 from fleetwake.scenario.assembly.regimes import build_setups
 from fleetwake.scenario.inheritance import locate
 from fleetwake.scenario.schema.document import Document
@@ -55,7 +55,7 @@ def load(
     Raises `InputError`, naming the file and the key.
     """
     path, terms = locate(source), dict(terms or {})
-    if taken := BUILT_IN_TERMS & terms.keys():
+    if taken := RESERVED_TERMS & terms.keys():
         raise InputError(f"terms: {min(taken)!r} is a built-in term; give yours another name")
     try:
         files = Source(path, changes or {})

@@ -31,6 +31,9 @@ class Biology:
     f_ages: Bools
     """The ages over which fishing mortality is averaged."""
     f_method: FMethod
+    blim: float | None = None
+    bpa: float | None = None
+    """Tonnes of SSB."""
 
 
 class Stock:
@@ -94,11 +97,27 @@ class Stock:
         if self._clock.ends_year:
             self.numbers = self.numbers @ self.biology.cohorts.ageing
 
-    def fishing_mortality(self) -> Floats:
-        """The whole stock's F, by (year, age)."""
-        by_period = stock_mortality(self.biology.cohorts.pool(self._tallies), self.biology.f_method)
-        by_year: Floats = by_period.sum(axis=1)
+    def fishing_mortality(self, years: int | slice = slice(None)) -> Floats:
+        """The whole stock's F, by (year, age); by age for one year."""
+        by_period = stock_mortality(self.biology.cohorts.pool(self._tallies[years]), self.biology.f_method)
+        by_year: Floats = by_period.sum(axis=-2)
         return by_year
+
+    def by_age(self) -> tuple[Floats, Floats, Floats]:
+        """On 1 January, over all areas: fish, the year's natural mortality, and kg of spawner per fish.
+
+        The fish include the recruits that are still to come this year.
+        """
+        clock, cohorts = self._clock, self.biology.cohorts
+        numbers = self.numbers + np.outer(self._year_class, cohorts.entry[1:].sum(axis=0))
+        natural = self.biology.natural_mortality.in_year(clock.year_index).mean(axis=0) * clock.periods
+        present = numbers + 1e-200  # so that an age without fish has the areas' mean
+        sums = np.array(
+            [numbers, present, present * natural, self.numbers * self.sizes.january_mature_weight]
+        )
+        fish, weights, deaths, spawners = cohorts.pool(sums.sum(axis=1))
+        mature = cohorts.pool(self.sizes.january_mature_weight.mean(axis=0) * cohorts.share)
+        return fish, deaths / weights, np.where(fish > 0, spawners / weights, mature)
 
     def grow(self) -> None:
         """Set the sizes for the year that the clock has just entered."""

@@ -4,13 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Learning
+from abm.choice.recollection import RECALLED
 from abm.choice.skippers import Behaviour
+from abm.choice.thumb import Caution, Thumb
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
-from abm.choice.turnover import CAPACITIES, EXITS, TurnoverChoice, TurnoverRules
+from abm.choice.turnover import EXITS, TurnoverChoice, TurnoverRules
 from abm.choice.utility import CHARACTERISTICS, Choice, Measure, Term, Utility
 from abm.fleets.vessels import Vessels
+from abm.management.capacity import CAPACITIES, Cap
 from fleetwake.errors import unknown
+from fleetwake.scenario.assembly.capacity import from_second_year
 from fleetwake.scenario.parameters import Grid, Parameters, as_shares, known_names
 from fleetwake.scenario.schema import choices as schema
 from fleetwake.scenario.schema.fleets import Fleet
@@ -19,8 +24,16 @@ from spatial.arrays import Floats
 from spatial.clock import Varying
 
 _KINDS: dict[str, type[Choice]] = {"go": GoChoice, "area": AreaChoice, "rigging": RiggingChoice}
-BUILT_IN_TERMS = {*GoChoice.TERMS, *AreaChoice.TERMS, *RiggingChoice.TERMS, *TurnoverChoice.TERMS}
-_BELIEVED = {"value_per_day", "profit_per_day", "risk", "closed_value"}
+BUILT_IN_TERMS = {
+    *GoChoice.TERMS,
+    *AreaChoice.TERMS,
+    *RiggingChoice.TERMS,
+    *TrespassChoice.TERMS,
+    *TurnoverChoice.TERMS,
+}
+RESERVED_TERMS = BUILT_IN_TERMS - {*RECALLED, "gain", "expected_fine", "detection"}
+"""A user's term may take any other name, and then stands in for the built-in one."""
+_BELIEVED = {"value_per_day", "profit_per_day", "risk", "closed_value", "gain"}
 
 
 class ChoiceBuilder:
@@ -35,6 +48,10 @@ class ChoiceBuilder:
         utilities = {
             name: self._utility(decision, name, _KINDS[name].TERMS) for name, decision in decisions.items()
         }
+        if trespass := fleet.choice.trespass:
+            utilities["trespass"] = self._utility(trespass, "trespass", TrespassChoice.TERMS)
+        if (effort := fleet.ad_hoc.effort) and fleet.choice.go:
+            fleet.ad_hoc.fail("effort", "conflicts with choice.go, for both set the days at sea; keep one")
         used = {term for utility in utilities.values() for term in utility.terms}
         if not used & {*_BELIEVED, "tradition", "habit", *self._measures}:
             fleet.refuse(["expectations"], "because no term draws on experience")
@@ -51,6 +68,8 @@ class ChoiceBuilder:
             given.refuse(["first_guess"], "with the source 'truth'")
         return Behaviour(
             go=utilities.get("go"),
+            caution=Caution(effort.periods, effort.factor) if effort else None,
+            trespass=utilities.get("trespass"),
             area=utilities["area"],
             rigging=utilities["rigging"],
             start_shares={name: self._start_shares(decision, name) for name, decision in decisions.items()},
@@ -60,21 +79,28 @@ class ChoiceBuilder:
             ),
         )
 
-    def turnover(self) -> TurnoverRules | None:
+    def turnover(self, name: str, groups: int) -> TurnoverRules | None:
         fleet, given, read = self._fleet, self._fleet.turnover, self._parameters.read
-        offers = {name: offer for name in (*EXITS, "investment") if (offer := getattr(fleet.choice, name))}
-        if not offers:
+        kinds = (*EXITS, "investment")
+        offers = {kind: offer for kind in kinds if (offer := getattr(fleet.choice, kind))}
+        thumbs = {kind: self._thumb(kind) for kind in kinds if getattr(fleet.ad_hoc, kind)}
+        if not (offers or thumbs):
             fleet.refuse(["turnover", "licences"], "without a choice to enter or leave")
+        if not (invests := "investment" in offers | thumbs) or not given.has("vessel_price"):
+            fleet.subsidies.refuse(["investment"], "without investment and turnover.vessel_price")
+        if not (offers or thumbs):
             return None
-        decisions = {name: self._utility(offer, name, TurnoverChoice.TERMS) for name, offer in offers.items()}
-        used = {term for utility in decisions.values() for term in utility.terms}
+        utilities = {kind: self._utility(offer, kind, TurnoverChoice.TERMS) for kind, offer in offers.items()}
+        used = {term for utility in utilities.values() for term in utility.terms}
+        if not offers:
+            given.refuse(["every"], "because the ad hoc rules are yearly")
         if "decommission" in offers or "premium" in used:
             given.require(["premium"], "decommissioning needs it")
-        else:
+        elif "decommission" not in thumbs:
             given.refuse(["premium"], "without choice.decommission")
         if used & {"profitability", "vessel_price"}:
             given.require(["vessel_price"], "a term needs it")
-        elif "investment" not in offers and not used & set(self._measures):
+        elif not invests and not used & set(self._measures):
             given.refuse(["vessel_price"], "without choice.investment or a term that uses it")
         if not used & {"profit", "revenue", "profitability", *self._measures}:
             given.refuse(["record_years", "fading"], "because no term looks at the accounts")
@@ -82,21 +108,37 @@ class ChoiceBuilder:
             given.refuse(["fading"], "unless record_years is above 1")
         if "vacant_licences" in used:
             fleet.require(["licences"], "the term vacant_licences needs it")
-        elif "investment" not in offers:
+        elif not invests:
             fleet.refuse(["licences"], "without choice.investment")
-        caps = {name: read(fleet.licences, name).varying for name in CAPACITIES if fleet.licences.has(name)}
-        for name in caps.keys() - {"vessels"}:
-            self._require_known(name, fleet.licences, name)
+        caps = {size: read(fleet.licences, size).varying for size in CAPACITIES if fleet.licences.has(size)}
+        for size in caps.keys() - {"vessels"}:
+            self._require_known(size, fleet.licences, size)
+        licences = Cap({name: np.ones(groups, dtype=bool)}, caps, fleet.licences.replace_decommissioned)
         return TurnoverRules(
-            decisions=decisions,
+            decisions={**utilities, **thumbs},
             yearly=given.every == "year",
             record_years=given.record_years,
             fading=given.fading,
             premium=read(given, "premium").varying,
             vessel_price=read(given, "vessel_price").varying,
-            caps=caps,
-            replace_decommissioned=fleet.licences.replace_decommissioned,
+            licences=licences if caps else None,
         )
+
+    def _thumb(self, kind: str) -> Thumb:
+        given, read = getattr(self._fleet.ad_hoc, kind), self._parameters.read
+        if getattr(self._fleet.choice, kind):
+            given.fail("", f"conflicts with choice.{kind}, for both make that decision; keep one")
+        share = from_second_year(read(given, "share"), given, "share")
+        if kind == "investment":
+            return Thumb(share, 0.0, "gaining", given.years, read(given, "threshold").varying)
+        if kind == "attrition":
+            given.require(["min_age"], "it is the age from which vessels wear out")
+        if given.has("min_age"):
+            self._require_known("age", given, "min_age")
+        nothing = Varying(np.zeros_like(share.values))
+        if kind == "withdrawal":
+            return Thumb(share, given.min_age, "losing", given.years, nothing)
+        return Thumb(share, given.min_age, "always", 0, nothing)
 
     def _utility(self, decision: schema.Decision, name: str, built_in: tuple[str, ...]) -> Utility:
         if not isinstance(decision.terms, dict):

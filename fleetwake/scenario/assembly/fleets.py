@@ -26,7 +26,7 @@ _KM_PER_DAY_AT_ONE_KNOT = 1.852 * 24
 _ONLY_FOR_VESSELS = (
     *("vessels", "port", "age", "crew", "age_spread", "skill_spread", "max_days", "areas", "range"),
     *("trip_days", "speed", "fuel_per_km", "choice", "expectations", "turnover", "licences"),
-    *("capital", "opportunity_wage"),
+    *("capital", "opportunity_wage", "ad_hoc"),
 )
 
 
@@ -72,7 +72,7 @@ def build_fleet(
         assets=build_assets(fleet, parameters, vessels),
         reporting=build_reporting(fleet.reporting, parameters, stocks),
         behaviour=behaviour,
-        turnover=choices.turnover(),
+        turnover=choices.turnover(name, len(groups)),
     )
 
 

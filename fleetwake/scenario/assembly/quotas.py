@@ -8,7 +8,7 @@ from abm.fleets.fleet import FleetParameters
 from abm.fleets.vessels import Groups
 from abm.quotas.rights import Sharing
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters
-from fleetwake.scenario.schema.regimes import Quotas
+from fleetwake.scenario.schema.management import Quotas
 from spatial.arrays import Bools, Floats
 
 Pool = tuple[str, ...]

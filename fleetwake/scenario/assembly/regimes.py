@@ -11,9 +11,10 @@ from abm.economics.market import Market
 from abm.fleets.fleet import FleetParameters
 from abm.setup import Setup
 from fleetwake.errors import SettingError
+from fleetwake.scenario.assembly.conflicts import refuse_idle_in_all
 from fleetwake.scenario.assembly.fleets import build_fleet
 from fleetwake.scenario.assembly.overrides import OVERRIDES, with_overrides
-from fleetwake.scenario.assembly.regulations import build_regulations, with_legal_mesh
+from fleetwake.scenario.assembly.regulations import build_regulations, with_enforcement, with_legal_mesh
 from fleetwake.scenario.assembly.sea import build_sea
 from fleetwake.scenario.assembly.stocks import build_stock
 from fleetwake.scenario.parameters import Parameters
@@ -62,7 +63,9 @@ def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Docum
             )
             setup = replace(setup, fleets=tuple(map(_with_same_jobs, setup.fleets, base.fleets)))
         layers = [document.regulations, regime]
-        fleets = tuple(with_legal_mesh(layers, parameters, setup.fleets))
+        fleets = tuple(
+            with_enforcement(layers, parameters, with_legal_mesh(layers, parameters, setup.fleets))
+        )
         regulations = build_regulations(layers, parameters, setup.stocks, fleets)
         setups[name] = Setup(
             name,
@@ -76,6 +79,7 @@ def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Docum
             regulations,
             setup.management_cost,
         )
+    refuse_idle_in_all(document, list(setups.values()))
     return document, setups
 
 

@@ -1,32 +1,39 @@
-"""Closures, limits on days, quotas and technical measures."""
+"""A regime's regulations, from those that all share and its own."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from abm.choice.compliance import Enforcement
 from abm.fleets.fleet import FleetParameters
-from abm.management.restrictions import Closure, Scope, SeaDayLimit
 from abm.management.rule import Rule
 from abm.setup import Regulations
+from fleetwake.scenario.assembly.capacity import build_buyback, build_cap, read_by_fleet
+from fleetwake.scenario.assembly.conflicts import refuse_conflicts
+from fleetwake.scenario.assembly.policy import PolicyBuilder
 from fleetwake.scenario.assembly.quotas import build_sharing
+from fleetwake.scenario.assembly.restrictions import build_closure, build_sea_days
 from fleetwake.scenario.assembly.stocks import has_length
 from fleetwake.scenario.parameters import Grid, Parameters, known_names
 from fleetwake.scenario.schema import regimes as schema
+from fleetwake.scenario.schema.regimes import Layers, last_to_give
 from spatial.clock import Varying
-from spatial.seasons import DAYS_IN_MONTH, Season, date_spans, month_spans
 from spatial.stocks.stock import Biology
-
-Layers = Sequence[schema.Regulations]
-"""Those of all regimes, then the regime's own. Restrictions add up; a later value replaces an earlier."""
 
 
 def build_regulations(
-    layers: Layers, parameters: Parameters, stocks: Sequence[Biology], fleets: Sequence[FleetParameters]
+    layers: Layers,
+    parameters: Parameters,
+    stocks: Sequence[Biology],
+    fleets: Sequence[FleetParameters],
 ) -> Regulations:
-    rules: list[Rule] = [_closure(each, parameters, fleets) for layer in layers for each in layer.closures]
-    rules += [_sea_days(each, parameters, fleets) for layer in layers for each in layer.sea_days]
+    rules: list[Rule] = [
+        build_closure(each, parameters, fleets) for layer in layers for each in layer.closures
+    ]
+    for each in (each for layer in layers for each in layer.sea_days if not each.follows):
+        each.refuse(["targets", "cut"], "unless the limit follows something")
+        rules.append(build_sea_days(each, parameters, fleets))
     tac = np.full((len(parameters.labels["year"]), len(stocks)), np.inf)
     minimum_size = []
     for index, stock in enumerate(stocks):
@@ -36,24 +43,45 @@ def build_regulations(
         if (found := _latest(layers, "minimum_size", reader)) and not has_length(stock):
             found[0].fail("minimum_size", f"needs the stock {stock.name!r} to have length or growth")
         minimum_size.append(found[1].varying if found else None)
-    if not any(layer.has("tac") for layer in layers):
-        layers[-1].refuse(["over_quota", "quotas"], "without a tac")
-    obligation = last_to_give(layers, "landing_obligation")
+    builder = PolicyBuilder(layers, parameters, stocks, fleets, tac)
+    policy = builder.policy()
+    obliged = known_names(
+        last_to_give(layers, "landing_obligation"), "landing_obligation", "stock", parameters.labels["stock"]
+    )
+    refuse_conflicts(layers, builder.limited, obliged, parameters.labels["stock"], fleets)
     return Regulations(
         rules=tuple(rules),
         minimum_size=tuple(minimum_size),
         tac=tac,
         over_quota=last_to_give(layers, "over_quota").over_quota,
-        sharing=build_sharing(last_to_give(layers, "quotas").quotas, parameters, fleets, np.isfinite(tac)),
-        landing_obligation=frozenset(
-            known_names(obligation, "landing_obligation", "stock", parameters.labels["stock"])
+        sharing=build_sharing(last_to_give(layers, "quotas").quotas, parameters, fleets, builder.limited),
+        landing_obligation=frozenset(obliged),
+        policy=policy,
+        caps=tuple(build_cap(each, parameters, fleets) for layer in layers for each in layer.capacity),
+        buybacks=tuple(
+            build_buyback(each, parameters, fleets) for layer in layers for each in layer.buybacks
         ),
     )
 
 
-def last_to_give(layers: Layers, name: str) -> schema.Regulations:
-    """The layer whose value of a setting holds."""
-    return next((layer for layer in reversed(layers) if layer.has(name)), layers[-1])
+def with_enforcement(
+    layers: Layers, parameters: Parameters, fleets: Sequence[FleetParameters]
+) -> list[FleetParameters]:
+    if (given := last_to_give(layers, "enforcement").enforcement) is None:
+        return list(fleets)
+    tempted = [fleet for fleet in fleets if fleet.may_trespass]
+    if not tempted:
+        layers[-1].refuse(["enforcement"], "because no fleet has choice.trespass, so all obey")
+    if not any(layer.closures or layer.ladder for layer in layers):
+        layers[-1].refuse(["enforcement"], "without a closure")
+    detection, fines = (
+        parameters.read(given, "detection").varying,
+        read_by_fleet(given, "fine", parameters, tempted),
+    )
+    return [
+        replace(fleet, enforcement=Enforcement(detection, fines[fleet.name])) if fleet.may_trespass else fleet
+        for fleet in fleets
+    ]
 
 
 def with_legal_mesh(
@@ -84,86 +112,3 @@ def _latest(layers: Layers, name: str, reader: Parameters) -> tuple[schema.Regul
     """The last layer that speaks of the reader's owner, and the values of all layers together."""
     grid = reader.find(layers[0], name, *layers[1:])
     return ([layer for layer in layers if reader.find(layer, name)][-1], grid) if grid else None
-
-
-def _closure(closure: schema.Closure, parameters: Parameters, fleets: Sequence[FleetParameters]) -> Closure:
-    if closure.dates:
-        closure.refuse(["months"], "beside dates")
-        spans = date_spans(*(_date(closure, text) for text in closure.dates))
-    else:
-        spans = month_spans(closure.months or range(1, 13))
-    return Closure(_scope(closure, parameters, fleets), Season(spans, *_years(closure, parameters)))
-
-
-def _date(closure: schema.Closure, text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(\d\d?)-(\d\d?)", text, re.ASCII)
-    month, day = (int(match[1]), int(match[2])) if match else (0, 0)
-    if not (1 <= month <= 12 and 1 <= day <= DAYS_IN_MONTH[month - 1] + (month == 2)):
-        closure.fail("dates", f"{text!r} is not a month and day such as '05-14'")
-    return month, day
-
-
-def _sea_days(
-    limit: schema.SeaDays, parameters: Parameters, fleets: Sequence[FleetParameters]
-) -> SeaDayLimit:
-    days = parameters.read(limit, "days")
-    if limit.per == "year" and "period" in days.varies:
-        limit.fail("days", 'varies by period, which needs per = "period"')
-    for fleet in fleets:
-        if fleet.name in (limit.fleets or ()) and not fleet.chooses:
-            limit.fail(
-                "fleets", f"{fleet.name!r} has given effort and no vessels to limit; override its effort"
-            )
-    if not any(fleet.chooses for fleet in fleets):
-        limit.fail("", "would have no effect, because no fleet has vessels")
-    first, last = _years(limit, parameters)
-    in_force = np.array([[first <= int(year) <= last] for year in parameters.labels["year"]])
-    scope = _scope(limit, parameters, [fleet for fleet in fleets if fleet.chooses])
-    return SeaDayLimit(scope, Varying(np.where(in_force, days.values, np.inf)), limit.per == "year")
-
-
-def _years(restriction: schema.Restriction, parameters: Parameters) -> tuple[int, int]:
-    run = [int(year) for year in parameters.labels["year"]]
-    for key in ("first_year", "last_year"):
-        if restriction.has(key) and (year := getattr(restriction, key)) not in run:
-            restriction.fail(key, f"{year} is outside the run, {run[0]} to {run[-1]}")
-    first, last = restriction.first_year or run[0], restriction.last_year
-    if last is not None and last < first:
-        restriction.fail("last_year", f"{last} is before first_year, {first}")
-    return first, run[-1] if last is None else last
-
-
-def _scope(
-    restriction: schema.Restriction, parameters: Parameters, fleets: Sequence[FleetParameters]
-) -> Scope:
-    areas = list(parameters.labels["area"])
-    in_area = np.isin(areas, known_names(restriction, "areas", "area", areas))
-    named = known_names(restriction, "fleets", "fleet", [fleet.name for fleet in fleets])
-    fleets = [fleet for fleet in fleets if fleet.name in named]
-    riggings = known_names(
-        restriction, "riggings", "rigging", sorted({r for f in fleets for r in f.riggings})
-    )
-    fleets = [fleet for fleet in fleets if set(fleet.riggings) & set(riggings)]
-    classes = sorted({name for fleet in fleets for name in fleet.groups.size_class})
-    classes = known_names(restriction, "size_classes", "size class", classes)
-    fleets = [fleet for fleet in fleets if set(fleet.groups.size_class) & set(classes)]
-    bounds = {}
-    for size in ("length", "tonnage", "power"):
-        if keys := [key for key in (f"min_{size}", f"max_{size}") if restriction.has(key)]:
-            least, below = getattr(restriction, f"min_{size}"), getattr(restriction, f"max_{size}")
-            bounds[size] = least or 0.0, np.inf if below is None else below
-            if bounds[size][0] >= bounds[size][1]:
-                restriction.fail(keys[-1], f"leaves no {size} for it to bind")
-            for fleet in fleets:
-                if np.isnan(getattr(fleet.vessels, size)).any():
-                    restriction.fail(
-                        keys[0], f"needs the {size} of {fleet.name!r}; give it, or name other fleets"
-                    )
-    scope = Scope(
-        cells={fleet.name: np.outer(in_area, np.isin(fleet.riggings, riggings)) for fleet in fleets},
-        groups={f.name: np.isin(f.groups.size_class, classes) for f in fleets if restriction.size_classes},
-        bounds=bounds,
-    )
-    if bounds and not any(scope.vessels(f.name, f.vessels).any() or not len(f.vessels) for f in fleets):
-        restriction.fail("", "would have no effect, because no vessel has such a size")
-    return scope

@@ -1,5 +1,6 @@
 """Stocks and their markets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from abm.economics.market import Market
 from fleetwake.scenario.assembly.recruitment import build_recruitment, read_distribution, recruit_season
 from fleetwake.scenario.parameters import Parameters, known_names
 from fleetwake.scenario.schema import stocks as schema
+from fleetwake.scenario.schema.section import Section
 from spatial.arrays import Bools, Floats
 from spatial.clock import Varying
 from spatial.stocks.cohorts import Cohorts
@@ -35,8 +37,10 @@ def build_stock(name: str, stock: schema.Stock, parameters: Parameters) -> tuple
         condition_noise=stock.noise.condition,
         recruitment=build_recruitment(stock, parameters, distribution[:, 0]),
         migration=_migration(stock, parameters, cohorts),
-        f_ages=_f_ages(stock),
+        f_ages=ages_between(stock, "f_ages", stock.ages),
         f_method=stock.f_method,
+        blim=stock.blim,
+        bpa=stock.bpa,
     )
     if stock.price_flexibility:
         stock.require(["reference_landings"], "price_flexibility needs it")
@@ -124,8 +128,9 @@ def _routes(stock: schema.Stock, parameters: Parameters) -> dict[tuple[int, int]
     return routes
 
 
-def _f_ages(stock: schema.Stock) -> Bools:
-    first, last = stock.f_ages or (stock.ages[0], stock.ages[-1])
-    if not stock.ages[0] <= first <= last <= stock.ages[-1]:
-        stock.fail("f_ages", f"should be a first and a last age from {stock.ages[0]} to {stock.ages[-1]}")
-    return np.array([first <= age <= last for age in stock.ages])
+def ages_between(section: Section, name: str, ages: Sequence[int]) -> Bools:
+    """Those from the first to the last that a setting gives; by default all."""
+    first, last = getattr(section, name) or (ages[0], ages[-1])
+    if not ages[0] <= first <= last <= ages[-1]:
+        section.fail(name, f"should be a first and a last age from {ages[0]} to {ages[-1]}")
+    return np.array([first <= age <= last for age in ages])

@@ -72,14 +72,64 @@ class Offer(Decision):
     )
 
 
+class Trespass(Decision):
+    """Whether to fish closed ground that the vessel would have chosen. Without it, closures hold."""
+
+    terms: Value = _terms("year period area rigging vessel")
+    constant: Value = parameter(
+        "Utility of trespassing over obeying.", "year period area rigging vessel", ..., low=ANY_SIGN
+    )
+
+
 class Choices(Section):
     go: Go | None = None
+    trespass: Trespass | None = None
     area: AreaChoice = AreaChoice()
     rigging: RiggingChoice = RiggingChoice()
     decommission: Offer | None = None
     withdrawal: Offer | None = None
     attrition: Offer | None = None
     investment: Offer | None = None
+
+
+class EffortThumb(Section):
+    """In place of `choice.go`: use all days, and fewer while fishing does not cover its variable costs."""
+
+    periods: int = setting("Losing periods in a row before the first cut.", 1, ge=1)
+    factor: float = setting("Multiplies the days after that, and after each further loss.", ..., gt=0, lt=1)
+
+
+class ExitThumb(Section):
+    """In place of the choice of that name: each year a share leaves, oldest first."""
+
+    share: Value = parameter("Of the vessels that are old enough.", "year vessel", ..., high=1, missing=0)
+    min_age: NotNegative = setting("Years.", 0.0)
+
+
+class WithdrawalThumb(ExitThumb):
+    """In place of `choice.withdrawal`: after losing years a share leaves, oldest first."""
+
+    years: int = setting("Losing years in a row.", 1, ge=1)
+
+
+class InvestmentThumb(Section):
+    """In place of `choice.investment`: after good years the most profitable order sister ships."""
+
+    share: Value = parameter(
+        "New vessels, as a share of the present ones.", "year vessel", ..., high=1, missing=0
+    )
+    years: int = setting("Good years in a row.", 1, ge=1)
+    threshold: Value = parameter(
+        "Profit per vessel above which a year is good.", "year vessel", 0, low=ANY_SIGN
+    )
+
+
+class Thumbs(Section):
+    effort: EffortThumb | None = None
+    decommission: ExitThumb | None = None
+    withdrawal: WithdrawalThumb | None = None
+    attrition: ExitThumb | None = None
+    investment: InvestmentThumb | None = None
 
 
 class Expectations(Section):

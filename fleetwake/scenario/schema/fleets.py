@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from abm.fleets.gear import Discarding
-from fleetwake.scenario.schema.choices import Choices, Expectations, Licences, Turnover
+from fleetwake.scenario.schema.choices import Choices, Expectations, Licences, Thumbs, Turnover
 from fleetwake.scenario.schema.section import (
     Names,
     NotNegative,
@@ -185,6 +185,7 @@ class Fleet(Section):
     subsidies: Subsidies = Subsidies()
     reporting: Reporting = Reporting()
     choice: Choices = Choices()
+    ad_hoc: Thumbs = Thumbs()
     expectations: Expectations = Expectations()
     turnover: Turnover = Turnover()
     licences: Licences = Licences()

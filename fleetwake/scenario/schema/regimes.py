@@ -1,17 +1,26 @@
 """The keys of regulations."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from abm.quotas.rights import Basis, System
 from abm.setup import OverQuota
+from fleetwake.scenario.schema.management import (
+    Assessment,
+    Buyback,
+    Capacity,
+    Effort,
+    Enforcement,
+    HarvestRule,
+    Quotas,
+)
 from fleetwake.scenario.schema.section import (
     NO_LIMIT,
     Names,
     NotNegative,
+    Positive,
     Section,
-    Share,
     Value,
     parameter,
     setting,
@@ -52,27 +61,32 @@ class SeaDays(Restriction):
     per: Literal["year", "period"] = setting(
         "A yearly allowance is used from January until it runs out.", "year"
     )
+    follows: Literal["recovery", "plan"] | None = setting(
+        "Makes the limit adapt after its first year: `recovery` cuts it until each stock's SSB reaches its "
+        "target, and `plan` moves it until F is at its target."
+    )
+    targets: Value = parameter(
+        "For the stocks followed: a multiple of `bpa` for `recovery`, and an F for `plan`.",
+        "stock",
+        positive=True,
+    )
+    cut: float = setting("The yearly step.", 0.1, gt=0, lt=1)
 
 
-class Quotas(Section):
-    """How a TAC reaches the vessels. Without it, all race for one pool."""
+class Step(Section):
+    closures: list[Closure] = Field(min_length=1)
 
-    system: System = setting(
-        "Within each pool: a race, a quota for each vessel, or one that is leased.", "pool"
+
+class Ladder(Section):
+    """Closures that grow, one of the `steps` at a time, while a stock is seen to be low."""
+
+    stock: str = setting("The stock.", ...)
+    target: Positive | None = setting(
+        "Tonnes of SSB above which the ladder rests. By default the stock's `bpa`."
     )
-    split_by: list[Literal["fleet", "country", "size_class", "port"]] = setting(
-        "The pools. By default one, or with `rights` one for each country.", []
-    )
-    rights: Value = parameter(
-        "The pools' shares in any unit, or their tonnes landed in years before the run. "
-        "By default the sum of their vessels' claims.",
-        "stock year fleet vessel",
-        missing=0,
-    )
-    basis: Basis = setting("A vessel's claim.", "catching_power")
-    years: int = setting("Years of landings behind a right or a claim.", 5, ge=1, le=100)
-    fading: Share = setting("Weight of a year's landings relative to the year after.", 1.0)
-    rolling: bool = setting("Work the shares out anew each year, and not once for all.", False)
+    every: int = setting("Years between reviews.", 3, ge=1)
+    first_year: int | None = setting("Of the first review. By default `every` years after the start.")
+    steps: list[Step] = Field(min_length=1)
 
 
 class Regulations(Section):
@@ -84,12 +98,19 @@ class Regulations(Section):
     over_quota: OverQuota = setting(
         "Fishing beyond a TAC stops, or its catch is discarded, landed in secret, or landed openly.", "stop"
     )
-    quotas: Quotas | None = None
     landing_obligation: list[str] = setting("Stocks of which all that is caught must be landed.", [])
     minimum_size: Value = parameter("Cm. Smaller fish are discarded.", "stock year period area", missing=0)
     mesh: Value = parameter(
         "Smallest mesh allowed, mm. Smaller ones are replaced.", "rigging fleet year period", missing=0
     )
+    assessments: dict[str, Assessment] = {}
+    harvest_rules: dict[str, HarvestRule] = {}
+    effort: Effort | None = None
+    quotas: Quotas | None = None
+    ladder: Ladder | None = None
+    enforcement: Enforcement | None = None
+    capacity: list[Capacity] = []
+    buybacks: list[Buyback] = []
 
 
 class Regime(Regulations):
@@ -99,3 +120,12 @@ class Regime(Regulations):
     stocks: dict[str, dict[str, Any]] = setting("Keys of `[stocks]` to override.", {})
     fleets: dict[str, dict[str, Any]] = setting("Keys of `[fleets]` to override.", {})
     economy: dict[str, Any] = setting("Keys of `[economy]` to override.", {})
+
+
+Layers = Sequence[Regulations]
+"""Those of all regimes, then the regime's own. Lists add up; any other later value replaces an earlier."""
+
+
+def last_to_give(layers: Layers, name: str) -> Regulations:
+    """The layer whose value of a setting holds."""
+    return next((layer for layer in reversed(layers) if layer.has(name)), layers[-1])

@@ -1,0 +1,179 @@
+"""The working group of one stock. Sparre 2008, D.4.2-3."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from abm.assessment import vpa
+from abm.assessment.forecast import Outlook
+from abm.economics.accounts import DISCARDED, LANDED
+from spatial.arrays import Bools, Floats, ratio
+from spatial.clock import Clock
+from spatial.randomness import Draws
+from spatial.stocks.stock import Stock
+
+if TYPE_CHECKING:
+    from abm.assessment.logbooks import Sample
+
+
+Nominal = Callable[[], tuple[Floats, Floats]]
+"""Gives a pattern of F and the kg landed per fish, by age, for when no catch has been seen."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The settings of a VPA and of its forecast."""
+
+    discards_known: Bools
+    """By fleet."""
+    terminal_from_forecast: bool
+    bias: float
+    year_noise: float
+    age_noise: float
+    year_weight: float
+    oldest_from: tuple[int, int] | None
+    """The places of the first and last age whose mean F the oldest ages take."""
+    tac_is_taken: bool
+    """Or else F stays as it was in the year between the data and the advice."""
+    judges_forecast: bool
+
+
+@dataclass(frozen=True)
+class Method:
+    f_ages: Bools
+    f_by_numbers: bool
+    analysis: Analysis | None
+    """None: perfect knowledge."""
+
+
+class Estimate(NamedTuple):
+    """A year, as it was seen when it was the last with data."""
+
+    year_index: int
+    outlook: Outlook
+    mean_f: float
+    partial_f: Floats
+    """By fleet."""
+    mean_recruits: float
+
+
+class Advice(NamedTuple):
+    """What the manager knows when a year's rules are set."""
+
+    outlook: Outlook
+    """Of that year."""
+    ssb: float
+    """The one that the rules judge."""
+    f_before: float
+    """In the year before, estimated or assumed."""
+    estimate: Estimate
+
+
+class Assessor:
+    """`true_numbers`, `true_f`, `true_catch` and the latest `numbers`, `f` and `catch` are by (year, age)."""
+
+    def __init__(self, method: Method, stock: Stock, clock: Clock, draws: Draws) -> None:
+        self.method, self._stock, self._clock, self._draws = method, stock, clock, draws
+        tables = np.zeros((7, clock.years, len(stock.biology.cohorts.ages)))
+        self.true_numbers, self.true_f, self.true_catch, self.numbers, self.f, self.catch = tables[:6]
+        self._natural = tables[6]
+        self.estimates: list[Estimate] = []
+        self.advice: Advice | None = None
+
+    def open_year(self) -> None:
+        """Note the truth of 1 January. With perfect knowledge, that is the advice."""
+        year = self._clock.year_index
+        self.true_numbers[year], self._natural[year], self._spawner_weight = self._stock.by_age()
+        if self.method.analysis is None and self.estimates:
+            last = self.estimates[-1]
+            outlook = replace(
+                last.outlook,
+                numbers=self.true_numbers[year],
+                natural=self._natural[year],
+                spawner_weight=self._spawner_weight,
+            )
+            self.advice = Advice(outlook, outlook.ssb, last.mean_f, last)
+
+    def close_year(self, sample: Sample, tac: float, nominal: Nominal) -> None:
+        """Advise on next year from the data before this one, and then assess this one."""
+        analysis, year = self.method.analysis, self._clock.year_index
+        self.true_f[year] = self._stock.fishing_mortality(year)
+        self.true_catch[year] = sample.true_fish.sum(axis=(0, 1))
+        if analysis is None:
+            fish, kg = sample.true_fish.sum(axis=0), sample.true_kg
+            self.numbers[year], self.f[year], self.catch[year] = (
+                self.true_numbers[year],
+                self.true_f[year],
+                self.true_catch[year],
+            )
+        else:
+            known = analysis.discards_known[:, None]
+            fish, kg = sample.fish[LANDED] + sample.fish[DISCARDED] * known, sample.kg
+            seen = (sample.true_fish[LANDED] + sample.true_fish[DISCARDED] * known).sum(axis=0)
+            terminal = self.true_f[year] * ratio(seen, self.true_catch[year])
+            if self.estimates:
+                self.advice = self._forecast(analysis, tac)
+                if analysis.terminal_from_forecast:
+                    terminal = self.advice.f_before * self.advice.outlook.pattern
+            self.catch[year] = fish.sum(axis=0)
+            self._analyse(analysis, terminal)
+        self.estimates.append(self._estimate(fish, kg[LANDED].sum(axis=0), nominal))
+
+    def mean_f(self, f: Floats, numbers: Floats) -> float:
+        """Eq. D.2.2.6."""
+        return float(f @ self._weights(numbers))
+
+    def _weights(self, numbers: Floats) -> Floats:
+        weights = self.method.f_ages * (numbers + 1e-300 if self.method.f_by_numbers else 1.0)
+        shares: Floats = weights / weights.sum()
+        return shares
+
+    def _forecast(self, analysis: Analysis, tac: float) -> Advice:
+        last = self.estimates[-1]
+        between = last.outlook.next_year(last.mean_f, last.mean_recruits)
+        f_between = between.f_for(tac) if analysis.tac_is_taken and np.isfinite(tac) else last.mean_f
+        outlook = between.next_year(f_between, last.mean_recruits)
+        return Advice(outlook, (outlook if analysis.judges_forecast else last.outlook).ssb, f_between, last)
+
+    def _analyse(self, analysis: Analysis, terminal: Floats) -> None:
+        """An age without catch tells the VPA nothing. Its numbers get the error that its F would have had."""
+        year, name = self._clock.year_index, (self._stock.name, self._clock.year)
+        of_year = self._draws.normal_factor(analysis.year_noise, "terminal F", *name)
+        of_age = self._draws.normal_factors(
+            np.full(len(terminal), analysis.age_noise), "terminal F at age", *name
+        )
+        error = (1 + analysis.bias) * (analysis.year_weight * of_year + of_age) / (analysis.year_weight + 1)
+        self.f[year] = terminal * error * (self.catch[year] > 0)
+        numbers = vpa.numbers_from(self.catch[year], self.f[year], self._natural[year])
+        self.numbers[year] = np.where(numbers > 0, numbers, self.true_numbers[year] / error)
+        past = slice(year + 1)
+        tables = self.catch[past], self._natural[past], self.numbers[past], self.f[past]
+        vpa.backward(*tables, len(terminal) - 2, *(analysis.oldest_from or (-1, -1)))
+
+    def _estimate(self, fish: Floats, landed_kg: Floats, nominal: Nominal) -> Estimate:
+        """`fish` is the catch by (fleet, age). What this year does not show is taken from the one before."""
+        year = self._clock.year_index
+        numbers, f, catch = self.numbers[year].copy(), self.f[year], self.catch[year]
+        weights = self._weights(numbers)
+        mean_f = float(f @ weights)
+        if self.estimates:
+            pattern, landed_weight = (
+                self.estimates[-1].outlook.pattern,
+                self.estimates[-1].outlook.landed_weight,
+            )
+        else:
+            pattern, landed_weight = nominal()
+            pattern = ratio(pattern, pattern @ weights)
+        outlook = Outlook(
+            numbers=numbers,
+            pattern=f / mean_f if mean_f > 0 else pattern,
+            natural=self._natural[year],
+            landed_weight=np.where((catch > 0) & landed_kg.any(), ratio(landed_kg, catch), landed_weight),
+            spawner_weight=self._spawner_weight,
+        )
+        recruits = float(self.numbers[: max(year, 1), 0].mean())  # eq. D.4.3.1.1
+        return Estimate(year, outlook, mean_f, ratio(fish, catch) @ (f * weights), recruits)

@@ -1,0 +1,62 @@
+"""The short-term forecast: one fleet, one area, and no chance. Sparre 2008, D.4.3.1."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from abm.assessment.vpa import share_caught
+from spatial.arrays import Floats, kernel
+
+HIGHEST_F = 3.0
+"""The most that a forecast assumes of the fishing, when a TAC is more than it can find."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A stock on a 1 January, by age. The last age is a plus group."""
+
+    numbers: Floats
+    pattern: Floats
+    """F at age for each unit of mean F."""
+    natural: Floats
+    landed_weight: Floats
+    """Kg landed for each fish caught."""
+    spawner_weight: Floats
+    """Kg of spawner for each fish."""
+
+    @property
+    def ssb(self) -> float:
+        """Tonnes. Eq. D.2.2.7."""
+        return float(self.numbers @ self.spawner_weight) / 1000
+
+    def landings(self, mean_f: float) -> float:
+        """Tonnes. Eq. D.4.3.3.1."""
+        return _landings(mean_f, self.numbers * self.landed_weight, self.pattern, self.natural)
+
+    def f_for(self, tonnes: float) -> float:
+        """The mean F that lands them."""
+        return _f_for(tonnes, self.numbers * self.landed_weight, self.pattern, self.natural)
+
+    def next_year(self, mean_f: float, recruits: float) -> Self:
+        survivors = self.numbers * np.exp(-self.natural - mean_f * self.pattern)
+        numbers = np.append(recruits, survivors[:-1])
+        numbers[-1] += survivors[-1]
+        return replace(self, numbers=numbers)
+
+
+@kernel
+def _landings(mean_f: float, kg: Floats, pattern: Floats, natural: Floats) -> float:
+    landed = 0.0
+    for age in range(len(kg)):
+        landed += kg[age] * share_caught(mean_f * pattern[age], natural[age])
+    return landed / 1000
+
+
+@kernel
+def _f_for(tonnes: float, kg: Floats, pattern: Floats, natural: Floats) -> float:
+    low, high = 0.0, HIGHEST_F
+    for _ in range(60 if tonnes > 0 else 0):
+        middle = (low + high) / 2
+        low, high = (middle, high) if _landings(middle, kg, pattern, natural) < tonnes else (low, middle)
+    return low

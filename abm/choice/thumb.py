@@ -1,0 +1,98 @@
+"""Rules of thumb, in place of logit choices: TEMAS's ad hoc rules. Sparre 2008, C.7.3 and C.7.5.1.
+
+Each looks at a segment, which is a fleet's vessels of one size class and country.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from abm.economics.accounts import FIXED_COST, PROFIT
+from spatial.arrays import Floats, Ints
+from spatial.clock import Varying
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+
+
+@dataclass(frozen=True)
+class Thumb:
+    """On 1 January a share of a segment leaves, oldest first, or orders a sister ship, richest first."""
+
+    share: Varying
+    """By (year, 1, group), as is `threshold`."""
+    min_age: float
+    when: Literal["always", "losing", "gaining"]
+    years: int
+    """For how long in a row the segment's profit per vessel must have been below or above the threshold."""
+    threshold: Varying
+
+
+class ThumbDecision:
+    def __init__(self, fleet: Fleet, rule: Thumb) -> None:
+        self._fleet, self._rule = fleet, rule
+        self._streak = np.zeros(fleet.parameters.groups.segment.max() + 1)
+
+    def review(self) -> None:
+        """Judge the year that is over, before anyone leaves."""
+        fleet, rule = self._fleet, self._rule
+        margin = fleet.purse.last_year_profit - rule.threshold.at(fleet.clock)[fleet.vessels.group]
+        total = _by_segment(fleet, margin)
+        self._streak = (self._streak + 1) * (total > 0 if rule.when == "gaining" else total < 0)
+
+    def accepting(self) -> Floats:
+        """How much of each row. With drawn vessels, a segment's number is rounded. Eq. C.7.3.1.1."""
+        fleet, rule, vessels = self._fleet, self._rule, self._fleet.vessels
+        if not fleet.clock.starts_year:
+            return np.zeros(len(vessels))
+        eligible = ~(vessels.age < rule.min_age)
+        counts = _by_segment(fleet, rule.share.at(fleet.clock)[vessels.group] * eligible)
+        counts *= rule.when == "always" or self._streak >= rule.years
+        counts = np.floor(counts + 0.5 + 1e-9) if fleet.draws.random else counts
+        rank = fleet.purse.last_year_profit if rule.when == "gaining" else vessels.age
+        segment, accepting = _segments(fleet), np.zeros(len(vessels))
+        for each in np.flatnonzero(counts):
+            rows = np.flatnonzero((segment == each) & eligible)
+            rows = rows[np.argsort(-rank[rows], kind="stable")]
+            weight = vessels.weight[rows]
+            accepting[rows] = np.clip(counts[each] - (weight.cumsum() - weight), 0, weight)
+        return accepting
+
+
+@dataclass(frozen=True)
+class Caution:
+    """All days are used, until fishing has failed to cover its variable costs for some periods in a row."""
+
+    periods: int
+    factor: float
+
+
+class CautiousDays:
+    def __init__(self, fleet: Fleet, rule: Caution) -> None:
+        self._fleet, self._rule = fleet, rule
+        self._streak = np.zeros(fleet.parameters.groups.segment.max() + 1)
+
+    def share(self) -> Floats:
+        """Of each vessel's days. It shrinks by the factor with each further loss."""
+        cuts = np.maximum(self._streak - self._rule.periods + 1, 0)
+        share: Floats = (self._rule.factor**cuts).take(_segments(self._fleet))
+        return share
+
+    def learn(self) -> None:
+        fleet, last = self._fleet, self._fleet.vessels.last
+        margin = last[:, PROFIT] + last[:, FIXED_COST]
+        if (fee := fleet.parameters.levies.licence_fee) is not None:
+            margin += fee.at(fleet.clock).take(fleet.vessels.group)
+        self._streak = (self._streak + 1) * (_by_segment(fleet, margin) < -1e-6)
+
+
+def _segments(fleet: Fleet) -> Ints:
+    return fleet.parameters.groups.segment.take(fleet.vessels.group)
+
+
+def _by_segment(fleet: Fleet, per_vessel: Floats) -> Floats:
+    count = fleet.parameters.groups.segment.max() + 1
+    return np.bincount(_segments(fleet), per_vessel * fleet.vessels.weight, count).astype(float)

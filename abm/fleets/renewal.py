@@ -1,0 +1,34 @@
+"""How the fleets change between periods: ageing, buy-backs, exits, and then entry under the caps."""
+
+from collections.abc import Sequence
+
+from abm.fleets.fleet import Fleet
+from abm.management.capacity import Register
+from abm.setup import Regulations
+from spatial.clock import Clock
+
+
+class Renewal:
+    def __init__(self, regulations: Regulations, fleets: Sequence[Fleet], clock: Clock) -> None:
+        self._buybacks, self._fleets, self._clock = regulations.buybacks, fleets, clock
+        licences = [f.turnover.rules.licences for f in fleets if f.turnover and f.turnover.rules.licences]
+        self._register = Register([*licences, *regulations.caps], fleets, clock)
+
+    def enter_and_exit(self) -> None:
+        """The first decisions wait for the first accounts."""
+        clock, register = self._clock, self._register
+        if clock.tick == 0:
+            return
+        if clock.starts_year:
+            for fleet in self._fleets:
+                fleet.vessels.age += fleet.vessels.weight > 0
+            for buyback in self._buybacks:
+                buyback.buy(self._fleets, register)
+        deciding = {
+            fleet: fleet.turnover for fleet in self._fleets if fleet.turnover and fleet.turnover.is_due
+        }
+        for turnover in deciding.values():
+            turnover.leave(register)
+        orders = {fleet: own.orders(register) for fleet, own in deciding.items() if own.invests}
+        for fleet, granted in register.grant(orders).items():
+            deciding[fleet].build(granted)

@@ -1,0 +1,64 @@
+"""Measures that tighten by steps until the stocks are seen to recover. Sparre 2008, D.7-8."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from abm.assessment.assessor import Advice
+from abm.management.restrictions import Closure, SeaDayLimit
+from spatial.clock import Clock, Varying
+
+
+@dataclass
+class AdaptiveDays:
+    """A limit on sea days that is scaled anew each year after its first."""
+
+    name: str
+    limit: SeaDayLimit
+    follows_f: bool
+    """By article 8 of the Baltic cod plan; or else by eq. D.7.2.3-4, until the SSB is high enough."""
+    targets: Mapping[str, float]
+    """An F or an SSB for each stock."""
+    cut: float
+    _scale: float = 1.0
+    _begun: bool = False
+
+    def decide(self, advice: Mapping[str, Advice], clock: Clock) -> tuple[SeaDayLimit, float]:
+        """This year's limit, and the days that it allows in the year."""
+        days = self.limit.days.in_year(clock.year_index)
+        limited = np.broadcast_to(days, 1 if self.limit.yearly else clock.periods)
+        limited = limited[np.isfinite(limited)]
+        if not len(limited):
+            return self.limit, np.inf
+        if self._begun and all(stock in advice for stock in self.targets):
+            self._scale *= min(self._factor(advice[stock], target) for stock, target in self.targets.items())
+            self._scale = min(self._scale, 366 / limited.sum()) if limited.any() else 1.0
+        self._begun = True
+        return replace(self.limit, days=Varying(days[None] * self._scale)), limited.sum() * self._scale
+
+    def _factor(self, advice: Advice, target: float) -> float:
+        if not self.follows_f:
+            return 1.0 if advice.ssb >= target else 1 - self.cut
+        found = advice.estimate.mean_f
+        return 1 - self.cut if found >= target * (1 + self.cut) else target / max(found, 1e-9)
+
+
+@dataclass
+class Ladder:
+    """Ever larger closures. Each gets some years to show its effect, and none is lifted. Table 8.2."""
+
+    stock: str
+    target: float
+    """Tonnes of SSB."""
+    first_year: int
+    every: int
+    steps: tuple[tuple[Closure, ...], ...]
+    step: int = 0
+    """0 before the first."""
+
+    def decide(self, advice: Mapping[str, Advice], clock: Clock) -> tuple[Closure, ...]:
+        review = clock.year >= self.first_year and (clock.year - self.first_year) % self.every == 0
+        if review and advice[self.stock].ssb <= self.target:
+            self.step = min(self.step + 1, len(self.steps))
+        return self.steps[self.step - 1] if self.step else ()

@@ -1,0 +1,105 @@
+"""From TACs to each fleet's days. Sparre 2008, D.4.3.4 and D.5."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from abm.assessment.assessor import Estimate
+from abm.management.harvest_rules import Band
+from abm.management.pacing import Pace, for_now
+from abm.management.rule import Rule
+from spatial.arrays import Bools, Floats, ratio
+
+if TYPE_CHECKING:
+    from abm.fleets.fleet import Fleet
+    from abm.fleets.plans import Plan
+
+Combination = Literal["minimum", "maximum", "mean", "common"]
+
+
+@dataclass(frozen=True)
+class EffortRule:
+    combination: Combination
+    stocks: tuple[int, ...]
+    cells: Mapping[str, Bools]
+    """For each fleet that it binds, where days count, by (area, rigging): where those stocks are caught."""
+    weights: Literal["landings", "value"] | Floats
+    """By stock, if they are given."""
+    by_rights: bool
+    band: Band
+
+
+class EffortQuotas(Rule):
+    """Days for whole fleets. They are made to last the year, and all vessels give up the same share."""
+
+    def __init__(self, rule: EffortRule, fleets: Sequence[Fleet], stocks: int) -> None:
+        self.rule, self._fleets = rule, fleets
+        self._bound = np.array([fleet.name in rule.cells for fleet in fleets])
+        self._partial_f, self._days, self._weights = np.zeros((3, stocks, len(fleets)))
+        self._paces = {f.name: Pace(f, rule.cells[f.name][None], 1) for f in fleets if f.name in rule.cells}
+        self.limits = dict.fromkeys(rule.cells, np.inf)
+        self._left = dict(self.limits)
+
+    def learn(self, stock: int, estimate: Estimate, weights: Floats) -> None:
+        """Take each fleet's part of the F from the last data in which it fished. `weights` is by fleet."""
+        days = np.array([self._fished(fleet, estimate.year_index) for fleet in self._fleets])
+        seen = (estimate.partial_f > 0) | ~self._bound
+        for known, new in (
+            (self._partial_f, estimate.partial_f),
+            (self._days, days),
+            (self._weights, weights),
+        ):
+            known[stock, seen] = new[seen]
+
+    def decide(self, targets: Mapping[int, float], rights: Floats, rules: Sequence[Rule]) -> None:
+        """Set the year's days from each stock's target F, and the fleets' rights by (stock, fleet)."""
+        stocks = list(targets)
+        partial_f, days = self._partial_f[stocks], self._days[stocks]
+        room = np.maximum(np.array([*targets.values()]) - partial_f @ ~self._bound, 0.0)
+        shares = (rights[stocks] if self.rule.by_rights else partial_f) * self._bound * (partial_f > 0)
+        factors = ratio(room[:, None] * ratio(shares, shares.sum(axis=1, keepdims=True)), partial_f)
+        catches = (partial_f > 0) & self._bound
+        if self.rule.combination == "common":  # eq. D.5.2.3
+            factors = np.full_like(factors, factors.min(where=catches, initial=np.inf))
+        for place, fleet in enumerate(self._fleets):
+            if fleet.name not in self.limits:
+                continue
+            own, last, limit = catches[:, place], self.limits[fleet.name], np.inf
+            if own.any():
+                wish = self._combined(
+                    factors[own, place] * days[own, place], self._weights[stocks][own, place]
+                )
+                last = last if np.isfinite(last) else self._fished(fleet, fleet.clock.year_index - 1)
+                limit = self.rule.band.clamp(wish, last)
+            self._left[fleet.name] = self.limits[fleet.name] = limit
+            self._paces[fleet.name].open_year(rules)
+
+    def allows(self, fleet: Fleet, plan: Plan) -> Floats | None:
+        if fleet.name not in self._left:
+            return None
+        wanted = np.array([[self._counted(fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight))]])
+        later, left = self._paces[fleet.name].later(wanted), self._left[fleet.name]
+        if left == np.inf or (allowed := for_now(np.array(left), wanted, later)) >= wanted:
+            return None
+        return np.where(self.rule.cells[fleet.name], allowed / wanted, 1.0)[None]
+
+    def record(self, fleet: Fleet, plan: Plan) -> None:
+        if fleet.name in self._left:
+            fished = self._counted(fleet, fleet.effort[fleet.clock.year_index, fleet.clock.season])
+            self._left[fleet.name] = max(self._left[fleet.name] - fished, 0.0)
+
+    def _combined(self, days: Floats, weights: Floats) -> float:
+        """One effort from those that the stocks call for. Eq. D.4.3.4.3."""
+        if self.rule.combination == "mean":
+            return float(np.average(days, weights=weights if weights.any() else None))
+        return float(days.max() if self.rule.combination == "maximum" else days.min())
+
+    def _fished(self, fleet: Fleet, year_index: int) -> float:
+        return self._counted(fleet, fleet.effort[year_index]) if fleet.name in self.rule.cells else 0.0
+
+    def _counted(self, fleet: Fleet, days: Floats) -> float:
+        return float((days * self.rule.cells[fleet.name]).sum())

@@ -1,0 +1,94 @@
+"""From what the manager knows to a TAC, in tonnes landed."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from abm.assessment.assessor import Advice
+from spatial.arrays import Bools, Floats
+
+
+class Band(NamedTuple):
+    """The most that something may rise or fall in a year, as shares of it. Sparre 2008, eq. D.7.1.2."""
+
+    rise: float
+    fall: float
+
+    def clamp(self, wish: float, last: float) -> float:
+        """From 0 any rise is allowed, or a fishery that is closed once would never open."""
+        return min(max(wish, last * (1 - self.fall)), last * (1 + self.rise)) if last > 0 else wish
+
+
+class Situation(NamedTuple):
+    advice: Advice | None
+    last_tac: float
+    """Or last year's reported landings, if there was none."""
+    reported: Floats
+    """Kg by (year, period, area, gear), for the years that are over."""
+    days: Mapping[str, Floats]
+    """Each fleet's, by (year, period, area, rigging)."""
+
+
+class HarvestRule(Protocol):
+    def tac(self, situation: Situation) -> float: ...
+
+
+@dataclass(frozen=True)
+class Precautionary:
+    """F falls in a line from Fpa at Bpa to 0 at Blim. Eq. D.4.3.2.1."""
+
+    blim: float
+    bpa: float
+    fpa: float
+    band: Band
+
+    def tac(self, situation: Situation) -> float:
+        advice = situation.advice
+        assert advice
+        share = 1.0
+        if advice.ssb <= self.bpa:
+            share = (advice.ssb - self.blim) / (self.bpa - self.blim) if advice.ssb > self.blim else 0.0
+        return self.band.clamp(advice.outlook.landings(self.fpa * share), situation.last_tac)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """F comes down by steps to its target. Article 6 of the Baltic cod plan: Sparre 2008, annex G."""
+
+    target: float
+    step: float
+    ceiling: float
+    """An F above which the TAC may fall as far as it must."""
+    band: Band
+
+    def tac(self, situation: Situation) -> float:
+        advice = situation.advice
+        assert advice
+        wish = advice.outlook.landings(max(advice.f_before * (1 - self.step), self.target))
+        tac = self.band.clamp(wish, situation.last_tac)
+        return wish if tac > wish and advice.outlook.f_for(tac) > self.ceiling else tac
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Last year's landings, moved by the yearly trend in reported catch per day. Table 1.1.1, pair 1."""
+
+    years: int
+    gain: float
+    index: Bools
+    """Where the catch rate is measured, by (period, area, gear)."""
+    band: Band
+
+    def tac(self, situation: Situation) -> float:
+        reported = situation.reported[-self.years :]
+        recent = slice(len(situation.reported) - len(reported), len(situation.reported))
+        days = np.concatenate([own[recent] for own in situation.days.values()], axis=-1)
+        kg, effort = ((values * self.index).sum(axis=(1, 2, 3)) for values in (reported, days))
+        years, slope = np.flatnonzero(kg * effort), 0.0
+        if len(years) > 1:
+            centred = years - years.mean()
+            slope = centred @ np.log(kg[years] / effort[years]) / (centred @ centred)
+        return self.band.clamp(reported[-1].sum() / 1000 * math.exp(self.gain * slope), situation.last_tac)

@@ -1,0 +1,123 @@
+"""The manager, who sets each year's rules from what has been reported. Sparre 2008, D.8.4."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.assessment.assessor import Advice, Assessor
+from abm.assessment.logbooks import Logbooks
+from abm.economics.accounts import LANDED, VALUE
+from abm.harvest import Harvest
+from abm.management.effort import EffortQuotas
+from abm.management.harvest_rules import Situation
+from abm.management.rule import Rule
+from abm.quotas.quotas import Quotas
+from abm.setup import Regulations
+from spatial.arrays import Floats, ratio
+from spatial.clock import Clock
+from spatial.randomness import Draws
+
+
+class Decision(NamedTuple):
+    year: int
+    measure: str
+    subject: str
+    value: float
+
+
+class Manager:
+    """`tac` is tonnes by (year, stock), inf where there is none. `advice` holds each year's, by stock."""
+
+    def __init__(
+        self,
+        regulations: Regulations,
+        harvest: Harvest,
+        logbooks: Logbooks,
+        quotas: Quotas,
+        clock: Clock,
+        draws: Draws,
+    ) -> None:
+        self._harvest, self._logbooks, self._quotas, self._clock = harvest, logbooks, quotas, clock
+        self._policy, self.tac = regulations.policy, regulations.tac.copy()
+        self.standing: list[Rule] = list(deepcopy(regulations.rules))
+        self._sea_days, self._ladder = deepcopy((self._policy.sea_days, self._policy.ladder))
+        self.assessors = {
+            stock.name: Assessor(self._policy.assessments[stock.name], stock, clock, draws)
+            for stock in harvest.stocks
+            if stock.name in self._policy.assessments
+        }
+        rule = self._policy.effort
+        self._effort = rule and EffortQuotas(rule, harvest.fleets, len(harvest.stocks))
+        self.advice: list[Mapping[str, Advice]] = []
+        self.decisions: list[Decision] = []
+
+    def decide(self) -> list[Rule]:
+        """The rules of the year that is starting."""
+        clock, rules = self._clock, list(self.standing)
+        self._logbooks.open_year()
+        for assessor in self.assessors.values():
+            assessor.open_year()
+        advice = {name: each.advice for name, each in self.assessors.items() if each.advice}
+        self.advice.append(advice)
+        self._set_tacs(advice)
+        for adaptive in self._sea_days:
+            limit, days = adaptive.decide(advice, clock)
+            rules.append(limit)
+            self._note("sea_days", adaptive.name, days)
+        if self._ladder:
+            rules += self._ladder.decide(advice, clock)
+            self._note("closure_step", self._ladder.stock, self._ladder.step)
+        self._quotas.allot(self.tac[clock.year_index], rules)
+        if self._effort:
+            self._set_effort(self._effort, advice, rules)
+            rules.append(self._effort)
+        return [*rules, self._quotas]
+
+    def review(self) -> None:
+        """Assess the year that is ending."""
+        self._logbooks.close_year()
+        for index, stock in enumerate(self._harvest.stocks):
+            if assessor := self.assessors.get(stock.name):
+                sample, tac = self._logbooks.samples[-1][index], self.tac[self._clock.year_index, index]
+                assessor.close_year(sample, tac, partial(self._harvest.nominal, index))
+
+    def _set_tacs(self, advice: Mapping[str, Advice]) -> None:
+        year, days = self._clock.year_index, {fleet.name: fleet.effort for fleet in self._harvest.fleets}
+        for index, stock in enumerate(self._harvest.stocks):
+            control = self._policy.controls.get(stock.name)
+            if control and self._clock.year >= control.first_year:
+                reported, last = self._logbooks.reported[:year, :, index], self.tac[year - 1, index]
+                last = last if np.isfinite(last) else reported[-1].sum() / 1000
+                self.tac[year, index] = control.rule.tac(
+                    Situation(advice.get(stock.name), last, reported, days)
+                )
+
+    def _set_effort(self, effort: EffortQuotas, advice: Mapping[str, Advice], rules: list[Rule]) -> None:
+        targets, tac = {}, self.tac[self._clock.year_index]
+        for index in effort.rule.stocks:
+            if own := advice.get(self._harvest.stocks[index].name):
+                effort.learn(index, own.estimate, self._weights(effort, index, own.estimate.year_index))
+                if np.isfinite(tac[index]):
+                    targets[index] = own.outlook.f_for(tac[index])
+        rights = np.array([shares.sum(axis=0) for shares in self._quotas.rights.vessels.values()]).T
+        effort.decide(targets, rights, rules)
+        for fleet, days in effort.limits.items():
+            self._note("effort", fleet, days)
+
+    def _weights(self, effort: EffortQuotas, stock: int, year: int) -> Floats:
+        """How much a stock counts for each fleet."""
+        weights, gears = effort.rule.weights, self._harvest.gears.values()
+        if not isinstance(weights, str):
+            return np.full(len(gears), weights[stock])
+        reported = self._logbooks.reported[year, :, stock].sum(axis=(0, 1))
+        if weights == "value":
+            caught = self._harvest.catches[year, stock].sum(axis=1)
+            reported = reported * ratio(caught[VALUE], caught[LANDED])
+        return np.array([reported[own].sum() for own in gears])
+
+    def _note(self, measure: str, subject: str, value: float) -> None:
+        if np.isfinite(value):
+            self.decisions.append(Decision(self._clock.year, measure, subject, float(value)))

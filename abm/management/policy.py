@@ -1,0 +1,29 @@
+"""What a manager does each year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from abm.assessment.assessor import Method
+from abm.management.adaptive import AdaptiveDays, Ladder
+from abm.management.effort import EffortRule
+from abm.management.harvest_rules import HarvestRule
+
+
+class Control(NamedTuple):
+    rule: HarvestRule
+    first_year: int
+
+
+@dataclass(frozen=True)
+class Policy:
+    assessments: Mapping[str, Method]
+    controls: Mapping[str, Control]
+    """Both by stock."""
+    effort: EffortRule | None
+    sea_days: tuple[AdaptiveDays, ...]
+    ladder: Ladder | None
+
+    @property
+    def reads_logbooks(self) -> bool:
+        return bool(self.assessments or self.controls)

@@ -1,0 +1,90 @@
+"""Caps on capacity, and buy-backs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from abm.fleets.fleet import FleetParameters
+from abm.management.buyback import Buyback
+from abm.management.capacity import CAPACITIES, Cap
+from fleetwake.scenario.parameters import VESSEL_AXES, Grid, Parameters, known_names
+from fleetwake.scenario.schema import management as schema
+from fleetwake.scenario.schema.section import Section
+from spatial.arrays import Bools
+from spatial.clock import Varying
+
+Fleets = Sequence[FleetParameters]
+
+
+def build_cap(given: schema.Capacity, parameters: Parameters, fleets: Fleets) -> Cap:
+    groups, covered = _segments(given, fleets)
+    limits = {name: parameters.read(given, name).varying for name in CAPACITIES if given.has(name)}
+    if not limits:
+        given.fail("", "needs a limit on vessels, tonnage or power")
+    for name in limits.keys() - {"vessels"}:
+        _require_known(name, given, name, groups, covered)
+    if not any(fleet.turnover and "investment" in fleet.turnover.decisions for fleet in covered):
+        given.fail(
+            "", "would have no effect, because none of its vessels invest; a buy-back takes vessels out"
+        )
+    return Cap(groups, limits, given.replace_decommissioned)
+
+
+def build_buyback(given: schema.Buyback, parameters: Parameters, fleets: Fleets) -> Buyback:
+    groups, covered = _segments(given, fleets)
+    if not given.has("premium_per_gt"):
+        given.require(["premium"], "give it or premium_per_gt")
+    for key, size in (("premium_per_gt", "tonnage"), ("min_age", "age")):
+        if given.has(key):
+            _require_known(size, given, key, groups, covered)
+    return Buyback(
+        groups=groups,
+        budget=from_second_year(parameters.read(given, "budget"), given, "budget"),
+        per_vessel=read_by_fleet(given, "premium", parameters, covered),
+        per_gt=read_by_fleet(given, "premium_per_gt", parameters, covered),
+        min_age=given.min_age,
+        payback_years=given.payback_years,
+    )
+
+
+def from_second_year(grid: Grid, section: Section, name: str) -> Varying:
+    """A parameter of entry or exit, refused if it is meant for the first year alone."""
+    if "year" in grid.varies and grid.values[0].any() and not grid.values[1:].any():
+        section.fail(name, "would have no effect, because nobody enters or leaves before the second year")
+    return grid.varying
+
+
+def read_by_fleet(section: Section, name: str, parameters: Parameters, fleets: Fleets) -> dict[str, Varying]:
+    """A parameter by (year, period, group) for each fleet. It may name the vessels of any of them."""
+    labels = {
+        axis: sorted({each for f in fleets for each in getattr(f.groups, axis)}) for axis in VESSEL_AXES
+    }
+    return {
+        fleet.name: parameters.for_groups(fleet.groups)
+        .within({"fleet": fleet.name}, **labels)
+        .read(section, name)
+        .varying
+        for fleet in fleets
+    }
+
+
+def _segments(given: schema.Segments, fleets: Fleets) -> tuple[dict[str, Bools], Fleets]:
+    named = known_names(
+        given, "fleets", "fleet with vessels", [fleet.name for fleet in fleets if fleet.chooses]
+    )
+    fleets = [fleet for fleet in fleets if fleet.name in named]
+    groups = {fleet.name: np.ones(len(fleet.groups), dtype=bool) for fleet in fleets}
+    for key, axis in (("countries", "country"), ("size_classes", "size_class")):
+        valid = sorted({name for fleet in fleets for name in getattr(fleet.groups, axis)})
+        names = known_names(given, key, axis.replace("_", " "), valid)
+        for fleet in fleets:
+            groups[fleet.name] &= np.isin(getattr(fleet.groups, axis), names)
+    if not (covered := [fleet for fleet in fleets if groups[fleet.name].any()]):
+        given.fail("", "would have no effect, because no vessel matches it")
+    return {fleet.name: groups[fleet.name] for fleet in covered}, covered
+
+
+def _require_known(size: str, given: Section, key: str, groups: dict[str, Bools], fleets: Fleets) -> None:
+    for fleet in fleets:
+        if np.isnan(getattr(fleet.vessels, size)[groups[fleet.name][fleet.vessels.group]]).any():
+            given.fail(key, f"needs the {size} of {fleet.name!r}; give it, or name other fleets")

@@ -1,0 +1,105 @@
+"""Rules that cannot hold together, and settings that no regime gives anything to do."""
+
+from collections.abc import Sequence
+
+from abm.fleets.fleet import FleetParameters
+from abm.setup import Setup
+from fleetwake.scenario.schema.document import Document
+from fleetwake.scenario.schema.regimes import Layers, last_to_give
+from spatial.arrays import Bools
+
+
+def refuse_conflicts(
+    layers: Layers,
+    limited: Bools,
+    obliged: Sequence[str],
+    stocks: Sequence[str],
+    fleets: Sequence[FleetParameters],
+) -> None:
+    """`limited` says by (year, stock) where there is a TAC."""
+    own, under_tac = layers[-1], [name for name, years in zip(stocks, limited.T, strict=True) if years.any()]
+    if not under_tac:
+        own.refuse(["over_quota", "quotas"], "without a tac or a harvest rule")
+        return
+    over_quota = last_to_give(layers, "over_quota").over_quota
+    quotas, effort = last_to_give(layers, "quotas").quotas, last_to_give(layers, "effort").effort
+    both = [name for name in obliged if name in under_tac]
+    if over_quota == "discard" and both:
+        own.fail("", f"over_quota = 'discard' conflicts with the landing obligation on {both[0]!r}; keep one")
+    if over_quota == "land" and not effort:
+        own.fail(
+            "", "over_quota = 'land' leaves the TAC with no effect, unless an effort rule turns it into days"
+        )
+    if effort and effort.shares == "rights":
+        if effort.method == "common":
+            effort.fail(
+                "shares", "conflicts with the method 'common', which keeps the fleets' shares as they are"
+            )
+        if not (quotas and (quotas.split_by or quotas.has("rights") or quotas.system != "pool")):
+            effort.fail("shares", "'rights' needs quotas that are split or individual")
+    elif over_quota == "land":
+        own.refuse(["quotas"], "with over_quota = 'land', unless the effort rule's shares are 'rights'")
+    if not quotas or quotas.system == "pool":
+        return
+    if over_quota == "land":
+        own.fail(
+            "", f"{quotas.system} quotas conflict with over_quota = 'land', under which nobody needs one"
+        )
+    if quotas.system == "transferable":
+        if over_quota != "stop":
+            own.fail(
+                "", f"transferable quotas conflict with over_quota = {over_quota!r}, for nobody would lease"
+            )
+        free = [name in under_tac and name not in obliged for name in stocks]
+        for fleet in fleets:
+            if fleet.gear.discarding == "over_quota" and fleet.gear.catches[free].any():
+                own.fail(
+                    "",
+                    f"transferable quotas conflict with the discarding of {fleet.name!r}, which would never "
+                    "lease; set it to 'high_grading', or add a landing obligation",
+                )
+
+
+def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
+    layers = [document.regulations, *document.regimes.values()]
+    if not any(
+        setup.regulations.policy.controls or (setup.regulations.tac < float("inf")).any() for setup in setups
+    ):
+        document.regulations.refuse(["quotas", "effort"], "without a tac or a harvest rule")
+    if not any(fleet.may_trespass for setup in setups for fleet in setup.fleets):
+        document.regulations.refuse(["enforcement"], "because no fleet has choice.trespass, so all obey")
+    if not any(layer.closures or layer.ladder for layer in layers):
+        document.regulations.refuse(["enforcement"], "without a closure")
+    for index, (name, given) in enumerate(document.fleets.items()):
+        versions = [(setup, setup.fleets[index]) for setup in setups]
+        if not any(layer.closures or layer.ladder for layer in layers):
+            given.choice.refuse(["trespass"], "because no regime has a closure")
+        if not any(
+            (fleet.turnover and "decommission" in fleet.turnover.decisions)
+            or any(name in buyback.groups for buyback in setup.regulations.buybacks)
+            for setup, fleet in versions
+        ):
+            given.subsidies.refuse(["crew_payment"], "without decommissioning or a buy-back")
+        for setup, fleet in versions:
+            leased = setup.regulations.sharing.system == "transferable"
+            if (
+                fleet.gear.discarding == "high_grading"
+                and fleet.gear.high_grade_below
+                and (leased or fleet.gear.high_grade_below.values.any())
+            ):
+                break
+        else:
+            if any(fleet.gear.discarding == "high_grading" for _, fleet in versions):
+                given.fail(
+                    "high_grade_below", "is missing; without it or transferable quotas nothing is too cheap"
+                )
+    for index, (name, stock) in enumerate(document.stocks.items()):
+        if not any(
+            setup.regulations.minimum_size[index]
+            and (
+                name in setup.regulations.landing_obligation
+                or any(f.gear.discarding == "none" for f in setup.fleets)
+            )
+            for setup in setups
+        ):
+            stock.refuse(["undersized_price"], "because no undersized fish are landed")

@@ -1,0 +1,98 @@
+"""Closures and limits on days."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from abm.fleets.fleet import FleetParameters
+from abm.management.restrictions import Closure, Scope, SeaDayLimit
+from fleetwake.scenario.parameters import Parameters, known_names
+from fleetwake.scenario.schema import regimes as schema
+from spatial.clock import Varying
+from spatial.seasons import DAYS_IN_MONTH, Season, date_spans, month_spans
+
+
+def build_closure(
+    closure: schema.Closure, parameters: Parameters, fleets: Sequence[FleetParameters]
+) -> Closure:
+    if closure.dates:
+        closure.refuse(["months"], "beside dates")
+        spans = date_spans(*(_date(closure, text) for text in closure.dates))
+    else:
+        spans = month_spans(closure.months or range(1, 13))
+    return Closure(_scope(closure, parameters, fleets), Season(spans, *years_of(closure, parameters)))
+
+
+def _date(closure: schema.Closure, text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d\d?)-(\d\d?)", text, re.ASCII)
+    month, day = (int(match[1]), int(match[2])) if match else (0, 0)
+    if not (1 <= month <= 12 and 1 <= day <= DAYS_IN_MONTH[month - 1] + (month == 2)):
+        closure.fail("dates", f"{text!r} is not a month and day such as '05-14'")
+    return month, day
+
+
+def build_sea_days(
+    limit: schema.SeaDays, parameters: Parameters, fleets: Sequence[FleetParameters]
+) -> SeaDayLimit:
+    days = parameters.read(limit, "days")
+    if limit.per == "year" and "period" in days.varies:
+        limit.fail("days", 'varies by period, which needs per = "period"')
+    for fleet in fleets:
+        if fleet.name in (limit.fleets or ()) and not fleet.chooses:
+            limit.fail(
+                "fleets", f"{fleet.name!r} has given effort and no vessels to limit; override its effort"
+            )
+    if not any(fleet.chooses for fleet in fleets):
+        limit.fail("", "would have no effect, because no fleet has vessels")
+    first, last = years_of(limit, parameters)
+    in_force = np.array([[first <= int(year) <= last] for year in parameters.labels["year"]])
+    scope = _scope(limit, parameters, [fleet for fleet in fleets if fleet.chooses])
+    return SeaDayLimit(scope, Varying(np.where(in_force, days.values, np.inf)), limit.per == "year")
+
+
+def years_of(restriction: schema.Restriction, parameters: Parameters) -> tuple[int, int]:
+    run = [int(year) for year in parameters.labels["year"]]
+    for key in ("first_year", "last_year"):
+        if restriction.has(key) and (year := getattr(restriction, key)) not in run:
+            restriction.fail(key, f"{year} is outside the run, {run[0]} to {run[-1]}")
+    first, last = restriction.first_year or run[0], restriction.last_year
+    if last is not None and last < first:
+        restriction.fail("last_year", f"{last} is before first_year, {first}")
+    return first, run[-1] if last is None else last
+
+
+def _scope(
+    restriction: schema.Restriction, parameters: Parameters, fleets: Sequence[FleetParameters]
+) -> Scope:
+    areas = list(parameters.labels["area"])
+    in_area = np.isin(areas, known_names(restriction, "areas", "area", areas))
+    named = known_names(restriction, "fleets", "fleet", [fleet.name for fleet in fleets])
+    fleets = [fleet for fleet in fleets if fleet.name in named]
+    riggings = known_names(
+        restriction, "riggings", "rigging", sorted({r for f in fleets for r in f.riggings})
+    )
+    fleets = [fleet for fleet in fleets if set(fleet.riggings) & set(riggings)]
+    classes = sorted({name for fleet in fleets for name in fleet.groups.size_class})
+    classes = known_names(restriction, "size_classes", "size class", classes)
+    fleets = [fleet for fleet in fleets if set(fleet.groups.size_class) & set(classes)]
+    bounds = {}
+    for size in ("length", "tonnage", "power"):
+        if keys := [key for key in (f"min_{size}", f"max_{size}") if restriction.has(key)]:
+            least, below = getattr(restriction, f"min_{size}"), getattr(restriction, f"max_{size}")
+            bounds[size] = least or 0.0, np.inf if below is None else below
+            if bounds[size][0] >= bounds[size][1]:
+                restriction.fail(keys[-1], f"leaves no {size} for it to bind")
+            for fleet in fleets:
+                if np.isnan(getattr(fleet.vessels, size)).any():
+                    restriction.fail(
+                        keys[0], f"needs the {size} of {fleet.name!r}; give it, or name other fleets"
+                    )
+    scope = Scope(
+        cells={fleet.name: np.outer(in_area, np.isin(fleet.riggings, riggings)) for fleet in fleets},
+        groups={f.name: np.isin(f.groups.size_class, classes) for f in fleets if restriction.size_classes},
+        bounds=bounds,
+    )
+    if bounds and not any(scope.vessels(f.name, f.vessels).any() or not len(f.vessels) for f in fleets):
+        restriction.fail("", "would have no effect, because no vessel has such a size")
+    return scope
