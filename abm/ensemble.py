@@ -12,6 +12,8 @@ from abm import tables
 from abm.displacement import Displacement
 from abm.model import Fishery
 from abm.setup import Setup
+from abm.tables import fishery
+from abm.tables.blocks import Block
 from spatial.randomness import Draws
 
 Tables = dict[str, pd.DataFrame]
@@ -24,23 +26,23 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool) -> Tab
     """Run all regimes in step on the same draws. The first is the reference."""
     models = [Fishery(setup, draws) for setup in setups]
     traces = {model: Displacement(models[0], model) for model in models[1:]}
-    blocks: dict[str, list[tuple[str, tables.Block]]] = {name: [] for name in tables.COLUMNS}
+    blocks: dict[str, list[tuple[str, Block]]] = {name: [] for name in tables.COLUMNS}
 
-    def keep(name: str, model: Fishery, new: list[tables.Block]) -> None:
+    def keep(name: str, model: Fishery, new: list[Block]) -> None:
         blocks[name] += [(model.setup.regime, block) for block in new]
 
     while models[0].running:
         for model in models:
             Fishery.step(model)  # without Mesa's event loop, which nothing here uses
             if histories:
-                keep("histories", model, tables.last_period(model))
+                keep("histories", model, fishery.last_period(model))
         for trace in traces.values():
             trace.observe()
     for model in models:
-        for table in (tables.stocks, tables.effort, tables.fleets, tables.catches, tables.vessels):
+        for table in tables.OF_A_RUN:
             keep(table.__name__, model, table(model))
     for model, trace in traces.items():
-        keep("displacement", model, tables.displacement(model, trace))
+        keep("displacement", model, fishery.displacement(model, trace))
     return {name: _frame(tables.COLUMNS[name], parts, draws.replicate) for name, parts in blocks.items()}
 
 
@@ -49,10 +51,14 @@ def _empty(columns: tuple[str, ...]) -> pd.DataFrame:
     return pd.DataFrame(columns=["regime", "replicate", *columns], dtype=object)
 
 
-def _frame(columns: Sequence[str], parts: Sequence[tuple[str, tables.Block]], replicate: int) -> pd.DataFrame:
+def empty_table(columns: Sequence[str]) -> pd.DataFrame:
+    return _empty(tuple(columns)).copy()
+
+
+def _frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate: int) -> pd.DataFrame:
     sizes = [len(block[columns[0]]) for _, block in parts]
     if not sum(sizes):
-        return _empty(tuple(columns)).copy()
+        return empty_table(columns)
     regime = np.repeat(np.array([regime for regime, _ in parts], dtype=object), sizes)
     values = {column: np.concatenate([block[column] for _, block in parts]) for column in columns}
     return pd.DataFrame({"regime": regime, "replicate": replicate, **values}, copy=False)

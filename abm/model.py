@@ -31,7 +31,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         regulations, fleets = setup.regulations, list(self.fleets.values())
         self.renewal = Renewal(regulations, fleets, self.clock)
         self.harvest = Harvest(setup, list(self.stocks.values()), fleets, self.clock, draws)
-        self.logbooks = Logbooks(self.harvest, self.clock, draws, regulations.policy.reads_logbooks)
+        self.logbooks = Logbooks(self.harvest, self.clock, draws, regulations.reads_logbooks)
         self.quotas = Quotas(regulations, self.harvest, self.logbooks, self.clock)
         self.manager = Manager(regulations, self.harvest, self.logbooks, self.quotas, self.clock, draws)
         self.rules = self.manager.standing

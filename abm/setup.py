@@ -32,6 +32,10 @@ class Regulations:
     caps: tuple[Cap, ...]
     buybacks: tuple[Buyback, ...]
 
+    @property
+    def reads_logbooks(self) -> bool:
+        return bool(self.policy.assessments or self.policy.controls) or self.over_quota == "conceal"
+
 
 @dataclass(frozen=True)
 class Setup:

@@ -8,6 +8,7 @@ from fleetwake.errors import InputError
 if TYPE_CHECKING:
     from abm.agents import Vessel
     from abm.management.rule import Rule
+    from fleetwake.assessment import vpa
     from fleetwake.model import FisheryModel
     from fleetwake.results.storage import open_results
     from fleetwake.results.tables import Results
@@ -24,6 +25,7 @@ __all__ = [
     "load",
     "open_results",
     "run",
+    "vpa",
 ]
 
 # Imported on first use, so that the command line starts at once.
@@ -36,6 +38,7 @@ _HOMES = {
     "load": "fleetwake.scenario.loading",
     "open_results": "fleetwake.results.storage",
     "run": "fleetwake.running",
+    "vpa": "fleetwake.assessment",
 }
 
 

@@ -6,7 +6,7 @@ import fleetwake
 
 COD, FLEET = "stocks.cod", "fleets.trawlers"
 OTTER = f"{FLEET}.riggings.otter"
-BOX = "regimes.summer_box"
+BOX, OPEN = "regimes.summer_box", "regimes.open"
 
 # One year, one age, and so many fish that fishing leaves no mark. A day anywhere lands 100 kg, worth 200.
 STILL = {
@@ -21,6 +21,16 @@ STILL = {
         "recruitment": {"model": "constant", "recruits": 0},
     },
     FLEET: {"vessels": 10, "max_days": 100, "riggings": {"otter": {"catchability": 1e-13}}},
+    "regimes": {"open": {}},
+}
+
+# Two-grounds as a textbook has it: one area and yearly steps, in which a fully selected age has F = 1.
+SIMPLE = {
+    "time": {"start": 2020, "years": 10, "periods": 1},
+    "areas": {"sea": {}},
+    f"{COD}.distribution": None,
+    f"{COD}.migration": None,
+    f"{FLEET}.choice": None,
     "regimes": {"open": {}},
 }
 
@@ -68,6 +78,18 @@ def days(results, by="area", **where):
 def shares(results, by="area", **where):
     found = days(results, by, **where)
     return (found / found.sum()).tolist()
+
+
+def column(results, table, name, **where):
+    """A column's values, in the first regime unless `where` names one."""
+    rows = getattr(results, table)
+    for key, value in ({"regime": results.stocks.regime[0]} | where).items():
+        rows = rows[rows[key] == value]
+    return rows[name].tolist()
+
+
+def managed(changes=None):
+    return fleetwake.load(Path(__file__).parent / "data" / "managed.toml", changes=changes)
 
 
 def everything(changes=None, **options):

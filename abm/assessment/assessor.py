@@ -114,7 +114,8 @@ class Assessor:
             known = analysis.discards_known[:, None]
             fish, kg = sample.fish[LANDED] + sample.fish[DISCARDED] * known, sample.kg
             seen = (sample.true_fish[LANDED] + sample.true_fish[DISCARDED] * known).sum(axis=0)
-            terminal = self.true_f[year] * ratio(seen, self.true_catch[year])
+            # The F by which the VPA's yearly equation finds the true numbers, however fishing was spread.
+            terminal = vpa.fishing_from(seen, self.true_numbers[year], self._natural[year])
             if self.estimates:
                 self.advice = self._forecast(analysis, tac)
                 if analysis.terminal_from_forecast:

@@ -30,13 +30,18 @@ def numbers_from(catch: Floats, fishing: Floats, natural: Floats) -> Floats:
 
 
 @kernel
-def fishing_from(catch: float, numbers: float, natural: float) -> float:
-    """The F that takes a catch from the fish at the start of the year."""
-    low, high = 0.0, HIGHEST_F
-    for _ in range(70 if catch > 0 else 0):
-        middle = (low + high) / 2
-        low, high = (middle, high) if share_caught(middle, natural) * numbers < catch else (low, middle)
-    return low
+def fishing_from(catch: Floats, numbers: Floats, natural: Floats) -> Floats:
+    """The F that takes each catch from the fish at the start of the year."""
+    fishing = np.zeros(len(catch))
+    for index in range(len(catch)):
+        high = HIGHEST_F
+        for _ in range(70 if catch[index] > 0 else 0):
+            middle = (fishing[index] + high) / 2
+            if share_caught(middle, natural[index]) * numbers[index] < catch[index]:
+                fishing[index] = middle
+            else:
+                high = middle
+    return fishing
 
 
 @kernel

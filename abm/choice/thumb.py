@@ -51,7 +51,7 @@ class ThumbDecision:
         eligible = ~(vessels.age < rule.min_age)
         counts = _by_segment(fleet, rule.share.at(fleet.clock)[vessels.group] * eligible)
         counts *= rule.when == "always" or self._streak >= rule.years
-        counts = np.floor(counts + 0.5 + 1e-9) if fleet.draws.random else counts
+        counts = np.floor(counts.round(9) + 0.5) if fleet.draws.random else counts.round(9)
         rank = fleet.purse.last_year_profit if rule.when == "gaining" else vessels.age
         segment, accepting = _segments(fleet), np.zeros(len(vessels))
         for each in np.flatnonzero(counts):

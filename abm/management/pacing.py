@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _CAUTION = 0.8
 """An allowance expires, so no more is saved than this share of what the rest of the year should want."""
-_MOST_GROWTH = 2.0
 
 
 class Pace:
@@ -38,8 +37,7 @@ class Pace:
         days = fleet.days_on_offer()[:, None, None]
         if_open = ratio(self._wanted, self._open)
         typical = ratio(self._wanted.sum(axis=0), (self._open * days).sum(axis=0)) * days
-        self._measured = self._wanted.any(axis=0)
-        season = np.where(self._measured, np.where(self._open > 0, if_open, typical), days)
+        season = np.where(self._wanted.any(axis=0), np.where(self._open > 0, if_open, typical), days)
         self._open = self._open_time([rule for rule in rules if isinstance(rule, Closure)])[:, None]
         self._season, self._wanted = season * self._open, np.zeros_like(self._wanted)
         self._so_far = self._season.cumsum(axis=0)
@@ -50,9 +48,7 @@ class Pace:
         now = self._fleet.clock.season
         self._wanted[now] = wanted
         growth = ratio(self._wanted.sum(axis=0), self._so_far[now])
-        later: Floats = self._to_come[now] * np.where(
-            self._measured, np.minimum(growth, _MOST_GROWTH), growth
-        )
+        later: Floats = self._to_come[now] * growth
         return later
 
     def _open_time(self, closures: Sequence[Closure]) -> Floats:
@@ -70,6 +66,6 @@ class Pace:
         return open
 
 
-def for_now(left: Floats, wanted: Floats, later: Floats) -> Floats:
-    """How much of what is left may be used in this period."""
-    return np.maximum(left * ratio(wanted, wanted + later), left - _CAUTION * later)
+def for_now(left: Floats, wanted: Floats, later: Floats, at_worst: Floats | float = 1.0) -> Floats:
+    """How much of what is left may be used in this period. `later` may turn out `at_worst` times as much."""
+    return np.maximum(left * ratio(wanted, wanted + later), left - _CAUTION * at_worst * later)

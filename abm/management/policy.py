@@ -23,7 +23,3 @@ class Policy:
     effort: EffortRule | None
     sea_days: tuple[AdaptiveDays, ...]
     ladder: Ladder | None
-
-    @property
-    def reads_logbooks(self) -> bool:
-        return bool(self.assessments or self.controls)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from abm.assessment.logbooks import Logbooks
+from abm.economics.accounts import LANDED
 from abm.harvest import Harvest, Haul
 from abm.management.pacing import Pace, for_now
 from abm.management.rule import Rule
@@ -59,7 +60,9 @@ class LeaseMarket:
         """Cut the plans to the visits that can pay for their quota. Tonnes are by ([fleet,] pool, stock)."""
         later = np.sum([pace.later(own) for pace, own in zip(self._paces, wanted, strict=True)], axis=0)
         demand, limited = np.sum(wanted, axis=0), np.isfinite(left)
-        supply = np.where(limited, for_now(np.where(limited, left, 0.0), demand, later), np.inf)
+        supply = np.where(
+            limited, for_now(np.where(limited, left, 0.0), demand, later, self._thinning(haul)), np.inf
+        )
         if (demand <= supply).all():
             self.price[:] = 0.0
             return haul
@@ -115,6 +118,14 @@ class LeaseMarket:
         for fleet in self._harvest.fleets:
             if fleet.name in self._income:
                 fleet.purse.credit_lease(self._income.pop(fleet.name))
+
+    def _thinning(self, haul: Haul) -> Floats:
+        """By stock, the mean catch rate of the periods to come over today's, if fishing went unchecked."""
+        both = np.stack([haul.yields[:, LANDED], self._harvest.offer()[:, LANDED]])
+        halfway = ratio(*(both * haul.pressure).sum(axis=(2, 3)))
+        ahead = np.arange(1, max(self._clock.periods - self._clock.season, 2))
+        mean: Floats = (halfway[:, None] ** (2 * ahead)).mean(axis=1)
+        return mean
 
     def _needs(self, haul: Haul, yields: Floats) -> tuple[Floats, Floats, Ints]:
         """For all fleets' visits: tonnes a day by (stock, visit), days, and pool."""

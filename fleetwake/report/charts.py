@@ -1,11 +1,13 @@
 """Time series, and winners and losers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from fleetwake.report import style, wording
@@ -16,40 +18,73 @@ from fleetwake.results.tables import Results
 _MOST_BARS = 40
 
 
+class Panel(NamedTuple):
+    title: str
+    unit: str
+    values: pd.Series
+    """By (regime, replicate, year). It need not have every regime."""
+    marks: tuple[tuple[str, float | None], ...] = ()
+    """Levels to rule across it, by name."""
+    top: float | None = None
+
+
 def stock_series(results: Results) -> Figure:
     about, stocks = results._about, results.stocks.set_index(["stock", *PAIR, "year"])
-    columns = ("ssb_t", "landings_t", "f_mean")
-    return _series(
-        {(column, name): stocks.xs(name)[column] for name in about.stocks for column in columns}, about
-    )
+    panels = []
+    for name, stock in about.stocks.items():
+        ssb, *rest = (
+            _panel((column, name), stocks.xs(name)[column], about)
+            for column in ("ssb_t", "landings_t", "f_mean")
+        )
+        panels += [ssb._replace(marks=(("Blim", stock.blim), ("Bpa", stock.bpa))), *rest]
+    return series(panels, about)
 
 
 def fleet_series(results: Results, indicators: list[str]) -> Figure:
-    yearly = yearly_fleets(results)
-    return _series({(name, ""): yearly[name] for name in indicators}, results._about)
+    yearly, about = yearly_fleets(results), results._about
+    return series([_panel((name, ""), yearly[name], about) for name in indicators], about)
 
 
-def _series(panels: Mapping[wording.Key, pd.Series], about: About) -> Figure:
-    """Each panel's values are by (regime, replicate, year)."""
-    rows, lines = math.ceil(len(panels) / 3), style.regime_lines(about)
-    figure = Figure((style.WIDTH, 0.5 + 2.5 * rows), layout="constrained")
-    for place, (key, values) in enumerate(panels.items(), 1):
-        axes, handles = figure.add_subplot(rows, 3, place), []
-        for regime, look in lines.items():
-            runs = values.xs(regime).unstack("replicate")
-            if about.replicates > 1:
+def _panel(key: wording.Key, values: pd.Series, about: About) -> Panel:
+    return Panel(wording.title(key, about), wording.unit(key[0], about), values)
+
+
+def series(panels: Sequence[Panel], about: About, columns: int = 3) -> Figure:
+    rows, lines = math.ceil(len(panels) / columns), style.regime_lines(about)
+    figure = Figure((style.WIDTH, 0.3 + 0.2 * math.ceil(len(lines) / 4) + 2.5 * rows), layout="constrained")
+    for place, panel in enumerate(panels, 1):
+        axes, present = figure.add_subplot(rows, columns, place), panel.values.index.unique("regime")
+        for regime in present:
+            runs, look = panel.values.xs(regime).unstack("replicate").sort_index(), lines[regime]
+            if runs.shape[1] > 1:
                 low, high = runs.quantile(RANGE, axis=1).to_numpy()
-                axes.fill_between(runs.index, low, high, color=look["color"], alpha=0.12, linewidth=0)
+                shade = min(0.12, 0.5 / len(present))
+                axes.fill_between(runs.index, low, high, color=look["color"], alpha=shade, linewidth=0)
             marker = "o" if len(runs) == 1 else None
-            handles += axes.plot(runs.index, runs.mean(axis=1), linewidth=1.8, marker=marker, **look)
-        axes.set_title(style.short(wording.title(key, about), 34))
-        axes.set_ylabel(style.short(wording.unit(key[0], about)))
-        axes.set_ylim(bottom=min(values.min() * 1.05, 0), top=max(axes.get_ylim()[1] * 1.04, 0) or None)
+            axes.plot(runs.index, runs.mean(axis=1), linewidth=1.8, marker=marker, **look)
+        for name, level in panel.marks:
+            if level:
+                axes.axhline(level, color=style.MUTED, linewidth=0.7)
+                side = "top" if name == "Blim" else "bottom"
+                axes.text(
+                    1.01,
+                    level,
+                    name,
+                    size=8,
+                    color=style.MUTED,
+                    va=side,
+                    transform=axes.get_yaxis_transform(),
+                )
+        axes.set_title(style.short(panel.title, 36))
+        axes.set_ylabel(style.short(panel.unit))
+        top = panel.top or max(axes.get_ylim()[1] * 1.04, 0) or None
+        axes.set_ylim(bottom=-0.03 * panel.top if panel.top else min(panel.values.min() * 1.05, 0), top=top)
         axes.set_xlim(about.first_year - 0.3, about.last_year + 0.3)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter("{x:.0f}")
         axes.yaxis.set_major_formatter(style.ticks())
         axes.grid(axis="y", color="#e8ebee")
+    handles = [Line2D([], [], linewidth=1.8, **look) for look in lines.values()]
     style.legend(figure, handles, [regime.label for regime in about.regimes.values()])
     return figure
 

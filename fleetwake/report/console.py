@@ -15,21 +15,24 @@ _BRIEF = {"tonnes": "t", "tonnes a year": "t/y", "per year": "", "days a year": 
 def print_comparison(results: Results, console: Console) -> None:
     about = results._about
     reference, *others = (regime.label for regime in about.regimes.values())
-    table = Table(
-        box=box.SIMPLE_HEAD, title=Text(about.name, style="bold"), title_justify="left", pad_edge=False
-    )
-    table.add_column(overflow="fold")
-    for label in (reference, *others):
-        table.add_column(Text(label.replace(", ", ",\n")), justify="right", overflow="fold")
-    for row in wording.table(comparison.changes(results), about):
-        cells = [row.level, *(change for change, _ in row.changes)]
-        heading = Text.assemble(
-            row.title, (f" {_BRIEF.get(row.unit, row.unit).replace(' a year', '/y')}", "dim")
-        )
-        table.add_row(heading, *(cell.replace(" million", " m").replace(" billion", " bn") for cell in cells))
-    console.print(table)
+    rows, width = wording.table(comparison.changes(results), about), max((console.width - 38) // 13, 1)
+    for first in range(0, max(len(others), 1), width):  # as many regimes at a time as the terminal holds
+        title = None if first else Text(about.name, style="bold")
+        table = Table(box=box.SIMPLE_HEAD, title=title, title_justify="left", pad_edge=False)
+        table.add_column(overflow="fold")
+        for label in (reference, *others[first : first + width]):
+            table.add_column(Text(label.replace(", ", ",\n")), justify="right", overflow="fold")
+        for row in rows:
+            cells = [row.level, *(change for change, *_ in row.changes[first : first + width])]
+            heading = Text.assemble(
+                row.title, (f" {_BRIEF.get(row.unit, row.unit).replace(' a year', '/y')}", "dim")
+            )
+            table.add_row(
+                heading, *(cell.replace(" million", " m").replace(" billion", " bn") for cell in cells)
+            )
+        console.print(table)
     console.print(Text(wording.basis(about), style="dim"))
     for name, label in zip(list(about.regimes)[1:], others, strict=True):
-        sentence = wording.displacement(comparison.displaced(results, name), about)
-        console.print(Text.assemble("\n", (f"{label}. ", "bold"), sentence))
+        if sentence := wording.displacement(comparison.displaced(results, name), name, about):
+            console.print(Text.assemble("\n", (f"{label}. ", "bold"), sentence))
     console.print("\nThe model compares regimes; it does not forecast.")

@@ -4,12 +4,13 @@ from typing import Any
 
 import jinja2
 
-from fleetwake.report import charts, style, wording
+from fleetwake.report import charts, management, style, wording
 from fleetwake.report.maps import EffortMaps
-from fleetwake.results import comparison
+from fleetwake.results import comparison, evaluation
 from fleetwake.results.tables import Results
 
 _FLEET_PANELS = ("days", "revenue", "profit", "vessels", "jobs")
+_BOOKS = ("owners", "treasury", "society")
 
 
 def render(results: Results) -> str:
@@ -21,7 +22,7 @@ def render(results: Results) -> str:
         regimes: list[dict[str, Any]] = [
             {
                 "label": about.regimes[name].label,
-                "displacement": wording.displacement(comparison.displaced(results, name), about),
+                "displacement": wording.displacement(comparison.displaced(results, name), name, about),
                 "outcomes": wording.outcomes(changes[name], comparison.onset(results, name), about),
                 "map": maps and style.embedded(maps.figure(name)),
                 "winners": has_vessels and style.embedded(charts.winners_and_losers(results, name)),
@@ -29,11 +30,18 @@ def render(results: Results) -> str:
             for name in others
         ]
         panels = [name for name in _FLEET_PANELS if (name, "") in changes[about.reference]]
-        pictures = {
+        pictures: dict[str, Any] = {
             "only_map": maps and not others and style.embedded(maps.figure(about.reference)),
             "stock_series": style.embedded(charts.stock_series(results)),
             "fleet_series": panels and style.embedded(charts.fleet_series(results, panels)),
         }
+        for draw in (management.risk, management.measures, management.chances):
+            pictures[draw.__name__] = (figure := draw(results)) and style.embedded(figure)
+    books = {
+        key: values
+        for key, values in evaluation.stakeholders(results).items()
+        if values.any() or key[0] in _BOOKS
+    }
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("fleetwake.report", "."),
         autoescape=True,
@@ -46,9 +54,24 @@ def render(results: Results) -> str:
         basis=wording.basis(about),
         regimes=regimes,
         rows=wording.table(changes, about),
+        books=wording.table(comparison.changes(results, books), about),
+        performance=_performance(results) if focus else [],
         days=maps and maps.days,
         focus=[about.fleets[name].label for name in focus],
         background=[fleet.label for name, fleet in about.fleets.items() if name not in focus],
         mapped=any(area.outline for area in about.areas.values()),
         **pictures,
     )
+
+
+def _performance(results: Results) -> list[tuple[str, list[str]]]:
+    """The focus fleets together over the whole run: each measure that is known, by regime."""
+    rows = evaluation.fleet_years(results)
+    table = evaluation.performance(
+        results, ["regime"], rows[rows.fleet.isin(comparison.focus_fleets(results))]
+    )
+    return [
+        (wording.measure(name, results._about), [wording.measured(name, value) for value in table[name]])
+        for name in table
+        if table[name].fillna(0).any()
+    ]

@@ -5,8 +5,16 @@ from typing import NamedTuple
 
 from fleetwake.results.about import About
 from fleetwake.results.comparison import Change, Displaced, Estimate
+from fleetwake.results.comparison import Key as Key
 
-Key = tuple[str, str]
+_STAKEHOLDERS = {
+    "owners": "Owners",
+    "other_owners": "Owners of given effort",
+    "crew_income": "Crew's income",
+    "crew": "Crew, beyond other work",
+    "treasury": "Treasury",
+    "society": "Society",
+}
 
 
 def amount(value: float, signed: bool = False) -> str:
@@ -53,22 +61,62 @@ def unit(indicator: str, about: About) -> str:
         "profit": f"{money} a year",
         "vessels": "number",
         "jobs": "full-time",
-        "npv": money,
+        **dict.fromkeys(("npv", *_STAKEHOLDERS), money),
     }[indicator]
 
 
 def title(key: Key, about: About) -> str:
     indicator, stock = key
     if not stock:
-        return {"days": "Days at sea", "npv": "Net present value"}.get(indicator, indicator.capitalize())
+        return {"days": "Days at sea", "npv": "Net present value", **_STAKEHOLDERS}.get(
+            indicator, indicator.capitalize()
+        )
     first, last = about.stocks[stock].f_ages
     name = {"ssb_t": "SSB", "landings_t": "landings", "f_mean": f"F({first}-{last})"}[indicator]
     return f"{about.stocks[stock].label} {name}"
 
 
+_SHARES = {
+    "added_value_share": "Added value over revenue",
+    "gross_margin_share": "Gross margin over revenue",
+    "return_on_sales": "Return on sales",
+    "return_on_investment": "Return on investment",
+    "excess_return": "The same, less the discount rate",
+    "revenue_per_capital": "Revenue over capital",
+}
+
+
+def measure(name: str, about: About) -> str:
+    """The title of a column of `results.indicators()`, with its unit."""
+    words = name.replace("landings_t", "landings").replace("kg_per", "landings_per").replace("_", " ")
+    words = (
+        words.capitalize()
+        .replace("gt day", "GT-day")
+        .replace("gt", "GT")
+        .replace("per crew", "per crew member")
+    )
+    units = {"landings": "tonnes", "kg": "kg", "crew": "people"}
+    return _SHARES.get(name) or f"{words}, {units.get(name.partition('_')[0], about.currency or 'money')}"
+
+
+def measured(name: str, value: float) -> str:
+    return "" if math.isnan(value) else percent(100 * value) if name in _SHARES else amount(value)
+
+
+def decision(measure: str, subject: str, about: About) -> tuple[str, str]:
+    """The title and unit of a row of `results.decisions`."""
+    if measure == "effort":
+        return f"{about.fleets[subject].label}: days allowed", "days a year"
+    if measure == "closure_step":
+        return f"Closures for {about.stocks[subject].label}", "step on the ladder"
+    return f"Limit {subject}", "days a year per vessel"
+
+
 def shown(key: Key, change: Change) -> tuple[Estimate, bool]:
     """The change as a percentage where that is meaningful, and whether it is one. Profit can be near zero."""
-    in_percent = key[0] not in ("profit", "first_profit", "npv") and not math.isnan(change.percent.mean)
+    in_percent = key[0] not in ("profit", "first_profit", "npv", *_STAKEHOLDERS) and not math.isnan(
+        change.percent.mean
+    )
     return (change.percent if in_percent else change.difference), in_percent
 
 
@@ -77,14 +125,19 @@ class Row(NamedTuple):
     unit: str
     level: str
     """Under the reference."""
-    changes: list[tuple[str, str]]
-    """Under each other regime, with its range."""
+    changes: list[tuple[str, str, str]]
+    """Under each other regime, with its range, and the margin of error of its mean."""
 
 
 def table(changes: dict[str, dict[Key, Change]], about: About) -> list[Row]:
-    def cell(key: Key, change: Change) -> tuple[str, str]:
+    def cell(key: Key, change: Change) -> tuple[str, str, str]:
         estimate, in_percent = shown(key, change)
-        return (percent if in_percent else amount)(estimate.mean, True), interval(estimate, in_percent, True)
+        number, margin = percent if in_percent else amount, ""
+        if spread := interval(estimate, in_percent, True):
+            margin = "\N{PLUS-MINUS SIGN}" + number(
+                change.margin * (100 / reference[key].level if in_percent else 1)
+            )
+        return number(estimate.mean, True), spread, margin
 
     reference, *others = changes.values()
     return [
@@ -98,9 +151,12 @@ def table(changes: dict[str, dict[Key, Change]], about: About) -> list[Row]:
     ]
 
 
-def displacement(found: Displaced | None, about: About) -> str:
+def displacement(found: Displaced | None, regime: str, about: About) -> str:
+    """Empty for a regime that closes nothing."""
     mixed = len({fleet.chooses for fleet in about.fleets.values()}) > 1
     whose = "the simulated vessels'" if mixed else "all"
+    if found is None and not about.regimes[regime].closed_areas:
+        return ""
     if found is None:
         return f"Its closures displace {f'none of {whose}' if mixed else 'no'} days."
 
@@ -112,6 +168,8 @@ def displacement(found: Displaced | None, about: About) -> str:
     if moved[3:]:
         fates.append(f"{percent(sum(found.shares[key].mean for key in moved[3:]))} move to other areas")
     fates.append(f"{share(('in_port', ''))} stay in port")
+    if ("trespassed", "") in found.shares:
+        fates.append(f"{share(('trespassed', ''))} are still fished there, against the law")
     if found.shares["not_in_fleet", ""].mean > 0:
         fates.append(f"{share(('not_in_fleet', ''))} are lost with vessels that leave or are never built")
     days = amount(found.days.mean) + " sea days a year" + _bracket(interval(found.days, False))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 import shapely
@@ -35,6 +36,8 @@ class Fleet(Named):
 
 class Stock(Named):
     f_ages: tuple[int, int]
+    blim: float | None = None
+    bpa: float | None = None
 
 
 class Regime(Named):
@@ -56,10 +59,14 @@ class About(BaseModel):
     last_year: int
     currency: str
     discount_rate: float
+    social_discount_rate: float | None = None
+    minimum_wage: float | None = None
     coastline: bool
     user_code: list[str]
     """Terms and rules given in Python, which the stored scenario does not hold."""
     scenario_files: list[str]
+    management_tables: bool = False
+    """Whether the folder has the tables of books, quotas and perceptions."""
     regimes: dict[str, Regime]
     stocks: dict[str, Stock]
     fleets: dict[str, Fleet]
@@ -76,7 +83,8 @@ def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates:
     regimes = {}
     for setup in setups:
         given = document.regimes.get(setup.regime)
-        closed = {area for closure in (given.closures if given else ()) for area in closure.areas}
+        steps: list[Any] = [given, *(given.ladder.steps if given.ladder else ())] if given else []
+        closed = {area for step in steps for closure in step.closures for area in closure.areas}
         regimes[setup.regime] = Regime(
             label=(given and given.label) or setup.regime,
             closed_areas=[area for area in scenario.areas if area in closed],
@@ -93,12 +101,20 @@ def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates:
         last_year=scenario.years[-1],
         currency=document.economy.currency,
         discount_rate=document.economy.discount_rate,
+        social_discount_rate=document.economy.social_discount_rate,
+        minimum_wage=document.economy.minimum_wage,
         coastline=document.coastline,
         user_code=list(scenario._code),
         scenario_files=list(scenario._source.files()),
+        management_tables=True,
         regimes=regimes,
         stocks={
-            stock.name: Stock(label=stock.label, f_ages=stock.cohorts.ages[stock.f_ages][[0, -1]].tolist())
+            stock.name: Stock(
+                label=stock.label,
+                f_ages=stock.cohorts.ages[stock.f_ages][[0, -1]].tolist(),
+                blim=stock.blim,
+                bpa=stock.bpa,
+            )
             for stock in first.stocks
         },
         fleets={

@@ -4,12 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from abm.economics.discounting import present_value
 from fleetwake.results.tables import Results
 
 RANGE = (0.05, 0.95)
 PAIR = ["regime", "replicate"]
+
+Key = tuple[str, str]
+"""An indicator, and its stock or ""."""
+Indicators = dict[Key, pd.Series]
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,10 @@ class Change:
     difference: Estimate
     percent: Estimate
     """NaN unless the reference is above 0 in every replicate: a percentage of a loss would mislead."""
+    margin: float
+    """Half the width of the 95% confidence interval of the mean difference, by Student's t."""
+    higher: float
+    """The share of replicates in which it is above the reference."""
 
     @classmethod
     def of(cls, values: pd.Series, reference: pd.Series) -> "Change":
@@ -45,7 +54,15 @@ class Change:
         difference = values - reference
         positive = (reference > 0).all()
         percent = Estimate.percent(difference, reference) if positive else Estimate(np.nan, np.nan, np.nan)
-        return cls(float(values.mean()), Estimate.of(difference), percent)
+        margin = stdtrit(len(difference) - 1, 0.975) * difference.sem() if len(difference) > 1 else np.nan
+        return cls(
+            float(values.mean()), Estimate.of(difference), percent, float(margin), beats(values, reference)
+        )
+
+
+def beats(values: pd.Series, rival: pd.Series) -> float:
+    """The share of replicates in which the first is higher by more than rounding."""
+    return float((values - rival > 1e-9 * rival.abs()).mean())
 
 
 def focus_fleets(results: Results) -> list[str]:
@@ -60,10 +77,10 @@ def yearly_fleets(results: Results) -> pd.DataFrame:
     return fleets.drop(columns="fleet").groupby([*PAIR, "year"], sort=False).sum()
 
 
-def indicators(results: Results) -> dict[tuple[str, str], pd.Series]:
-    """By (indicator, stock or ""), each by (regime, replicate). All but the NPV are means over the years."""
+def indicators(results: Results) -> Indicators:
+    """Each by (regime, replicate). All but the NPV are means over the years."""
     about = results._about
-    found: dict[tuple[str, str], pd.Series] = {}
+    found: Indicators = {}
     stocks = results.stocks.groupby(["stock", *PAIR], sort=False)[["ssb_t", "landings_t", "f_mean"]].mean()
     for name in about.stocks:
         found |= {(column, name): stocks.xs(name)[column] for column in stocks}
@@ -75,17 +92,18 @@ def indicators(results: Results) -> dict[tuple[str, str], pd.Series]:
     if focus[0].chooses:
         columns += ["vessels", *(["jobs"] if all(fleet.crew_known for fleet in focus) else [])]
     found |= {(column, ""): means[column] for column in columns}
-    cash_flow = yearly.profit - yearly.investment + yearly.premiums
-    years_ahead = yearly.index.get_level_values("year").to_numpy() - about.first_year
+    books = results.books[results.books.fleet.isin(focus_fleets(results))]
+    cash_flow = books.groupby([*PAIR, "year"], sort=False).owners.sum()
+    years_ahead = cash_flow.index.get_level_values("year").to_numpy() - about.first_year
     found["npv", ""] = (
         present_value(cash_flow, years_ahead, about.discount_rate).groupby(PAIR, sort=False).sum()
     )
     return found
 
 
-def changes(results: Results) -> dict[str, dict[tuple[str, str], Change]]:
+def changes(results: Results, found: Indicators | None = None) -> dict[str, dict[Key, Change]]:
     """Each regime's indicators against the reference's."""
-    about, found = results._about, indicators(results)
+    about, found = results._about, indicators(results) if found is None else found
     return {
         regime: {
             key: Change.of(values.xs(regime), values.xs(about.reference)) for key, values in found.items()
@@ -107,13 +125,20 @@ def onset(results: Results, regime: str) -> tuple[int, Change] | None:
 
 
 def compare(results: Results) -> pd.DataFrame:
+    return as_table(changes(results))
+
+
+def as_table(found: dict[str, dict[Key, Change]]) -> pd.DataFrame:
     rows = [
-        (regime, *key, change.level, *vars(change.difference).values(), *vars(change.percent).values())
-        for regime, found in changes(results).items()
-        for key, change in found.items()
+        (
+            *(regime, *key, change.level, *vars(change.difference).values(), *vars(change.percent).values()),
+            *(change.margin, change.higher),
+        )
+        for regime, own in found.items()
+        for key, change in own.items()
     ]
     spreads = [f"{name}{end}" for name in ("change", "percent") for end in ("", "_low", "_high")]
-    return pd.DataFrame(rows, columns=["regime", "indicator", "stock", "mean", *spreads])
+    return pd.DataFrame(rows, columns=["regime", "indicator", "stock", "mean", *spreads, "margin", "higher"])
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,9 @@ from abm.tables import COLUMNS
 from fleetwake.errors import InputError
 from fleetwake.files.folders import new_folder, writing
 from fleetwake.files.text import read_text
+from fleetwake.results import evaluation
 from fleetwake.results.about import FORMAT, About
+from fleetwake.results.migration import migrate, stored_tables
 from fleetwake.results.tables import Results
 from fleetwake.scenario.source import stays_inside, write_files
 
@@ -32,7 +34,9 @@ def save(results: Results, folder: Path) -> Path:
         for name in COLUMNS:
             getattr(results, name).to_parquet(draft / f"{name}.parquet", index=False)
         (draft / "summary").mkdir()
-        _write_csv(results.compare(), draft / "summary" / "comparison.csv")
+        for name, summary in _summaries(results).items():
+            if len(summary):
+                _write_csv(summary, draft / "summary" / f"{name}.csv")
         for name, keys in _SUMMARIES.items():
             table = getattr(results, name).drop(columns=["replicate", "period"], errors="ignore")
             means = table.groupby(["regime", *keys], sort=False).sum() / results._about.replicates
@@ -41,6 +45,16 @@ def save(results: Results, folder: Path) -> Path:
         (draft / "manifest.json").write_text(results._about.model_dump_json(indent=1), encoding="utf-8")
     write_report(render(results), folder / REPORT)
     return folder
+
+
+def _summaries(results: Results) -> dict[str, pd.DataFrame]:
+    return {
+        "comparison": results.compare(),
+        "stakeholders": results.stakeholders(),
+        "chances": results.chances(),
+        "risk": results.risk(),
+        "indicators": evaluation.performance(results, ["regime", "fleet", "year"]).reset_index(),
+    }
 
 
 def write_report(page: str, path: Path) -> None:
@@ -59,17 +73,17 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     """Read a folder that `Results.save` or `fleetwake run` wrote."""
     folder = Path(folder)
     about, tables = _read_manifest(folder / "manifest.json"), {}
-    for name, columns in COLUMNS.items():
+    for name in stored_tables(about):
         path = folder / f"{name}.parquet"
         try:
             tables[name] = pd.read_parquet(path)
         except (OSError, pyarrow.ArrowException) as error:
             raise InputError(f"{path}: is missing or damaged: {error}") from None
-        if missing := {"regime", "replicate", *columns} - set(tables[name]):
+        if missing := {"regime", "replicate", *COLUMNS[name]} - set(tables[name]):
             raise InputError(f"{path}: has no column {min(missing)!r}")
     scenario = folder / "scenario"
     files = {name: read_text(scenario / name) for name in about.scenario_files}
-    return Results(tables, about, files)
+    return Results(*migrate(tables, about), files)
 
 
 def _read_manifest(path: Path) -> About:

@@ -23,6 +23,12 @@ class Results:
         self.vessels: pd.DataFrame = tables["vessels"]
         self.displacement: pd.DataFrame = tables["displacement"]
         self.histories: pd.DataFrame = tables["histories"]
+        self.books: pd.DataFrame = tables["books"]
+        self.quotas: pd.DataFrame = tables["quotas"]
+        self.logbooks: pd.DataFrame = tables["logbooks"]
+        self.perceptions: pd.DataFrame = tables["perceptions"]
+        self.ages: pd.DataFrame = tables["ages"]
+        self.decisions: pd.DataFrame = tables["decisions"]
 
     def __repr__(self) -> str:
         about = self._about
@@ -33,6 +39,30 @@ class Results:
         from fleetwake.results.comparison import compare
 
         return compare(self)
+
+    def stakeholders(self) -> pd.DataFrame:
+        """As `compare`, for the net present values of owners, crew, treasury and society."""
+        from fleetwake.results.evaluation import stakeholder_table
+
+        return stakeholder_table(self)
+
+    def chances(self) -> pd.DataFrame:
+        """For each indicator and pair of regimes, the share of replicates in which the one is higher."""
+        from fleetwake.results.evaluation import chances
+
+        return chances(self)
+
+    def risk(self) -> pd.DataFrame:
+        """The share of replicates with SSB below Blim and below Bpa, by regime, stock and year."""
+        from fleetwake.results.evaluation import risk
+
+        return risk(self)
+
+    def indicators(self) -> pd.DataFrame:
+        """Returns, productivity and pay, by regime, replicate, year and fleet."""
+        from fleetwake.results.evaluation import performance
+
+        return performance(self, ["regime", "replicate", "year", "fleet"]).reset_index()
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the tables, the scenario and the report to a new or empty folder, and return its path."""

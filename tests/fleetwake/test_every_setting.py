@@ -1,12 +1,18 @@
 """No setting does nothing: changing any key of the schema changes a result."""
 
+import json
+from copy import deepcopy
+from functools import cache, reduce
+from operator import getitem
+
 import pytest
 
 import fleetwake
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
-from tests.scenarios import everything
+from tests.fleetwake.managed_settings import MANAGED_CHANGES
+from tests.scenarios import everything, managed
 
 BOATS, COD, MANAGED = "fleets.boats", "stocks.cod", "regimes.managed"
 BASE = everything()._source.document
@@ -149,14 +155,14 @@ def settings_of(section):
 
 
 def given_in(value):
-    """Each setting that the scenario gives, with its key and value."""
+    """Each setting that the scenario gives, with its path and value."""
     if isinstance(value, Section):
         for name in type(value).model_fields:
             if value.has(name):
-                yield f"{type(value).__name__}.{name}", (value.key(name), getattr(value, name))
+                yield f"{type(value).__name__}.{name}", (value.path(name), getattr(value, name))
                 yield from given_in(getattr(value, name))
-    elif isinstance(value, dict):
-        for each in value.values():
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
             yield from given_in(each)
 
 
@@ -167,19 +173,45 @@ def smaller(value):
 
 
 GIVEN = dict(reversed(list(given_in(everything()._document))))
+MANAGED_DOCUMENT = managed()._source.document
+GIVEN_IF_MANAGED = dict(reversed(list(given_in(managed()._document))))
 
 
-def outcome(changes, mode):
-    results = fleetwake.run(everything(changes), mode, 1)
-    npv = results.compare().query("indicator == 'npv'")["mean"].tolist()
-    return [npv, *(getattr(results, name).to_json() for name in ("stocks", "fleets", "vessels"))]
+@cache
+def outcome(load, changes, mode, regime):
+    results = fleetwake.run(load(json.loads(changes)), mode, 1, regimes=regime)
+    tables = [getattr(results, name) for name in ("stocks", "fleets", "vessels", "books", "logbooks", "ages")]
+    return [
+        table.to_json() for table in (*tables, results.stakeholders(), results.risk(), results.indicators())
+    ]
+
+
+def edited(changes):
+    """The managed scenario with values set by path, in which a number is a place in a list."""
+    document = deepcopy(MANAGED_DOCUMENT)
+    for path, value in changes.items():
+        *outer, last = [int(part) if part.isdigit() else part for part in path.split(".")]
+        table = reduce(getitem, outer, document)
+        table[last] = deepcopy(value)
+        if value is None:
+            del table[last]
+    return managed(document)
 
 
 @pytest.mark.parametrize("setting", sorted({*settings_of(Document), *settings_of(Route)}))
 def test_changing_it_changes_a_result(setting):
-    if setting in CHANGES:
-        (key, value), *rest = CHANGES[setting]
+    if setting in MANAGED_CHANGES or setting not in {*CHANGES, *GIVEN}:
+        load, listed, given = edited, MANAGED_CHANGES, GIVEN_IF_MANAGED
     else:
-        key, value, rest = GIVEN[setting][0], smaller(GIVEN[setting][1]), []
+        load, listed, given = everything, CHANGES, GIVEN
+    if setting in listed:
+        (key, value), *rest = listed[setting]
+    else:
+        key, value, rest = ".".join(map(str, given[setting][0])), smaller(given[setting][1]), []
     base = rest[0] if rest else {}
-    assert any(outcome(base, mode) != outcome(base | {key: value}, mode) for mode in ("expected", "agents"))
+    regime = key.split(".")[1] if load is edited and key.startswith("regimes.") else None
+    before, after = json.dumps(base), json.dumps(base | {key: value})
+    assert any(
+        outcome(load, before, mode, regime) != outcome(load, after, mode, regime)
+        for mode in ("expected", "agents")
+    )

@@ -30,7 +30,8 @@ class Assessment(Section):
     input: Literal["catch", "landings"] = setting("Whether the VPA has the discards.", "catch")
     discards_from: Names | None = setting("The fleets whose discards it has. By default all.")
     terminal_f: Literal["survey", "forecast"] = setting(
-        "The last year's F, before its error: the true one, or the one that the forecast assumed.", "survey"
+        "The last year's F, before its error: the one that gives the true numbers, or the one forecast.",
+        "survey",
     )
     bias: float = setting("Relative, of terminal F: -0.2 is 20% too low.", 0.0, gt=-1, le=10)
     year_noise: NotNegative = setting("Standard deviation of a normal factor on all terminal F.", 0.0, le=2)

@@ -1,20 +1,13 @@
-"""A model's records as tidy columns."""
-
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""The tables of stocks, fleets and vessels."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from abm.displacement import Displacement
 from abm.economics.accounts import DISCARDED, ITEMS, LANDED, VALUE
 from abm.economics.census import COUNTS
 from abm.fleets.fleet import MOVES
 from abm.model import Fishery
-from spatial.arrays import Floats
-
-Block = dict[str, NDArray[Any]]
-"""Some rows of a table, as columns of equal length."""
+from abm.tables.blocks import Block, block, only, years
 
 _FLEET_FIRST = ("vessels", "days", "landings_t", "revenue", "profit")
 _FLEET_EVENTS = (*MOVES, "investment", "premiums")
@@ -34,23 +27,10 @@ COLUMNS = {
 }
 
 
-def _block(axes: Mapping[str, Sequence[object]], **values: Floats) -> Block:
-    """A row for each combination of the axes; `values` run over them in the same order."""
-    shape = [len(labels) for labels in axes.values()]
-    block = {}
-    for (name, labels), index in zip(axes.items(), np.indices(shape), strict=True):
-        block[name] = np.array(labels, dtype=int if name in ("year", "period") else object)[index.ravel()]
-    return block | {name: array.ravel() for name, array in values.items()}
-
-
-def _years(model: Fishery) -> range:
-    return range(model.clock.start, model.clock.start + model.clock.years)
-
-
 def stocks(model: Fishery) -> list[Block]:
     return [
-        _block(
-            {"year": _years(model), "stock": [stock.name]},
+        block(
+            {"year": years(model), "stock": [stock.name]},
             ssb_t=stock.ssb,
             biomass_t=stock.biomass,
             recruits=stock.nursery.recruits,
@@ -66,9 +46,9 @@ def stocks(model: Fishery) -> list[Block]:
 
 
 def effort(model: Fishery) -> list[Block]:
-    time = {"year": _years(model), "period": range(1, model.clock.periods + 1)}
+    time = {"year": years(model), "period": range(1, model.clock.periods + 1)}
     return [
-        _block(
+        block(
             {**time, "fleet": [fleet.name], "rigging": fleet.riggings, "area": fleet.areas},
             days=fleet.effort.swapaxes(2, 3),
         )
@@ -78,8 +58,8 @@ def effort(model: Fishery) -> list[Block]:
 
 def fleets(model: Fishery) -> list[Block]:
     return [
-        _block(
-            {"year": _years(model), "fleet": [fleet.name]},
+        block(
+            {"year": years(model), "fleet": [fleet.name]},
             **dict(zip(ITEMS, fleet.purse.ledger.T, strict=True)),
             **{name: fleet.events[name] for name in _FLEET_EVENTS},
             vessels=fleet.purse.counts[:, COUNTS.index("vessels")] / model.clock.periods,
@@ -94,9 +74,9 @@ def catches(model: Fishery) -> list[Block]:
     for name, gears in model.harvest.gears.items():
         caught = model.harvest.catches[..., gears].sum(axis=-1)
         blocks.append(
-            _block(
+            block(
                 {
-                    "year": _years(model),
+                    "year": years(model),
                     "fleet": [name],
                     "stock": list(model.stocks),
                     "area": model.sea.area_names,
@@ -132,9 +112,8 @@ def displacement(model: Fishery, traced: Displacement) -> list[Block]:
     areas, blocks = model.sea.area_names, []
     fates = np.array(["moved"] * len(areas) + ["in_port", "not_in_fleet", "trespassed"], dtype=object)
     for name, days in traced.days.items():
-        axes = {"year": _years(model), "fleet": [name], "from_area": areas, "to_area": [*areas, "", "", ""]}
-        block = _block(axes, days=days) | {"fate": np.resize(fates, days.size)}
-        blocks.append({column: values[days.ravel() > 1e-12] for column, values in block.items()})
+        axes = {"year": years(model), "fleet": [name], "from_area": areas, "to_area": [*areas, "", "", ""]}
+        blocks.append(only(days > 1e-12, block(axes, days=days) | {"fate": np.resize(fates, days.size)}))
     return blocks
 
 

@@ -1,0 +1,12 @@
+"""A model's records as tidy columns."""
+
+from abm.tables import fishery, management
+
+COLUMNS = fishery.COLUMNS | management.COLUMNS
+
+OF_A_RUN = (
+    *(fishery.stocks, fishery.effort, fishery.fleets, fishery.catches, fishery.vessels),
+    *(management.books, management.quotas, management.logbooks),
+    *(management.perceptions, management.ages, management.decisions),
+)
+"""Each makes the table of its name from a finished model."""

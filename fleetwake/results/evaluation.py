@@ -1,0 +1,125 @@
+"""Risk, the stakeholders' books, and which regime beats which. Sparre 2008, C.8 and D.8.4."""
+
+import numpy as np
+import pandas as pd
+
+from abm.economics.discounting import present_value
+from fleetwake.results import comparison
+from fleetwake.results.comparison import PAIR, Indicators, focus_fleets
+from fleetwake.results.tables import Results
+
+
+def risk(results: Results) -> pd.DataFrame:
+    """The share of runs with SSB below each reference point, for the stocks that have one."""
+    points = pd.DataFrame(
+        [
+            (name, stock.blim, stock.bpa)
+            for name, stock in results._about.stocks.items()
+            if stock.blim or stock.bpa
+        ],
+        columns=["stock", "blim", "bpa"],
+    ).astype({"stock": results.stocks.stock.dtype, "blim": float, "bpa": float})
+    stocks = results.stocks.merge(points, on="stock")
+    below = {
+        f"below_{name}": (stocks.ssb_t < stocks[name]).astype(float).where(stocks[name].notna())
+        for name in ("blim", "bpa")
+    }
+    return (
+        stocks.assign(**below)
+        .groupby(["regime", "stock", "year"], sort=False)[list(below)]
+        .mean()
+        .reset_index()
+    )
+
+
+def stakeholders(results: Results) -> Indicators:
+    """Net present values, by (regime, replicate). All but `owners` and `other_owners` cover every fleet."""
+    about, books = results._about, results.books
+    if books.empty:
+        return {}
+    focus = books.fleet.isin(focus_fleets(results))
+    flows = {"owners": books.owners * focus}
+    if not focus.all():
+        flows["other_owners"] = books.owners * ~focus
+    flows |= {"crew_income": books.crew + books.opportunity_cost}
+    flows |= {name: books[name] for name in ("crew", "treasury", "society")}
+    social = about.discount_rate if about.social_discount_rate is None else about.social_discount_rate
+    return {
+        (name, ""): present_value(
+            flow, books.year - about.first_year, social if name == "society" else about.discount_rate
+        )
+        .groupby([books[key] for key in PAIR], sort=False)
+        .sum()
+        for name, flow in flows.items()
+    }
+
+
+def stakeholder_table(results: Results) -> pd.DataFrame:
+    table = comparison.as_table(comparison.changes(results, stakeholders(results)))
+    return table.drop(columns="stock").rename(columns={"indicator": "stakeholder"})
+
+
+def chances(results: Results) -> pd.DataFrame:
+    """How often an indicator is higher, and lower, under one regime than under a rival, run by run."""
+    regimes, rows = list(results._about.regimes), []
+    for key, values in (comparison.indicators(results) | stakeholders(results)).items():
+        runs = {regime: values.xs(regime) for regime in regimes}
+        rows += [
+            (
+                *key,
+                regime,
+                rival,
+                comparison.beats(runs[regime], runs[rival]),
+                comparison.beats(runs[rival], runs[regime]),
+            )
+            for regime in regimes
+            for rival in regimes
+            if rival != regime
+        ]
+    return pd.DataFrame(rows, columns=["indicator", "stock", "regime", "rival", "higher", "lower"])
+
+
+def fleet_years(results: Results) -> pd.DataFrame:
+    """The accounts and the books side by side."""
+    return results.fleets.merge(results.books, on=[*PAIR, "year", "fleet"])
+
+
+def performance(results: Results, by: list[str], rows: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The measures of Sparre 2008, C.8, as ratios of sums. Empty where a part of one is unknown or 0."""
+    about, rows = results._about, fleet_years(results) if rows is None else rows
+    numbers = rows.drop(columns=[*PAIR, "year", "fleet"]).astype(float)
+    groups = [rows[key] for key in by]
+    total = numbers.groupby(groups, sort=False).sum().mask(numbers.isna().groupby(groups, sort=False).any())
+    vessels, revenue, days = total.vessels, total.revenue, total.days
+    added_value = revenue - total.operating_cost - total.fixed_cost
+    landed_value = results.catches.groupby([*PAIR, "year", "fleet"]).value.sum()
+    value = rows.join(landed_value, on=[*PAIR, "year", "fleet"]).value.groupby(groups, sort=False).sum()
+    minimum_wage = np.nan if about.minimum_wage is None else about.minimum_wage
+    measures = {
+        "added_value_share": added_value / revenue,
+        "gross_margin_share": (added_value - total.crew_pay) / revenue,
+        "return_on_sales": total.profit / revenue,
+        "return_on_investment": total.profit / total.capital,
+        "excess_return": total.profit / total.capital - about.discount_rate,
+        "revenue_per_capital": revenue / total.capital,
+        "profit_per_vessel": total.profit / vessels,
+        "landings_t_per_vessel": total.landings_t / vessels,
+        "landings_t_per_gt": total.landings_t / total.tonnage,
+        "landings_t_per_day": total.landings_t / days,
+        "kg_per_gt_day": 1000 * total.landings_t / total.tonnage_days,
+        "revenue_per_vessel": revenue / vessels,
+        "revenue_per_gt": revenue / total.tonnage,
+        "revenue_per_day": revenue / days,
+        "revenue_per_gt_day": revenue / total.tonnage_days,
+        "price_per_kg": value / (1000 * total.landings_t),
+        "fuel_cost_per_vessel": total.fuel_cost / vessels,
+        "fuel_cost_per_day": total.fuel_cost / days,
+        "maintenance_per_vessel": total.maintenance / vessels,
+        "crew_per_vessel": total.people / vessels,
+        "crew_per_gt": total.people / total.tonnage,
+        "landings_t_per_crew": total.landings_t / total.people,
+        "revenue_per_crew": revenue / total.people,
+        "pay_per_crew": total.crew_pay / total.people,
+        "pay_above_minimum": total.crew_pay / total.people - minimum_wage,
+    }
+    return pd.DataFrame(measures).replace([np.inf, -np.inf], np.nan)
