@@ -17,6 +17,7 @@ lint: .venv/.dev
 
 bench: .venv/.run
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.management
 
 .venv/.run: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fleetwake needs Python 3.11 or later: try make PYTHON=python3.11")'

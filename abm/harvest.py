@@ -28,6 +28,8 @@ class Haul:
     """What a period's plans would catch."""
 
     plans: list[Plan]
+    days: list[Floats]
+    """Each fleet's at unit skill, by (group, area, rigging)."""
     pressure: Floats
     """The mortality of fully selected fish, by (stock, area, gear)."""
     deaths: list[Deaths]
@@ -87,19 +89,22 @@ class Harvest:
 
     def attempt(self, plans: list[Plan]) -> Haul:
         """What these plans would catch. Changes nothing."""
-        pressure = self.no_pressure()
-        for fleet, plan in zip(self.fleets, plans, strict=True):
-            self.add_pressure(
-                pressure, fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
-            )
-        return Haul(plans, pressure, *self.under(pressure))
+        days = [
+            fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
+            for fleet, plan in zip(self.fleets, plans, strict=True)
+        ]
+        pressure = self.pressure(days)
+        return Haul(plans, days, pressure, *self.under(pressure))
 
     def no_pressure(self) -> Floats:
         return np.zeros((len(self.stocks), *self.catches.shape[3:]))
 
-    def add_pressure(self, pressure: Floats, fleet: Fleet, days: Floats) -> None:
-        """Add that of days at unit skill, by (group, area, rigging)."""
-        _add_pressure(pressure, self.catchability[fleet.name], days, self.gears[fleet.name].start)
+    def pressure(self, days: Sequence[Floats]) -> Floats:
+        """That of each fleet's days at unit skill, by (group, area, rigging)."""
+        pressure = self.no_pressure()
+        for fleet, own in zip(self.fleets, days, strict=True):
+            _add_pressure(pressure, self.catchability[fleet.name], own, self.gears[fleet.name].start)
+        return pressure
 
     def under(self, pressure: Floats) -> tuple[list[Deaths], Floats]:
         """The deaths and yields that a pressure gives. Sparre 2008, eq. A.5.1.7."""
@@ -129,9 +134,8 @@ class Harvest:
 
     def nominal(self, index: int) -> tuple[Floats, Floats]:
         """A stock's F, in any unit, and its kg landed per fish, by age, if all gears fished everywhere."""
-        pressure, cohorts = self.no_pressure(), self.stocks[index].biology.cohorts
-        for fleet in self.fleets:
-            self.add_pressure(pressure, fleet, np.ones((len(fleet.parameters.groups), *fleet.cells)))
+        pressure = self.pressure([np.ones((len(f.parameters.groups), *f.cells)) for f in self.fleets])
+        cohorts = self.stocks[index].biology.cohorts
         fates = cohorts.pool(np.einsum("qagc,ag->qc", self.fates[index], pressure[index]) * cohorts.share)
         caught = fates[LANDED_FISH] + fates[DISCARDED_FISH]
         return caught, ratio(fates[LANDED], caught)

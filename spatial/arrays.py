@@ -33,6 +33,6 @@ def fits(values: NDArray[Any], shape: tuple[int, ...]) -> bool:
 
 def ratio(numerator: Any, denominator: Any) -> Floats:
     """Divide, giving 0 where the denominator is 0."""
-    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
+    shape = np.broadcast(numerator, denominator).shape
     quotient: Floats = np.divide(numerator, denominator, out=np.zeros(shape), where=denominator != 0)
     return quotient

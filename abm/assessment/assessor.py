@@ -74,13 +74,12 @@ class Advice(NamedTuple):
 
 
 class Assessor:
-    """`true_numbers`, `true_f`, `true_catch` and the latest `numbers`, `f` and `catch` are by (year, age)."""
+    """`true_numbers`, `true_catch` and the latest `numbers`, `f` and `catch` are by (year, age)."""
 
     def __init__(self, method: Method, stock: Stock, clock: Clock, draws: Draws) -> None:
         self.method, self._stock, self._clock, self._draws = method, stock, clock, draws
-        tables = np.zeros((7, clock.years, len(stock.biology.cohorts.ages)))
-        self.true_numbers, self.true_f, self.true_catch, self.numbers, self.f, self.catch = tables[:6]
-        self._natural = tables[6]
+        tables = np.zeros((6, clock.years, len(stock.biology.cohorts.ages)))
+        self.true_numbers, self.true_catch, self.numbers, self.f, self.catch, self._natural = tables
         self.estimates: list[Estimate] = []
         self.advice: Advice | None = None
 
@@ -101,15 +100,11 @@ class Assessor:
     def close_year(self, sample: Sample, tac: float, nominal: Nominal) -> None:
         """Advise on next year from the data before this one, and then assess this one."""
         analysis, year = self.method.analysis, self._clock.year_index
-        self.true_f[year] = self._stock.fishing_mortality(year)
         self.true_catch[year] = sample.true_fish.sum(axis=(0, 1))
         if analysis is None:
             fish, kg = sample.true_fish.sum(axis=0), sample.true_kg
-            self.numbers[year], self.f[year], self.catch[year] = (
-                self.true_numbers[year],
-                self.true_f[year],
-                self.true_catch[year],
-            )
+            self.numbers[year], self.catch[year] = self.true_numbers[year], self.true_catch[year]
+            self.f[year] = self._stock.fishing_mortality(year)
         else:
             known = analysis.discards_known[:, None]
             fish, kg = sample.fish[LANDED] + sample.fish[DISCARDED] * known, sample.kg

@@ -45,6 +45,10 @@ class Logbooks:
             return
         clock, gears = self._clock, len(self._fleet_of_gear)
         self._at_age = [np.zeros((2, 2, gears, len(s.biology.cohorts))) for s in self._harvest.stocks]
+        if clock.year_index and not any(
+            f.parameters.reporting and f.parameters.reporting.varies for f in self.cheats
+        ):
+            return
         self._declarations = {
             fleet.name: found
             for fleet in self.cheats

@@ -38,6 +38,12 @@ class Reporting:
     errors: tuple[Mapping[str, Error], ...]
     """For each stock, those of `landings` and `discards` that are sampled with error."""
 
+    @property
+    def varies(self) -> bool:
+        """Whether the `declaration` differs between years."""
+        shares = self.black, *(each.share for each in self.misreports.get("stock", ()))
+        return any(len(each.values) > 1 for each in shares)
+
     def declaration(self, year_index: int, periods: int) -> Floats | None:
         """The share of a stock's landings that is declared as each, by (period, stock, stock, cell).
 

@@ -16,7 +16,6 @@ from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
 from abm.choice.recollection import RECALLED
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
-from abm.economics.transfers import add_expected_levies
 from spatial.arrays import Bools, Floats, kernel, ratio
 
 if TYPE_CHECKING:
@@ -111,16 +110,10 @@ class RiggingChoice(_Selection):
     @cached_property
     def profit_per_day(self) -> Floats:
         beliefs, holder = self._beliefs
-        costs, vessels = self.fleet.parameters.costs, self.vessels
-        tariff, after = costs.tariff.at(self.clock), costs.crew_share_after
+        vessels, lines = self.vessels, self.fleet.parameters.profit_lines.at(self.clock)
         profit = expected_profit(
-            beliefs, BELIEVED_KG, BELIEVED_VALUE, holder, vessels.skill, vessels.group, tariff, after
+            beliefs, BELIEVED_KG, BELIEVED_VALUE, holder, vessels.skill, vessels.group, lines
         )
-        if (levies := self.fleet.parameters.levies.at_sea) is not None:
-            believed = beliefs, BELIEVED_KG, BELIEVED_VALUE, holder
-            add_expected_levies(
-                profit, *believed, vessels.skill, vessels.group, tariff, levies.at(self.clock)
-            )
         if self.fleet.lease_cost is not None:
             profit -= self.lease_cost
         return profit.reshape(self.shape)

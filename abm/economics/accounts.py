@@ -17,6 +17,9 @@ LANDED, DISCARDED, VALUE = range(3)
 DAY_COST, FUEL, FUEL_COST, WAGE, OTHER_REVENUE, KG_COST, VALUE_COST, CREW_SHARE = range(8)
 """The items of a tariff."""
 
+PER_DAY, PER_KG, PER_REVENUE = range(3)
+"""What a tax or subsidy goes by."""
+
 ITEMS = (
     "days",
     "landings_t",
@@ -74,27 +77,41 @@ def expected_revenue(
     return revenue
 
 
+def profit_lines(costs: Costs, aid: Floats | None) -> Varying:
+    """A day's profit, before the crew's share, and what that share takes, as lines in revenue and kg.
+
+    By (year, period, group, place, cell). The places are `PER_DAY`, `PER_KG` and `PER_REVENUE` of the first,
+    the same of the second, and other revenue. `aid` is subsidies less taxes, with the first three places.
+    """
+    item = np.moveaxis(costs.tariff.values, 3, 0)
+    paid = item[DAY_COST] + item[FUEL_COST], item[KG_COST], item[VALUE_COST]
+    kept = [-paid[0] - item[WAGE], -paid[1], 1 - paid[2]]
+    if aid is not None:
+        kept = [own + aid[:, :, :, place] for place, own in enumerate(kept)]
+    shared = [
+        item[CREW_SHARE] * ((place == PER_REVENUE) - after * cost)
+        for place, (after, cost) in enumerate(zip(costs.crew_share_after, paid, strict=True))
+    ]
+    return Varying(np.stack(np.broadcast_arrays(*kept, *shared, item[OTHER_REVENUE]), axis=3))
+
+
 @kernel
 def expected_profit(
-    beliefs: Floats,
-    kg: int,
-    value: int,
-    holder: Ints,
-    skill: Floats,
-    group: Ints,
-    tariff: Floats,
-    after: tuple[float, float, float],
+    beliefs: Floats, kg: int, value: int, holder: Ints, skill: Floats, group: Ints, lines: Floats
 ) -> Floats:
     """Per day and before fixed costs, by (vessel, cell). `kg` and `value` are places in `beliefs`."""
-    profit = np.empty((len(group), tariff.shape[2]))
+    cells = lines.shape[2]
+    profit = np.empty((len(group), cells))
     for vessel in range(len(group)):
-        row, power, own_group = holder[vessel], skill[vessel], group[vessel]
-        for cell in range(tariff.shape[2]):
-            earned = power * beliefs[row, value, cell] + tariff[own_group, OTHER_REVENUE, cell]
-            operating, pay = _costs_of_a_day(
-                earned, power * beliefs[row, kg, cell], tariff, own_group, cell, after
+        row, power, own = holder[vessel], skill[vessel], group[vessel]
+        for cell in range(cells):
+            landed, earned = (
+                power * beliefs[row, kg, cell],
+                power * beliefs[row, value, cell] + lines[own, 6, cell],
             )
-            profit[vessel, cell] = earned - operating - pay
+            kept = lines[own, 0, cell] + lines[own, 1, cell] * landed + lines[own, 2, cell] * earned
+            shared = lines[own, 3, cell] + lines[own, 4, cell] * landed + lines[own, 5, cell] * earned
+            profit[vessel, cell] = kept - (shared + abs(shared)) / 2  # max(shared, 0), several at once
     return profit
 
 

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from abm.economics.accounts import LANDED, OTHER_REVENUE, VALUE
+from abm.economics.accounts import LANDED, OTHER_REVENUE, PER_DAY, PER_KG, PER_REVENUE, VALUE
 from spatial.arrays import Floats, Ints, kernel
 from spatial.clock import Varying
 
 TAX, SUBSIDY = range(2)
-PER_DAY, PER_KG, PER_REVENUE = range(3)
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,12 @@ class Levies:
     """Share of a new vessel's price, by (year, 1, group)."""
     crew_payment: Varying
     """To each of the crew of a decommissioned vessel, by (year, 1, group)."""
+
+    def net(self) -> Floats | None:
+        """Subsidies less taxes at sea."""
+        if self.at_sea is None:
+            return None
+        return self.at_sea.values[:, :, :, SUBSIDY] - self.at_sea.values[:, :, :, TAX]
 
 
 @kernel
@@ -62,25 +67,3 @@ def levy(
         taxes += weight[vessel] * tax
         subsidies += weight[vessel] * subsidy
     return taxes, subsidies
-
-
-@kernel
-def add_expected_levies(
-    profit: Floats,
-    beliefs: Floats,
-    kg: int,
-    value: int,
-    holder: Ints,
-    skill: Floats,
-    group: Ints,
-    tariff: Floats,
-    levies: Floats,
-) -> None:
-    """Add subsidies less taxes to the profit of a day, by (vessel, cell)."""
-    net = levies[:, SUBSIDY] - levies[:, TAX]
-    for vessel in range(len(group)):
-        row, power, own = holder[vessel], skill[vessel], group[vessel]
-        for cell in range(profit.shape[1]):
-            revenue = power * beliefs[row, value, cell] + tariff[own, OTHER_REVENUE, cell]
-            of_catch = net[own, PER_KG, cell] * power * beliefs[row, kg, cell]
-            profit[vessel, cell] += net[own, PER_DAY, cell] + of_catch + net[own, PER_REVENUE, cell] * revenue

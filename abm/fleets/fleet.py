@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,10 @@ class FleetParameters:
     @property
     def chooses(self) -> bool:
         return isinstance(self.behaviour, Behaviour)
+
+    @cached_property
+    def profit_lines(self) -> Varying:
+        return accounts.profit_lines(self.costs, self.levies.net())
 
     @property
     def may_trespass(self) -> bool:

@@ -60,7 +60,8 @@ class Pace:
             masks = [
                 mask for each in closures if (mask := each.forbids(fleet, (start + end) / 2)) is not None
             ]
-            reached = fleet.within_reach(masks).any(axis=0)
+            reach = fleet.within_reach(masks)
+            reached = np.tensordot(fleet.vessels.weight, reach, 1) > 0
             inside = np.maximum(np.minimum(edges[1:], end) - np.maximum(edges[:-1], start), 0) * periods
             open += np.outer(np.round(inside, 9), (self._cells & reached).any(axis=(1, 2)))
         return open

@@ -16,8 +16,7 @@ from abm.setup import Regulations
 from spatial.arrays import Bools, Floats, Ints, kernel, ratio
 from spatial.clock import Clock
 
-_POOL_TOLERANCE, _VESSEL_TOLERANCE = 1e-12, 1e-4
-"""How far short of what is left a holder may stop. Vessels stop in most periods, and pools once a year."""
+_ROUNDING = 1 + 1e-11
 
 
 class Quotas(Rule):
@@ -59,8 +58,10 @@ class Quotas(Rule):
             return np.where(limited, shares * np.where(limited, tac, 0.0), np.inf)
 
         self.allotted[self._clock.year_index] = self._left = tonnes(rights.pools)
+        self._pool_of_holder = np.arange(len(self._left))
         if self._individual:  # the last holder stands for those that enter during the year
             self._left = tonnes(np.concatenate([*rights.vessels.values(), np.zeros((1, len(tac)))]))
+            self._pool_of_holder = np.concatenate([*map(rights.pool_of, self._harvest.fleets), [0]])
         self._crumbs = np.where(limited, 1e-12 * self._left, 0.0)
         self._limited = bool(limited.any() and self._harvest.fleets)
         if self.market:
@@ -94,42 +95,46 @@ class Quotas(Rule):
 
     def limit(self, haul: Haul) -> Haul:
         """The haul as far as the quotas let it go."""
-        if not self._limited:
-            if self.rights.follows_landings:
-                self._note_landings(self._landed(haul))
+        if self._limited and self.market:
+            haul = self.market.ration(haul, self._by_pool(haul), self._left)
+        over: list[Floats] = []
+        if self._limited:
+            haul, over = self._enforce(haul)
+        if not (self.rights.follows_landings or (self._limited and self.market)):
             return haul
-        harvest, left = self._harvest, self._left
-        holders = [self._holders(fleet) for fleet in harvest.fleets]
-        landed = self._landed(haul)
-        if self.market:
-            haul = self.market.ration(haul, self._summed(landed, holders, len(left)), left)
-            landed = self._landed(haul)
-        used = self._summed(landed, holders, len(left))
-        reached = used.sum(axis=0) > left
+        landed = self._by_vessel(haul)
+        for tonnes, share in zip(landed, over, strict=False):
+            tonnes *= 1 - share
+        for fleet, tonnes in zip(self._harvest.fleets, landed, strict=True):
+            if self.rights.follows_landings:
+                self.rights.note_landings(fleet, tonnes)
+        if self._limited and self.market:
+            self.market.charge(haul, landed, self._last_used)
+        return haul
+
+    def _enforce(self, haul: Haul) -> tuple[Haul, list[Floats]]:
+        """Also gives each fleet's share of landings without quota, by (vessel, stock), if there is any."""
+        harvest, left, by_vessel = self._harvest, self._left, []
+        used = self._by_holder(haul)
+        total = used.sum(axis=0)
+        reached = total > left
         if self._enforced and reached.any():
+            holders = [self._holders(fleet) for fleet in harvest.fleets]
             if self._stops.any():
-                tolerance = _VESSEL_TOLERANCE if self._individual else _POOL_TOLERANCE
                 haul, reached = stop_at_quota(
-                    haul, harvest, self._logbooks, self._clock, holders, self._stops, left, tolerance
+                    haul, harvest, self._logbooks, holders, self._stops, left, self._individual
                 )
-                landed = self._landed(haul)
-                used = self._summed(landed, holders, len(left))
-            if (over := self._over(used)).any():
+                used = self._by_holder(haul)
+                total = used.sum(axis=0)
+            if (total > left * _ROUNDING).any():
+                over = self._over(used)
                 by_vessel = [own[holder] for own, holder in zip(over, holders, strict=True)]
                 set_aside(haul, harvest, self._logbooks, by_vessel, self._discards)
-                landed = [tonnes * (1 - share) for tonnes, share in zip(landed, by_vessel, strict=True)]
-                used *= 1 - over
-        total = used.sum(axis=0)
+                total = (used * (1 - over)).sum(axis=0)
         self._left = np.where(reached | (left - total <= self._crumbs), 0.0, left - total)
-        if self._individual:
-            pools = [self.rights.pool_of(fleet) for fleet in harvest.fleets]
-            total = self._summed(landed, pools, self.used.shape[1]).sum(axis=0)
-        self.used[self._clock.year_index] += total
-        if self.market:
-            self.market.charge(haul, landed, total)
-        if self.rights.follows_landings:
-            self._note_landings(landed)
-        return haul
+        self._last_used = total
+        _add_rows(self.used[self._clock.year_index], self._pool_of_holder, total, np.ones(len(total)))
+        return haul, by_vessel
 
     def settle(self) -> None:
         """After the vessels' accounts: pay for the quota leased out."""
@@ -147,7 +152,7 @@ class Quotas(Rule):
         stops = self._stops[:, None]
         firm = (used * stops).sum(axis=0)
         loose, left = (used * ~stops).sum(axis=0), self._left
-        beyond_firm = ratio(np.maximum(firm - left * (1 + 1e-11), 0.0), firm)
+        beyond_firm = ratio(np.maximum(firm - left * _ROUNDING, 0.0), firm)
         beyond_loose = np.minimum(ratio(np.maximum(firm + loose - left, 0.0), loose), 1.0)
         return np.where(stops, beyond_firm, np.where(left == 0, 1.0, beyond_loose))
 
@@ -163,7 +168,7 @@ class Quotas(Rule):
         holders[len(self.rights.vessels[fleet.name]) :] = len(self._left) - 1
         return holders
 
-    def _landed(self, haul: Haul) -> list[Floats]:
+    def _by_vessel(self, haul: Haul) -> list[Floats]:
         """The tonnes that each fleet would declare, by (vessel, stock)."""
         return [
             _by_vessel(
@@ -175,16 +180,32 @@ class Quotas(Rule):
             for fleet, plan in zip(self._harvest.fleets, haul.plans, strict=True)
         ]
 
-    def _summed(self, landed: Sequence[Floats], holders: Sequence[Ints], count: int) -> Floats:
-        """By (fleet, holder, stock)."""
-        sums = np.zeros((len(landed), count, len(self._harvest.stocks)))
+    def _by_pool(self, haul: Haul) -> Floats:
+        """The same by (fleet, pool, stock)."""
+        sums = np.zeros((len(haul.days), *self.used.shape[1:]))
         for index, fleet in enumerate(self._harvest.fleets):
-            _add_rows(sums[index], holders[index], landed[index], fleet.vessels.weight)
+            rates, pools = (
+                self._logbooks.declared_rates(fleet, haul.yields),
+                self.rights.sharing.pool_of_group,
+            )
+            _add_groups(sums[index], pools[fleet.name], haul.days[index].reshape(rates.shape[1:]), rates)
         return sums
 
-    def _note_landings(self, landed: Sequence[Floats]) -> None:
-        for fleet, tonnes in zip(self._harvest.fleets, landed, strict=True):
-            self.rights.note_landings(fleet, tonnes)
+    def _by_holder(self, haul: Haul) -> Floats:
+        if not self._individual:
+            return self._by_pool(haul)
+        sums = np.zeros((len(haul.days), *self._left.shape))
+        for own, fleet, tonnes in zip(sums, self._harvest.fleets, self._by_vessel(haul), strict=True):
+            _add_rows(own, self._holders(fleet), tonnes, fleet.vessels.weight)
+        return sums
+
+
+@kernel
+def _add_groups(sums: Floats, pool: Ints, days: Floats, rates: Floats) -> None:
+    for stock in range(len(rates)):
+        for group in range(len(pool)):
+            for cell in range(days.shape[1]):
+                sums[pool[group], stock] += days[group, cell] * rates[stock, group, cell]
 
 
 @kernel

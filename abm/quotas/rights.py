@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from abm.choice.prescribed import GivenEffort
-from spatial.arrays import Bools, Floats, Ints, ratio
+from spatial.arrays import Bools, Floats, Ints, kernel, ratio
 
 if TYPE_CHECKING:
     from abm.assessment.logbooks import Logbooks
@@ -65,6 +65,8 @@ class Rights:
         sharing, fleets = self.sharing, self._harvest.fleets
         if sharing.system == "pool" and len(sharing.pools) == 1:
             return
+        if sharing.system == "transferable" and self._settled.all():
+            return
         if self.follows_landings and fleets[0].clock.year_index:
             self._start_new_year()
         claims, able = zip(*map(self._claims, fleets), strict=True)
@@ -102,8 +104,7 @@ class Rights:
         reach = fleet.within_reach().reshape(len(vessels), len(fleet.areas) * len(fleet.riggings))
 
         def within_reach(by_cell: Floats) -> Floats:
-            sums: Floats = np.einsum("vc,svc->vs", reach, by_cell[:, vessels.group])
-            return sums
+            return _within_reach(reach, vessels.group, by_cell)
 
         able = np.sign(within_reach(parameters.gear.catches.astype(float))) * vessels.weight[:, None]
         if basis == "landings":
@@ -129,3 +130,14 @@ class Rights:
         """Tonnes by (vessel, years ago, stock). Entrants inherit it."""
         shape = (len(fleet.vessels), len(self._history) + 1, len(self._given))
         return fleet.vessels.column("landings record", lambda: np.zeros(shape))
+
+
+@kernel
+def _within_reach(reach: Bools, group: Ints, by_cell: Floats) -> Floats:
+    """Sums by (vessel, stock) over the cells within reach, of values by (stock, group, cell)."""
+    sums = np.zeros((len(group), len(by_cell)))
+    for vessel in range(len(group)):
+        for stock in range(len(by_cell)):
+            for cell in range(reach.shape[1]):
+                sums[vessel, stock] += reach[vessel, cell] * by_cell[stock, group[vessel], cell]
+    return sums

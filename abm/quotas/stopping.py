@@ -1,27 +1,30 @@
 """When fishing must stop, for each holder to stay within its quotas."""
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from abm.assessment.logbooks import Logbooks
+from abm.fleets.fleet import Fleet
+from abm.fleets.plans import Spell
 from abm.harvest import Harvest, Haul
 from spatial.arrays import Bools, Floats, Ints, kernel
-from spatial.clock import Clock
 
 _MOST_ROUNDS = 2000
+_POOL_TOLERANCE, _VESSEL_TOLERANCE = 1e-12, 1e-4
+"""How far short of what is left a holder may stop. Vessels stop in most periods, and pools once a year."""
 
 
 def stop_at_quota(
     haul: Haul,
     harvest: Harvest,
     logbooks: Logbooks,
-    clock: Clock,
     holders: Sequence[Ints],
     stops: Bools,
     left: Floats,
-    tolerance: float,
+    by_vessel: bool,
 ) -> tuple[Haul, Bools]:
     """The haul as far as quotas let it go, and the quotas that are reached, by (holder, stock).
 
@@ -30,20 +33,17 @@ def stop_at_quota(
     stock). Catch rates depend on the fishing done, so stops and rates are found in turn until they agree.
     """
     fleets, plans = harvest.fleets, haul.plans
+    tolerance = _VESSEL_TOLERANCE if by_vessel else _POOL_TOLERANCE
     shapes = [(len(fleet.parameters.groups), *fleet.cells) for fleet in fleets]
-    slots = list(accumulate((int(np.prod(shape)) for shape in shapes), initial=0))
-    parts = []
-    for index, (fleet, plan) in enumerate(zip(fleets, plans, strict=True)):
-        vessels, cells = fleet.vessels, len(fleet.areas) * len(fleet.riggings)
-        power, first_slot = (
-            vessels.weight * vessels.skill * clock.periods,
-            vessels.group * cells + slots[index],
-        )
-        for spell in plan.spells:
-            vessel, cell, days, _ = spell.visits
-            timing = np.full(len(days), spell.start), np.full(len(days), spell.end)
-            parts.append((holders[index][vessel], first_slot[vessel] + cell, days * power[vessel], *timing))
-    holder, slot, pace, start, planned = (np.concatenate(column) for column in zip(*parts, strict=True))
+    slots = list(accumulate((math.prod(shape) for shape in shapes), initial=0))
+    lots = [
+        _lots(fleet, spell, own, first, by_vessel)
+        for fleet, plan, own, first in zip(fleets, plans, holders, slots, strict=False)
+        for spell in plan.spells
+    ]
+    holder, slot, pace, start, planned = (
+        np.concatenate(column) for column in zip(*(columns for columns, _ in lots), strict=True)
+    )
     order, heeds = np.argsort(holder, kind="stable"), np.repeat(stops.T, np.diff(slots), axis=1)
 
     def tonnes_per_day(yields: Floats) -> Floats:
@@ -53,17 +53,37 @@ def stop_at_quota(
     rates, target = tonnes_per_day(haul.yields), left * (1 - tolerance)
     for _ in range(_MOST_ROUNDS):
         end, reached, days = _ends(order, holder, slot, pace, start, planned, rates, heeds, target)
-        pressure = harvest.no_pressure()
-        for fleet, shape, (first, last) in zip(fleets, shapes, pairwise(slots), strict=True):
-            harvest.add_pressure(pressure, fleet, days[first:last].reshape(shape))
+        by_fleet = [
+            days[slice(*ends)].reshape(shape) for shape, ends in zip(shapes, pairwise(slots), strict=True)
+        ]
+        pressure = harvest.pressure(by_fleet)
         deaths, yields = harvest.under(pressure)
         rates, assumed = tonnes_per_day(yields), rates
         if _agree(rates, assumed, tolerance):
             break
-    ends = (end[first:last] for first, last in pairwise(accumulate((len(p[0]) for p in parts), initial=0)))
-    return Haul(
-        [plan.ended([next(ends) for _ in plan.spells]) for plan in plans], pressure, deaths, yields
-    ), reached
+    firsts = accumulate((len(columns[0]) for columns, _ in lots), initial=0)
+    ends = (end[first:].take(places) for first, (_, places) in zip(firsts, lots, strict=False))
+    stopped = [plan.ended([next(ends) for _ in plan.spells]) for plan in plans]
+    return Haul(stopped, by_fleet, pressure, deaths, yields), reached
+
+
+def _lots(
+    fleet: Fleet, spell: Spell, holders: Ints, first_slot: int, by_vessel: bool
+) -> tuple[tuple[np.ndarray, ...], Ints]:
+    """The holder, slot, pace, start and end of lots of visits that stop together, and each visit's lot."""
+    (vessel, cell, days, _), vessels = spell.visits, fleet.vessels
+    holder, slot = holders.take(vessel), vessels.group.take(vessel) * math.prod(fleet.cells) + cell
+    pace, places = (
+        days * (vessels.weight * vessels.skill).take(vessel) * fleet.clock.periods,
+        np.arange(len(days)),
+    )
+    if not by_vessel and isinstance(spell.start, float) and isinstance(spell.end, float):
+        places, pace = slot, np.bincount(slot, pace, 1).astype(float)
+        holder_of_slot = np.zeros(len(pace), dtype=np.int64)
+        holder_of_slot[slot] = holder
+        holder, slot = holder_of_slot, np.arange(len(pace))
+    timing = np.full(len(pace), spell.start), np.full(len(pace), spell.end)
+    return (holder, first_slot + slot, pace, *timing), places
 
 
 @kernel

@@ -130,7 +130,7 @@ def perceptions(model: Fishery) -> list[Block]:
                 advice[stock.name].outlook if stock.name in advice else None for advice in manager.advice
             ]
             listed = {
-                "f_mean": list(map(assessor.mean_f, assessor.true_f, assessor.true_numbers)),
+                "f_mean": list(map(assessor.mean_f, stock.fishing_mortality(), assessor.true_numbers)),
                 "perceived_f_mean": [each.mean_f for each in assessor.estimates],
                 "perceived_ssb_t": [each.outlook.ssb for each in assessor.estimates],
                 "perceived_recruits": [each.outlook.numbers[0] for each in assessor.estimates],
@@ -152,7 +152,7 @@ def ages(model: Fishery) -> list[Block]:
             {"year": years(model), "stock": [name], "age": model.stocks[name].biology.cohorts.ages.tolist()},
             numbers=assessor.true_numbers,
             perceived_numbers=assessor.numbers,
-            f=assessor.true_f,
+            f=model.stocks[name].fishing_mortality(),
             perceived_f=assessor.f,
             catch=assessor.true_catch,
             perceived_catch=assessor.catch,

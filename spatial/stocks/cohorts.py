@@ -1,6 +1,7 @@
 """The groups of fish that a stock keeps apart."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -64,7 +65,11 @@ class Cohorts:
 
     def pool(self, by_cohort: Floats) -> Floats:
         """Sum a last axis of cohorts into one of ages."""
-        return by_cohort @ np.eye(len(self.ages))[self.age_index]
+        return by_cohort @ self._age_of
+
+    @cached_property
+    def _age_of(self) -> Floats:
+        return np.eye(len(self.ages))[self.age_index]
 
     def age_at(self, moments: Floats) -> Floats:
         """Age in years at fractions of the year, by (moment, cohort). Sparre 2008, eq. A.2.1.2."""

@@ -71,5 +71,5 @@ def stock_mortality(tallies: Floats, method: FMethod) -> Floats:
 
 def _decay(before: Floats, after: Floats) -> Floats:
     """The mortality that turns `before` into `after`; finite even when no fish is left."""
-    mortality: Floats = -np.log(np.clip(ratio(after, before), 1e-300, 1.0))
+    mortality: Floats = -np.log(np.minimum(np.maximum(ratio(after, before), 1e-300), 1.0))
     return mortality
