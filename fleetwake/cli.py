@@ -118,7 +118,8 @@ def new(
         "my-scenario"
     ),
     example: Annotated[
-        str, typer.Option(help="The example to start from: starter, two-grounds or baltic-cod.")
+        str,
+        typer.Option(help="The example to start from, such as starter, two-grounds or baltic-cod."),
     ] = "starter",
 ) -> None:
     """Write a commented scenario to edit."""

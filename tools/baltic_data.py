@@ -67,10 +67,15 @@ def cod_per_day(data: Path) -> pd.Series:
     )
 
 
-def box_shares(data: Path) -> pd.Series:
-    """Each box's share of the EU's eastern cod landings in 2006."""
+def eastern_landings(data: Path) -> pd.Series:
+    """The EU's eastern cod landings in 2006, by rectangle."""
     rows = pd.read_csv(data / "public" / "effort" / "BAL_Landings_t_by_rectangle_and_quarter_data.txt")
-    landed = rows.query("Year == 2006 and Species == 'COD' and Area != 'A'").groupby("Rectangle").Values.sum()
+    return rows.query("Year == 2006 and Species == 'COD' and Area != 'A'").groupby("Rectangle").Values.sum()
+
+
+def box_shares(data: Path) -> pd.Series:
+    """Each box's share of those."""
+    landed = eastern_landings(data)
     return pd.Series({box: landed[codes].sum() / landed.sum() for box, codes in BOXES.items()})
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.fleets.plans import Plan, Spell, Visits
+from abm.management.effort import EffortQuotas
 from abm.management.restrictions import Allowance, Closure, SeaDayLimit
 from abm.management.rule import Rule, checked
 from spatial.arrays import Bools, ratio
@@ -25,6 +26,16 @@ class _Barred(NamedTuple):
 
 
 def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
+    plan = _wished(fleet, rules)
+    if any(rule.ration(fleet, plan) for rule in rules if isinstance(rule, EffortQuotas)):
+        plan = _wished(fleet, rules)
+    for rule in rules:
+        if (share := rule.allows(fleet, plan)) is not None:
+            plan.cut(checked(share, fleet, rule))
+    return plan
+
+
+def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
     period = fleet.clock.span
     allowances = [
         found for rule in rules if isinstance(rule, SeaDayLimit) and (found := rule.allowance(fleet))
@@ -42,11 +53,7 @@ def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
         else:
             visits, closed = _choose(fleet, barred)
             spells.append(Spell(visits, start, end, closed=closed))
-    plan = Plan((len(fleet.vessels), *fleet.cells), period, spells)
-    for rule in rules:
-        if (share := rule.allows(fleet, plan)) is not None:
-            plan.cut(checked(share, fleet, rule))
-    return plan
+    return Plan((len(fleet.vessels), *fleet.cells), period, spells)
 
 
 def _choose(fleet: Fleet, barred: _Barred) -> tuple[Visits, Bools | None]:

@@ -104,6 +104,17 @@ class Plan:
         """The days that each of a spell's visits lasts."""
         return spell.visits.days * self._share(spell, self._period)
 
+    def moment_after(self, days: float, cells: Bools, weight: Floats) -> float:
+        """When so many days have been fished in some cells, by (area, rigging). `weight` is by vessel."""
+        ramps = [
+            (cell, own * weight[vessel], np.full(len(own), spell.start), np.full(len(own), spell.end))
+            for spell in self.spells
+            for vessel, cell, own, _ in [spell.visits]
+        ]
+        cell, pace, start, end = (np.concatenate(column) for column in zip(*ramps, strict=True))
+        rates = cells.ravel() / (self._period[1] - self._period[0])
+        return moment_reaching(np.arange(len(cell)), cell, pace, start, end, rates, days)
+
     def presence_in(self, spell: Spell) -> Floats:
         """The chance of fishing in that spell at all, by (vessel, area, rigging)."""
         visits = spell.visits
@@ -161,3 +172,31 @@ def _summed(
                 time[own] = time[own] / all_time * at_all if all_time > 0 else 0.0
             first = count
     return vessels[:count], cells[:count], total[:count], time[:count]
+
+
+@kernel
+def moment_reaching(
+    visits: Ints, slot: Ints, pace: Floats, start: Floats, end: Floats, rates: Floats, left: float
+) -> float:
+    """When the visits' total, of `pace` times their slots' `rates`, reaches `left`.
+
+    It grows along straight pieces, so Newton's step is exact on the right one.
+    """
+    low, high = 1.0, 0.0
+    for visit in visits:
+        low, high = min(low, start[visit]), max(high, end[visit])
+    moment = low
+    for _ in range(100):
+        landed = slope = 0.0
+        for visit in visits:
+            rate = rates[slot[visit]] * pace[visit]
+            landed += rate * max(min(moment, end[visit]) - start[visit], 0.0)
+            slope += rate if start[visit] <= moment < end[visit] else 0.0
+        if abs(landed - left) <= 1e-14 * left:
+            return moment
+        low, high = (moment, high) if landed < left else (low, moment)
+        step = moment + (left - landed) / slope
+        if step == moment or high - low < 1e-15:
+            break
+        moment = step if low < step < high else (low + high) / 2
+    return moment

@@ -34,7 +34,7 @@ class EffortRule:
 
 
 class EffortQuotas(Rule):
-    """Days for whole fleets. They are made to last the year, and all vessels give up the same share."""
+    """Days for whole fleets. Each period gets its part; when that is used, vessels turn to other fish."""
 
     def __init__(self, rule: EffortRule, fleets: Sequence[Fleet], stocks: int) -> None:
         self.rule, self._fleets = rule, fleets
@@ -43,6 +43,9 @@ class EffortQuotas(Rule):
         self._paces = {f.name: Pace(f, rule.cells[f.name][None], 1) for f in fleets if f.name in rule.cells}
         self.limits = dict.fromkeys(rule.cells, np.inf)
         self._left = dict(self.limits)
+        self._allowed = np.inf
+        self._closes: dict[str, float] = {}
+        """The days and their end, for the fleet that is planning its period."""
 
     def learn(self, stock: int, estimate: Estimate, weights: Floats) -> None:
         """Take each fleet's part of the F from the last data in which it fished. `weights` is by fleet."""
@@ -78,19 +81,40 @@ class EffortQuotas(Rule):
             self._left[fleet.name] = self.limits[fleet.name] = limit
             self._paces[fleet.name].open_year(rules)
 
-    def allows(self, fleet: Fleet, plan: Plan) -> Floats | None:
+    def ration(self, fleet: Fleet, wished: Plan) -> bool:
+        """Set the period's days. True if they run out while there is other fishing to turn to."""
         if fleet.name not in self._left:
-            return None
-        wanted = np.array([[self._counted(fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight))]])
+            return False
+        wanted, cells = np.array([[self._planned(fleet, wished)]]), self.rule.cells[fleet.name]
         later, left = self._paces[fleet.name].later(wanted), self._left[fleet.name]
-        if left == np.inf or (allowed := for_now(np.array(left), wanted, later)) >= wanted:
+        allowed = np.inf if left == np.inf else for_now(np.array(left), wanted, later).item()
+        if allowed >= wanted:
+            return False
+        self._allowed = allowed
+        if fleet.parameters.chooses and (fleet.parameters.reachable & ~cells).any():
+            self._closes[fleet.name] = wished.moment_after(allowed, cells, fleet.vessels.weight)
+        return fleet.name in self._closes
+
+    def turning_points(self, fleet: Fleet) -> list[float]:
+        return [self._closes[fleet.name]] if fleet.name in self._closes else []
+
+    def forbids(self, fleet: Fleet, moment: float) -> Bools | None:
+        return self.rule.cells[fleet.name][None] if moment > self._closes.get(fleet.name, np.inf) else None
+
+    def allows(self, fleet: Fleet, plan: Plan) -> Floats | None:
+        allowed, self._allowed = self._allowed, np.inf
+        self._closes.clear()
+        if allowed == np.inf or (planned := self._planned(fleet, plan)) <= allowed * (1 + 1e-12):
             return None
-        return np.where(self.rule.cells[fleet.name], allowed / wanted, 1.0)[None]
+        return np.where(self.rule.cells[fleet.name], allowed / planned, 1.0)[None]
 
     def record(self, fleet: Fleet, plan: Plan) -> None:
         if fleet.name in self._left:
             fished = self._counted(fleet, fleet.effort[fleet.clock.year_index, fleet.clock.season])
             self._left[fleet.name] = max(self._left[fleet.name] - fished, 0.0)
+
+    def _planned(self, fleet: Fleet, plan: Plan) -> float:
+        return self._counted(fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight))
 
     def _combined(self, days: Floats, weights: Floats) -> float:
         """One effort from those that the stocks call for. Eq. D.4.3.4.3."""

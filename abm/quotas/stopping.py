@@ -8,7 +8,7 @@ import numpy as np
 
 from abm.assessment.logbooks import Logbooks
 from abm.fleets.fleet import Fleet
-from abm.fleets.plans import Spell
+from abm.fleets.plans import Spell, moment_reaching
 from abm.harvest import Harvest, Haul
 from spatial.arrays import Bools, Floats, Ints, kernel
 
@@ -124,7 +124,7 @@ def _ends(
                     visit = order[place]
                     landed += rates[stock, slot[visit]] * pace[visit] * (end[visit] - start[visit])
                 if landed > left[own, stock] and not reached[own, stock]:
-                    moment = _moment(
+                    moment = moment_reaching(
                         order[first:last], slot, pace, start, end, rates[stock], left[own, stock]
                     )
                     if moment < soonest:
@@ -141,28 +141,3 @@ def _ends(
     for visit in range(len(slot)):
         days[slot[visit]] += pace[visit] * (end[visit] - start[visit])
     return end, reached, days
-
-
-@kernel
-def _moment(
-    visits: Ints, slot: Ints, pace: Floats, start: Floats, end: Floats, rates: Floats, left: float
-) -> float:
-    """When the visits' landings reach `left`. They grow along straight pieces, so Newton's step is exact."""
-    low, high = 1.0, 0.0
-    for visit in visits:
-        low, high = min(low, start[visit]), max(high, end[visit])
-    moment = low
-    for _ in range(100):
-        landed = slope = 0.0
-        for visit in visits:
-            rate = rates[slot[visit]] * pace[visit]
-            landed += rate * max(min(moment, end[visit]) - start[visit], 0.0)
-            slope += rate if start[visit] <= moment < end[visit] else 0.0
-        if abs(landed - left) <= 1e-14 * left:
-            return moment
-        low, high = (moment, high) if landed < left else (low, moment)
-        step = moment + (left - landed) / slope
-        if step == moment or high - low < 1e-15:
-            break
-        moment = step if low < step < high else (low + high) / 2
-    return moment

@@ -44,7 +44,9 @@ def house_style() -> Iterator[None]:
 
 def regime_lines(about: About) -> dict[str, dict[str, Any]]:
     """A colour and a dash for each regime, so that neither alone has to tell them apart."""
-    others = zip(cycle((BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, MUTED)), cycle(_DASHES))
+    others = zip(
+        cycle((BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, MUTED, "#7A4B00", "#4B1F82")), cycle(_DASHES)
+    )
     looks = [(INK, "-"), *(next(others) for _ in list(about.regimes)[1:])]
     return {
         name: {"color": colour, "linestyle": dash}

@@ -251,3 +251,16 @@ class TestEffort:
         assert days(self.run(changes, method="common"), "rigging", year=2021, fleet="f0").tolist() == approx(
             [625, 700]
         )
+
+    @pytest.mark.parametrize("periods", [1, 12])
+    def test_vessels_turn_to_other_fish_when_the_days_are_used(self, periods):
+        fleet = under(FLEET, riggings__pot={}, choice__rigging__constants={"otter": 99})
+        rules = under(OPEN, harvest_rules__cod={"rule": "precautionary", "f": 0.27, "blim": 0, "bpa": 0})
+        rules |= under(
+            OPEN,
+            over_quota="land",
+            effort={"method": "minimum"},
+            closures=[{"areas": ["sea"], "months": [1, 2, 3]}],
+        )
+        results = expected(SIMPLE, ONE_F, fleet, rules, {"time.periods": periods})
+        assert days(results, "rigging", year=2021).tolist() == approx([2700, 7500 - 2700])
