@@ -35,6 +35,14 @@ def test_the_regimes_shown_are_valid():
     assert fleetwake.load("starter", changes=tomllib.loads(block)).regimes == ("open", "plan")
 
 
+def test_the_management_shown_runs(tmp_path):
+    [block] = blocks("management.md", "toml")
+    (tmp_path / "mine.toml").write_text(f'format = 1\nextends = "starter"\n{block}')
+    results = fleetwake.run(tmp_path / "mine.toml", replicates=1)
+    assert results.books.fines.sum() > 0
+    assert results.quotas.lease_price.max() > 0
+
+
 def test_the_key_reference_is_current():
     assert text("scenario-keys.md") == scenario_keys.page(), "run: python -m tools.scenario_keys"
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from fleetwake.report import style, wording
 from fleetwake.report.charts import Panel, series
@@ -81,7 +82,9 @@ def chances(results: Results) -> Figure | None:
     keys += [(name, "") for name in ("owners", "crew_income", "society") if len(results.books)]
     columns = min(len(keys), 4 if len(regimes) <= 4 and len(keys) % 3 else 3)
     rows, side = math.ceil(len(keys) / columns), min(0.9 + 0.3 * len(regimes), 3.2)
-    figure = Figure((style.WIDTH, rows * side + 0.2), layout="constrained")
+    figure = Figure(
+        (style.WIDTH, rows * side + 0.2), layout=ConstrainedLayoutEngine(wspace=0.06, hspace=0.06)
+    )
     for place, key in enumerate(keys):
         grid = table.loc[[key]].pivot(index="regime", columns="rival", values="higher")
         shares = 100 * grid.reindex(index=regimes, columns=regimes).to_numpy()

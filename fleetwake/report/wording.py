@@ -134,9 +134,7 @@ def table(changes: dict[str, dict[Key, Change]], about: About) -> list[Row]:
         estimate, in_percent = shown(key, change)
         number, margin = percent if in_percent else amount, ""
         if spread := interval(estimate, in_percent, True):
-            margin = "\N{PLUS-MINUS SIGN}" + number(
-                change.margin * (100 / reference[key].level if in_percent else 1)
-            )
+            margin = "\N{PLUS-MINUS SIGN}" + number(change.percent_margin if in_percent else change.margin)
         return number(estimate.mean, True), spread, margin
 
     reference, *others = changes.values()

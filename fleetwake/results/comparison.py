@@ -45,6 +45,8 @@ class Change:
     """NaN unless the reference is above 0 in every replicate: a percentage of a loss would mislead."""
     margin: float
     """Half the width of the 95% confidence interval of the mean difference, by Student's t."""
+    percent_margin: float
+    """The same of the percentage, which is a ratio of means, by the delta method."""
     higher: float
     """The share of replicates in which it is above the reference."""
 
@@ -54,10 +56,17 @@ class Change:
         difference = values - reference
         positive = (reference > 0).all()
         percent = Estimate.percent(difference, reference) if positive else Estimate(np.nan, np.nan, np.nan)
-        margin = stdtrit(len(difference) - 1, 0.975) * difference.sem() if len(difference) > 1 else np.nan
-        return cls(
-            float(values.mean()), Estimate.of(difference), percent, float(margin), beats(values, reference)
+        residuals = (
+            (100 * difference - percent.mean * reference) / reference.mean()
+            if positive
+            else difference * np.nan
         )
+        margins = _margin(difference), _margin(residuals)
+        return cls(float(values.mean()), Estimate.of(difference), percent, *margins, beats(values, reference))
+
+
+def _margin(values: pd.Series) -> float:
+    return float(stdtrit(len(values) - 1, 0.975) * values.sem()) if values.count() > 1 else np.nan
 
 
 def beats(values: pd.Series, rival: pd.Series) -> float:
@@ -132,13 +141,15 @@ def as_table(found: dict[str, dict[Key, Change]]) -> pd.DataFrame:
     rows = [
         (
             *(regime, *key, change.level, *vars(change.difference).values(), *vars(change.percent).values()),
-            *(change.margin, change.higher),
+            *(change.margin, change.percent_margin, change.higher),
         )
         for regime, own in found.items()
         for key, change in own.items()
     ]
     spreads = [f"{name}{end}" for name in ("change", "percent") for end in ("", "_low", "_high")]
-    return pd.DataFrame(rows, columns=["regime", "indicator", "stock", "mean", *spreads, "margin", "higher"])
+    return pd.DataFrame(
+        rows, columns=["regime", "indicator", "stock", "mean", *spreads, "margin", "percent_margin", "higher"]
+    )
 
 
 @dataclass(frozen=True)

@@ -56,14 +56,25 @@ def test_the_boxes_are_shut_in_their_months_over_the_whole_run():
     assert results.stocks.f_mean.between(0.05, 2).all()
 
 
-def test_every_parameter_is_marked():
-    text = examples()["baltic-cod"].read_text(encoding="utf-8")
+@pytest.mark.parametrize("example", [name for name in examples() if name.startswith("baltic")])
+def test_every_parameter_is_marked(example):
+    text = examples()[example].read_text(encoding="utf-8")
     settings = re.findall(r"(?m)^(\S[^#=\n]*) = (.*)$", text)
     unmarked = {
         key for key, rest in settings if not re.search(r"# (assumed|(published|estimated): \S)", rest)
     }
-    assert len(settings) > 150
-    assert unmarked == {"format", "name", "description", "label", "start", "years", "periods", "currency"}
+    assert len(settings) > 30
+    assert unmarked <= {
+        "format",
+        "extends",
+        "name",
+        "description",
+        "label",
+        "start",
+        "years",
+        "periods",
+        "currency",
+    }
 
 
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public data are not in ../shared/data/public")
@@ -74,3 +85,43 @@ def test_the_starting_numbers_are_those_of_ices(first_year, stock, folder):
     thousands = pd.read_csv(PUBLIC / "stocks" / folder / "stock_n.csv", index_col="year").loc[2006]
     numbers = fleetwake.FisheryModel(first_year).stocks[stock].numbers_at_age.sum(axis=0)
     assert numbers == approx(thousands.to_numpy() * 1000, rel=0.005)
+
+
+def test_the_seven_closures_start_from_the_same_fishery(first_year):
+    scenario = fleetwake.load("baltic-cod-closures", changes={"time.years": 1})
+    split, whole = (
+        fleetwake.run(scenario, "expected"),
+        fleetwake.run(first_year, "expected", regimes=["no_closure"]),
+    )
+    figures = ["ssb_t", "f_mean", "landings_t"]
+    assert split.stocks[figures][:3].to_numpy() == approx(whole.stocks[figures].to_numpy(), rel=0.04)
+    areas = scenario._document.areas
+    shut = (
+        split.effort.groupby(["regime", "area", "period"], sort=False).days.sum().loc[lambda days: days == 0]
+    )
+    closed = {
+        regime: (
+            sum(len(areas[name].rectangles) for name in own.index.unique("area")),
+            len(own.index.unique("period")),
+        )
+        for regime, own in shut.groupby("regime", sort=False)
+    }
+    assert list(closed.values()) == [(rectangles, months) for rectangles in (8, 17) for months in (6, 9, 12)]
+    assert sorted([*areas["east"].rectangles, *areas["extension"].rectangles]) == sorted(
+        first_year._document.areas["east"].rectangles
+    )
+
+
+def test_the_regime_pairs_are_one_until_2008_and_then_differ():
+    results = fleetwake.run(fleetwake.load("baltic-cod-management", changes={"time.years": 5}), replicates=1)
+    cod = results.perceptions.query("stock == 'cod_east'").set_index(["year", "regime"])
+    assert results.fleets.groupby(["year", "regime"]).profit.sum().groupby("year").nunique().tolist() == [
+        1,
+        1,
+        8,
+        9,
+        9,
+    ]
+    first = cod.loc[2008]
+    assert first.reported_t["advice"] == approx(0.85 * cod.reported_t[2007, "advice"], rel=0.02)
+    assert first.landings_t["misreporting"] > 1.2 * first.reported_t["misreporting"]

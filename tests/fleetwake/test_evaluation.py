@@ -56,6 +56,10 @@ def test_the_margin_is_that_of_a_paired_t_test(results):
     row = results.compare().query("regime == 'plan' and indicator == 'ssb_t' and stock == 'cod'").iloc[0]
     interval = stats.ttest_rel(ssb.plan, ssb.advice).confidence_interval()
     assert (row.change - row.margin, row.change + row.margin) == approx(tuple(interval))
+    left_out = [100 * ssb.plan.drop(run).mean() / ssb.advice.drop(run).mean() for run in ssb.index]
+    assert row.percent_margin == approx(
+        stats.t.ppf(0.975, 7) * np.sqrt(7) * np.std(left_out), rel=0.05
+    )  # jackknife
 
 
 def test_chances_count_the_paired_runs():
