@@ -71,10 +71,13 @@ class Harvest:
         """Work out this period's catchability and prices. Quota's are per kg, by (stock, gear)."""
         clock = self._clock
         if clock.starts_year:
-            self.sorters = [Sorter(self._setup, *each, clock) for each in enumerate(self.stocks)]
+            self.sorters = [
+                Sorter(self._setup, index, stock, clock, self.landings[:, index])
+                for index, stock in enumerate(self.stocks)
+            ]
             self._drift = {fleet.name: self._yearly_drift(fleet) for fleet in self.fleets}
         self.fates = [
-            sorter.fates(self.landings[:, index], None if lease_prices is None else lease_prices[index])
+            sorter.fates(None if lease_prices is None else lease_prices[index])
             for index, sorter in enumerate(self.sorters)
         ]
         density = self._relative_biomass() if self._density_matters else None

@@ -25,8 +25,8 @@ class Market:
     """Per kg, by (year, period)."""
 
     def prices(self, clock: Clock, landings: Floats) -> Floats:
-        """Per kg by cohort, given tonnes landed by year. Sparre 2008, eq. C.2.1.2."""
+        """This year's, per kg by (period, cohort), given tonnes landed by year. Sparre 2008, eq. C.2.1.2."""
         if not (self.flexibility and clock.year_index):
-            return self.price.at(clock)
+            return self.price.in_year(clock.year_index)
         supply = np.clip(landings[clock.year_index - 1] / self.reference_landings, *SUPPLY_RANGE)
-        return self.price.at(clock) * math.pow(supply, self.flexibility)
+        return self.price.in_year(clock.year_index) * math.pow(supply, self.flexibility)

@@ -27,6 +27,8 @@ class Renewal:
         deciding = {
             fleet: fleet.turnover for fleet in self._fleets if fleet.turnover and fleet.turnover.is_due
         }
+        if not deciding:
+            return
         for turnover in deciding.values():
             turnover.leave(register)
         orders = {fleet: own.orders(register) for fleet, own in deciding.items() if own.invests}

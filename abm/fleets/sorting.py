@@ -20,18 +20,25 @@ if TYPE_CHECKING:
 SUPPORT, LANDED_FISH, DISCARDED_FISH = 3, 4, 5
 """After the quantities of a catch rate: the part of the value that is price support, and numbers of fish."""
 
+_OFFERED, _FLOOR, _UNDERSIZED = range(3)
+
 
 class Sorter:
     """One stock's passage over every deck, through one year. Sparre 2008, A.3 and C.7.4.4."""
 
-    def __init__(self, setup: Setup, index: int, stock: Stock, clock: Clock) -> None:
-        self._clock, self._market, self._weight = clock, setup.markets[index], stock.sizes.weight
+    def __init__(self, setup: Setup, index: int, stock: Stock, clock: Clock, landings: Floats) -> None:
+        """`landings` is the stock's tonnes by year, on which its price may depend."""
+        self._clock, market, self._weight = clock, setup.markets[index], stock.sizes.weight
         gears, length = [fleet.gear for fleet in setup.fleets], stock.sizes.length
         shares = [pair for gear in gears for pair in gear.shares(index, clock.year_index, length)]
         periods, cohorts = self._weight.shape
         self._selection, self._kept = np.empty((2, periods, len(shares), cohorts))
         for place, pair in enumerate(shares):
             self._selection[:, place], self._kept[:, place] = pair
+        self._prices = np.empty((periods, 3, cohorts))
+        self._prices[:, _OFFERED] = market.prices(clock, landings)
+        self._prices[:, _FLOOR] = market.intervention_price.in_year(clock.year_index)
+        self._prices[:, _UNDERSIZED] = market.undersized_price.in_year(clock.year_index)[:, None]
         self._legal = np.ones((periods, len(setup.sea.areas), cohorts), dtype=bool)
         if (minimum := setup.regulations.minimum_size[index]) is not None:
             assert length is not None
@@ -52,23 +59,20 @@ class Sorter:
         selection: Floats = self._selection[self._clock.season]
         return selection
 
-    def fates(self, landings: Floats, lease_price: Floats | None) -> Floats:
+    def fates(self, lease_price: Floats | None) -> Floats:
         """What one fish in the sea gives per unit of mortality, by (quantity, area, gear, cohort).
 
-        `landings` is tonnes by year. Those who high-grade also discard what is worth less than its quota,
-        whose `lease_price` is per kg, by gear.
+        Those who high-grade also discard what is worth less than its quota, whose price is per kg, by gear.
         """
-        clock, market, least = self._clock, self._market, self._least_price
+        now, least = self._clock.season, self._least_price
         return _fates(
-            self.selection,
-            self._kept[clock.season],
-            self._legal[clock.season],
+            self._selection[now],
+            self._kept[now],
+            self._legal[now],
             self._lands_all,
-            self._weight[clock.season],
-            market.prices(clock, landings),
+            self._weight[now],
+            self._prices[now],
             self._factor,
-            market.intervention_price.at(clock),
-            float(market.undersized_price.at(clock)),
             least if lease_price is None else np.maximum(least, self._grades * lease_price),
         )
 
@@ -80,10 +84,8 @@ def _fates(
     legal: Bools,
     lands_all: Bools,
     weight: Floats,
-    price: Floats,
+    prices: Floats,
     factor: Floats,
-    intervention_price: Floats,
-    undersized_price: float,
     least_price: Floats,
 ) -> Floats:
     """Eq. A.3.3.2, C.2.1.3 and C.5.1.3."""
@@ -91,11 +93,11 @@ def _fates(
     for area in range(len(legal)):
         for gear in range(len(selection)):
             for cohort in range(len(weight)):
-                paid = offered = undersized_price
+                paid = offered = prices[_UNDERSIZED, cohort]
                 share = 0.0
                 if legal[area, cohort]:
-                    offered = price[cohort] * factor[gear]
-                    paid = max(offered, intervention_price[cohort])
+                    offered = prices[_OFFERED, cohort] * factor[gear]
+                    paid = max(offered, prices[_FLOOR, cohort])
                     share = kept[gear, cohort] if paid >= least_price[gear] else 0.0
                 landed = selection[gear, cohort] * (1.0 if lands_all[gear] else share)
                 discarded, kg = selection[gear, cohort] - landed, weight[cohort]
