@@ -37,6 +37,8 @@ class Haul:
     """The catch per unit of pressure, by (stock, quantity, area, gear)."""
     dumped: Floats | None = None
     """The share of marketable fish that is discarded for want of quota, by (stock, area, gear)."""
+    dumped_by_group: dict[str, Floats] = field(default_factory=dict)
+    """The same as each fleet's groups met it, by (stock, group, cell or 1)."""
     undeclared: Floats | None = None
     """Kg kept out of the logbooks for want of quota, by (stock, area, gear)."""
     by_visit: dict[str, Floats] = field(default_factory=dict)
@@ -61,14 +63,14 @@ class Harvest:
         self.gears = {fleet.name: slice(*ends) for fleet, ends in zip(fleets, pairwise(edges), strict=True)}
         self.catches = np.zeros((clock.years, len(stocks), SUPPORT + 1, len(setup.sea.areas), edges[-1]))
         self.landings = np.zeros((clock.years, len(stocks)))
-        self.unlandable: Floats | None = None
-        """The share of marketable fish that is known to be discarded this period, by (stock, area, gear)."""
+        self.unlandable: dict[str, Floats] = {}
+        """As `Haul.dumped_by_group`, as far as it is known before the period."""
         self._density_matters = any(fleet.parameters.gear.density_exponent.any() for fleet in fleets)
         for fleet in fleets:
             fleet.true_rates, fleet.traffic = partial(self._true_rates, fleet), self._traffic
 
-    def prepare(self, lease_prices: Floats | None) -> None:
-        """Work out this period's catchability and prices. Quota's are per kg, by (stock, gear)."""
+    def prepare(self) -> None:
+        """Work out this period's catchability and prices."""
         clock = self._clock
         if clock.starts_year:
             self.sorters = [
@@ -76,10 +78,7 @@ class Harvest:
                 for index, stock in enumerate(self.stocks)
             ]
             self._drift = {fleet.name: self._yearly_drift(fleet) for fleet in self.fleets}
-        self.fates = [
-            sorter.fates(None if lease_prices is None else lease_prices[index])
-            for index, sorter in enumerate(self.sorters)
-        ]
+        self.fates = [sorter.fates() for sorter in self.sorters]
         density = self._relative_biomass() if self._density_matters else None
         self.catchability: dict[str, Floats] = {}
         for fleet in self.fleets:
@@ -89,6 +88,11 @@ class Harvest:
                 catchability *= gear.density_effect(density)
             self.catchability[fleet.name] = catchability
         self._on_offer: Floats | None = None
+
+    def grade_by(self, lease_prices: Floats) -> None:
+        """Let high-graders reckon with the price of quota, per kg by (stock, gear)."""
+        self.fates = [sorter.fates(price) for sorter, price in zip(self.sorters, lease_prices, strict=True)]
+        self._on_offer = None
 
     def attempt(self, plans: list[Plan]) -> Haul:
         """What these plans would catch. Changes nothing."""
@@ -125,7 +129,11 @@ class Harvest:
         year = self._clock.year_index
         _add_catches(self.catches[year], self.landings[year], yields, haul.pressure)
         return [
-            Catch(self.rates(fleet, yields), haul.by_visit.get(fleet.name), haul.lease_bills.get(fleet.name))
+            Catch(
+                self.rates(fleet, haul.yields, haul.dumped_by_group.get(fleet.name)),
+                haul.by_visit.get(fleet.name),
+                haul.lease_bills.get(fleet.name),
+            )
             for fleet in self.fleets
         ]
 
@@ -143,8 +151,24 @@ class Harvest:
         caught = fates[LANDED_FISH] + fates[DISCARDED_FISH]
         return caught, ratio(fates[LANDED], caught)
 
-    def rates(self, fleet: Fleet, yields: Floats) -> Floats:
-        return _rates(self.catchability[fleet.name], yields, self.gears[fleet.name].start)
+    def rates(self, fleet: Fleet, yields: Floats, dumped: Floats | None = None) -> Floats:
+        """Catch per day by (group, quantity, cell), less the share `dumped` by (stock, group, cell or 1)."""
+        catchability, first = self.catchability[fleet.name], self.gears[fleet.name].start
+        if dumped is None:
+            return _rates(catchability, yields, first)
+        by_stock = np.array(
+            [_rates(own[None], each[None], first) for own, each in zip(catchability, yields, strict=True)]
+        )
+        return np.ascontiguousarray(
+            less_dumped(by_stock.swapaxes(1, 2), dumped[:, None]).sum(axis=0).swapaxes(0, 1)
+        )
+
+    def nominal_f(self, index: int, fleet: Fleet, days: Floats) -> Floats:
+        """F by age in the stock as it is, from a fleet's days at unit skill by (group, area, rigging)."""
+        pressure, stock = self.no_pressure(), self.stocks[index]
+        _add_pressure(pressure, self.catchability[fleet.name], days, self.gears[fleet.name].start)
+        caught = stock.numbers * (pressure[index] @ self.sorters[index].selection)
+        return ratio(*stock.biology.cohorts.pool(np.array([caught, stock.numbers]).sum(axis=1)))
 
     def _yields(self, numbers: Sequence[Floats]) -> Floats:
         yields = np.empty(self.catches.shape[1:])
@@ -153,10 +177,7 @@ class Harvest:
         return yields
 
     def _true_rates(self, fleet: Fleet) -> Floats:
-        offer = self.offer()
-        return self.rates(
-            fleet, offer if self.unlandable is None else less_dumped(offer, self.unlandable[:, None])
-        )
+        return self.rates(fleet, self.offer(), self.unlandable.get(fleet.name))
 
     def _traffic(self) -> Floats:
         clock = self._clock.previous()  # at the start, the run's last period: still empty

@@ -46,7 +46,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         self.renewal.enter_and_exit()
         for stock in self.stocks.values():
             stock.recruit()
-        self.harvest.prepare(self.quotas.lease_prices())
+        self.harvest.prepare()
         if self.clock.starts_year:
             self.rules = self.manager.decide()
         self.quotas.announce()

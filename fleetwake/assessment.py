@@ -67,6 +67,8 @@ def vpa(
             "terminal_numbers are no more than the catch",
             "so no F fits",
         )
+        if np.ndim(terminal_numbers) == 2:  # where there is no catch, a mean F says nothing of the numbers
+            ends[:, oldest:] |= ((caught == 0) & (given >= 0))[:, oldest:]
         numbers[ends] = given[ends]
         fishing[ends] = solver.fishing_from(caught[ends], numbers[ends], natural[ends])
     solver.backward(caught, natural, numbers, fishing, oldest, *averaged)
@@ -75,13 +77,13 @@ def vpa(
         fishing >= solver.HIGHEST_F,
         table,
         "the catch leaves no survivors",
-        "so no F fits; give terminal_numbers",
+        "so no F fits; give terminal_numbers for where its cohort ends without a catch",
     )
     return Cohorts(*(pd.DataFrame(values, table.index, table.columns) for values in (numbers, fishing)))
 
 
 def _catch_table(catch: Any) -> pd.DataFrame:
-    if np.ndim(catch) != 2 or not np.size(catch):
+    if np.array(catch, dtype=object).ndim != 2 or not np.size(catch):
         raise InputError("vpa: catch should be a table of years by ages")
     table = pd.DataFrame(catch)
     for kind, labels in (("years", table.index), ("ages", table.columns)):

@@ -55,6 +55,12 @@ def run(
             "limit cuts; check it in agents mode",
             stacklevel=2,
         )
+    if not random and any(setup.regulations.sharing.system == "individual" for setup in setups):
+        warnings.warn(
+            "expected mode limits each vessel's mean landings, so it misses the individual quota that "
+            "unlucky vessels leave unused; check it in agents mode",
+            stacklevel=2,
+        )
 
     finished: list[Tables] = []
     report = progress or (lambda done, total: None)
@@ -65,7 +71,9 @@ def run(
         _require_finite(tables, scenario)
         finished.append(tables)
         report(len(finished), count)
-    return Results(join(finished), describe(scenario, setups, mode, count, seed), scenario._source.files())
+    joined = join(finished)
+    about = describe(scenario, setups, mode, count, seed, joined["decisions"])
+    return Results(joined, about, scenario._source.files())
 
 
 def _limits_chosen_days(setup: Setup) -> bool:

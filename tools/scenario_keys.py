@@ -56,15 +56,14 @@ def page() -> str:
             for name, field in section.model_fields.items()
             if field.description and name not in shared
         ]
-        if section is not choices.Choices:
+        if section not in (choices.Choices, choices.Thumbs):
             last_parts = ", ".join(f"`{key.rpartition('.')[2]}`" for key in found[1:])
             parts.append(
                 f"## `{found[0]}`{last_parts and ', ' + last_parts}\n" if found[0] else "## Top level\n"
             )
             parts += [f"{section.__doc__}\n"] if section.__doc__ else []
-            parts.append(
-                "\n".join(["| Key | Meaning | Default | Varies by |", "|---|---|---|---|", *rows, ""])
-            )
+            table = ["| Key | Meaning | Default | Varies by |", "|---|---|---|---|", *rows, ""]
+            parts += ["\n".join(table)] if rows else []
     return "\n".join(parts)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from abm.assessment import vpa
 from abm.assessment.forecast import Outlook
+from abm.assessment.reporting import DUMPED
 from abm.economics.accounts import DISCARDED, LANDED
 from spatial.arrays import Bools, Floats, ratio
 from spatial.clock import Clock
@@ -80,6 +81,8 @@ class Assessor:
         self.method, self._stock, self._clock, self._draws = method, stock, clock, draws
         tables = np.zeros((6, clock.years, len(stock.biology.cohorts.ages)))
         self.true_numbers, self.true_catch, self.numbers, self.f, self.catch, self._natural = tables
+        self._scale = 1.0
+        """The perceived catch over the true one, in the last year that had any."""
         self.estimates: list[Estimate] = []
         self.advice: Advice | None = None
 
@@ -100,24 +103,29 @@ class Assessor:
     def close_year(self, sample: Sample, tac: float, nominal: Nominal) -> None:
         """Advise on next year from the data before this one, and then assess this one."""
         analysis, year = self.method.analysis, self._clock.year_index
-        self.true_catch[year] = sample.true_fish.sum(axis=(0, 1))
+        self.true_catch[year] = sample.true_fish[:DUMPED].sum(axis=(0, 1))
         if analysis is None:
-            fish, kg = sample.true_fish.sum(axis=0), sample.true_kg
+            fish, kg = sample.true_fish[:DUMPED].sum(axis=0), sample.true_kg[LANDED] + sample.true_kg[DUMPED]
             self.numbers[year], self.catch[year] = self.true_numbers[year], self.true_catch[year]
             self.f[year] = self._stock.fishing_mortality(year)
         else:
             known = analysis.discards_known[:, None]
-            fish, kg = sample.fish[LANDED] + sample.fish[DISCARDED] * known, sample.kg
+            fish, kg = (
+                sample.fish[LANDED] + sample.fish[DISCARDED] * known,
+                sample.kg[LANDED] + sample.kg[DUMPED] * known,
+            )
             seen = (sample.true_fish[LANDED] + sample.true_fish[DISCARDED] * known).sum(axis=0)
             # The F by which the VPA's yearly equation finds the true numbers, however fishing was spread.
             terminal = vpa.fishing_from(seen, self.true_numbers[year], self._natural[year])
             if self.estimates:
-                self.advice = self._forecast(analysis, tac)
-                if analysis.terminal_from_forecast:
-                    terminal = self.advice.f_before * self.advice.outlook.pattern
+                self.advice, foreseen = self._forecast(analysis, tac)
+                if analysis.terminal_from_forecast and foreseen.any():
+                    terminal = foreseen
             self.catch[year] = fish.sum(axis=0)
+            if seen.any() and fish.any():
+                self._scale = fish.sum() / seen.sum()
             self._analyse(analysis, terminal)
-        self.estimates.append(self._estimate(fish, kg[LANDED].sum(axis=0), nominal))
+        self.estimates.append(self._estimate(fish, kg.sum(axis=0), nominal))
 
     def mean_f(self, f: Floats, numbers: Floats) -> float:
         """Eq. D.2.2.6."""
@@ -128,15 +136,17 @@ class Assessor:
         shares: Floats = weights / weights.sum()
         return shares
 
-    def _forecast(self, analysis: Analysis, tac: float) -> Advice:
+    def _forecast(self, analysis: Analysis, tac: float) -> tuple[Advice, Floats]:
+        """Also gives the F at age that it assumes for the year between."""
         last = self.estimates[-1]
         between = last.outlook.next_year(last.mean_f, last.mean_recruits)
         f_between = between.f_for(tac) if analysis.tac_is_taken and np.isfinite(tac) else last.mean_f
         outlook = between.next_year(f_between, last.mean_recruits)
-        return Advice(outlook, (outlook if analysis.judges_forecast else last.outlook).ssb, f_between, last)
+        judged = outlook if analysis.judges_forecast else last.outlook
+        return Advice(outlook, judged.ssb, f_between, last), between.f_at_age(f_between)
 
     def _analyse(self, analysis: Analysis, terminal: Floats) -> None:
-        """An age without catch tells the VPA nothing. Its numbers get the error that its F would have had."""
+        """An age without catch tells the VPA nothing. Its numbers get the errors that a catch would have."""
         year, name = self._clock.year_index, (self._stock.name, self._clock.year)
         of_year = self._draws.normal_factor(analysis.year_noise, "terminal F", *name)
         of_age = self._draws.normal_factors(
@@ -145,13 +155,16 @@ class Assessor:
         error = (1 + analysis.bias) * (analysis.year_weight * of_year + of_age) / (analysis.year_weight + 1)
         self.f[year] = terminal * error * (self.catch[year] > 0)
         numbers = vpa.numbers_from(self.catch[year], self.f[year], self._natural[year])
-        self.numbers[year] = np.where(numbers > 0, numbers, self.true_numbers[year] / error)
+        self.numbers[year] = np.where(numbers > 0, numbers, self.true_numbers[year] * self._scale / error)
         past = slice(year + 1)
         tables = self.catch[past], self._natural[past], self.numbers[past], self.f[past]
         vpa.backward(*tables, len(terminal) - 2, *(analysis.oldest_from or (-1, -1)))
 
     def _estimate(self, fish: Floats, landed_kg: Floats, nominal: Nominal) -> Estimate:
-        """`fish` is the catch by (fleet, age). What this year does not show is taken from the one before."""
+        """`fish` is the catch by (fleet, age). What this year does not show is taken from the one before.
+
+        `landed_kg` includes what was dumped for want of quota, or each low TAC would lower the next.
+        """
         year = self._clock.year_index
         numbers, f, catch = self.numbers[year].copy(), self.f[year], self.catch[year]
         weights = self._weights(numbers)
@@ -163,13 +176,13 @@ class Assessor:
             )
         else:
             pattern, landed_weight = nominal()
-            pattern = ratio(pattern, pattern @ weights)
         outlook = Outlook(
             numbers=numbers,
-            pattern=f / mean_f if mean_f > 0 else pattern,
+            pattern=f.copy() if mean_f > 0 else pattern,
             natural=self._natural[year],
             landed_weight=np.where((catch > 0) & landed_kg.any(), ratio(landed_kg, catch), landed_weight),
             spawner_weight=self._spawner_weight,
+            weights=self._weights,
         )
         recruits = float(self.numbers[: max(year, 1), 0].mean())  # eq. D.4.3.1.1
         return Estimate(year, outlook, mean_f, ratio(fish, catch) @ (f * weights), recruits)

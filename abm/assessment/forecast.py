@@ -1,12 +1,14 @@
 """The short-term forecast: one fleet, one area, and no chance. Sparre 2008, D.4.3.1."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from abm.assessment.vpa import share_caught
-from spatial.arrays import Floats, kernel
+from spatial.arrays import Floats, kernel, ratio
 
 HIGHEST_F = 3.0
 """The most that a forecast assumes of the fishing, when a TAC is more than it can find."""
@@ -18,12 +20,18 @@ class Outlook:
 
     numbers: Floats
     pattern: Floats
-    """F at age for each unit of mean F."""
+    """F at age, in any unit."""
     natural: Floats
     landed_weight: Floats
     """Kg landed for each fish caught."""
     spawner_weight: Floats
     """Kg of spawner for each fish."""
+    weights: Callable[[Floats], Floats]
+    """From the numbers, each age's part in the mean F."""
+
+    @cached_property
+    def _per_mean_f(self) -> Floats:
+        return ratio(self.pattern, self.pattern @ self.weights(self.numbers))
 
     @property
     def ssb(self) -> float:
@@ -32,14 +40,17 @@ class Outlook:
 
     def landings(self, mean_f: float) -> float:
         """Tonnes. Eq. D.4.3.3.1."""
-        return _landings(mean_f, self.numbers * self.landed_weight, self.pattern, self.natural)
+        return _landings(mean_f, self.numbers * self.landed_weight, self._per_mean_f, self.natural)
 
     def f_for(self, tonnes: float) -> float:
         """The mean F that lands them."""
-        return _f_for(tonnes, self.numbers * self.landed_weight, self.pattern, self.natural)
+        return _f_for(tonnes, self.numbers * self.landed_weight, self._per_mean_f, self.natural)
+
+    def f_at_age(self, mean_f: float) -> Floats:
+        return mean_f * self._per_mean_f
 
     def next_year(self, mean_f: float, recruits: float) -> Self:
-        survivors = self.numbers * np.exp(-self.natural - mean_f * self.pattern)
+        survivors = self.numbers * np.exp(-self.natural - self.f_at_age(mean_f))
         numbers = np.append(recruits, survivors[:-1])
         numbers[-1] += survivors[-1]
         return replace(self, numbers=numbers)

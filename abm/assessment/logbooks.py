@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.assessment.reporting import DUMPED
 from abm.economics.accounts import DISCARDED, LANDED
 from abm.fleets.fleet import Fleet
+from abm.fleets.plans import Plan
 from abm.fleets.sorting import DISCARDED_FISH, LANDED_FISH
 from abm.harvest import Harvest, Haul
-from spatial.arrays import Floats, kernel, ratio
+from spatial.arrays import Floats, Ints, kernel, ratio
 from spatial.clock import Clock
 from spatial.randomness import Draws
 
@@ -16,7 +18,7 @@ KG, FISH = range(2)
 
 
 class Sample(NamedTuple):
-    """A year's catch of one stock, as it was and as it is perceived, by (landed or discarded, fleet, age)."""
+    """A stock's true and perceived catch in a year, by (landed, discarded or dumped, fleet, age)."""
 
     true_kg: Floats
     true_fish: Floats
@@ -44,7 +46,7 @@ class Logbooks:
         if not self.kept:
             return
         clock, gears = self._clock, len(self._fleet_of_gear)
-        self._at_age = [np.zeros((2, 2, gears, len(s.biology.cohorts))) for s in self._harvest.stocks]
+        self._at_age = [np.zeros((3, 2, gears, len(s.biology.cohorts))) for s in self._harvest.stocks]
         if clock.year_index and not any(
             f.parameters.reporting and f.parameters.reporting.varies for f in self.cheats
         ):
@@ -66,6 +68,12 @@ class Logbooks:
         catchability, gears = self._harvest.catchability[fleet.name], self._harvest.gears[fleet.name]
         tonnes = _tonnes_landed(catchability, yields, gears.start)
         return tonnes if (shares := self.declaration(fleet)) is None else _declared(tonnes, shares)
+
+    def declared_by_vessel(self, fleet: Fleet, plan: Plan, yields: Floats) -> Floats:
+        """Tonnes, by (vessel, stock)."""
+        return _by_vessel(
+            *plan.visits[:3], fleet.vessels.skill, fleet.vessels.group, self.declared_rates(fleet, yields)
+        )
 
     def write(self, haul: Haul) -> None:
         """Enter a period's catch."""
@@ -89,7 +97,9 @@ class Logbooks:
             self.reported[now][..., harvest.gears[name]] = declared.reshape(own.shape)
         if haul.undeclared is not None:
             self.landed[now] *= 1 - dumped
-            self.reported[now] = np.maximum(self.reported[now] - haul.undeclared, 0.0)
+            self.reported[now] = np.where(
+                haul.undeclared < self.reported[now] * (1 - 1e-9), self.reported[now] - haul.undeclared, 0.0
+            )
 
     def close_year(self) -> None:
         if not self.kept:
@@ -118,7 +128,7 @@ class Logbooks:
                 luck = self._draws.normal_factors(
                     noise.at(self._clock), "sample", kind, fleet.name, stock.name, self._clock.year
                 )
-                perceived[LANDED if kind == "landings" else DISCARDED, :, place] *= luck * (
+                perceived[LANDED if kind == "landings" else slice(DISCARDED, None), :, place] *= luck * (
                     1 + bias.at(self._clock)
                 )
         return Sample(true[:, KG], true[:, FISH], perceived[:, KG], perceived[:, FISH])
@@ -136,6 +146,16 @@ def _tonnes_landed(catchability: Floats, yields: Floats, first_gear: int) -> Flo
                     tonnes[stock, group, area * riggings + rigging] = (
                         catchability[stock, group, area, rigging] * kg / 1000
                     )
+    return tonnes
+
+
+@kernel
+def _by_vessel(vessel: Ints, cell: Ints, days: Floats, skill: Floats, group: Ints, rates: Floats) -> Floats:
+    tonnes = np.zeros((len(skill), len(rates)))
+    for stock in range(len(rates)):
+        for visit in range(len(days)):
+            own = vessel[visit]
+            tonnes[own, stock] += days[visit] * skill[own] * rates[stock, group[own], cell[visit]]
     return tonnes
 
 
@@ -162,3 +182,4 @@ def _add_at_age(sums: Floats, numbers: Floats, fates: Floats, pressure: Floats, 
                     lost = marketable * dumped[area, gear]
                     sums[LANDED, unit, gear, cohort] += marketable - lost
                     sums[DISCARDED, unit, gear, cohort] += fish * fates[discarded, area, gear, cohort] + lost
+                    sums[DUMPED, unit, gear, cohort] += lost

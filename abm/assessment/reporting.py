@@ -9,6 +9,9 @@ import numpy as np
 from spatial.arrays import Floats
 from spatial.clock import Varying
 
+DUMPED = 2
+"""In a sample, after landed and discarded: the part of the discards that only lacked quota."""
+
 AXES = ("period", "stock", "area", "rigging")
 """Of a fleet's landings in a year."""
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from abm.economics.accounts import FIXED_COST, PROFIT
+from abm.economics.accounts import DAYS, FIXED_COST, PROFIT
 from spatial.arrays import Floats, Ints
 from spatial.clock import Varying
 
@@ -33,6 +33,7 @@ class Thumb:
 
 class ThumbDecision:
     def __init__(self, fleet: Fleet, rule: Thumb) -> None:
+        fleet.purse.keep_years()
         self._fleet, self._rule = fleet, rule
         self._streak = np.zeros(fleet.parameters.groups.segment.max() + 1)
 
@@ -78,7 +79,7 @@ class CautiousDays:
     def share(self) -> Floats:
         """Of each vessel's days. It shrinks by the factor with each further loss."""
         cuts = np.maximum(self._streak - self._rule.periods + 1, 0)
-        share: Floats = (self._rule.factor**cuts).take(_segments(self._fleet))
+        share: Floats = np.maximum(self._rule.factor**cuts, 1e-6).take(_segments(self._fleet))
         return share
 
     def learn(self) -> None:
@@ -86,7 +87,10 @@ class CautiousDays:
         margin = last[:, PROFIT] + last[:, FIXED_COST]
         if (fee := fleet.parameters.levies.licence_fee) is not None:
             margin += fee.at(fleet.clock).take(fleet.vessels.group)
-        self._streak = (self._streak + 1) * (_by_segment(fleet, margin) < -1e-6)
+        fished = _by_segment(fleet, last[:, DAYS]) > 0  # an idle period is no news
+        self._streak = np.where(
+            fished, (self._streak + 1) * (_by_segment(fleet, margin) < -1e-8), self._streak
+        )
 
 
 def _segments(fleet: Fleet) -> Ints:

@@ -115,14 +115,8 @@ class RiggingChoice(_Selection):
             beliefs, BELIEVED_KG, BELIEVED_VALUE, holder, vessels.skill, vessels.group, lines
         )
         if self.fleet.lease_cost is not None:
-            profit -= self.lease_cost
+            profit -= self.fleet.lease_cost
         return profit.reshape(self.shape)
-
-    @cached_property
-    def lease_cost(self) -> Floats:
-        """By (vessel, cell)."""
-        assert self.fleet.lease_cost is not None
-        return self.fleet.lease_cost.take(self.vessels.group, axis=0) * self.vessels.skill[:, None]
 
     @cached_property
     def risk(self) -> Floats:
@@ -264,7 +258,7 @@ class GoChoice(Choice):
         area, rigging = self.below, self.below.below
         if self.fleet.lease_cost is None:
             return area.mean(area.profit_per_day)
-        return area.mean(rigging.mean(rigging.profit_per_day + rigging.lease_cost.reshape(rigging.shape)))
+        return area.mean(rigging.mean(rigging.profit_per_day + self.fleet.lease_cost.reshape(rigging.shape)))
 
     @property
     def closed_value(self) -> Floats:

@@ -39,7 +39,7 @@ class Purse:
         self.counts = np.zeros((years, len(census.COUNTS)))
         self.last_year_profit = np.zeros(0)
         """Of each vessel, with its quota counted at the lease price."""
-        self._earned = np.zeros(0)
+        self._keeps_years = False
 
     def settle(self, visits: Visits, catch: Catch, refits: Floats | None, fines: Floats | None) -> None:
         fleet = self._fleet
@@ -61,6 +61,8 @@ class Purse:
         fixed = parameters.costs.fixed.at(clock)
         self.last = accounts.close(last, fixed, vessels.group, vessels.weight, vessels.totals)
         self.ledger[clock.year_index] += self.last
+        if self._keeps_years:
+            self._add_to_year()
         if litres := self.last[LITRES]:
             fleet.note("fuel_cost", litres * parameters.costs.fuel_price.at(clock))
         if parameters.chooses:
@@ -87,19 +89,25 @@ class Purse:
     def credit_lease(self, income: Floats) -> None:
         """Pay each row's owner for quota leased out, whether or not the vessel is still in the fleet."""
         fleet, vessels, total = self._fleet, self._fleet.vessels, income.sum()
-        vessels.counter("lease income")[:] += income
         vessels.totals[:, PROFIT] += income
         vessels.last[:, PROFIT] += ratio(income, vessels.weight)
         self.last[PROFIT] += total
         self.ledger[fleet.clock.year_index, PROFIT] += total
         fleet.note("quota_lease", -total)
 
-    def close_year(self) -> None:
-        vessels = self._fleet.vessels
-        earned = vessels.totals[:, PROFIT] - vessels.counter("lease income")
-        gain = earned.copy()
-        gain[: len(self._earned)] -= self._earned
-        self.last_year_profit, self._earned = ratio(gain, vessels.weight), earned
+    def keep_years(self) -> None:
+        """From now on, work out `last_year_profit`."""
+        self._keeps_years = True
+
+    def _add_to_year(self) -> None:
+        """An entrant's part of a year is scaled up to a whole one."""
+        clock, vessels = self._fleet.clock, self._fleet.vessels
+        profit, periods = vessels.counter("profit this year"), vessels.counter("periods this year")
+        profit += vessels.last[:, PROFIT]
+        periods += 1
+        if clock.ends_year:
+            self.last_year_profit = profit * clock.periods / periods
+            profit[:] = periods[:] = 0.0
 
     def _per_visit(self, visits: Visits, rates: Floats) -> Floats:
         return _per_visit(rates, visits.vessel, visits.cell, self._fleet.vessels.group)

@@ -22,7 +22,7 @@ from abm.economics.transfers import Levies
 from abm.fleets.gear import Gear
 from abm.fleets.plans import Plan, Visits
 from abm.fleets.vessels import Groups, Vessels
-from spatial.arrays import Bools, Floats, Ints, kernel
+from spatial.arrays import Bools, Floats, Ints, kernel, ratio
 from spatial.clock import Clock, Varying
 from spatial.randomness import Draws
 
@@ -82,14 +82,14 @@ class Fleet:
         self.name, self.areas, self.riggings = parameters.name, parameters.areas, parameters.riggings
         self.cells = len(self.areas), len(self.riggings)
         self.vessels = parameters.vessels.copy()
+        self.purse = Purse(self)
         self.planner = parameters.behaviour.planner(self)
         self.turnover = Turnover(self, parameters.turnover) if parameters.turnover else None
         self.plan: Plan | None = None
         """The last period's plan, as carried out."""
         self.effort = np.zeros((clock.years, clock.periods, *self.cells))
-        self.purse = Purse(self)
         self.lease_cost: Floats | None = None
-        """What a day's quota is expected to cost at unit skill, by (group, cell)."""
+        """What a day's quota costs, by (vessel, cell), while the lease market has it plan again."""
         self.events = {name: np.zeros(clock.years) for name in (*MOVES, *FLOWS, "trespass_days")}
 
     def note(self, event: str, amount: float | Floats) -> None:
@@ -129,6 +129,21 @@ class Fleet:
             days = self.parameters.max_days.in_year(year)[:, self.vessels.group] @ self.vessels.weight
         return np.broadcast_to(days, self.clock.periods)
 
+    def even_year(self) -> tuple[Floats, Floats]:
+        """All the year's days spread evenly, and the same at unit skill, by (group, area, rigging)."""
+        parameters, vessels, year = self.parameters, self.vessels, self.clock.year_index
+        if isinstance(parameters.behaviour, GivenEffort):
+            given = parameters.behaviour.days.in_year(year).mean(axis=0, keepdims=True) * self.clock.periods
+            return given, given
+        reach = self.within_reach()
+        days = parameters.max_days.in_year(year).mean(axis=0)[vessels.group] * self.clock.periods
+        visits = Visits.listed(
+            reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None], reach.astype(float)
+        )
+        return self.days_by_group(visits, vessels.weight), self.days_by_group(
+            visits, vessels.weight * vessels.skill
+        )
+
     def settle(self, plan: Plan, catch: Catch) -> None:
         """Pay and be paid for the period, and learn from it."""
         clock, visits = self.clock, plan.visits
@@ -140,8 +155,6 @@ class Fleet:
         self.planner.learn(visits, catch.rates)
         if self.turnover:
             self.turnover.keep_record()
-        if clock.ends_year:
-            self.purse.close_year()
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from copy import copy
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -85,15 +84,21 @@ class Plan:
             [s._replace(visits=s.visits._replace(days=d)) for s, d in zip(self.spells, days, strict=True)]
         )
 
-    def with_share(self, share_kept: Floats) -> "Plan":
-        """This plan, with a share of the days of each of `visits`."""
-        first = self.spells[0]
-        if first.visits is self.visits:
-            spell = first._replace(visits=self.visits._replace(days=self.visits.days * share_kept))
-            return Plan(self._shape, self._period, [spell])
-        plan = copy(self)
-        plan.cut(self.visits.tabulate(share_kept, self._shape))
-        return plan
+    def followed_by(self, other: "Plan", first: Floats, second: Floats) -> "Plan":
+        """Vessels keep to this plan for a `first` share of each spell, and to the other up to a `second`."""
+        if (first == 1).all():
+            return self
+        spells = []
+        for plan, begins, ends in ((self, np.zeros(len(first)), first), (other, first, second)):
+            for spell in plan.spells:
+                vessel, length = spell.visits.vessel, spell.end - spell.start
+                kept = np.flatnonzero((ends > begins).take(vessel))
+                start, end = (
+                    (spell.start + length * share.take(vessel)).take(kept) for share in (begins, ends)
+                )
+                visits = Visits._make(column.take(kept) for column in spell.visits)
+                spells.append(spell._replace(visits=visits, start=start, end=end))
+        return Plan(self._shape, self._period, spells)
 
     def ended(self, ends: Sequence[Floats]) -> "Plan":
         """This plan, with each spell's visits ending at other moments."""

@@ -11,6 +11,8 @@ from spatial.clock import Clock
 class Renewal:
     def __init__(self, regulations: Regulations, fleets: Sequence[Fleet], clock: Clock) -> None:
         self._buybacks, self._fleets, self._clock = regulations.buybacks, fleets, clock
+        for fleet in fleets if self._buybacks else ():
+            fleet.purse.keep_years()
         licences = [f.turnover.rules.licences for f in fleets if f.turnover and f.turnover.rules.licences]
         self._register = Register([*licences, *regulations.caps], fleets, clock)
 

@@ -59,7 +59,7 @@ class Sorter:
         selection: Floats = self._selection[self._clock.season]
         return selection
 
-    def fates(self, lease_price: Floats | None) -> Floats:
+    def fates(self, lease_price: Floats | None = None) -> Floats:
         """What one fish in the sea gives per unit of mortality, by (quantity, area, gear, cohort).
 
         Those who high-grade also discard what is worth less than its quota, whose price is per kg, by gear.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -40,6 +40,7 @@ class EffortQuotas(Rule):
         self.rule, self._fleets = rule, fleets
         self._bound = np.array([fleet.name in rule.cells for fleet in fleets])
         self._partial_f, self._days, self._weights = np.zeros((3, stocks, len(fleets)))
+        self._seen = np.zeros((stocks, len(fleets)), dtype=bool)
         self._paces = {f.name: Pace(f, rule.cells[f.name][None], 1) for f in fleets if f.name in rule.cells}
         self.limits = dict.fromkeys(rule.cells, np.inf)
         self._left = dict(self.limits)
@@ -51,12 +52,24 @@ class EffortQuotas(Rule):
         """Take each fleet's part of the F from the last data in which it fished. `weights` is by fleet."""
         days = np.array([self._fished(fleet, estimate.year_index) for fleet in self._fleets])
         seen = (estimate.partial_f > 0) | ~self._bound
+        self._seen[stock] |= seen
         for known, new in (
             (self._partial_f, estimate.partial_f),
             (self._days, days),
             (self._weights, weights),
         ):
             known[stock, seen] = new[seen]
+
+    def presume(self, stock: int, f_of: Callable[[Fleet, Floats], float]) -> None:
+        """A fleet not yet seen to catch the stock is taken to use all its days, evenly over its ground.
+
+        `f_of` gives the F of days at unit skill, by (group, area, rigging).
+        """
+        for place, fleet in enumerate(self._fleets):
+            if self._bound[place] and not self._seen[stock, place]:
+                days, at_unit_skill = fleet.even_year()
+                self._partial_f[stock, place] = f_of(fleet, at_unit_skill)
+                self._days[stock, place] = self._counted(fleet, days)
 
     def decide(self, targets: Mapping[int, float], rights: Floats, rules: Sequence[Rule]) -> None:
         """Set the year's days from each stock's target F, and the fleets' rights by (stock, fleet)."""

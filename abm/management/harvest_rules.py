@@ -74,7 +74,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Trend:
-    """Last year's landings, moved by the yearly trend in reported catch per day. Table 1.1.1, pair 1."""
+    """The last year's landings that had any, moved by the trend in catch per day. Table 1.1.1, pair 1."""
 
     years: int
     gain: float
@@ -91,4 +91,5 @@ class Trend:
         if len(years) > 1:
             centred = years - years.mean()
             slope = centred @ np.log(kg[years] / effort[years]) / (centred @ centred)
-        return self.band.clamp(reported[-1].sum() / 1000 * math.exp(self.gain * slope), situation.last_tac)
+        landed = [tonnes for tonnes in situation.reported.sum(axis=(1, 2, 3)) / 1000 if tonnes] or [0.0]
+        return self.band.clamp(landed[-1] * math.exp(self.gain * slope), situation.last_tac)

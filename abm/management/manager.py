@@ -10,6 +10,7 @@ import numpy as np
 from abm.assessment.assessor import Advice, Assessor
 from abm.assessment.logbooks import Logbooks
 from abm.economics.accounts import LANDED, VALUE
+from abm.fleets.fleet import Fleet
 from abm.harvest import Harvest
 from abm.management.effort import EffortQuotas
 from abm.management.harvest_rules import Situation
@@ -70,11 +71,14 @@ class Manager:
         if self._ladder:
             rules += self._ladder.decide(advice, clock)
             self._note("closure_step", self._ladder.stock, self._ladder.step)
-        self._quotas.allot(self.tac[clock.year_index], rules)
+        self._quotas.allot(self.tac[clock.year_index])
         if self._effort:
             self._set_effort(self._effort, advice, rules)
             rules.append(self._effort)
-        return [*rules, self._quotas]
+        rules.append(self._quotas)
+        if self._quotas.market:
+            self._quotas.market.open_year(np.isfinite(self.tac[clock.year_index]), rules)
+        return rules
 
     def review(self) -> None:
         """Assess the year that is ending."""
@@ -88,7 +92,7 @@ class Manager:
         year, days = self._clock.year_index, {fleet.name: fleet.effort for fleet in self._harvest.fleets}
         for index, stock in enumerate(self._harvest.stocks):
             control = self._policy.controls.get(stock.name)
-            if control and self._clock.year >= control.first_year:
+            if control and control.years[year]:
                 reported, last = self._logbooks.reported[:year, :, index], self.tac[year - 1, index]
                 last = last if np.isfinite(last) else reported[-1].sum() / 1000
                 self.tac[year, index] = control.rule.tac(
@@ -100,12 +104,18 @@ class Manager:
         for index in effort.rule.stocks:
             if own := advice.get(self._harvest.stocks[index].name):
                 effort.learn(index, own.estimate, self._weights(effort, index, own.estimate.year_index))
+                effort.presume(index, partial(self._nominal_f, index, own))
                 if np.isfinite(tac[index]):
                     targets[index] = own.outlook.f_for(tac[index])
         rights = np.array([shares.sum(axis=0) for shares in self._quotas.rights.vessels.values()]).T
         effort.decide(targets, rights, rules)
         for fleet, days in effort.limits.items():
             self._note("effort", fleet, days)
+
+    def _nominal_f(self, stock: int, advice: Advice, fleet: Fleet, days: Floats) -> float:
+        return float(
+            self._harvest.nominal_f(stock, fleet, days) @ advice.outlook.weights(advice.outlook.numbers)
+        )
 
     def _weights(self, effort: EffortQuotas, stock: int, year: int) -> Floats:
         """How much a stock counts for each fleet."""

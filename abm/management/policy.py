@@ -8,11 +8,13 @@ from abm.assessment.assessor import Method
 from abm.management.adaptive import AdaptiveDays, Ladder
 from abm.management.effort import EffortRule
 from abm.management.harvest_rules import HarvestRule
+from spatial.arrays import Bools
 
 
 class Control(NamedTuple):
     rule: HarvestRule
-    first_year: int
+    years: Bools
+    """In which it sets the TAC."""
 
 
 @dataclass(frozen=True)

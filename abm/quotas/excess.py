@@ -32,17 +32,19 @@ def set_aside(
         catchability = harvest.catchability[fleet.name][:, group, area, rigging]
         rates = haul.yields[:, : VALUE + 1, area, gears.start + rigging] * catchability[:, None]
         haul.by_visit[fleet.name] = np.ascontiguousarray(less_dumped(rates, share[:, None]).sum(axis=0).T)
-        pressure = haul.pressure[..., gears]
-        mean = ratio(_by_cell(fleet, cell, catchability * days * share), pressure)
-        unfished = dumped_share(fleet, logbooks, excess.min(axis=0))
-        haul.dumped[..., gears] = np.where(pressure > 0, np.minimum(mean, 1.0), unfished)
+        mean = ratio(_by_cell(fleet, cell, catchability * days * share), haul.pressure[..., gears])
+        haul.dumped[..., gears] = np.where(mean < 1 - 1e-9, mean, 1.0)
+        haul.dumped_by_group[fleet.name] = dumped_by_group(fleet, logbooks, excess)
 
 
-def dumped_share(fleet: Fleet, logbooks: Logbooks, over: Floats) -> Floats:
-    """The share of landings that is discarded, by (stock, area, rigging), if all have this excess."""
+def dumped_by_group(fleet: Fleet, logbooks: Logbooks, over: Floats) -> Floats:
+    """The share discarded by (stock, group, cell or 1), from the excess by (vessel, stock)."""
+    vessels, groups = fleet.vessels, len(fleet.parameters.groups)
+    sums = [np.bincount(vessels.group, vessels.weight * each, groups) for each in over.T]
+    mean = ratio(np.array(sums), np.bincount(vessels.group, vessels.weight, groups))
     if (declaration := logbooks.declaration(fleet)) is None:
-        return over[:, None, None]
-    share: Floats = np.einsum("snc,n->sc", declaration, over).reshape(-1, *fleet.cells)
+        return mean[:, :, None]
+    share: Floats = np.einsum("snc,ng->sgc", declaration, mean)
     return share
 
 

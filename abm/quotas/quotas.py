@@ -1,14 +1,12 @@
 """Holding reported landings to the TACs."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from abm.assessment.logbooks import Logbooks
 from abm.fleets.fleet import Fleet
 from abm.harvest import Harvest, Haul
 from abm.management.rule import Rule
-from abm.quotas.excess import dumped_share, set_aside
+from abm.quotas.excess import dumped_by_group, set_aside
 from abm.quotas.market import LeaseMarket
 from abm.quotas.rights import Rights
 from abm.quotas.stopping import stop_at_quota
@@ -29,7 +27,7 @@ class Quotas(Rule):
     def __init__(self, regulations: Regulations, harvest: Harvest, logbooks: Logbooks, clock: Clock) -> None:
         self._harvest, self._logbooks, self._clock = harvest, logbooks, clock
         sharing, fleets = regulations.sharing, harvest.fleets
-        self.rights = Rights(sharing, harvest, logbooks)
+        self.rights = Rights(sharing, harvest)
         self.market = (
             LeaseMarket(harvest, logbooks, self.rights, clock) if sharing.system == "transferable" else None
         )
@@ -49,7 +47,7 @@ class Quotas(Rule):
         self._limited = False
         self._spent: Bools | None = None
 
-    def allot(self, tac: Floats, rules: Sequence[Rule]) -> None:
+    def allot(self, tac: Floats) -> None:
         """Share out the year's TACs, which are tonnes by stock."""
         limited, rights = np.isfinite(tac), self.rights
         rights.allot(limited)
@@ -64,27 +62,35 @@ class Quotas(Rule):
             self._pool_of_holder = np.concatenate([*map(rights.pool_of, self._harvest.fleets), [0]])
         self._crumbs = np.where(limited, 1e-12 * self._left, 0.0)
         self._limited = bool(limited.any() and self._harvest.fleets)
-        if self.market:
-            self.market.open_year(rules)
-
-    def lease_prices(self) -> Floats | None:
-        return self.market.expected_prices() if self.market else None
+        self._weights = self._holder_weights()
 
     def announce(self) -> None:
-        """Let the skippers know what they can no longer land, and what quota costs."""
-        self._harvest.unlandable, self._spent = None, None
-        if self.market:
-            self.market.quote()
-        if not (self._limited and self._enforced and (spent := self._left == 0).any()):
+        """Let the skippers know what they can no longer land, and what quota has cost of late."""
+        harvest = self._harvest
+        harvest.unlandable, self._spent = {}, None
+        if not (self._limited and self._enforced):
+            return
+        if self.market and any(fleet.parameters.gear.high_grade_below for fleet in harvest.fleets):
+            harvest.grade_by(self.market.recent_prices())
+        if len(self._weights):  # the part of a row that has left takes its quota along
+            before, self._weights = self._weights, self._holder_weights()
+            kept = np.where(self._weights < before, ratio(self._weights, before), 1.0)[:, None]
+            self._left = np.multiply(self._left, kept, out=self._left.copy(), where=np.isfinite(self._left))
+        if not (spent := self._left == 0).any():
             return
         self._spent = spent
-        if not self._stops.all():
-            self._harvest.unlandable = self._harvest.no_pressure()
-            for fleet, stops, discards in zip(self._harvest.fleets, self._stops, self._discards, strict=True):
-                over = spent[self._holders(fleet)].all(axis=0) & ~stops & discards
-                self._harvest.unlandable[..., self._harvest.gears[fleet.name]] = dumped_share(
-                    fleet, self._logbooks, over.astype(float)
-                )
+        for fleet, stops, discards in zip(harvest.fleets, self._stops, self._discards, strict=True):
+            if discards and not stops.all():
+                over = spent[self._holders(fleet)] & ~stops
+                harvest.unlandable[fleet.name] = dumped_by_group(fleet, self._logbooks, over.astype(float))
+
+    def _holder_weights(self) -> Floats:
+        """Of the rows that hold individual quotas, where they can leave by fractions; else none."""
+        fleets = self._harvest.fleets
+        if not (self._individual and fleets) or fleets[0].draws.random:
+            return np.zeros(0)
+        held = [fleet.vessels.weight[: len(self.rights.vessels[fleet.name])] for fleet in fleets]
+        return np.concatenate([*held, [0.0]])
 
     def forbids(self, fleet: Fleet, moment: float) -> Bools | None:
         if self._spent is None:
@@ -95,8 +101,8 @@ class Quotas(Rule):
 
     def limit(self, haul: Haul) -> Haul:
         """The haul as far as the quotas let it go."""
-        if self._limited and self.market:
-            haul = self.market.ration(haul, self._by_pool(haul), self._left)
+        if self.market and self._harvest.fleets:
+            haul = self.market.ration(haul, self._by_pool, self._left)
         over: list[Floats] = []
         if self._limited:
             haul, over = self._enforce(haul)
@@ -170,15 +176,8 @@ class Quotas(Rule):
 
     def _by_vessel(self, haul: Haul) -> list[Floats]:
         """The tonnes that each fleet would declare, by (vessel, stock)."""
-        return [
-            _by_vessel(
-                *plan.visits[:3],
-                fleet.vessels.skill,
-                fleet.vessels.group,
-                self._logbooks.declared_rates(fleet, haul.yields),
-            )
-            for fleet, plan in zip(self._harvest.fleets, haul.plans, strict=True)
-        ]
+        fleets = zip(self._harvest.fleets, haul.plans, strict=True)
+        return [self._logbooks.declared_by_vessel(fleet, plan, haul.yields) for fleet, plan in fleets]
 
     def _by_pool(self, haul: Haul) -> Floats:
         """The same by (fleet, pool, stock)."""
@@ -206,16 +205,6 @@ def _add_groups(sums: Floats, pool: Ints, days: Floats, rates: Floats) -> None:
         for group in range(len(pool)):
             for cell in range(days.shape[1]):
                 sums[pool[group], stock] += days[group, cell] * rates[stock, group, cell]
-
-
-@kernel
-def _by_vessel(vessel: Ints, cell: Ints, days: Floats, skill: Floats, group: Ints, rates: Floats) -> Floats:
-    tonnes = np.zeros((len(skill), len(rates)))
-    for stock in range(len(rates)):
-        for visit in range(len(days)):
-            own = vessel[visit]
-            tonnes[own, stock] += days[visit] * skill[own] * rates[stock, group[own], cell[visit]]
-    return tonnes
 
 
 @kernel

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from abm.choice.prescribed import GivenEffort
+from abm.economics.accounts import LANDED
 from spatial.arrays import Bools, Floats, Ints, kernel, ratio
 
 if TYPE_CHECKING:
-    from abm.assessment.logbooks import Logbooks
     from abm.fleets.fleet import Fleet
     from abm.harvest import Harvest
 
@@ -38,8 +38,8 @@ class Sharing:
 class Rights:
     """`pools` is each pool's share by (pool, stock), and `vessels[fleet]` each row's by (vessel, stock)."""
 
-    def __init__(self, sharing: Sharing, harvest: Harvest, logbooks: Logbooks) -> None:
-        self.sharing, self._harvest, self._logbooks = sharing, harvest, logbooks
+    def __init__(self, sharing: Sharing, harvest: Harvest) -> None:
+        self.sharing, self._harvest = sharing, harvest
         self._history = sharing.history.copy()
         self._given = self._history.sum(axis=(0, 1)) > 0
         self._weights = sharing.fading ** np.arange(len(self._history))
@@ -72,7 +72,8 @@ class Rights:
         claims, able = zip(*map(self._claims, fleets), strict=True)
         claimed = sum(map(self._by_pool, fleets, claims))
         rights = np.where(self._given, np.tensordot(self._weights, self._history, 1), claimed)
-        rights = np.where(rights.any(axis=0), rights, sum(map(self._by_pool, fleets, able)))
+        unclaimed = self.pools if fleets[0].clock.year_index else sum(map(self._by_pool, fleets, able))
+        rights = np.where(rights.any(axis=0), rights, unclaimed)
         self.pools = np.where(self._settled, self.pools, ratio(rights, rights.sum(axis=0)))
         claims = tuple(
             np.where(np.take(claimed, self.pool_of(fleet), axis=0) > 0, own, equal)
@@ -103,24 +104,31 @@ class Rights:
         vessels, parameters, basis = fleet.vessels, fleet.parameters, self.sharing.basis
         reach = fleet.within_reach().reshape(len(vessels), len(fleet.areas) * len(fleet.riggings))
 
-        def within_reach(by_cell: Floats) -> Floats:
-            return _within_reach(reach, vessels.group, by_cell)
-
-        able = np.sign(within_reach(parameters.gear.catches.astype(float))) * vessels.weight[:, None]
+        able = np.sign(_within_reach(reach, vessels.group, parameters.gear.catches.astype(float)))
+        able *= vessels.weight[:, None]
         if basis == "landings":
             return self._weights @ self._record(fleet)[:, 1:] * vessels.weight[:, None], able
         if basis == "catching_power":
-            rates = self._logbooks.declared_rates(fleet, self._harvest.offer())
-            year, periods = fleet.clock.year_index, fleet.clock.periods
-            if isinstance(parameters.behaviour, GivenEffort):
-                days = parameters.behaviour.days.in_year(year).mean(axis=0).ravel() * periods
-                return (rates[:, 0] @ days)[None], able
-            days = parameters.max_days.in_year(year).mean(axis=0)[vessels.group] * periods
-            power = ratio(days * vessels.skill * vessels.weight, reach.sum(axis=1))
-            return within_reach(rates) * power[:, None], able
+            return self._catching_power(fleet, reach), able
         if basis == "equal" or not parameters.chooses:
             return able, able
         return able * getattr(vessels, basis)[:, None], able
+
+    def _catching_power(self, fleet: Fleet, reach: Bools) -> Floats:
+        """A year's kg by (vessel, stock), from today's fish. An empty area counts as an average one."""
+        vessels, parameters, clock = fleet.vessels, fleet.parameters, fleet.clock
+        kg = self._harvest.offer()[:, LANDED, None, :, self._harvest.gears[fleet.name]]
+        kg = np.where(kg > 0, kg, kg.mean(axis=2, keepdims=True))
+        if isinstance(parameters.behaviour, GivenEffort):
+            days = parameters.behaviour.days.in_year(clock.year_index)[:, None, None]
+        else:
+            days = parameters.max_days.in_year(clock.year_index)[:, None, :, None, None]
+        year = (
+            (parameters.gear.catchability.in_year(clock.year_index) * days).mean(axis=0) * clock.periods * kg
+        )
+        cells = reach.sum(axis=1) if parameters.chooses else 1
+        power = ratio(vessels.skill * vessels.weight, cells)[:, None]
+        return _within_reach(reach, vessels.group, year.reshape(*year.shape[:2], -1)) * power
 
     def _by_pool(self, fleet: Fleet, by_vessel: Floats) -> Floats:
         pool, pools = self.pool_of(fleet), len(self.sharing.pools)

@@ -8,7 +8,6 @@ from abm.economics.census import COUNTS
 from abm.fleets.sorting import SUPPORT
 from abm.model import Fishery
 from abm.tables.blocks import Block, block, only, years
-from spatial.arrays import ratio
 
 _LEVELS = ("people", "tonnage", "capital")
 BOOK_FACTS = ("fuel_cost", "maintenance", *_LEVELS, "tonnage_days")
@@ -78,7 +77,8 @@ def quotas(model: Fishery) -> list[Block]:
         reported_t=held.used,
         leased_in_t=held.leased_in,
         leased_out_t=held.leased_out,
-        lease_price=ratio(market.turnover, 1000 * held.used) if market else np.full(limited.shape, np.nan),
+        lease_price=(market.turnover if market else np.nan)
+        / np.where(held.used > 0, 1000 * held.used, np.nan),
     )
     return [only(limited, rows)]
 

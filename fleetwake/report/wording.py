@@ -109,7 +109,7 @@ def decision(measure: str, subject: str, about: About) -> tuple[str, str]:
         return f"{about.fleets[subject].label}: days allowed", "days a year"
     if measure == "closure_step":
         return f"Closures for {about.stocks[subject].label}", "step on the ladder"
-    return f"Days by {subject}", "days a year per vessel"
+    return f"Sea days for {subject}", "days a year per vessel"
 
 
 def shown(key: Key, change: Change) -> tuple[Estimate, bool]:

@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from pydantic import BaseModel
 
@@ -78,12 +79,20 @@ class About(BaseModel):
         return next(iter(self.regimes))
 
 
-def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates: int, seed: int) -> About:
+def describe(
+    scenario: Scenario,
+    setups: Sequence[Setup],
+    mode: str,
+    replicates: int,
+    seed: int,
+    decisions: pd.DataFrame,
+) -> About:
     document, first = scenario._document, setups[0]
     regimes = {}
     for setup in setups:
         given = document.regimes.get(setup.regime)
-        steps: list[Any] = [given, *(given.ladder.steps if given.ladder else ())] if given else []
+        climbed = _highest_step(decisions, setup.regime) if setup.regulations.policy.ladder else 0
+        steps: list[Any] = [given, *(given.ladder.steps[:climbed] if given.ladder else ())] if given else []
         closed = {area for step in steps for closure in step.closures for area in closure.areas}
         regimes[setup.regime] = Regime(
             label=(given and given.label) or setup.regime,
@@ -131,3 +140,7 @@ def describe(scenario: Scenario, setups: Sequence[Setup], mode: str, replicates:
         },
         ports={port.name: Port(label=port.label, position=port.position) for port in first.sea.ports},
     )
+
+
+def _highest_step(decisions: pd.DataFrame, regime: str) -> int:
+    return int(decisions.value[(decisions.regime == regime) & (decisions.measure == "closure_step")].max())

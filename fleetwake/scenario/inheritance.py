@@ -12,8 +12,15 @@ from fleetwake.examples import MAIN_FILE, examples
 from fleetwake.files.text import read_text
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
+from fleetwake.scenario.schema.stocks import MODEL_KEYS
 
 _NOT_INHERITED = ("format", "name")
+_ALTERNATIVES = {
+    "Area": [({"rectangles"}, {"polygon"})],
+    "Stock": [({"growth"}, {"weight", "length"}), ({"maturity"}, {"maturity_length"})],
+    "Fleet": [({"vessels"}, {"effort"})],
+}
+"""Keys that say the same thing in different ways. Giving one way drops the other."""
 
 
 def locate(source: str | os.PathLike[str], folder: Path = Path()) -> Path:
@@ -75,6 +82,15 @@ def _overlay(section: type[Section], base: Any, own: Any) -> Any:
     """Tables of keys are merged, and any value is replaced whole."""
     if not (isinstance(base, dict) and isinstance(own, dict)):
         return own
+    if own.get("rule", base.get("rule")) != base.get("rule"):
+        return own
+    if own.get("model", base.get("model")) != base.get("model"):
+        base = {key: value for key, value in base.items() if key not in MODEL_KEYS}
+    for alternatives in _ALTERNATIVES.get(section.__name__, ()):
+        if given := [keys for keys in alternatives if own.keys() & keys]:
+            base = {
+                k: v for k, v in base.items() if all(k not in keys or keys in given for keys in alternatives)
+            }
     merged = base | own
     for key in own.keys() & base.keys() & section.model_fields.keys():
         annotation = section.model_fields[key].annotation

@@ -1,7 +1,8 @@
 """A scenario's files: read once, and kept so that results can carry them."""
 
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from copy import deepcopy
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -22,12 +23,27 @@ class Source:
         self._text, written = read_document(path)
         self._tables: dict[str, str] = {}
         self.document = with_inherited(written, path)
+        self._own = deepcopy(written) if self.document is not written else None
         for key, value in changes.items():
             _change(self.document, key, value)
+            if self._own is not None and value is not None:
+                _change(self._own, key, value)
         if "extends" in self.document:
             raise SettingError("extends", "can be set only in the file")
         if changes or self.document is not written:
             self._text = tomlkit.dumps(self.document)
+
+    def disinherit(self, path: Sequence[str | int]) -> bool:
+        """Drop a key that only a scenario that this one extends gave. False if it is this one's own."""
+        if (
+            self._own is None
+            or value_at(self._own, path) is not None
+            or value_at(self.document, path) is None
+        ):
+            return False
+        del value_at(self.document, path[:-1])[path[-1]]
+        self._text = tomlkit.dumps(self.document)
+        return True
 
     def table(self, key: str, name: str, expected: Collection[str]) -> Table:
         """The table that the scenario names at `key`, relative to the scenario's folder."""
@@ -56,6 +72,14 @@ class Source:
         while (candidate := f"tables/{stem}-{number}.csv") in {*taken, *self._tables}:
             number += 1
         return candidate
+
+
+def value_at(table: Any, path: Sequence[str | int]) -> Any:
+    """None if there is none."""
+    for part in path:
+        in_list = isinstance(table, list) and isinstance(part, int) and part < len(table)
+        table = table[part] if in_list else table.get(part) if isinstance(table, dict) else None
+    return table
 
 
 def write_files(files: Mapping[str, str], folder: Path) -> None:

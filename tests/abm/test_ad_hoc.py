@@ -36,6 +36,12 @@ def test_effort_shrinks_while_fishing_loses_and_then_returns_in_full():
     )
 
 
+def test_a_closed_period_is_no_recovery():
+    changes = {"time.periods": 4, f"{FLEET}.cost_per_day": 300, f"{AD_HOC}.effort": {"factor": 0.5}}
+    closed = {f"{OPEN}.closures": [{"areas": ["inshore", "offshore"], "months": [7, 8, 9]}]}
+    assert days(expected(STILL, changes, closed), "period").tolist() == approx([250, 125, 0, 62.5])
+
+
 class TestGroundAndRigging:
     """Sparre 2008, eq. C.7.5.2.1 and C.7.5.3.2, on the same period of the year before."""
 
@@ -159,3 +165,18 @@ class TestBuyback:
 
     def test_young_vessels_may_not_apply(self, fleet):
         assert len(gone(self.bought(fleet, budget=1e9, premium=1e6, min_age=41))) == 7
+
+    @pytest.mark.parametrize(
+        ("move", "premium", "all_sell"), [("withdrawal", 101e3, True), ("investment", 99e3, False)]
+    )
+    @BOTH
+    def test_those_who_came_or_went_in_the_year_are_judged_by_a_whole_years_profit(
+        self, run, move, premium, all_sell
+    ):
+        changes = {
+            f"{FLEET}.choice.{move}.constant": -1,
+            f"{FLEET}.turnover.every": "period",
+            "time.periods": 4,
+        }
+        results = self.bought(changes, run, budget=1e9, premium=premium)
+        assert results.fleets.vessels[1] == 0 if all_sell else results.fleets.decommissioned[1] == 0

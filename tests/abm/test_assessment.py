@@ -92,6 +92,18 @@ def test_terminal_f_from_the_forecast_never_learns_of_a_change_in_effort():
     assert seen.perceived_f_mean.tolist() == approx([0.675] * 10)
 
 
+def test_after_a_closed_year_the_forecast_has_no_f_to_go_by_and_the_survey_stands_in():
+    closed = {f"{OPEN}.closures": [{"areas": ["sea"], "first_year": 2020, "last_year": 2020}]}
+    assert expected(SIMPLE, closed, {VPA: {"terminal_f": "forecast"}}).perceptions.perceived_f_mean[
+        1:
+    ].tolist() == approx([0.675] * 9)
+
+
+def test_a_closed_year_does_not_undo_the_bias_of_black_landings():
+    seen = expected(SIMPLE, {VPA: {}, f"{FLEET}.reporting.black": 0.6, f"{OPEN}.tac.2023": 0}).perceptions
+    assert (seen.perceived_ssb_t / seen.ssb_t).tolist() == approx([0.4] * 10)
+
+
 def test_mean_f_can_be_weighted_by_numbers():
     seen = expected(SIMPLE, {VPA: {"f_weighting": "numbers"}}).perceptions
     assert seen.perceived_f_mean[0] == approx(np.average([0.1, 0.6, 1, 1], weights=[4, 2.5, 1.2, 0.8]))

@@ -51,6 +51,34 @@ class TestPrecautionary:
         }
         assert seen(rule, {VPA: {}}).f_mean.tolist() == approx([0, 0] + [0.3] * 8)
 
+    STEADY = {RULE: {"rule": "precautionary", "f": 0.3, "blim": 0, "bpa": 0}}
+
+    @pytest.mark.parametrize("assessment", [{"method": "perfect"}, {}])
+    def test_what_is_dumped_over_quota_does_not_lower_the_next_tac(self, assessment):
+        years = seen(ONE_F, self.STEADY, {VPA: assessment, f"{OPEN}.over_quota": "discard"})
+        if assessment:
+            biomass = expected(SIMPLE, ONE_F).stocks.biomass_t
+            assert years.tac_t[1:].tolist() == approx((biomass[1:] * 0.3 / 0.5 * (1 - np.exp(-0.5))).tolist())
+        assert years.tac_t.iloc[-1] == approx(years.tac_t.iloc[-2], rel=0.01)
+
+    @pytest.mark.parametrize("answer", ["discard", "conceal"])
+    def test_a_tac_of_0_leaves_no_crumbs_for_the_limit_on_change_to_hold_to(self, answer):
+        changes = {"time.periods": 12, f"{RULE}.max_rise": 0.2, f"{RULE}.first_year": 2023}
+        years = seen(
+            self.STEADY, changes, {VPA: {}}, under(OPEN, over_quota=answer, tac={"2021": 0, "2022": 0})
+        )
+        assert years.reported_t[1:3].tolist() == years.perceived_landings_t[1:3].tolist() == [0, 0]
+        assert years.tac_t[3] > 500
+
+    def test_f_weighted_by_numbers_is_met_when_the_ages_shift(self):
+        boom = {f"{COD}.recruitment.recruits": {"default": 4e6, "2023": 12e6}}
+        years = seen(self.STEADY, boom, {VPA: {"method": "perfect", "f_weighting": "numbers"}})
+        assert years.f_mean[1:].tolist() == approx([0.3] * 9)
+
+    def test_a_regimes_fixed_tac_replaces_a_shared_rule_in_its_years(self):
+        years = seen({"regulations.harvest_rules.cod": self.STEADY[RULE], f"{OPEN}.tac.2023": 50})
+        assert (years.tac_t[3], years.f_mean[4]) == approx((50, 0.3))
+
     def test_the_yearly_change_is_clamped(self):
         years = seen(ONE_F, self.POINTS, under(RULE, max_rise=0.05, max_fall=0.3))
         change = (years.tac_t / years.tac_t.fillna(years.landings_t).shift())[1:]
@@ -104,6 +132,14 @@ class TestTrend:
         ).perceptions
         assert (years.tac_t / years.landings_t.shift())[1:].tolist() == approx(np.exp([0, growth, growth]))
 
+    def test_after_a_closed_year_it_goes_on_from_the_last_landings(self):
+        closed = {
+            f"{OPEN}.closures": [{"areas": ["inshore", "offshore"], "first_year": 2021, "last_year": 2021}]
+        }
+        assert expected(STILL, closed, {"time.years": 3, RULE: {"rule": "trend"}}).perceptions.tac_t[
+            2
+        ] == approx(100)
+
     def test_hidden_landings_look_like_a_falling_stock(self):
         changes = {"time.years": 3, RULE: {"rule": "trend"}, f"{FLEET}.reporting.black": {"2021": 0.5}}
         assert expected(STILL, changes).perceptions.tac_t[1:].tolist() == approx([100, 25])
@@ -155,6 +191,10 @@ class TestLadder:
         assert offshore.tolist() == approx([1] * 3 + [0.5] * 3 + [0.25] * 3 + [0] * 5)
         assert results.displacement.year.min() == 2023
 
+    def test_the_map_marks_only_the_steps_that_were_taken(self):
+        steps = [{"closures": [{"areas": [area]}]} for area in ("offshore", "inshore")]
+        assert self.climb(1e9, every=9, steps=steps)._about.regimes["ladder"].closed_areas == ["offshore"]
+
     def test_it_rests_once_the_stock_is_seen_to_be_safe(self):
         results = self.climb(8500, every=2, first_year=2021)
         ssb = np.array(column(results, "stocks", "ssb_t", regime="ladder"))
@@ -187,7 +227,8 @@ class TestEffort:
             for place, own in enumerate(self.DAYS.tolist())
         }
         rules = {
-            name: {"rule": "precautionary", "f": f} for name, f in zip("abcd", self.TARGETS, strict=True)
+            name: {"rule": "precautionary", "f": f}
+            for name, f in zip(effort.get("stocks", "abcd"), self.TARGETS, strict=False)
         }
         document = {
             "time": {"start": 2020, "years": 2, "periods": 1},
@@ -264,3 +305,16 @@ class TestEffort:
         )
         results = expected(SIMPLE, ONE_F, fleet, rules, {"time.periods": periods})
         assert days(results, "rigging", year=2021).tolist() == approx([2700, 7500 - 2700])
+
+    @pytest.mark.parametrize(
+        "fleet", [{}, {FLEET: {"effort": 1e4, "riggings": {"otter": {"catchability": 1e-4}}}}]
+    )
+    def test_a_fleet_that_has_not_fished_yet_is_limited_too(self, fleet):
+        rules = under(OPEN, harvest_rules__cod={"rule": "precautionary", "f": 0.27, "blim": 0, "bpa": 0})
+        rules |= under(
+            OPEN,
+            over_quota="land",
+            effort={"method": "minimum"},
+            closures=[{"areas": ["sea"], "last_year": 2020}],
+        )
+        assert expected(SIMPLE, ONE_F, fleet, rules).stocks.f_mean[:3].tolist() == approx([0, 0.27, 0.27])

@@ -42,6 +42,11 @@ def regimes(draw, systems=SYSTEMS):
         "stocks.cod.undersized_price": None,
         "fleets.boats.riggings.trawl.catchability.cod": 10 ** draw(st.floats(-5, -2.5)),
         "fleets.boats.turnover.every": draw(st.sampled_from(["year", "period"])),
+        **(
+            {"fleets.liners.discarding": None, "fleets.liners.high_grade_below": None}
+            if system == "transferable"
+            else {}
+        ),
         "regimes": {"only": regime},
     }
 

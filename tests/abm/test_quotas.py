@@ -75,6 +75,25 @@ class TestPools:
         assert column(results, "vessels", "discards_t") == approx([7.5, 22.5, 0], abs=1e-9)
         assert results.catches[["discards_t", "value"]].sum().tolist() == approx([30, 40_000])
 
+    @pytest.mark.parametrize("source", ["fleet", "truth"])
+    def test_one_countrys_spent_quota_does_not_sway_anothers_skippers(self, flags, source):
+        changes = under(OPEN, tac=52, over_quota="discard", quotas__rights={"DNK": 2, "SWE": 50}) | {
+            "time.periods": 12
+        }
+        wary = under(
+            FLEET,
+            expectations={"source": source, "seasonal": False},
+            choice__go={"constant": -99, "terms": {"value_per_day": 1}},
+        )
+        at_sea = column(expected(STILL, flags, changes, wary), "vessels", "days")
+        assert at_sea[2] == approx(100)
+        assert max(at_sea[:2]) < 20
+
+    def test_a_year_without_landings_leaves_rolling_shares_as_they_were(self, flags):
+        quotas = {"rights": {"DNK": {"2019": 9}, "SWE": {"2019": 1}}, "years": 1, "rolling": True}
+        changes = {"time.years": 2, f"{OPEN}.tac": {"2020": 0, "2021": 10}, QUOTAS: quotas}
+        assert column(expected(STILL, flags, changes), "quotas", "quota_t", year=2021) == approx([9, 1])
+
     @STEPS
     def test_or_lands_it_in_secret(self, periods):
         results = expected(STILL, under(OPEN, tac=40, over_quota="conceal"), {"time.periods": periods})
@@ -115,6 +134,22 @@ class TestIndividual:
         assert column(expected(STILL, flags, changes), "quotas", "quota_t") == approx(
             [800 / 95, 150 / 95] * 2
         )
+
+    def test_a_summer_fleet_has_a_claim_too(self):
+        summer = STILL[FLEET] | {"riggings": {"net": {"catchability": {"period": [0, 0, 4e-13, 0]}}}}
+        changes = {
+            "fleets.summer": summer,
+            "time.periods": 4,
+            f"{OPEN}.tac": 150,
+            QUOTAS: {"system": "individual"},
+        }
+        assert expected(STILL, changes).fleets.landings_t.tolist() == approx([75, 75], rel=1e-3)
+
+    def test_those_who_leave_in_the_year_take_their_quota_along_in_both_modes(self):
+        leaving = under(FLEET, vessels=4000, choice__withdrawal={"constant": 0}, turnover__every="period")
+        changes = {"time.periods": 2, f"{OPEN}.tac": 4000 * 6, QUOTAS: {"system": "individual"}}
+        for run in (agents, expected):
+            assert run(STILL, leaving, changes).stocks.landings_t[0] == approx(4000 * 5.5, rel=0.005)
 
     def test_a_vessel_that_cannot_catch_the_stock_gets_none_of_it(self):
         potters = {"fleets.potters": STILL[FLEET] | {"riggings": {"pot": {}}}}
@@ -169,17 +204,44 @@ class TestTransferable:
         results = expected(STILL, self.FLEETS, closure, {"time.periods": 12, f"{OPEN}.tac": 18})
         assert days(results, "period").tolist() == approx([30] * 6 + [0] * 6, rel=1e-3)
 
-    def test_a_dear_choke_stock_drives_vessels_off_its_ground(self):
+    POTS = under(
+        FLEET, riggings__pot={}, other_revenue={"pot": 150}, choice__rigging__terms={"profit_per_day": 0.5}
+    )
+
+    @BOTH
+    @STEPS
+    def test_with_other_fishing_the_price_is_the_gain_over_that_and_nobody_lies_idle(self, run, periods):
+        """Cod earns 200 a day and pots 150, so quota is worth 50 for 100 kg."""
+        results = run(
+            STILL,
+            self.POTS,
+            {"time.years": 3, "time.periods": periods, f"{OPEN}.tac": 50, QUOTAS: {"system": "transferable"}},
+        )
+        assert results.stocks.landings_t.tolist() == approx([50] * 3, rel=1e-3)
+        assert results.quotas.lease_price.tolist() == approx([0.5] * 3, abs=0.011)
+        assert results.fleets.days.tolist() == approx([1000] * 3)
+
+    @BOTH
+    def test_a_dear_choke_stock_drives_vessels_to_where_less_of_it_is_caught(self, run):
+        """A day inshore takes 180 kg of sole at 0.5, and one offshore 20 kg."""
         changes = {
-            "time": {"start": 2020, "years": 2, "periods": 12},
-            "stocks.sole": STILL[COD] | {"distribution": {"inshore": 1}, "price": 0.1},
-            f"{FLEET}.choice.area.terms.profit_per_day": 0.05,
-            f"{OPEN}.tac": {"sole": 10},
+            "stocks.sole": STILL[COD] | {"distribution": {"inshore": 0.9, "offshore": 0.1}, "price": 0.5},
+            f"{FLEET}.choice.area.terms.profit_per_day": 0.5,
+            f"{OPEN}.tac": {"sole": 60},
+            QUOTAS: {"system": "transferable"},
         }
-        results = expected(STILL, self.FLEETS, changes)
-        wanted = 1 / (1 + np.exp(0.05 * 20))  # offshore, before quota has a price
-        assert days(results, year=2020, period=1)["offshore"] == approx(wanted * 1000 / 12)
-        assert days(results, year=2021)["offshore"] > 700
+        results = run(STILL, changes)
+        assert days(results).tolist() == approx([250, 750], rel=1e-3)
+        assert results.quotas.lease_price[0] == approx(0.5, abs=0.01)
+
+    @pytest.mark.parametrize(("tac", "tonnes"), [(60, 60), (150, 100)])
+    def test_the_season_is_known_from_the_years_before_the_first_tac(self, tac, tonnes):
+        changes = {
+            "time": {"start": 2020, "years": 2, "periods": 4},
+            f"{OTTER}.catchability": {"period": [4e-13, 0, 0, 0]},
+        }
+        results = expected(STILL, self.FLEETS, changes, {f"{OPEN}.tac.2021": tac})
+        assert results.stocks.landings_t[1] == approx(tonnes, rel=1e-3)
 
     @given(st.integers(0, 10_000), st.integers(1, 4), st.booleans())
     def test_the_market_finds_what_a_linear_programme_does(self, seed, stocks, alike):
@@ -242,6 +304,13 @@ class TestDiscards:
             expected(STILL, self.SIZES, changes, {f"{FLEET}.discarding": practice}).fleets.loc[2]
             for practice in ("undersized", "high_grading")
         )
+        free_again = expected(
+            STILL,
+            self.SIZES,
+            changes,
+            {f"{FLEET}.discarding": "high_grading", f"{OPEN}.tac": {"2020": 40, "2021": 40}},
+        )
+        assert free_again.fleets.discards_t[2] == approx(100)  # only the undersized
         assert (kept.landings_t, graded.landings_t) == approx((40, 40), rel=1e-3)
         assert (kept.revenue, graded.revenue) == approx((40e3 * (1.5 + 3 * 3) / 4, 40e3 * 3), rel=1e-3)
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import fleetwake
-from tests.scenarios import BOX, COD, FLEET, OTTER, scenario, under
+from tests.scenarios import BOX, COD, FLEET, OTTER, STILL, scenario, under
 
 PA = {"rule": "precautionary", "f": 0.3, "blim": 1, "bpa": 2}
 ITQ, TAC = {"system": "transferable"}, under(BOX, tac=900)
@@ -26,9 +26,19 @@ def misreported(*moves):
             TAC | under(BOX, harvest_rules__cod=PA),
             "summer_box.tac: conflicts with regimes.summer_box.harvest_rules.cod",
         ),
+        ({"regulations.over_quota": "land"}, "regulations.over_quota: would have no effect"),
+        (under(BOX, assessments__cod={"ssb": "forecast"}), "no rule judges this stock's SSB"),
         (
-            TAC | {"regulations.harvest_rules.cod": PA},
-            "summer_box.tac: conflicts with regulations.harvest_rules.cod",
+            TAC
+            | {"stocks.dab": STILL[COD]}
+            | under(BOX, over_quota="land", effort={"method": "mean", "stocks": ["cod"]}),
+            "leaves out 'dab'",
+        ),
+        (
+            TAC
+            | under(BOX, quotas=ITQ | {"split_by": ["size_class"]})
+            | under(FLEET, vessels={"a": 1, "b": 1}, discarding="high_grading"),
+            "it high-grades as one",
         ),
         (
             TAC | under(BOX, over_quota="discard", landing_obligation=["cod"]),
@@ -122,3 +132,12 @@ def misreported(*moves):
 def test_it_is_refused(changes, message):
     with pytest.raises(fleetwake.InputError, match=f"scenario.toml: .*{re.escape(message)}"):
         scenario(changes)
+
+
+def test_a_regime_can_leave_shared_quotas_for_days():
+    own = under(BOX, over_quota="land", effort={"method": "mean"}, quotas={})
+    loaded = scenario(under("regulations", tac=900, quotas=ITQ), own)
+    assert fleetwake.run(loaded, "expected").quotas.groupby("regime").lease_price.count().to_dict() == {
+        "open": 6,
+        "summer_box": 0,
+    }

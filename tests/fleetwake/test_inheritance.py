@@ -20,6 +20,33 @@ def test_it_equals_the_same_changes_made_to_the_parent(tmp_path):
     assert fleetwake.run(heir, "expected").effort.equals(fleetwake.run(changed, "expected").effort)
 
 
+@pytest.mark.parametrize(
+    ("text", "changes"),
+    [
+        (
+            'stocks.cod.recruitment = { model = "constant", recruits = 5 }',
+            {"stocks.cod.recruitment": {"model": "constant", "recruits": 5}},
+        ),
+        ('areas.bank.rectangles = ["38F1"]', {"areas.bank": {"rectangles": ["38F1"]}}),
+    ],
+)
+def test_another_way_to_say_a_thing_drops_the_parents(tmp_path, text, changes):
+    heir, changed = (
+        written(tmp_path, f'extends = "starter"\n{text}'),
+        fleetwake.load("starter", changes=changes),
+    )
+    assert fleetwake.run(heir, "expected").fleets.equals(fleetwake.run(changed, "expected").fleets)
+
+
+def test_an_inherited_setting_that_is_left_idle_is_dropped_but_ones_own_is_refused(tmp_path):
+    trespass = "fleets.trawlers.choice.trespass.constant = 0\n"
+    written(tmp_path, f'extends = "two-grounds"\n{trespass}', "parent.toml")
+    results = fleetwake.run(written(tmp_path, 'extends = "parent.toml"\n[regimes.open]'), "expected")
+    assert "trespass" not in results._scenario_files["scenario.toml"]
+    with pytest.raises(fleetwake.InputError, match="no regime has a closure"):
+        fleetwake.load(written(tmp_path, f'extends = "parent.toml"\n{trespass}[regimes.open]'))
+
+
 def test_its_own_regimes_replace_the_parents(tmp_path):
     assert fleetwake.load(written(tmp_path, 'extends = "starter"\n[regimes.mine]')).regimes == ("mine",)
 

@@ -45,6 +45,14 @@ def test_the_oldest_ages_can_take_the_mean_f_of_younger_ones():
     assert found.numbers.to_numpy() == approx(numbers, rel=1e-9)
 
 
+def test_given_numbers_stand_in_where_the_oldest_age_has_no_catch():
+    fishing = np.full((4, 4), 0.4)
+    fishing[1, 2] = 0
+    numbers, catch = forward(fishing, 0.2)
+    found = fleetwake.vpa(labelled(catch), 0.2, terminal_numbers=numbers, oldest_f_ages=(1, 2))
+    assert found.numbers.to_numpy() == approx(numbers)
+
+
 def test_without_a_plus_group_the_last_age_is_a_true_one():
     catch = pd.DataFrame([[500, 10], [10, 250]])  # with no natural deaths, F = ln 2 takes half
     found = fleetwake.vpa(catch, 0, terminal_f=np.log(2), plus_group=False)
@@ -95,6 +103,7 @@ CATCH = labelled(np.full((3, 4), 100.0))
         (CATCH.reset_index(), {"terminal_f": 1}, "ages should be whole numbers"),
         (CATCH.replace(100, -1), {"terminal_f": 1}, "catch is missing or negative"),
         (CATCH * [1, 1, 0, 1], {"terminal_f": 1}, "leaves no survivors in 2001 at age 2"),
+        ([[1, 2], [1]], {"terminal_f": 1}, "years by ages"),
         ([1, 2], {"terminal_f": 1}, "years by ages"),
     ],
 )

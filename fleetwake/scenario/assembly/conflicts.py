@@ -30,6 +30,11 @@ def refuse_conflicts(
         own.fail(
             "", "over_quota = 'land' leaves the TAC with no effect, unless an effort rule turns it into days"
         )
+    if over_quota == "land" and effort and (ignored := set(under_tac) - set(effort.stocks or under_tac)):
+        effort.fail(
+            "stocks",
+            f"leaves out {min(ignored)!r}, whose TAC would then have no effect under over_quota = 'land'",
+        )
     if effort and effort.shares == "rights":
         if effort.method == "common":
             effort.fail(
@@ -37,7 +42,11 @@ def refuse_conflicts(
             )
         if not (quotas and (quotas.split_by or quotas.has("rights") or quotas.system != "pool")):
             effort.fail("shares", "'rights' needs quotas that are split or individual")
-    elif over_quota == "land":
+    elif (
+        over_quota == "land"
+        and quotas
+        and (quotas.system != "pool" or quotas.split_by or quotas.has("rights"))
+    ):
         own.refuse(["quotas"], "with over_quota = 'land', unless the effort rule's shares are 'rights'")
     if not quotas or quotas.system == "pool":
         return
@@ -50,8 +59,16 @@ def refuse_conflicts(
             own.fail(
                 "", f"transferable quotas conflict with over_quota = {over_quota!r}, for nobody would lease"
             )
+        split = quotas.split_by or (["country"] if quotas.has("rights") else [])
         free = [name in under_tac and name not in obliged for name in stocks]
         for fleet in fleets:
+            pools = set(zip(*(getattr(fleet.groups, axis) for axis in split if axis != "fleet"), strict=True))
+            if fleet.gear.high_grade_below and len(pools) > 1 and fleet.gear.catches[free].any():
+                quotas.fail(
+                    "",
+                    f"splits {fleet.name!r} among lease markets, but it high-grades as one, by one price; "
+                    "make a fleet of each pool's vessels",
+                )
             if fleet.gear.discarding == "over_quota" and fleet.gear.catches[free].any():
                 own.fail(
                     "",
@@ -66,6 +83,8 @@ def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
         setup.regulations.policy.controls or (setup.regulations.tac < float("inf")).any() for setup in setups
     ):
         document.regulations.refuse(["quotas", "effort"], "without a tac or a harvest rule")
+        if document.regulations.over_quota in ("conceal", "land"):
+            document.regulations.refuse(["over_quota"], "without a tac or a harvest rule")
     if not any(fleet.may_trespass for setup in setups for fleet in setup.fleets):
         document.regulations.refuse(["enforcement"], "because no fleet has choice.trespass, so all obey")
     if not any(layer.closures or layer.ladder for layer in layers):

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from functools import reduce
 from typing import Any, TypeVar, get_origin
 
 from fleetwake.errors import SettingError, unknown
-from fleetwake.scenario.assembly.recruitment import MODEL_KEYS
 from fleetwake.scenario.parameters import Layered, known_names
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.regimes import Regime
-from fleetwake.scenario.schema.section import IdleSettingError, Path, Section, Shape, sections_in
+from fleetwake.scenario.schema.section import IdleSettingError, Section, Shape, sections_in
+from fleetwake.scenario.schema.stocks import MODEL_KEYS
+from fleetwake.scenario.source import value_at
 
 Built = TypeVar("Built")
 
@@ -32,13 +32,9 @@ def with_overrides(
         try:
             return build(merged)
         except SettingError as error:
-            if not isinstance(error, IdleSettingError) or _at(changes, error.path) is not None:
+            if not isinstance(error, IdleSettingError) or value_at(changes, error.path) is not None:
                 raise SettingError(regime.key(error.key), error.problem) from None
-            del _at(merged, error.path[:-1])[error.path[-1]]
-
-
-def _at(table: Any, path: Path) -> Any:
-    return reduce(lambda inner, part: inner.get(part) if isinstance(inner, dict) else None, path, table)
+            del value_at(merged, error.path[:-1])[error.path[-1]]
 
 
 def _require_comparable(document: Document, regime: Regime) -> None:

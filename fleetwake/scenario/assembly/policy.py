@@ -1,5 +1,6 @@
 """The manager's assessments and rules."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -43,7 +44,10 @@ class PolicyBuilder:
         self._stocks = {stock.name: stock for stock in stocks}
         self._years = [int(year) for year in parameters.labels["year"]]
         self.limited = np.isfinite(tac)
+        self._followed: Counter[str] = Counter()
         self._methods: dict[str, Method] = {}
+        self._judged: set[str] = set()
+        """The stocks whose SSB a rule looks at."""
 
     def policy(self) -> Policy:
         layers = self._layers
@@ -62,13 +66,16 @@ class PolicyBuilder:
         effort, ladder = last_to_give(layers, "effort").effort, last_to_give(layers, "ladder").ladder
         if not self.limited.any():
             layers[-1].refuse(["effort"], "without a tac or a harvest rule")
-        return Policy(
+        policy = Policy(
             controls=controls,
             effort=self._effort(effort) if effort and self.limited.any() else None,
             sea_days=tuple(self._days(each) for layer in layers for each in layer.sea_days if each.follows),
             ladder=self._ladder(ladder) if ladder else None,
             assessments=self._methods,
         )
+        for name, given in layers[-1].assessments.items():
+            given.refuse([] if name in self._judged else ["ssb"], "because no rule judges this stock's SSB")
+        return policy
 
     def _method(self, given: schema.Assessment, name: str) -> Method:
         stock, fleets = self._stocks[name], [fleet.name for fleet in self._fleets]
@@ -124,23 +131,27 @@ class PolicyBuilder:
         return first
 
     def _control(self, given: schema.HarvestRule, name: str, layers: Layers) -> Control:
-        """A rule replaces a TAC of an earlier layer, and conflicts with one of its own or a later."""
+        """Of a rule and a fixed TAC, the later layer's holds. In one layer they conflict."""
         others = set().union(*_RULE_KEYS.values()) - _RULE_KEYS[given.rule]
         given.refuse(sorted(others), f"with the rule {given.rule!r}")
         self._require_caught(name, given)
         earliest = self._years[0] + 1 if given.rule == "trend" else self._first_advice(name)
         first = self._first_year(given, given.first_year, earliest, earliest)
-        ruled = slice(first - self._years[0], None)
+        ruled = np.array(self._years) >= first
         for layer in layers:
-            fixed = self._parameters.within({"stock": name}).find(layer, "tac")
-            if fixed and np.isfinite(np.broadcast_to(fixed.values[:, 0], len(self._years))[ruled]).any():
+            if not (found := self._parameters.within({"stock": name}).find(layer, "tac")):
+                continue
+            fixed = np.isfinite(found.values[:, 0])
+            if layer is layers[0] and (ruled & fixed).any():
                 layer.fail(
                     "tac",
                     f"conflicts with {given.key()}, which sets the TAC from {first}; "
                     "give it only for earlier years",
                 )
+            ruled &= ~fixed
         self.limited[ruled, list(self._stocks).index(name)] = True
-        return Control(self._rule(given, self._stocks[name]), first)
+        self._judged |= {name} if given.rule == "precautionary" else set()
+        return Control(self._rule(given, self._stocks[name]), ruled)
 
     def _rule(self, given: schema.HarvestRule, stock: Biology) -> HarvestRule:
         if given.rule == "trend":
@@ -209,13 +220,16 @@ class PolicyBuilder:
                 if given.follows == "recovery" and not stock.bpa:
                     given.fail("targets", f"needs stocks.{name}.bpa")
                 self._first_advice(name)
+                self._judged |= {name} if given.follows == "recovery" else set()
                 targets[name] = float(found.fixed) * (
                     (stock.bpa or 0.0) if given.follows == "recovery" else 1.0
                 )
         if not targets:
             given.fail("targets", "should name at least one stock")
         limit = build_sea_days(given, self._parameters, self._fleets)
-        name = given.key().removeprefix("regimes.")
+        name = ", ".join(self._stocks[stock].label for stock in targets)
+        self._followed[name] += 1
+        name += f" ({self._followed[name]})" if self._followed[name] > 1 else ""
         return AdaptiveDays(name, limit, given.follows == "plan", targets, given.cut)
 
     def _ladder(self, given: regimes.Ladder) -> Ladder:
@@ -229,6 +243,7 @@ class PolicyBuilder:
             tuple(build_closure(each, self._parameters, self._fleets) for each in step.closures)
             for step in given.steps
         )
+        self._judged.add(name)
         return Ladder(name, target, first, given.every, steps)
 
     def _catches(self, fleet: FleetParameters, stocks: Sequence[str]) -> Bools:

@@ -12,9 +12,6 @@ from spatial.arrays import Floats
 from spatial.clock import Varying
 from spatial.stocks.recruitment import CURVES, Inflow, Recruitment, Spawning
 
-MODEL_KEYS = ("recruits", "breakpoint", "a", "b", "c", "window", "earlier")
-"""The keys whose meaning depends on the model."""
-
 
 def recruit_season(recruitment: schema.Recruitment, parameters: Parameters) -> Floats:
     return _season(recruitment, parameters, np.eye(len(parameters.labels["period"]))[0])
@@ -57,7 +54,7 @@ def _coefficients(stock: schema.Stock, parameters: Parameters, lag: int) -> dict
         return {}
     names = list(inspect.signature(CURVES[given.model]).parameters)[1:]
     given.require(names, f"the model {given.model!r} needs it")
-    given.refuse([key for key in MODEL_KEYS if key not in (*names, "earlier")], reason)
+    given.refuse([key for key in schema.MODEL_KEYS if key not in (*names, "earlier")], reason)
     if given.model == "constant":
         given.refuse(["earlier", *([] if stock.inflow else ["lag"])], reason)
     if given.has("earlier") and len(given.earlier) != lag - 1:

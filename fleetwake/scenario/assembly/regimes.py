@@ -20,6 +20,7 @@ from fleetwake.scenario.assembly.stocks import build_stock
 from fleetwake.scenario.parameters import Parameters
 from fleetwake.scenario.schema.document import FORMAT, Document
 from fleetwake.scenario.schema.regimes import Regime
+from fleetwake.scenario.schema.section import IdleSettingError
 from fleetwake.scenario.source import Source
 from spatial.arrays import Floats
 from spatial.clock import Varying
@@ -36,6 +37,16 @@ class Unregulated:
 
 
 def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, dict[str, Setup]]:
+    """An inherited setting that the scenario leaves with no effect is dropped."""
+    while True:
+        try:
+            return _build(source, measures)
+        except IdleSettingError as error:
+            if not source.disinherit(error.path):
+                raise
+
+
+def _build(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, dict[str, Setup]]:
     version = source.document.get("format")
     if type(version) is int and version > FORMAT:
         raise SettingError(

@@ -74,6 +74,8 @@ class SeaDays(Restriction):
 
 
 class Step(Section):
+    """All the `closures` that hold on this step, in place of those of the step before."""
+
     closures: list[Closure] = Field(min_length=1)
 
 

@@ -33,6 +33,10 @@ class MaturityLength(Section):
     l75: Positive = setting("Length at which three quarters are mature, cm.", ...)
 
 
+MODEL_KEYS = ("recruits", "breakpoint", "a", "b", "c", "window", "earlier")
+"""The keys whose meaning depends on the model."""
+
+
 class Recruitment(Section):
     """Recruits in numbers, from spawning biomass S in tonnes."""
 

@@ -1,0 +1,128 @@
+"""What vessels will pay for quota, and what they do without it.
+
+Each vessel has the plan that it made as if quota were free, and a thriftier one that it makes once it has
+seen how dear quota could be. It bids for the first what that earns over the second, and for the second all
+that it earns. A vessel that wins neither stays in port.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.assessment.logbooks import Logbooks
+from abm.economics.accounts import LANDED, VALUE, expected_profit
+from abm.fleets.fleet import Fleet
+from abm.fleets.planning import make_plan
+from abm.fleets.plans import Plan
+from abm.harvest import Harvest
+from abm.management.rule import Rule
+from abm.quotas.clearing import clear
+from spatial.arrays import Bools, Floats, Ints
+
+_BAND = 0.005
+"""The share of its revenue over which a vessel's bid fades out."""
+_TOO_DEAR = 0.95
+"""Ground is given up when its quota would take this share of the profit."""
+
+
+class _Worth(NamedTuple):
+    """Of each vessel's plan, with all fleets' rows along one axis."""
+
+    revenue: Floats
+    profit: Floats
+    tonnes: Floats
+    """By (stock, row)."""
+
+
+@dataclass(frozen=True)
+class _Unaffordable(Rule):
+    cells: Bools
+
+    def forbids(self, fleet: Fleet, moment: float) -> Bools:
+        return self.cells
+
+
+class Auction:
+    """One period's bids, at the catch rates of `yields`. It sets `price`, per tonne by (pool, stock)."""
+
+    def __init__(
+        self,
+        harvest: Harvest,
+        logbooks: Logbooks,
+        plans: list[Plan],
+        yields: Floats,
+        pools: Sequence[Ints],
+        price: Floats,
+    ) -> None:
+        self._harvest, self._logbooks, self._wished, self._yields = harvest, logbooks, plans, yields
+        self._pools, self._price = pools, price
+        self._weight = np.concatenate([fleet.vessels.weight for fleet in harvest.fleets])
+        pool = np.concatenate(pools)
+        self._members = [np.flatnonzero(pool == each) for each in range(len(price))]
+        self._wish = self._worth(plans)
+        self._band = _BAND * self._wish.revenue + 1e-9
+
+    def open(self, supply: Floats, rules: Sequence[Rule]) -> None:
+        """Find the price if the only other choice were to stay in port, and let all plan again at that."""
+        self._clear(self._wish.profit[None], self._wish.tonnes[:, None], supply)
+        self._thrifty = [
+            self._plan_again(fleet, plan, self._price[pool], rules)
+            for fleet, plan, pool in zip(self._harvest.fleets, self._wished, self._pools, strict=True)
+        ]
+        self._thrift = self._worth(self._thrifty)
+
+    def settle(self, supply: Floats) -> tuple[list[Plan], Floats]:
+        """The plans that win their quota, and the tonnes by (pool, stock) that they are judged to need."""
+        wish, thrift, worthwhile = self._wish, self._thrift, np.ones(len(self._weight), dtype=bool)
+        while True:
+            profit, tonnes = np.maximum(thrift.profit, 0.0) * worthwhile, thrift.tonnes * worthwhile
+            needs = np.stack([wish.tonnes - tonnes, tonnes], axis=1)
+            first, second = self._clear(np.array([wish.profit - profit, profit]), needs, supply)
+            if not (skipped := first > second + 1e-9).any():
+                break
+            worthwhile &= ~skipped  # it would sooner go from its first plan straight to port
+        second = np.where(worthwhile, np.maximum(first, second), first)
+        used = (first * needs[:, 0] + second * needs[:, 1]) * self._weight
+        edges = np.cumsum([len(pool) for pool in self._pools])[:-1]
+        shares = zip(np.split(first, edges), np.split(second, edges), strict=True)
+        plans = [
+            wished.followed_by(thrifty, *own)
+            for wished, thrifty, own in zip(self._wished, self._thrifty, shares, strict=True)
+        ]
+        return plans, np.array([used[:, rows].sum(axis=1) for rows in self._members])
+
+    def _clear(self, worth: Floats, tonnes: Floats, supply: Floats) -> Floats:
+        """The share won of each bid, by (bid, row). `tonnes` is by (stock, bid, row)."""
+        won, bids = np.ones(worth.shape), len(worth)
+        for rows, offered, price in zip(self._members, supply, self._price, strict=True):
+            band, weight = np.tile(self._band.take(rows), bids), np.tile(self._weight.take(rows), bids)
+            value, need = worth.take(rows, axis=1).ravel(), tonnes.take(rows, axis=2).reshape(len(tonnes), -1)
+            won[:, rows] = clear(np.maximum(value, band), band, need, weight, offered, price).reshape(
+                bids, -1
+            )
+        return won
+
+    def _plan_again(self, fleet: Fleet, wished: Plan, price: Floats, rules: Sequence[Rule]) -> Plan:
+        """`price` is by (vessel, stock)."""
+        vessels, declared = fleet.vessels, self._logbooks.declared_rates(fleet, self._yields)
+        cost = np.einsum("vs,svc->vc", price * vessels.skill[:, None], declared.take(vessels.group, axis=1))
+        if not cost.any():
+            return wished
+        rates, lines = self._harvest.rates(fleet, self._yields), fleet.parameters.profit_lines.at(fleet.clock)
+        profit = expected_profit(rates, LANDED, VALUE, vessels.group, vessels.skill, vessels.group, lines)
+        too_dear = _Unaffordable(((cost > 0) & (cost > _TOO_DEAR * profit)).reshape(-1, *fleet.cells))
+        fleet.lease_cost = cost
+        plan = make_plan(fleet, [*rules, too_dear])
+        fleet.lease_cost = None
+        return plan
+
+    def _worth(self, plans: Sequence[Plan]) -> _Worth:
+        parts = []
+        for fleet, plan in zip(self._harvest.fleets, plans, strict=True):
+            visits, count = plan.visits, len(fleet.vessels)
+            per_day = fleet.purse.earnings(visits, self._harvest.rates(fleet, self._yields))
+            money = (np.bincount(visits.vessel, visits.days * each, count).astype(float) for each in per_day)
+            parts.append((*money, self._logbooks.declared_by_vessel(fleet, plan, self._yields).T))
+        return _Worth._make(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
