@@ -100,7 +100,7 @@ class EffortQuotas(Rule):
             return False
         wanted, cells = np.array([[self._planned(fleet, wished)]]), self.rule.cells[fleet.name]
         later, left = self._paces[fleet.name].later(wanted), self._left[fleet.name]
-        allowed = np.inf if left == np.inf else for_now(np.array(left), wanted, later).item()
+        allowed = np.inf if left == np.inf else for_now(np.array(left), wanted, *later).item()
         if allowed >= wanted:
             return False
         self._allowed = allowed

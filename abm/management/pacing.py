@@ -44,11 +44,15 @@ class Pace:
         self._to_come = self._so_far[-1] - self._so_far
 
     def later(self, wanted: Floats) -> Floats:
-        """Note what is wanted now, by (holder, thing), and return what should be wanted after this period."""
+        """Note what is wanted now, by (holder, thing), and return what should be wanted after this period.
+
+        By (likely or low, holder, thing). The low figure also heeds a fall that only this period shows.
+        """
         now = self._fleet.clock.season
         self._wanted[now] = wanted
         growth = ratio(self._wanted.sum(axis=0), self._so_far[now])
-        later: Floats = self._to_come[now] * growth
+        latest = np.where(self._season[now] > 0, ratio(wanted, self._season[now]), growth)
+        later: Floats = self._to_come[now] * np.array([growth, np.minimum(growth, latest)])
         return later
 
     def _open_time(self, closures: Sequence[Closure]) -> Floats:
@@ -67,6 +71,6 @@ class Pace:
         return open
 
 
-def for_now(left: Floats, wanted: Floats, later: Floats, at_worst: Floats | float = 1.0) -> Floats:
-    """How much of what is left may be used in this period. `later` may turn out `at_worst` times as much."""
-    return np.maximum(left * ratio(wanted, wanted + later), left - _CAUTION * at_worst * later)
+def for_now(left: Floats, wanted: Floats, likely: Floats, low: Floats) -> Floats:
+    """How much of what is left may be used in this period, given what should be wanted later."""
+    return np.maximum(left * ratio(wanted, wanted + likely), left - _CAUTION * low)

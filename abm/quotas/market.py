@@ -49,9 +49,9 @@ class LeaseMarket:
     def ration(self, haul: Haul, declared: Callable[[Haul], Floats], left: Floats) -> Haul:
         """Cut the plans to what can pay for its quota. Tonnes are by ([fleet,] pool, stock)."""
         wanted = declared(haul)
-        later = np.sum([pace.later(own) for pace, own in zip(self._paces, wanted, strict=True)], axis=0)
+        later, low = np.sum([pace.later(own) for pace, own in zip(self._paces, wanted, strict=True)], axis=0)
         demand, limited = wanted.sum(axis=0), np.isfinite(left)
-        supply = for_now(np.where(limited, left, 0.0), demand, later, self._thinning(haul))
+        supply = for_now(np.where(limited, left, 0.0), demand, later, low * self._thinning(haul))
         supply[~limited] = np.inf
         if (demand <= supply).all():
             self.price[:] = 0.0

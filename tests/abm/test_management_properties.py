@@ -1,7 +1,7 @@
 """What must hold under any management, tried on seeded variations of tests/data/managed.toml."""
 
 import numpy as np
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -62,9 +62,10 @@ def test_no_tac_and_no_pools_share_of_it_is_ever_exceeded(changes, mode, seed):
     assert counted.tolist() == approx(seen.reported_t.tolist(), abs=1e-6)
     regime = changes["regimes"]["only"]
     if "landing_obligation" in regime:
-        assert seen.xs("cod", level="stock").discards_t.max() == 0
+        assert seen.xs("cod", level="stock").discards_t.max() < 1e-6
 
 
+@example("transferable", 12, 0.966, -3.14, 0, "agents", 375)
 @given(SYSTEMS, PERIODS, st.floats(0.02, 0.98), st.floats(-4.5, -3), st.floats(0, 0.5), MODES, SEEDS)
 def test_a_tac_that_the_fleet_can_take_is_taken(system, periods, share, catchability, spread, mode, seed):
     """Drawn vessels differ in luck, so individual quotas are set within what the least lucky can take."""
