@@ -54,11 +54,10 @@ MANAGED_CHANGES = {
     **each("HarvestRule", f"{PLAN}.harvest_rules.cod", {f"{PLAN}.harvest_rules.cod.f": 0.05}, f_ceiling=0.06),
     **each("HarvestRule", f"{PLAN}.harvest_rules.cod", {f"{PLAN}.harvest_rules.cod.max_fall": 1}, step=0.1),
     **each("HarvestRule", TREND, years=2, fleets=["liners"], riggings=["line"], areas=["near"], periods=[1]),
-    **each(
-        "Effort", f"{EFFORT}.effort", method="minimum", stocks=["cod"], fleets=["boats"], weighting="value"
-    ),
+    **each("Effort", f"{EFFORT}.effort", method="minimum", fleets=["boats"], weighting="value"),
     **each("HarvestRule", f"{ADVICE}.harvest_rules.cod", FREE, blim=0),
     **each("Effort", f"{EFFORT}.effort", weights={"cod": 1}, max_fall=0.01),
+    **each("Effort", f"{EFFORT}.effort", {f"{EFFORT}.over_quota": "conceal"}, stocks=["cod"]),
     "Effort.shares": (
         (f"{EFFORT}.effort.shares", "rights"),
         {f"{EFFORT}.over_quota": "conceal", f"{EFFORT}.quotas": {"split_by": ["country"]}},

@@ -113,15 +113,10 @@ def test_the_seven_closures_start_from_the_same_fishery(first_year):
 
 
 def test_the_regime_pairs_are_one_until_2008_and_then_differ():
-    results = fleetwake.run(fleetwake.load("baltic-cod-management", changes={"time.years": 5}), replicates=1)
-    cod = results.perceptions.query("stock == 'cod_east'").set_index(["year", "regime"])
-    assert results.fleets.groupby(["year", "regime"]).profit.sum().groupby("year").nunique().tolist() == [
-        1,
-        1,
-        8,
-        9,
-        9,
-    ]
-    first = cod.loc[2008]
-    assert first.reported_t["advice"] == approx(0.85 * cod.reported_t[2007, "advice"], rel=0.02)
-    assert first.landings_t["misreporting"] > 1.2 * first.reported_t["misreporting"]
+    results = fleetwake.run(fleetwake.load("baltic-cod-management", changes={"time.years": 7}), replicates=1)
+    outcomes = results.fleets.groupby(["year", "regime"]).profit.sum().groupby("year").nunique()
+    assert outcomes[[2006, 2007, 2012]].tolist() == [1, 1, 9]
+    cod = results.perceptions.query("stock == 'cod_east'").set_index(["regime", "year"])
+    assert cod.landings_t["advice", 2008] == 0  # far below Blim
+    assert cod.landings_t["no_advice", 2008] > 50_000
+    assert cod.landings_t["misreporting", 2012] > 1.2 * cod.reported_t["misreporting", 2012] > 0
