@@ -35,18 +35,15 @@ def refuse_conflicts(
             "stocks",
             f"leaves out {min(ignored)!r}, whose TAC would then have no effect under over_quota = 'land'",
         )
+    shared_out = quotas is not None and (bool(quotas.axes) or quotas.system != "pool")
     if effort and effort.shares == "rights":
         if effort.method == "common":
             effort.fail(
                 "shares", "conflicts with the method 'common', which keeps the fleets' shares as they are"
             )
-        if not (quotas and (quotas.split_by or quotas.has("rights") or quotas.system != "pool")):
+        if not shared_out:
             effort.fail("shares", "'rights' needs quotas that are split or individual")
-    elif (
-        over_quota == "land"
-        and quotas
-        and (quotas.system != "pool" or quotas.split_by or quotas.has("rights"))
-    ):
+    elif over_quota == "land" and shared_out:
         own.refuse(["quotas"], "with over_quota = 'land', unless the effort rule's shares are 'rights'")
     if not quotas or quotas.system == "pool":
         return
@@ -59,10 +56,10 @@ def refuse_conflicts(
             own.fail(
                 "", f"transferable quotas conflict with over_quota = {over_quota!r}, for nobody would lease"
             )
-        split = quotas.split_by or (["country"] if quotas.has("rights") else [])
+        split = [axis for axis in quotas.axes if axis != "fleet"]
         free = [name in under_tac and name not in obliged for name in stocks]
         for fleet in fleets:
-            pools = set(zip(*(getattr(fleet.groups, axis) for axis in split if axis != "fleet"), strict=True))
+            pools = set(zip(*(getattr(fleet.groups, axis) for axis in split), strict=True))
             if fleet.gear.high_grade_below and len(pools) > 1 and fleet.gear.catches[free].any():
                 quotas.fail(
                     "",

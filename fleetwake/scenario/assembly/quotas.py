@@ -20,7 +20,7 @@ def build_sharing(
 ) -> Sharing:
     """`limited` says by (year, stock) where there is a TAC."""
     given = given or Quotas()
-    axes: list[str] = list(dict.fromkeys(given.split_by or (["country"] if given.has("rights") else [])))
+    axes = given.axes
     kinds = {
         fleet.name: [
             tuple(fleet.name if axis == "fleet" else getattr(fleet.groups, axis)[group] for axis in axes)

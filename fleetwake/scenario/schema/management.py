@@ -117,6 +117,11 @@ class Quotas(Section):
     fading: Share = setting("Weight of a year's landings relative to the year after.", 1.0)
     rolling: bool = setting("Work the shares out anew each year, and not once for all.", False)
 
+    @property
+    def axes(self) -> list[str]:
+        """What the pools are split by."""
+        return list(dict.fromkeys(self.split_by or (["country"] if self.has("rights") else [])))
+
 
 class Enforcement(Section):
     """What a vessel risks in closed ground."""
