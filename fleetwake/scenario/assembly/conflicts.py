@@ -75,7 +75,9 @@ def refuse_conflicts(
 
 
 def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
-    layers = [document.regulations, *document.regimes.values()]
+    closes = any(
+        layer.closures or layer.ladder for layer in (document.regulations, *document.regimes.values())
+    )
     if not any(
         setup.regulations.policy.controls or (setup.regulations.tac < float("inf")).any() for setup in setups
     ):
@@ -84,11 +86,11 @@ def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
             document.regulations.refuse(["over_quota"], "without a tac or a harvest rule")
     if not any(fleet.may_trespass for setup in setups for fleet in setup.fleets):
         document.regulations.refuse(["enforcement"], "because no fleet has choice.trespass, so all obey")
-    if not any(layer.closures or layer.ladder for layer in layers):
+    if not closes:
         document.regulations.refuse(["enforcement"], "without a closure")
     for index, (name, given) in enumerate(document.fleets.items()):
         versions = [(setup, setup.fleets[index]) for setup in setups]
-        if not any(layer.closures or layer.ladder for layer in layers):
+        if not closes:
             given.choice.refuse(["trespass"], "because no regime has a closure")
         if not any(
             (fleet.turnover and "decommission" in fleet.turnover.decisions)
@@ -96,19 +98,17 @@ def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
             for setup, fleet in versions
         ):
             given.subsidies.refuse(["crew_payment"], "without decommissioning or a buy-back")
-        for setup, fleet in versions:
-            leased = setup.regulations.sharing.system == "transferable"
-            if (
-                fleet.gear.discarding == "high_grading"
-                and fleet.gear.high_grade_below
-                and (leased or fleet.gear.high_grade_below.values.any())
-            ):
-                break
-        else:
-            if any(fleet.gear.discarding == "high_grading" for _, fleet in versions):
-                given.fail(
-                    "high_grade_below", "is missing; without it or transferable quotas nothing is too cheap"
-                )
+        graders = [
+            (setup, fleet.gear) for setup, fleet in versions if fleet.gear.discarding == "high_grading"
+        ]
+        if graders and not any(
+            gear.high_grade_below
+            and (setup.regulations.sharing.system == "transferable" or gear.high_grade_below.values.any())
+            for setup, gear in graders
+        ):
+            given.fail(
+                "high_grade_below", "is missing; without it or transferable quotas nothing is too cheap"
+            )
     for index, (name, stock) in enumerate(document.stocks.items()):
         if not any(
             setup.regulations.minimum_size[index]
