@@ -12,7 +12,7 @@ from fleetwake.examples import MAIN_FILE, examples
 from fleetwake.files.text import read_text
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
-from fleetwake.scenario.schema.stocks import MODEL_KEYS
+from fleetwake.scenario.schema.stocks import kept_under
 
 _NOT_INHERITED = ("format", "name")
 _ALTERNATIVES = {
@@ -84,8 +84,7 @@ def _overlay(section: type[Section], base: Any, own: Any) -> Any:
         return own
     if own.get("rule", base.get("rule")) != base.get("rule"):
         return own
-    if own.get("model", base.get("model")) != base.get("model"):
-        base = {key: value for key, value in base.items() if key not in MODEL_KEYS}
+    base = kept_under(base, own)
     for alternatives in _ALTERNATIVES.get(section.__name__, ()):
         if given := [keys for keys in alternatives if own.keys() & keys]:
             base = {

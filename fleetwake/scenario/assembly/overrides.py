@@ -9,7 +9,7 @@ from fleetwake.scenario.parameters import Layered, known_names
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.schema.section import IdleSettingError, Section, Shape, sections_in
-from fleetwake.scenario.schema.stocks import MODEL_KEYS
+from fleetwake.scenario.schema.stocks import kept_under
 from fleetwake.scenario.source import value_at
 
 Built = TypeVar("Built")
@@ -60,9 +60,7 @@ def _merge(section: type[Section], base: Any, changes: Any) -> Any:
     """Tables of keys are merged, parameters are layered, and any other setting is replaced."""
     if not isinstance(changes, dict):
         return changes
-    merged = dict(base or {})
-    if changes.get("model", merged.get("model")) != merged.get("model"):
-        merged = {key: value for key, value in merged.items() if key not in MODEL_KEYS}
+    merged = kept_under(dict(base or {}), changes)
     for key, value in changes.items():
         field, below = section.model_fields.get(key), merged.get(key)
         if field is None:

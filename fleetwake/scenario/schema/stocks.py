@@ -37,6 +37,12 @@ MODEL_KEYS = ("recruits", "breakpoint", "a", "b", "c", "window", "earlier")
 """The keys whose meaning depends on the model."""
 
 
+def kept_under(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A copy of a table, less the keys of a model that the changes replace."""
+    replaced = changes.get("model", base.get("model")) != base.get("model")
+    return {key: value for key, value in base.items() if not (replaced and key in MODEL_KEYS)}
+
+
 class Recruitment(Section):
     """Recruits in numbers, from spawning biomass S in tonnes."""
 
