@@ -101,13 +101,17 @@ def indicators(results: Results) -> Indicators:
     if focus[0].chooses:
         columns += ["vessels", *(["jobs"] if all(fleet.crew_known for fleet in focus) else [])]
     found |= {(column, ""): means[column] for column in columns}
-    books = results.books[results.books.fleet.isin(focus_fleets(results))]
-    cash_flow = books.groupby([*PAIR, "year"], sort=False).owners.sum()
-    years_ahead = cash_flow.index.get_level_values("year").to_numpy() - about.first_year
-    found["npv", ""] = (
-        present_value(cash_flow, years_ahead, about.discount_rate).groupby(PAIR, sort=False).sum()
-    )
+    books = results.books
+    owners = books.owners * books.fleet.isin(focus_fleets(results))
+    found["npv", ""] = net_present_value(results, owners, about.discount_rate)
     return found
+
+
+def net_present_value(results: Results, flow: pd.Series, rate: float) -> pd.Series:
+    """By (regime, replicate), of a flow with a value for each row of the books."""
+    books = results.books
+    discounted: pd.Series = present_value(flow, books.year - results._about.first_year, rate)
+    return discounted.groupby([books[key] for key in PAIR], sort=False).sum()
 
 
 def changes(results: Results, found: Indicators | None = None) -> dict[str, dict[Key, Change]]:

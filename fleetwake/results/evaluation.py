@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from abm.economics.discounting import present_value
 from fleetwake.results import comparison
 from fleetwake.results.comparison import PAIR, Indicators, focus_fleets
 from fleetwake.results.tables import Results
@@ -45,11 +44,9 @@ def stakeholders(results: Results) -> Indicators:
     flows |= {name: books[name] for name in ("crew", "treasury", "society")}
     social = about.discount_rate if about.social_discount_rate is None else about.social_discount_rate
     return {
-        (name, ""): present_value(
-            flow, books.year - about.first_year, social if name == "society" else about.discount_rate
+        (name, ""): comparison.net_present_value(
+            results, flow, social if name == "society" else about.discount_rate
         )
-        .groupby([books[key] for key in PAIR], sort=False)
-        .sum()
         for name, flow in flows.items()
     }
 
