@@ -68,7 +68,7 @@ class TrespassChoice(Choice):
         place = tempted.vessel * cells + tempted.cell
         share = ratio(tempted.days, np.bincount(tempted.vessel, tempted.days, count).take(tempted.vessel))
         closed = np.flatnonzero(~self._lawful.below.open.take(place))
-        vessel, cell, days, presence = Visits._make(column.take(closed) for column in tempted)
+        vessel, cell, days, presence = tempted.only(closed)
         chance = expit(self.utility().take(place.take(closed)))
         if fleet.draws.random:
             chance = (uniforms(fleet.stream("trespass"), self.vessels.key.take(vessel)) < chance) * 1.0
@@ -83,7 +83,7 @@ class TrespassChoice(Choice):
         made = Visits._make(np.concatenate(pair) for pair in both)
         kept = np.flatnonzero(made.days)
         order = kept.take(np.argsort((made.vessel * cells + made.cell).take(kept), kind="stable"))
-        return Visits._make(column.take(order) for column in made)
+        return made.only(order)
 
 
 def fines(fleet: Fleet, plan: Plan) -> Floats | None:

@@ -75,7 +75,7 @@ def _within_allowances(
     for turn in range(len(allowances) + 1):
         used_up = [out[:, None, None] & each.covers for out, each in zip(spent, allowances, strict=True)]
         everyone, closed = _choose(fleet, barred._replace(firmly=[*barred.firmly, *used_up]))
-        visits = Visits._make(column[begins[everyone.vessel] < end] for column in everyone)
+        visits = everyone.only(np.flatnonzero(begins[everyone.vessel] < end))
         vessel, time = visits.vessel, end - begins[visits.vessel]
         days = visits.days * time * fleet.clock.periods
         if_it_goes = ratio(days, visits.presence)

@@ -27,6 +27,10 @@ class Visits(NamedTuple):
         vessel, cell = np.divmod(places, days.shape[1] * days.shape[2])
         return cls(vessel, cell, days.take(places), presence.take(places))
 
+    def only(self, places: Ints) -> Self:
+        """The visits at these places of the list, in that order."""
+        return type(self)._make(column.take(places) for column in self)
+
     def tabulate(self, values: Floats, shape: tuple[int, ...]) -> Floats:
         """Values of these visits as an array by (vessel, area, rigging), or by (vessel, cell)."""
         table = np.zeros((shape[0], math.prod(shape[1:])))
@@ -96,8 +100,7 @@ class Plan:
                 start, end = (
                     (spell.start + length * share.take(vessel)).take(kept) for share in (begins, ends)
                 )
-                visits = Visits._make(column.take(kept) for column in spell.visits)
-                spells.append(spell._replace(visits=visits, start=start, end=end))
+                spells.append(spell._replace(visits=spell.visits.only(kept), start=start, end=end))
         return Plan(self._shape, self._period, spells)
 
     def ended(self, ends: Sequence[Floats]) -> "Plan":
