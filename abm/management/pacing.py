@@ -30,7 +30,7 @@ class Pace:
         """`cells` is where each thing is used, by (thing, area, rigging)."""
         self._fleet, self._cells = fleet, cells
         self._wanted = np.zeros((fleet.clock.periods, holders, len(cells)))
-        self._season, self._open = np.zeros_like(self._wanted), np.zeros((fleet.clock.periods, 1, len(cells)))
+        self._open = np.zeros((fleet.clock.periods, 1, len(cells)))
 
     def open_year(self, rules: Sequence[Rule]) -> None:
         fleet = self._fleet

@@ -103,23 +103,24 @@ class Quotas(Rule):
         """The haul as far as the quotas let it go."""
         if self.market and self._harvest.fleets:
             haul = self.market.ration(haul, self._by_pool, self._left)
-        over: list[Floats] = []
-        if self._limited:
-            haul, over = self._enforce(haul)
+        haul, over, used = self._enforce(haul) if self._limited else (haul, [], np.zeros(0))
         if not (self.rights.follows_landings or (self._limited and self.market)):
             return haul
         landed = self._by_vessel(haul)
         for tonnes, share in zip(landed, over, strict=False):
             tonnes *= 1 - share
-        for fleet, tonnes in zip(self._harvest.fleets, landed, strict=True):
-            if self.rights.follows_landings:
+        if self.rights.follows_landings:
+            for fleet, tonnes in zip(self._harvest.fleets, landed, strict=True):
                 self.rights.note_landings(fleet, tonnes)
         if self._limited and self.market:
-            self.market.charge(haul, landed, self._last_used)
+            self.market.charge(haul, landed, used)
         return haul
 
-    def _enforce(self, haul: Haul) -> tuple[Haul, list[Floats]]:
-        """Also gives each fleet's share of landings without quota, by (vessel, stock), if there is any."""
+    def _enforce(self, haul: Haul) -> tuple[Haul, list[Floats], Floats]:
+        """The haul that goes ahead, the landings without quota, and the tonnes used by (holder, stock).
+
+        The second is each fleet's share by (vessel, stock), or empty if there are none.
+        """
         harvest, left, by_vessel = self._harvest, self._left, []
         used = self._by_holder(haul)
         total = used.sum(axis=0)
@@ -138,9 +139,8 @@ class Quotas(Rule):
                 set_aside(haul, harvest, self._logbooks, by_vessel, self._discards)
                 total = (used * (1 - over)).sum(axis=0)
         self._left = np.where(reached | (left - total <= self._crumbs), 0.0, left - total)
-        self._last_used = total
         _add_rows(self.used[self._clock.year_index], self._pool_of_holder, total, np.ones(len(total)))
-        return haul, by_vessel
+        return haul, by_vessel, total
 
     def settle(self) -> None:
         """After the vessels' accounts: pay for the quota leased out."""
@@ -183,11 +183,9 @@ class Quotas(Rule):
         """The same by (fleet, pool, stock)."""
         sums = np.zeros((len(haul.days), *self.used.shape[1:]))
         for index, fleet in enumerate(self._harvest.fleets):
-            rates, pools = (
-                self._logbooks.declared_rates(fleet, haul.yields),
-                self.rights.sharing.pool_of_group,
-            )
-            _add_groups(sums[index], pools[fleet.name], haul.days[index].reshape(rates.shape[1:]), rates)
+            rates = self._logbooks.declared_rates(fleet, haul.yields)
+            pools = self.rights.sharing.pool_of_group[fleet.name]
+            _add_groups(sums[index], pools, haul.days[index].reshape(rates.shape[1:]), rates)
         return sums
 
     def _by_holder(self, haul: Haul) -> Floats:
