@@ -1,1 +1,1 @@
-"""Regulations."""
+"""Regulations, and the manager who sets them."""

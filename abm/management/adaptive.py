@@ -46,7 +46,7 @@ class AdaptiveDays:
 
 @dataclass
 class Ladder:
-    """Ever larger closures. Each gets some years to show its effect, and none is lifted. Table 8.2."""
+    """Steps of closures. Each gets some years to show its effect, and it never steps back. Table 8.2."""
 
     stock: str
     target: float

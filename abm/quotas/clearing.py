@@ -1,7 +1,7 @@
 """The prices at which quota is wanted no more than it is offered.
 
-A visit goes ahead if a day of it earns more than its quota costs. The prices are those of the dual of the
-linear programme that gives the quota to its most profitable uses. So that equal bidders share alike, a visit
+A bid wins if it earns more than its quota costs. The prices are those of the dual of the
+linear programme that gives the quota to its most profitable uses. So that equal bidders share alike, a bid
 fades out over a narrow band of cost below its worth; the dual is then smooth, and Newton's method solves it.
 """
 
@@ -13,35 +13,38 @@ _TOLERANCE = 1e-7
 
 
 @kernel
-def clear(worth: Floats, band: Floats, need: Floats, days: Floats, supply: Floats, price: Floats) -> Floats:
-    """The share of each visit that goes ahead. `price`, by stock, comes as a guess and is overwritten.
+def clear(
+    worth: Floats, band: Floats, need: Floats, vessels: Floats, supply: Floats, price: Floats
+) -> Floats:
+    """The share of each bid that wins. `price`, by stock, comes as a guess and is overwritten.
 
-    `worth` and `band` are money a day, `need` is tonnes a day by (stock, visit), and `supply` is tonnes.
+    `worth` and `band` are money for one vessel, and `need` is its tonnes by (stock, bid). `vessels` is how
+    many make each bid, and `supply` is tonnes.
     """
     stocks = len(supply)
-    share, excess, curvature = np.ones(len(days)), np.empty(stocks), np.empty((stocks, stocks))
+    share, excess, curvature = np.ones(len(vessels)), np.empty(stocks), np.empty((stocks, stocks))
     per_band, stiffest = 1 / band, np.zeros(stocks)
     for stock in range(stocks):
-        for visit in range(len(days)):
-            stiffest[stock] += days[visit] * need[stock, visit] ** 2 * per_band[visit]
+        for bid in range(len(vessels)):
+            stiffest[stock] += vessels[bid] * need[stock, bid] ** 2 * per_band[bid]
         if stiffest[stock] == 0 or supply[stock] == np.inf:
             price[stock] = 0.0
     for _ in range(300):
         room = worth * per_band - _cost(need, price, per_band)
         curvature[:] = 0.0
-        for visit in range(len(days)):
-            share[visit] = min(max(room[visit], 0.0), 1.0)
-            if 0 < room[visit] < 1:
+        for bid in range(len(vessels)):
+            share[bid] = min(max(room[bid], 0.0), 1.0)
+            if 0 < room[bid] < 1:
                 for one in range(stocks):
                     for other in range(stocks):
                         curvature[one, other] += (
-                            days[visit] * need[one, visit] * need[other, visit] * per_band[visit]
+                            vessels[bid] * need[one, bid] * need[other, bid] * per_band[bid]
                         )
         free, settled = np.zeros(stocks, np.bool_), True
         for stock in range(stocks):
             excess[stock] = -supply[stock]
-            for visit in range(len(days)):
-                excess[stock] += days[visit] * share[visit] * need[stock, visit]
+            for bid in range(len(vessels)):
+                excess[stock] += vessels[bid] * share[bid] * need[stock, bid]
             free[stock] = price[stock] > 0 or excess[stock] > _TOLERANCE * supply[stock]
             settled &= not free[stock] or abs(excess[stock]) <= _TOLERANCE * supply[stock]
             curvature[stock, stock] += 1e-9 * stiffest[stock]
@@ -54,7 +57,7 @@ def clear(worth: Floats, band: Floats, need: Floats, days: Floats, supply: Float
                 offered += step[stock] * supply[stock]
             if step[stock] < 0 and -price[stock] / step[stock] < farthest:
                 farthest, bound = -price[stock] / step[stock], stock
-        length = _best_length(room, _cost(need, step, per_band), days * band, offered, farthest)
+        length = _best_length(room, _cost(need, step, per_band), vessels * band, offered, farthest)
         for stock in range(stocks):
             hits_zero = stock == bound and length == farthest
             price[stock] = 0.0 if hits_zero else max(price[stock] + length * step[stock], 0.0)
@@ -63,11 +66,11 @@ def clear(worth: Floats, band: Floats, need: Floats, days: Floats, supply: Float
 
 @kernel
 def _cost(need: Floats, price: Floats, per_band: Floats) -> Floats:
-    """Of a day's quota, in bands."""
+    """Of a bid's quota, in bands."""
     cost = np.zeros(len(per_band))
     for stock in range(len(price)):
-        for visit in range(len(cost)):
-            cost[visit] += need[stock, visit] * price[stock] * per_band[visit]
+        for bid in range(len(cost)):
+            cost[bid] += need[stock, bid] * price[stock] * per_band[bid]
     return cost
 
 
@@ -103,15 +106,15 @@ def _best_length(room: Floats, slope: Floats, weight: Floats, offered: float, fa
     low, high, bracketed = 0.0, farthest, False
     if farthest == np.inf:
         high = 0.0
-        for visit in range(len(room)):
-            high = max(high, room[visit] / slope[visit] if slope[visit] > 0 else 0.0)
+        for bid in range(len(room)):
+            high = max(high, room[bid] / slope[bid] if slope[bid] > 0 else 0.0)
     length = min(1.0, high)
     for _ in range(200):
         gap, bend = -offered, 0.0
-        for visit in range(len(room)):
-            left, pull = room[visit] - length * slope[visit], weight[visit] * slope[visit]
+        for bid in range(len(room)):
+            left, pull = room[bid] - length * slope[bid], weight[bid] * slope[bid]
             gap += pull * min(max(left, 0.0), 1.0)
-            bend += pull * slope[visit] if 0 < left < 1 else 0.0
+            bend += pull * slope[bid] if 0 < left < 1 else 0.0
         if (gap >= 0 and length == high) or abs(gap) <= 1e-10 * abs(offered):
             break
         low, high, bracketed = (length, high, bracketed) if gap > 0 else (low, length, True)
