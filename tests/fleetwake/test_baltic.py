@@ -63,18 +63,12 @@ def test_every_parameter_is_marked(example):
     unmarked = {
         key for key, rest in settings if not re.search(r"# (assumed|(published|estimated): \S)", rest)
     }
-    assert len(settings) > 30
-    assert unmarked <= {
-        "format",
-        "extends",
-        "name",
-        "description",
-        "label",
-        "start",
-        "years",
-        "periods",
-        "currency",
-    }
+    if example == "baltic-cod":
+        least, words = 150, {"start", "years", "periods", "currency"}
+    else:
+        least, words = 30, {"extends"}
+    assert len(settings) > least
+    assert unmarked == {"format", "name", "description", "label", *words}
 
 
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public data are not in ../shared/data/public")
