@@ -1,1 +1,1 @@
-"""Estimation from data."""
+"""Estimation from data: choice models, curves, and tuning to observations."""

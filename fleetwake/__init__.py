@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from abm.agents import Vessel
     from abm.management.rule import Rule
     from fleetwake.assessment import vpa
+    from fleetwake.fitting.choices import ChoiceFit, fit_choices
     from fleetwake.model import FisheryModel
     from fleetwake.results.storage import open_results
     from fleetwake.results.tables import Results
@@ -16,12 +17,14 @@ if TYPE_CHECKING:
     from fleetwake.scenario.loading import Scenario, load
 
 __all__ = [
+    "ChoiceFit",
     "FisheryModel",
     "InputError",
     "Results",
     "Rule",
     "Scenario",
     "Vessel",
+    "fit_choices",
     "load",
     "open_results",
     "run",
@@ -30,11 +33,13 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
+    "ChoiceFit": "fleetwake.fitting.choices",
     "FisheryModel": "fleetwake.model",
     "Results": "fleetwake.results.tables",
     "Rule": "abm.management.rule",
     "Scenario": "fleetwake.scenario.loading",
     "Vessel": "abm.agents",
+    "fit_choices": "fleetwake.fitting.choices",
     "load": "fleetwake.scenario.loading",
     "open_results": "fleetwake.results.storage",
     "run": "fleetwake.running",

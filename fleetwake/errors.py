@@ -1,7 +1,8 @@
 """The error that bad input gives."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -14,6 +15,17 @@ class SettingError(Exception):
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(f"{key}: {problem}" if key else problem)
         self.key, self.problem = key, problem
+
+
+@contextmanager
+def as_input_error(place: object) -> Iterator[None]:
+    """Say in which file or call a setting was wrong, or an estimate could not be made."""
+    from calibration.errors import EstimationError
+
+    try:
+        yield
+    except (SettingError, EstimationError) as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def unknown(kind: str, name: object, valid: Iterable[object]) -> str:

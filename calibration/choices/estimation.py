@@ -1,0 +1,116 @@
+"""Maximum likelihood, and how far to trust it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.optimize import minimize
+
+from calibration.choices.design import Design
+from calibration.choices.diagnosis import flat_direction, refuse_collinearity, refuse_separation
+from calibration.choices.likelihoods import Evaluation, Logit, sum_by
+from calibration.errors import EstimationError, culprits
+from spatial.arrays import Floats, Ints
+
+_MOST_STEPS = 200
+
+
+@dataclass(frozen=True)
+class Estimate:
+    names: tuple[str, ...]
+    values: Floats
+    log_likelihood: float
+    classical: Floats
+    """The covariance if the model is true and every choice is independent: the inverse of the information."""
+    influence: Floats
+    """How far each case moves the estimate, by (case, parameter)."""
+
+
+def sandwich(influence: Floats, cluster: Ints) -> Floats:
+    """The covariance if only clusters are independent, times G / (G - 1) for G of them. White 1982."""
+    sums = sum_by(influence, np.unique(cluster, return_inverse=True)[1])
+    if len(sums) < 2:
+        raise EstimationError("standard errors need at least two independent cases or clusters")
+    covariance: Floats = sums.T @ sums * len(sums) / (len(sums) - 1)
+    return covariance
+
+
+def estimate(model: Logit) -> Estimate:
+    """Any other logit starts from the conditional one, which is concave."""
+    design = model.design
+    if not design.names:
+        raise EstimationError("there is nothing to estimate; name a term, or ask for constants")
+    values, found, information = _newton(design)
+    if type(model) is not Logit:
+        values, found, information = _climb(model, np.append(values, list(model.own.values())), information)
+    covariance = _inverse(information)
+    scores = np.hstack([design.scores(found.slopes), found.own_slopes])
+    return Estimate(model.names, values, found.log_likelihood, covariance, scores @ covariance)
+
+
+def _inverse(information: Floats) -> Floats:
+    """Scaled first, so that the terms' units do not matter."""
+    scales = np.sqrt(np.outer(*[np.maximum(np.diag(information), 1e-150)] * 2))
+    inverse: Floats = np.linalg.pinv(information / scales, rcond=1e-15, hermitian=True) / scales
+    return inverse
+
+
+def _newton(design: Design) -> tuple[Floats, Evaluation, Floats]:
+    model, values = Logit(design), np.zeros(len(design.names))
+    probabilities = model.probabilities(values)
+    found, information = model.at(probabilities), design.information(probabilities)
+    refuse_collinearity(design, information)
+    scales = np.sqrt(np.diag(information))
+    for _ in range(_MOST_STEPS):
+        gradient = design.gradient(found.slopes)
+        step = _inverse(information) @ gradient
+        if gradient @ step < 1e-11 * design.totals.mean():
+            refuse_separation(design, step, scales)
+            return values + step, found, information
+        least = found.log_likelihood - 1e-12 * abs(found.log_likelihood)
+        for halvings in range(50):
+            probabilities = model.probabilities(trial := values + step / 2**halvings)
+            if (found := model.at(probabilities)).log_likelihood >= least:
+                break
+        values, information = trial, design.information(probabilities)
+    refuse_separation(design, step, scales)
+    raise _no_convergence(design.names, step * scales)
+
+
+def _climb(model: Logit, start: Floats, guess: Floats) -> tuple[Floats, Evaluation, Floats]:
+    """BFGS and then Newton, along axes on which a step of 1 is about a standard error."""
+    design, weight = model.design, model.design.totals.mean()
+    own = (model.evaluate(start).own_slopes ** 2).sum(axis=0) / weight
+    guess = block_diag(guess, np.diag(np.where(own > 1e-20 * weight, own, weight))) / weight
+    axes, scales = np.linalg.cholesky(_inverse(guess)), np.sqrt(np.diag(guess))
+
+    def loss(origin: Floats, move: Floats) -> tuple[float, Floats]:
+        found = model.evaluate(origin + axes @ move)
+        gradient = np.append(design.gradient(found.slopes), found.own_slopes.sum(axis=0))
+        return -found.log_likelihood / weight, -gradient @ axes / weight
+
+    options = {"gtol": 1e-5, "maxiter": _MOST_STEPS + 10 * len(start)}
+    here = np.zeros(len(start))
+    best = minimize(lambda move: loss(start, move), here, jac=True, method="BFGS", options=options)
+    values, back = model.canonical(start + axes @ best.x), np.linalg.inv(axes)
+    for _ in range(3):
+        slope = loss(values, here)[1]
+        curvature = np.array([loss(values, move)[1] - slope for move in np.eye(len(start)) * 1e-5]) / 1e-5
+        curvature = (curvature + curvature.T) / 2
+        information = back.T @ curvature @ back * weight
+        sizes, directions = np.linalg.eigh(curvature)
+        if sizes[0] < 1e-7 or flat_direction(model.names, information, 1e-11):
+            raise EstimationError(
+                f"failure to converge: the likelihood has no peak in "
+                f"{culprits(model.names, axes @ directions[:, 0] * scales)}; the data cannot tell so much, "
+                "so try a simpler model"
+            )
+        move = -np.linalg.solve(curvature, slope)
+        values = model.canonical(values + axes @ move)
+        if -slope @ move < 1e-6:
+            return values, model.evaluate(values), information
+    raise _no_convergence(model.names, axes @ move * scales)
+
+
+def _no_convergence(names: tuple[str, ...], step: Floats) -> EstimationError:
+    return EstimationError(f"failure to converge: {culprits(names, step)} kept moving; try a simpler model")

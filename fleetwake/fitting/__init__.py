@@ -1,0 +1,1 @@
+"""Choices and curves, fitted to tables that are already in memory."""
