@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from abm.management.rule import Rule
     from fleetwake.assessment import vpa
     from fleetwake.fitting.choices import ChoiceFit, fit_choices
+    from fleetwake.fitting.curves import fit_curve
     from fleetwake.model import FisheryModel
     from fleetwake.results.storage import open_results
     from fleetwake.results.tables import Results
@@ -25,6 +26,7 @@ __all__ = [
     "Scenario",
     "Vessel",
     "fit_choices",
+    "fit_curve",
     "load",
     "open_results",
     "run",
@@ -40,6 +42,7 @@ _HOMES = {
     "Scenario": "fleetwake.scenario.loading",
     "Vessel": "abm.agents",
     "fit_choices": "fleetwake.fitting.choices",
+    "fit_curve": "fleetwake.fitting.curves",
     "load": "fleetwake.scenario.loading",
     "open_results": "fleetwake.results.storage",
     "run": "fleetwake.running",

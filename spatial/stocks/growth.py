@@ -26,6 +26,11 @@ class Sizes:
     """Kg of spawner per fish, by (area, cohort)."""
 
 
+def von_bertalanffy(age: Floats, l_inf: float, k: float, t0: float) -> Floats:
+    length: Floats = l_inf * -np.expm1(-k * np.maximum(age - t0, 0))
+    return length
+
+
 @dataclass(frozen=True)
 class GrowthCurve:
     """Von Bertalanffy length in cm, and weight in kg = condition x length ^ exponent.
@@ -41,8 +46,7 @@ class GrowthCurve:
 
     def length(self, age: Floats, year_index: int, noise: float) -> Floats:
         rate = self.k.in_year(year_index)[0] * noise
-        length: Floats = self.l_inf.in_year(year_index)[0] * -np.expm1(-rate * np.maximum(age - self.t0, 0))
-        return length
+        return von_bertalanffy(age, self.l_inf.in_year(year_index)[0], rate, self.t0)
 
 
 @dataclass(frozen=True)
