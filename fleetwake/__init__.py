@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from abm.agents import Vessel
     from abm.management.rule import Rule
     from fleetwake.assessment import vpa
+    from fleetwake.files.logbooks import read_logbook
+    from fleetwake.files.lowestoft import read_lowestoft
+    from fleetwake.files.register import read_register
     from fleetwake.fitting.choices import ChoiceFit, fit_choices
     from fleetwake.fitting.curves import fit_curve
     from fleetwake.model import FisheryModel
@@ -29,6 +32,9 @@ __all__ = [
     "fit_curve",
     "load",
     "open_results",
+    "read_logbook",
+    "read_lowestoft",
+    "read_register",
     "run",
     "vpa",
 ]
@@ -45,6 +51,9 @@ _HOMES = {
     "fit_curve": "fleetwake.fitting.curves",
     "load": "fleetwake.scenario.loading",
     "open_results": "fleetwake.results.storage",
+    "read_logbook": "fleetwake.files.logbooks",
+    "read_lowestoft": "fleetwake.files.lowestoft",
+    "read_register": "fleetwake.files.register",
     "run": "fleetwake.running",
     "vpa": "fleetwake.assessment",
 }

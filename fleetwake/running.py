@@ -13,7 +13,7 @@ from fleetwake.errors import InputError
 from fleetwake.options import Mode, check_mode, whole_number
 from fleetwake.results.about import describe
 from fleetwake.results.tables import Results
-from fleetwake.scenario.loading import Scenario, load
+from fleetwake.scenario.loading import Scenario, as_scenario
 from spatial.randomness import Draws
 
 DEFAULT_REPLICATES = 20
@@ -36,7 +36,7 @@ def run(
     all cores, once the job is long enough to gain; it changes no result. `histories` keeps each vessel's days
     in each period. `progress` is called with the replicates done and the total.
     """
-    scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
+    scenario = as_scenario(scenario)
     random = check_mode(mode) == "agents"
     count = DEFAULT_REPLICATES if replicates is None else whole_number("replicates", replicates, 1)
     if not random:

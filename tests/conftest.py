@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
@@ -15,3 +17,12 @@ def table(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def public():
+    """The folder of data that the project may not carry."""
+    data = Path(__file__).parents[2] / "shared" / "data"
+    if not (data / "public").is_dir():
+        pytest.skip("the public data are not in ../shared/data/public")
+    return data / "public"

@@ -5,37 +5,56 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fleetwake.errors import InputError, unknown
 
 REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source", "status")
 """Columns for the reader of the file, which any table may have."""
+MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "-", ".")
+"""What stands for a gap in a table of observations, in any letter case."""
 
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AGE_OR_YEAR = re.compile(r"(?:age_?|x|a)?(\d{1,4})(?:[.,]0)?\+?", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Row:
     line: int
     cells: dict[str, str]
+    heading: str | None = None
+    """In a wide table, the header over the row's value."""
 
 
 @dataclass(frozen=True)
 class Table:
     file: str
-    columns: tuple[str, ...]
-    rows: tuple[Row, ...]
+    lines: Sequence[int]
+    cells: dict[str, Sequence[str]]
+    """By column."""
     delimiter: str
+    headings: Sequence[str] | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self.cells)
+
+    def __len__(self) -> int:
+        return len(self.lines)
 
     def __iter__(self) -> Iterator[Row]:
-        return iter(self.rows)
+        return map(self.row, range(len(self)))
+
+    def row(self, index: int) -> Row:
+        cells = {name: column[index] for name, column in self.cells.items()}
+        return Row(self.lines[index], cells, self.headings[index] if self.headings else None)
 
     def place(self, row: Row, column: str | None = None) -> str:
+        column = column and (row.heading if row.heading and column == "value" else column)
         return f"{self.file}, line {row.line}" + (f", column {column!r}" if column else "")
 
     def allow_only(self, columns: Collection[str]) -> None:
@@ -44,24 +63,48 @@ class Table:
                 raise InputError(f"{self.file}: {unknown('column', column, columns)}")
 
     def number(self, row: Row, column: str) -> float:
-        text, place = row.cells[column].replace("\N{MINUS SIGN}", "-"), self.place(row, column)
+        try:
+            return self.as_number(row.cells[column])
+        except ValueError as error:
+            raise InputError(f"{self.place(row, column)}: {error}") from None
+
+    def as_number(self, text: str) -> float:
+        text = text.replace("\N{MINUS SIGN}", "-")
         if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-            raise InputError(f"{place}: {f'{text!r} is not a plain number' if text else 'is empty'}")
+            raise ValueError(f"{text!r} is not a plain number" if text else "is empty")
         if _MAYBE_THOUSANDS.fullmatch(text) and self._decimal_mark != text[-4]:
             whole, fraction = text[:-4], text[-3:]
-            raise InputError(
-                f"{place}: {text!r} could be {whole}{fraction} or a little over {whole}; "
+            raise ValueError(
+                f"{text!r} could be {whole}{fraction} or a little over {whole}; "
                 f"write {whole}{fraction} or {text}0"
             )
         return value
+
+    def long(self) -> "Table":
+        """A table with years down and ages across, or the reverse, as one value to a row. Others stay."""
+        wide = {name: found[1] for name in self.cells if (found := _AGE_OR_YEAR.fullmatch(name))}
+        across = "year" if all(len(label) == 4 for label in wide.values()) else "age"
+        if len(wide) < 2 or {across, "value"} & self.cells.keys() or not {"year", "age"} & self.cells.keys():
+            return self
+        cells = {name: list(column) * len(wide) for name, column in self.cells.items() if name not in wide}
+        return replace(
+            self,
+            lines=list(self.lines) * len(wide),
+            cells={
+                **cells,
+                across: [label for label in wide.values() for _ in self.lines],
+                "value": [cell for name in wide for cell in self.cells[name]],
+            },
+            headings=[name for name in wide for _ in self.lines],
+        )
 
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The mark that the file's unambiguous numbers use, or else the one that goes with its delimiter."""
         marks = {
             mark
-            for row in self.rows
-            for cell in row.cells.values()
+            for column in self.cells.values()
+            for cell in set(column)
             for mark in ".,"
             if mark in cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
         }
@@ -70,23 +113,58 @@ class Table:
         return marks.pop() if len(marks) == 1 else None
 
 
-def parse_table(file: str, text: str, expected: Collection[str]) -> Table:
+def label(cell: str, axis: str) -> str:
+    """A cell as a name on an axis. Whole numbers may come as 03 or 3.0, and the plus group as 8+."""
+    digits = cell.removesuffix(".0").removesuffix(",0").removesuffix("+" if axis == "age" else "")
+    return (
+        (digits.lstrip("0") or "0")
+        if axis in ("year", "period", "month", "age") and digits.isdigit()
+        else cell
+    )
+
+
+def column_name(header: str) -> str:
+    return re.sub(r"[\s-]+", "_", _tidy(header).lower())
+
+
+def parse_table(
+    file: str, text: str, expected: Collection[str], keep: Callable[[str], bool] | None = None
+) -> Table:
     """Read CSV with commas, semicolons or tabs. The header is the first line with an `expected` column.
 
     Only titles may stand above it. Headers lose case and outer spaces; empty rows and columns are dropped.
+    `keep` picks the columns of a file that was made for other uses too; its header needs two expected ones.
     """
-    lines = text.split("\n")
-    for start, line in enumerate(lines):
+    if (found := find_header(text, expected, 1 if keep is None else 2)) is None:
+        names = ", ".join(list(expected)[:40])
+        raise InputError(f"{file}: has no header above its rows; the columns can be {names}")
+    start, header, delimiter = found
+    wanted = keep or (lambda name: name not in REMARKS)
+    kept = {place: name for place, name in enumerate(header) if name and wanted(name)}
+    if twice := [name for name in kept.values() if header.count(name) > 1]:
+        raise InputError(f"{file}: has the column {twice[0]!r} twice")
+    body = "".join(text.split("\n", start + 1)[start + 1 :])
+    lines, rows = [], []
+    for line, cells in _rows(file, header, kept, body, delimiter, start + 1):
+        lines.append(line)
+        rows.append([cells[place] for place in kept])
+    columns = zip(*rows, strict=True) if rows else [()] * len(kept)
+    return Table(file, lines, dict(zip(kept.values(), columns, strict=True)), delimiter)
+
+
+def find_header(text: str, expected: Collection[str], least: int = 1) -> tuple[int, list[str], str] | None:
+    """The header's line from 0, its names and its delimiter."""
+    for start, line in enumerate(each.rstrip("\n") for each in io.StringIO(text)):
         delimiter = max(",;\t", key=lambda mark: sum(name in expected for name in _header(line, mark)))
         header = _header(line, delimiter)
-        if any(name in expected for name in header) and not line.startswith("#"):
+        if sum(name in expected for name in header) >= least and not line.startswith("#"):
             if sum(map(bool, header)) == 1:
                 delimiter = max(",;\t", key=line.count)
                 header = _header(line, delimiter)
-            return _body(file, header, "\n".join(lines[start + 1 :]), delimiter, start + 1)
+            return start, header, delimiter
         if re.search(r"(^|[,;\t])\s*[-+.\d]+\s*[,;\t]\s*[-+.\d]+\s*($|[,;\t])", line):
             break  # figures are no title
-    raise InputError(f"{file}: has no header above its rows; the columns can be {', '.join(expected)}")
+    return None
 
 
 def _header(line: str, delimiter: str) -> list[str]:
@@ -94,37 +172,56 @@ def _header(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         return []
-    return [re.sub(r"[\s-]+", "_", _tidy(cell).lower()) for cell in cells]
+    names = [column_name(cell) for cell in cells]
+    across = [_AGE_OR_YEAR.fullmatch(name) for name in names[1:] if name]
+    if len(across) > 1 and all(across) and re.fullmatch(r"((year|age)s?[_/\\]*){0,2}", names[0]):
+        labels = [int(found[1]) for found in across if found]
+        if labels == list(range(labels[0], labels[0] + len(labels))):  # the corner of a wide table
+            names[0] = "age" if labels[0] > 999 else "year"
+    return names
 
 
 def _tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b")
 
 
-def _body(file: str, header: list[str], text: str, delimiter: str, header_line: int) -> Table:
-    named = [name for name in header if name]
-    if twice := [name for name in named if named.count(name) > 1]:
-        raise InputError(f"{file}: has the column {twice[0]!r} twice")
+class _Tidied(dict[str, str]):
+    """Each spelling is tidied, and held in memory, once."""
+
+    def __missing__(self, cell: str) -> str:
+        self[cell] = tidy = _tidy(cell)
+        return tidy
+
+
+def _rows(
+    file: str, header: list[str], kept: Collection[int], text: str, delimiter: str, header_line: int
+) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows = []
+    tidied, named, line = _Tidied(), sum(map(bool, header)), header_line
+    unnamed = [place for place, name in enumerate(header) if not name]
+    numbered = 0 in unnamed and len(header) > 2  # R and pandas write row numbers under no header
     try:
         for raw in reader:
-            cells, line = [_tidy(cell) for cell in raw], header_line + reader.line_num
+            cells, first, line = list(map(tidied.__getitem__, raw)), line + 1, header_line + reader.line_num
             if not any(cells):
                 continue
-            if any("\n" in cell for name, cell in zip(header, cells, strict=False) if name not in REMARKS):
-                raise InputError(f"{file}, line {line}: a quotation mark is not closed")
-            if any(cell for place, cell in enumerate(cells) if place >= len(header) or not header[place]):
+            if line > first and any(
+                "\n" in cell and (place in kept or cell.count(delimiter) >= max(named - 1, 1))
+                for place, cell in enumerate(cells)
+            ):
+                raise InputError(f"{file}, line {first}: a quotation mark is not closed")
+            lone = len(cells) == 1 < named
+            cells += [""] * (len(header) - len(cells))
+            if numbered and cells[0].isdigit():
+                cells[0] = ""
+            if any(cells[len(header) :]) or any(cells[place] for place in unnamed):
                 raise InputError(
                     f"{file}, line {line}: has a cell under no header (a decimal comma, perhaps?)"
                 )
-            if len(cells) == 1 < len(named) or _TOTAL.fullmatch(next(filter(None, cells))):
+            if lone or _TOTAL.fullmatch(next(filter(None, cells), "")):
                 raise InputError(
                     f"{file}, line {line}: looks like a total or a footnote, not a row; remove it"
                 )
-            cells += [""] * (len(header) - len(cells))
-            pairs = zip(header, cells, strict=False)
-            rows.append(Row(line, {name: cell for name, cell in pairs if name and name not in REMARKS}))
+            yield line, cells
     except csv.Error as error:
         raise InputError(f"{file}, line {header_line + reader.line_num}: {error}") from None
-    return Table(file, tuple(name for name in named if name not in REMARKS), tuple(rows), delimiter)

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from abm.tables import COLUMNS
 from fleetwake.errors import InputError
 from fleetwake.files.folders import new_folder, writing
+from fleetwake.files.spreadsheets import write_csv
 from fleetwake.files.text import read_text
 from fleetwake.results import evaluation
 from fleetwake.results.about import FORMAT, About
@@ -36,11 +37,11 @@ def save(results: Results, folder: Path) -> Path:
         (draft / "summary").mkdir()
         for name, summary in _summaries(results).items():
             if len(summary):
-                _write_csv(summary, draft / "summary" / f"{name}.csv")
+                write_csv(summary, draft / "summary" / f"{name}.csv")
         for name, keys in _SUMMARIES.items():
             table = getattr(results, name).drop(columns=["replicate", "period"], errors="ignore")
             means = table.groupby(["regime", *keys], sort=False).sum() / results._about.replicates
-            _write_csv(means.reset_index(), draft / "summary" / f"{name}.csv")
+            write_csv(means.reset_index(), draft / "summary" / f"{name}.csv")
         write_files(results._scenario_files, draft / "scenario")
         (draft / "manifest.json").write_text(results._about.model_dump_json(indent=1), encoding="utf-8")
     write_report(render(results), folder / REPORT)
@@ -60,13 +61,6 @@ def _summaries(results: Results) -> dict[str, pd.DataFrame]:
 def write_report(page: str, path: Path) -> None:
     with writing(path), path.open("x", encoding="utf-8") as file:
         file.write(page)
-
-
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    """For spreadsheets: marked as UTF-8, with an apostrophe before a name that would run as a formula."""
-    text = table.select_dtypes(exclude="number").astype(str)
-    guarded = {name: text[name].str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for name in text}
-    table.assign(**guarded).to_csv(path, index=False, encoding="utf-8-sig")
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:

@@ -10,6 +10,7 @@ from typing import Any, get_origin
 from fleetwake.errors import InputError, unknown
 from fleetwake.examples import MAIN_FILE, examples
 from fleetwake.files.text import read_text
+from fleetwake.files.workbooks import file_of
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import kept_under
@@ -60,7 +61,8 @@ def with_inherited(document: dict[str, Any], path: Path, heirs: tuple[Path, ...]
         raise InputError(f"{path}: extends: {name!r} leads back to this scenario")
 
     def in_full(text: str) -> str:
-        return str(parent.parent / text) if os.path.isfile(parent.parent / text) else text  # noqa: PTH113
+        table = parent.parent / text
+        return str(table) if os.path.isfile(file_of(table)) else text  # noqa: PTH113
 
     base = with_texts(with_inherited(read_document(parent)[1], parent, heirs), in_full)
     for key in (*_NOT_INHERITED, *(["regimes"] if "regimes" in own else [])):

@@ -1,28 +1,35 @@
 """Loading a scenario."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from abm.choice.utility import Measure
 from abm.management.rule import Rule
 from abm.setup import Setup
-from fleetwake.errors import InputError, SettingError, unknown
+from fleetwake.errors import InputError, as_input_error, unknown
 from fleetwake.examples import MAIN_FILE
 from fleetwake.scenario.assembly.choices import RESERVED_TERMS
 from fleetwake.scenario.assembly.regimes import build_setups
 from fleetwake.scenario.inheritance import locate
-from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.source import Source
+from spatial.geography.sea import Sea
 
 
 class Scenario:
     """A scenario that has been checked and is ready to run. `load` makes one."""
 
     def __init__(
-        self, source: Source, document: Document, setups: Mapping[str, Setup], code: Sequence[str]
+        self,
+        source: Source,
+        terms: Mapping[str, Measure],
+        rules: Mapping[str, Iterable[Rule]],
+        sea: Sea | None = None,
     ) -> None:
-        self._source, self._document, self._setups, self._code = source, document, setups, code
+        with as_input_error(source.path):
+            document, setups, self._readings = build_setups(source, terms, sea)
+        self._source, self._document, self._setups = source, document, setups
+        self._terms, self._rules = terms, {regime: tuple(added) for regime, added in rules.items()}
         path = source.path.absolute()
         self.name: str = document.name or (path.parent.name if path.name == MAIN_FILE else path.stem)
         self.years: range = range(document.time.start, document.time.start + document.time.years)
@@ -31,6 +38,15 @@ class Scenario:
         self.stocks: tuple[str, ...] = tuple(document.stocks)
         self.fleets: tuple[str, ...] = tuple(document.fleets)
         self.regimes: tuple[str, ...] = tuple(setups)
+        self._code = [f"term {name}" for name in terms]
+        for regime, added in self._rules.items():
+            setup = self._setup(regime)
+            for rule in added:
+                if not isinstance(rule, Rule):
+                    raise InputError(f"rules: {rule!r} should be an instance of a subclass of fleetwake.Rule")
+                self._code.append(f"rule {type(rule).__name__} in {regime}")
+            regulations = replace(setup.regulations, rules=setup.regulations.rules + added)
+            setups[regime] = replace(setup, regulations=regulations)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}, {self.years[0]}-{self.years[-1]}: {', '.join(self.regimes)}>"
@@ -39,6 +55,10 @@ class Scenario:
         if regime not in self._setups:
             raise InputError(f"{self._source.path}: {unknown('regime', regime, self.regimes)}")
         return self._setups[regime]
+
+
+def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:
+    return given if isinstance(given, Scenario) else load(given)
 
 
 def load(
@@ -57,19 +77,6 @@ def load(
     path, terms = locate(source), dict(terms or {})
     if taken := RESERVED_TERMS & terms.keys():
         raise InputError(f"terms: {min(taken)!r} is a built-in term; give yours another name")
-    try:
-        files = Source(path, changes or {})
-        document, setups = build_setups(files, terms)
-    except SettingError as error:
-        raise InputError(f"{path}: {error}") from None
-    code = [f"term {name}" for name in terms]
-    scenario = Scenario(files, document, setups, code)
-    for regime, given in (rules or {}).items():
-        setup, added = scenario._setup(regime), tuple(given)
-        for rule in added:
-            if not isinstance(rule, Rule):
-                raise InputError(f"rules: {rule!r} should be an instance of a subclass of fleetwake.Rule")
-            code.append(f"rule {type(rule).__name__} in {regime}")
-        regulations = replace(setup.regulations, rules=setup.regulations.rules + added)
-        setups[regime] = replace(setup, regulations=regulations)
-    return scenario
+    with as_input_error(path):
+        files = Source.read(path, changes or {})
+    return Scenario(files, terms, rules or {})

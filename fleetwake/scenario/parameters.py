@@ -1,6 +1,7 @@
 """The one mechanism behind every parameter: a number, a list, values by name, or a table becomes an array."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from abm.fleets.vessels import Groups
 from fleetwake.errors import InputError, SettingError, unknown
+from fleetwake.files import tables
 from fleetwake.scenario.schema.section import Section, Shape
 from fleetwake.scenario.source import Source
 from spatial.arrays import Floats
@@ -51,6 +53,18 @@ class Layered:
     above: Any
 
 
+class Reading(NamedTuple):
+    """A parameter as one stock, fleet or rigging has it. An amount is per period."""
+
+    values: Floats
+    """One for each combination of names on the `axes`."""
+    axes: Sequence[str]
+    labels: Mapping[str, Sequence[str]]
+    """For all that it could vary by."""
+    owner: Mapping[str, str]
+    shape: Shape
+
+
 class _Entry(NamedTuple):
     at: Mapping[str, str]
     value: float
@@ -70,6 +84,8 @@ class Parameters:
     labels: Mapping[str, Sequence[str]]
     owner: Mapping[str, str] = field(default_factory=dict)
     groups: Groups | None = None
+    readings: dict[str, list["Reading"]] | None = None
+    """If given, it gains the parameters as they are read, by key."""
 
     def within(self, owner: Mapping[str, str], **labels: Sequence[Any]) -> "Parameters":
         named = {axis: [str(name) for name in names] for axis, names in labels.items()}
@@ -194,18 +210,21 @@ class Parameters:
 
     def _from_table(self, name: str, key: str, free: list[str], at: Mapping[str, str]) -> Iterator[_Entry]:
         try:
-            table = self.source.table(key, name, (*_ALL_AXES, "value"))
+            table = self.source.table(key, name, (*_ALL_AXES, "value")).long()
             others = [column for column in table.columns if column not in _ALL_AXES]
             amount = "value" if "value" in others or not others else others[-1]
             table.allow_only([*free, amount])
-            if amount not in table.columns or not table.rows:
+            if amount not in table.columns or not len(table):
                 raise InputError(f"{table.file}: needs a 'value' column and at least one row")
             axes = sorted(set(table.columns) - {amount}, key=[*_OWNERS, *_ORDER].index)
             valid = {axis: set(self.labels[axis]) for axis in axes}
-            for row in table:
+            rows = list(table)
+            if table.headings and "year" in axes:
+                rows = _years_of_the_run(rows, valid["year"], table.file)
+            for row in rows:
                 where = dict(at)
                 for axis in axes:
-                    where[axis] = label = _label(row.cells[axis], axis)
+                    where[axis] = label = tables.label(row.cells[axis], axis)
                     if label not in valid[axis]:
                         raise InputError(
                             f"{table.place(row, axis)}: {unknown(axis, label, self.labels[axis])}"
@@ -247,6 +266,11 @@ class Parameters:
                 if axis in varies
             }
             raise SettingError(key, f"has no value for {_describe(gap)}")
+        if self.readings is not None and entries:
+            owner = {axis: name for axis, name in self.owner.items() if axis in shape.by}
+            labels = {axis: self.labels[axis] for axis in allowed}
+            reading = Reading(values.ravel(), [axis for axis in axes if axis in varies], labels, owner, shape)
+            self.readings.setdefault(key, []).append(reading)
         return Grid(self._spread(values, axes, varies), frozenset(varies))
 
     def _spread(self, values: Floats, axes: list[str], varies: set[str]) -> Floats:
@@ -265,14 +289,19 @@ class Parameters:
         return np.array(np.broadcast_to(values, (*values.shape[:2], *rest)), order="C")
 
 
+def _years_of_the_run(rows: list[tables.Row], run: Collection[str], file: str) -> list[tables.Row]:
+    """A wide table comes from an assessment, and may well start before the run."""
+    years = [tables.label(row.cells["year"], "year") for row in rows]
+    others = {year for year in years if year.isdigit() and year not in run}
+    if others == set(years):
+        return rows
+    if others:
+        warnings.warn(f"{file}: left out {len(others)} years that are not in the run", stacklevel=1)
+    return [row for row, year in zip(rows, years, strict=True) if year not in others]
+
+
 def _stack(layers: Sequence[Sequence[_Entry]]) -> list[_Entry]:
     return [entry._replace(layer=layer) for layer, entries in enumerate(layers) for entry in entries]
-
-
-def _label(cell: str, axis: str) -> str:
-    """Whole numbers may come as 03 or 3.0, and the plus group as 8+."""
-    digits = cell.removesuffix(".0").removesuffix(",0").removesuffix("+" if axis == "age" else "")
-    return (digits.lstrip("0") or "0") if axis in (*_TIME, "age") and digits.isdigit() else cell
 
 
 def _describe(at: Mapping[str, str]) -> str:

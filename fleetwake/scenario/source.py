@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import tomlkit
@@ -13,25 +13,50 @@ from fleetwake.errors import SettingError
 from fleetwake.examples import MAIN_FILE
 from fleetwake.files.folders import slug
 from fleetwake.files.tables import Table, parse_table
-from fleetwake.files.text import read_text
+from fleetwake.files.workbooks import file_of, is_workbook, table_text
 from fleetwake.scenario.inheritance import read_document, with_inherited, with_texts
+from fleetwake.scenario.rewriting import rewritten
 
 
 class Source:
-    def __init__(self, path: Path, changes: Mapping[str, object]) -> None:
-        self.path = path
-        self._text, written = read_document(path)
+    """`own` holds the keys of the `document` that are not inherited, if any are. `text` is how it is written.
+
+    `tables` are texts that need not be read from the scenario's folder.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        document: dict[str, Any],
+        own: dict[str, Any] | None = None,
+        text: str | None = None,
+        tables: Mapping[str, str] | None = None,
+    ) -> None:
+        self.path, self.document, self._own, self._text = path, document, own, text
+        self._at_hand = tables or {}
         self._tables: dict[str, str] = {}
-        self.document = with_inherited(written, path)
-        self._own = deepcopy(written) if self.document is not written else None
+
+    @classmethod
+    def read(cls, path: Path, changes: Mapping[str, object]) -> Self:
+        text, written = read_document(path)
+        document = with_inherited(written, path)
+        own = deepcopy(written) if document is not written else None
         for key, value in changes.items():
-            _change(self.document, key, value)
-            if self._own is not None and value is not None:
-                _change(self._own, key, value)
-        if "extends" in self.document:
+            _change(document, key, value)
+            if own is not None and value is not None:
+                _change(own, key, value)
+        if "extends" in document:
             raise SettingError("extends", "can be set only in the file")
-        if changes or self.document is not written:
-            self._text = tomlkit.dumps(self.document)
+        return cls(path, document, own, None if changes or own is not None else text)
+
+    @property
+    def text(self) -> str:
+        return self._text or tomlkit.dumps(self.document)
+
+    @property
+    def tables(self) -> Mapping[str, str]:
+        """Those that have been asked for."""
+        return self._tables
 
     def disinherit(self, path: Sequence[str | int]) -> bool:
         """Drop a key that only a scenario that this one extends gave. False if it is this one's own."""
@@ -42,29 +67,32 @@ class Source:
         ):
             return False
         del value_at(self.document, path[:-1])[path[-1]]
-        self._text = tomlkit.dumps(self.document)
+        self._text = None
         return True
 
     def table(self, key: str, name: str, expected: Collection[str]) -> Table:
         """The table that the scenario names at `key`, relative to the scenario's folder."""
         path = self.path.parent / name
-        if name not in self._tables:
-            if not (name.isprintable() and len(name) < 250 and path.is_file()):
+        if name in self._at_hand:
+            self._tables[name] = self._at_hand[name]
+        elif name not in self._tables:
+            if not (name.isprintable() and len(name) < 250 and file_of(path).is_file()):
                 raise SettingError(
                     key, f"{name!r} is read as the name of a table, but there is no file {path}"
                 )
-            self._tables[name] = read_text(path)
+            self._tables[name] = table_text(path, expected)
         return parse_table(str(path), self._tables[name], expected)
 
     def files(self) -> dict[str, str]:
-        """The scenario and its tables by relative path. Tables from outside its folder are brought in."""
+        """The scenario and its tables by path. Workbooks and tables from elsewhere are brought in as CSV."""
         files: dict[str, str] = {}
-        text = self._text
+        text = self.text
         for name, table in self._tables.items():
-            files[name if stays_inside(name) else self._new_name(name, files)] = table
+            keeps_name = stays_inside(name) and not is_workbook(name)
+            files[name if keeps_name else self._new_name(name, files)] = table
         renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}
         if renamed:
-            text = tomlkit.dumps(with_texts(self.document, lambda name: renamed.get(name, name)))
+            text = rewritten(text, with_texts(self.document, lambda name: renamed.get(name, name)), {})
         return {MAIN_FILE: text} | files
 
     def _new_name(self, name: str, taken: Collection[str]) -> str:
@@ -94,36 +122,41 @@ def stays_inside(name: str) -> bool:
     return not ({"/", ".."} & set(parts) or {"\\", ":"} & set(name))
 
 
-def _change(document: dict[str, Any], key: str, value: object) -> None:
-    """Set a dotted key, or with None remove it."""
+def key_parts(key: str) -> list[str]:
     try:
         nested: Any = tomllib.loads(f"{key} = 0")
     except tomllib.TOMLDecodeError:
         raise SettingError(key, "is not a key such as 'time.years'") from None
-    table = document
-    while True:
-        [(part, nested)] = nested.items()
-        if not isinstance(nested, dict):
-            break
+    parts = []
+    while isinstance(nested, dict):
+        part, nested = next(iter(nested.items()))
+        parts.append(part)
+    return parts
+
+
+def _change(document: dict[str, Any], key: str, value: object) -> None:
+    """Set a dotted key, or with None remove it."""
+    table, (*parents, last) = document, key_parts(key)
+    for part in parents:
         table = table.setdefault(part, {})
         if not isinstance(table, dict):
             raise SettingError(
                 key, f"cannot be set, because {part!r} is not a table of keys; replace it whole"
             )
     if value is not None:
-        table[part] = _plain(value, key)
-    elif table.pop(part, None) is None:
+        table[last] = plain(value, key)
+    elif table.pop(last, None) is None:
         raise SettingError(key, "cannot be removed, because it is not set")
 
 
-def _plain(value: Any, key: str) -> Any:
+def plain(value: Any, key: str) -> Any:
     """A Python value as TOML would give it."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {str(name): _plain(each, key) for name, each in value.items()}
+        return {str(name): plain(each, key) for name, each in value.items()}
     if isinstance(value, list | tuple | range):
-        return [_plain(each, key) for each in value]
+        return [plain(each, key) for each in value]
     if isinstance(value, Path):
         return str(value.absolute())
     if not isinstance(value, str | int | float):

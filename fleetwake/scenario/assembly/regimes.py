@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from fleetwake.scenario.assembly.overrides import OVERRIDES, with_overrides
 from fleetwake.scenario.assembly.regulations import build_regulations, with_enforcement, with_legal_mesh
 from fleetwake.scenario.assembly.sea import build_sea
 from fleetwake.scenario.assembly.stocks import build_stock
-from fleetwake.scenario.parameters import Parameters
+from fleetwake.scenario.parameters import Parameters, Reading
 from fleetwake.scenario.schema.document import FORMAT, Document
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.schema.section import IdleSettingError
@@ -36,17 +36,24 @@ class Unregulated:
     management_cost: Floats
 
 
-def build_setups(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, dict[str, Setup]]:
-    """An inherited setting that the scenario leaves with no effect is dropped."""
+class Built(NamedTuple):
+    document: Document
+    setups: dict[str, Setup]
+    readings: dict[str, list[Reading]]
+    """The parameters of the stocks, fleets and economy, before any override."""
+
+
+def build_setups(source: Source, measures: Mapping[str, Measure], sea: Sea | None = None) -> Built:
+    """An inherited setting that the scenario leaves with no effect is dropped. A `sea` saves charting it."""
     while True:
         try:
-            return _build(source, measures)
+            return _build(source, measures, sea)
         except IdleSettingError as error:
             if not source.disinherit(error.path):
                 raise
 
 
-def _build(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, dict[str, Setup]]:
+def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None) -> Built:
     version = source.document.get("format")
     if type(version) is int and version > FORMAT:
         raise SettingError(
@@ -60,8 +67,9 @@ def _build(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, d
         period=range(1, time.periods + 1),
         **{axis: list(getattr(document, f"{axis}s")) for axis in ("area", "port", "stock", "fleet")},
     )
-    sea = build_sea(document)
-    base = _unregulated(document, parameters, sea, measures)
+    sea = charted or build_sea(document)
+    readings: dict[str, list[Reading]] = {}
+    base = _unregulated(document, replace(parameters, readings=readings), sea, measures)
     setups = {}
     for name, regime in (document.regimes or {"base": Regime()}).items():
         setup = base
@@ -91,7 +99,7 @@ def _build(source: Source, measures: Mapping[str, Measure]) -> tuple[Document, d
             setup.management_cost,
         )
     refuse_idle_in_all(document, list(setups.values()))
-    return document, setups
+    return Built(document, setups, readings)
 
 
 def _parse(raw: dict[str, Any]) -> Document:

@@ -13,7 +13,7 @@ from spatial.geography.sea import Area, Port, Sea
 
 def build_sea(document: schema.Document) -> Sea:
     names = list(document.areas)
-    outlines = {name: shape for name, area in document.areas.items() if (shape := _outline(area)) is not None}
+    outlines = {name: shape for name, area in document.areas.items() if (shape := outline(area)) is not None}
     _refuse_overlaps(outlines, document)
     ports = [_port(name, port, names) for name, port in document.ports.items()]
     land: BaseGeometry = shapely.Polygon()
@@ -38,7 +38,7 @@ def build_sea(document: schema.Document) -> Sea:
     return Sea(areas, ports, land)
 
 
-def _outline(area: schema.Area) -> BaseGeometry | None:
+def outline(area: schema.Area) -> BaseGeometry | None:
     if area.rectangles:
         area.refuse(["polygon"], "beside rectangles")
         try:

@@ -94,7 +94,7 @@ class Section(BaseModel):
         return next(item for item in cls.model_fields[name].metadata if isinstance(item, Shape))
 
     def key(self, name: str = "") -> str:
-        return _key((*self._path, name))
+        return dotted((*self._path, name))
 
     def path(self, *parts: str | int) -> Path:
         return (*self._path, *parts)
@@ -120,7 +120,7 @@ class Section(BaseModel):
 
 class IdleSettingError(SettingError):
     def __init__(self, path: Path, problem: str) -> None:
-        super().__init__(_key(path), problem)
+        super().__init__(dotted(path), problem)
         self.path = path
 
 
@@ -138,7 +138,7 @@ def sections_in(annotation: object) -> Iterator[type[Section]]:
         yield from sections_in(argument)
 
 
-def _key(path: Path) -> str:
+def dotted(path: Path) -> str:
     return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path if part != "")[
         1:
     ]
@@ -156,9 +156,9 @@ def _learn_paths(value: object, path: Path) -> None:
 
 def _explain(failure: ValidationError, path: Path) -> SettingError:
     error = failure.errors()[0]
-    key, cause = _key((*path, *error["loc"])), error.get("ctx", {}).get("error")
+    key, cause = dotted((*path, *error["loc"])), error.get("ctx", {}).get("error")
     if isinstance(cause, _UnknownKeyError):
-        return SettingError(_key((*path, *error["loc"], cause.key)), str(cause))
+        return SettingError(dotted((*path, *error["loc"], cause.key)), str(cause))
     if error["type"] == "missing":
         return SettingError(key, "is missing")
     if error["type"] == "too_short":

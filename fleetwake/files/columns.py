@@ -1,0 +1,102 @@
+"""Whole columns of a table of observations, which may have gaps. An error names the first cell at fault."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from fleetwake.errors import InputError, unknown
+from fleetwake.files.dates import DateOrder, order_shown, parse_date, parse_time
+from fleetwake.files.tables import MISSING, Table, label
+from spatial.arrays import Floats
+from spatial.geography.rectangles import rectangle
+
+
+def fail(table: Table, index: int, column: str | None, problem: str) -> NoReturn:
+    raise InputError(f"{table.place(table.row(index), column)}: {problem}")
+
+
+def refuse(table: Table, wrong: Any, column: str | None, problem: str) -> None:
+    if np.any(wrong):
+        index = int(np.argmax(wrong))
+        fail(table, index, column, f"{table.cells[column][index]!r} {problem}" if column else problem)
+
+
+def parsed(table: Table, column: str, parse: Callable[[str], Any], gap: Any = None) -> Any:
+    """Each spelling is parsed once."""
+    codes, spellings = pd.factorize(np.array(table.cells[column], dtype=object))
+    values = np.empty(len(spellings), dtype=object)
+    for code, text in enumerate(spellings):
+        try:
+            values[code] = gap if text.lower() in MISSING else parse(text)
+        except ValueError as error:
+            fail(table, int((codes == code).argmax()), column, str(error))
+    return values[codes]
+
+
+def texts(table: Table, column: str) -> Any:
+    """A gap is an empty text."""
+    return parsed(table, column, str, "")
+
+
+def names(table: Table, axis: str, valid: Iterable[object]) -> Any:
+    """A column in which every cell is one of these, in any letter case."""
+    known = list(dict.fromkeys(map(str, valid)))
+    spellings = {name.casefold(): name for name in known} | dict(zip(known, known, strict=True))
+    cells = [label(cell, axis) for cell in table.cells[axis]]
+    found = [spellings.get(cell, spellings.get(cell.casefold())) for cell in cells]
+    if None in found:
+        fail(table, index := found.index(None), axis, unknown(axis, cells[index], known))
+    return np.array(found, dtype=object)
+
+
+def numbers(table: Table, column: str, low: float = 0.0, high: float = np.inf) -> Floats:
+    values: Floats = parsed(table, column, table.as_number, np.nan).astype(float)
+    limits = f"at least {low:g}" if high == np.inf else f"from {low:g} to {high:g}"
+    refuse(table, (values < low) | (values > high), column, f"should be {limits}")
+    return values
+
+
+def date_order(table: Table, columns: Iterable[str], given: DateOrder | None) -> DateOrder | None:
+    return given or order_shown({cell for column in columns for cell in table.cells[column]})
+
+
+def dates(table: Table, column: str, order: DateOrder | None) -> pd.Series:
+    moments = parsed(table, column, lambda text: np.datetime64(parse_date(text, order), "s"))
+    return pd.Series(moments.astype("datetime64[s]"))
+
+
+def times(table: Table, column: str) -> pd.Series:
+    spans = parsed(table, column, lambda text: np.timedelta64(parse_time(text), "s"))
+    return pd.Series(spans.astype("timedelta64[s]"))
+
+
+def rectangles(table: Table, column: str) -> tuple[Any, int]:
+    """ICES codes, and how many of them a spreadsheet had made numbers of, as it does 3700000 of 37E5.
+
+    4000000 was 40E5 or 04E6, which lie 2,000 km apart. The one near the file's other rectangles is taken.
+    """
+    rows = [int(cell[:2]) for cell in set(table.cells[column]) if re.fullmatch(r"\d\d[A-Za-z]\d", cell)]
+    restored = set()
+
+    def code(text: str) -> str:
+        text = re.sub(r"\s|^'", "", text).upper()
+        if not re.fullmatch(r"\d\d[A-Z]\d", text) and re.fullmatch(r"[\d.,]+(E\+?\d\d?)?", text, re.ASCII):
+            value = float(text.replace(",", "")) if text.count(",") > 1 else table.as_number(text)
+            were = [f"{row:02}E{d}" for d in range(10) for row in range(1, 100) if row * 10**d == value]
+            if len(were) > 1 and rows:
+                were = [each for each in were if min(abs(int(each[:2]) - row) for row in rows) < 5] or were
+            if len(were) > 1:
+                raise ValueError(
+                    f"{text!r} is a spreadsheet's number for {' or '.join(were)}; write the code"
+                )
+            if were and value > 99:
+                restored.add(text)
+                return were[0]
+        rectangle(text)
+        return text
+
+    codes = parsed(table, column, code, "")
+    return codes, sum(cell.upper() in restored for cell in table.cells[column]) if restored else 0

@@ -1,0 +1,89 @@
+"""Dates and times, however they are spelled."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+DateOrder = Literal["day_first", "month_first"]
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME = r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
+_WITH_TIME = re.compile(rf"(.+?)(?:(?:t|,? +)({_TIME}))?", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.ASCII)
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
+_MONTH = r"(?P<month>[a-z]{3})[a-z]*\.?"
+_NAMED = [
+    re.compile(rf"(?:[a-z]+day,? )?{first}[- /]?{second},?[- /]?(?P<year>\d{{4}}|\d\d)", re.ASCII)
+    for first, second in ((_DAY, _MONTH), (_MONTH, _DAY))
+]
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
+_SPREADSHEET_ORIGIN = datetime.datetime(1899, 12, 30)
+
+
+def order_shown(texts: Iterable[str]) -> DateOrder | None:
+    """The order that dates such as 13/01/2019 give away. With dots, the day comes first."""
+    shown: set[DateOrder] = set()
+    dotted = False
+    for text in texts:
+        whole = _WITH_TIME.fullmatch(text.lower())
+        if (found := whole and _YEAR_LAST.fullmatch(whole[1])) and (len(found[4]) == 4 or found[2] == "."):
+            dotted |= found[2] == "."
+            if max(int(found[1]), int(found[3])) > 12:
+                shown.add("day_first" if int(found[1]) > 12 else "month_first")
+    return shown.pop() if len(shown) == 1 else "day_first" if dotted and not shown else None
+
+
+def parse_date(text: str, order: DateOrder | None) -> datetime.datetime:
+    """A time zone is passed over. Raises ValueError with the cause."""
+    if _SERIAL.fullmatch(text):
+        return _SPREADSHEET_ORIGIN + datetime.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+    whole = _WITH_TIME.fullmatch(text.lower())
+    try:
+        parts = _year_month_day(whole[1], order) if whole else None
+        if whole and parts:
+            return datetime.datetime(*parts) + parse_time(whole[2] or "0:00")
+    except _AmbiguousError:
+        raise ValueError(
+            f'{text!r} could be several dates; write it as 2019-12-31, or set dates = "day_first" or '
+            '"month_first"'
+        ) from None
+    except ValueError:
+        pass
+    raise ValueError(f"{text!r} is not a date such as 2019-12-31")
+
+
+def parse_time(text: str) -> datetime.timedelta:
+    """The time of day, also as a spreadsheet's fraction of a day."""
+    if re.fullmatch(r"0([.,]\d{3,})?", text, re.ASCII):
+        return datetime.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+    if not (found := re.fullmatch(_TIME, text.lower(), re.ASCII)) or int(found[1]) > 24 or int(found[2]) > 59:
+        raise ValueError(f"{text!r} is not a time such as 17:30")
+    hour = int(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else int(found[1])
+    return datetime.timedelta(hours=hour, minutes=int(found[2]), seconds=int(found[3] or 0))
+
+
+class _AmbiguousError(ValueError):
+    pass
+
+
+def _year_month_day(text: str, order: DateOrder | None) -> tuple[int, int, int] | None:
+    if found := _YEAR_FIRST.fullmatch(text):
+        return int(found[1]), int(found[2] or found[4]), int(found[3] or found[5])
+    if found := _YEAR_LAST.fullmatch(text):
+        first, second = int(found[1]), int(found[3])
+        if order is None and (first != second or len(found[4]) == 2):
+            raise _AmbiguousError
+        return (
+            (_year(found[4]), first, second) if order == "month_first" else (_year(found[4]), second, first)
+        )
+    for pattern in _NAMED:
+        if found := pattern.fullmatch(text):
+            return _year(found["year"]), _MONTHS.index(found["month"]) + 1, int(found["day"])
+    return None
+
+
+def _year(digits: str) -> int:
+    """Two digits stand for 1969 to 2068."""
+    return int(digits) if len(digits) == 4 else 1969 + (int(digits) - 69) % 100

@@ -1,0 +1,33 @@
+"""What was left out or filled in on the way, to be shown to the user."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+class Notes(list[str]):
+    def add(self, note: str) -> None:
+        if note not in self:
+            self.append(note)
+
+    def tally(self, file: object, which: Any, what: str) -> None:
+        """Note how many rows `which` marks, if any."""
+        if found := int(np.sum(which)):
+            self.add(f"{file}: {found:,} of {len(which):,} rows {what}")
+
+    def leave_out(self, file: object, rows: pd.DataFrame, which: Any, reason: str) -> pd.DataFrame:
+        """The other rows. All have a `line`, which several may share; 0 if they are sums, or cells."""
+        if np.any(which):
+            lines = rows.line[which]
+            if lines.any():
+                counted = f"{lines.nunique():,} of {rows.line.nunique():,} rows"
+                self.add(f"{file}: left out {counted} {reason}, the first on line {lines.min()}")
+            else:
+                self.add(f"{file}: left out {len(lines):,} of {len(rows):,} values {reason}")
+        return rows[~np.asarray(which)]
+
+    def warn(self) -> None:
+        for note in self:
+            warnings.warn(note, stacklevel=3)

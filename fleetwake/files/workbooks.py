@@ -1,0 +1,96 @@
+"""A table's text, from a CSV file or from a sheet of a workbook. `book.xlsx#2019` names the sheet."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+from fleetwake.errors import InputError, unknown
+from fleetwake.files.tables import Table, find_header, parse_table
+from fleetwake.files.text import read_text
+
+_WORKBOOK = re.compile(r"(.*\.xls[xm])(?:#(.+))?", re.IGNORECASE | re.DOTALL)
+
+
+def is_workbook(name: str) -> bool:
+    return bool(_WORKBOOK.fullmatch(name))
+
+
+def file_of(path: Path) -> Path:
+    """The path less any sheet."""
+    return path.with_name(found[1]) if (found := _WORKBOOK.fullmatch(path.name)) else path
+
+
+def read_table(path: Path, expected: Collection[str], keep: Callable[[str], bool] | None = None) -> Table:
+    return parse_table(str(path), table_text(path, expected), expected, keep)
+
+
+def table_text(path: Path, expected: Collection[str]) -> str:
+    """CSV, with a line for each row of a sheet. Of several sheets, the only one with an `expected` column."""
+    if not (found := _WORKBOOK.fullmatch(path.name)):
+        return read_text(path)
+    sheets = _sheets(file_of(path), found[2])
+    tables = [name for name, text in sheets.items() if find_header(text, expected)]
+    if len(tables) > 1:
+        raise InputError(
+            f"{path}: has tables on the sheets {', '.join(tables)}; name one, as in '{path.name}#{tables[0]}'"
+        )
+    return sheets[tables[0]] if tables else ""
+
+
+def _sheets(path: Path, only: str | None) -> dict[str, str]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(), path.open("rb") as file:
+            warnings.simplefilter("ignore")  # about styles
+            values, formulas = (
+                openpyxl.load_workbook(file, read_only=True, data_only=cached) for cached in (True, False)
+            )
+            names = [sheet.title for sheet in values.worksheets]
+            if only is not None and only not in names:
+                raise InputError(f"{path}: {unknown('sheet', only, names)}")
+            return {name: _text(path, values[name], formulas[name]) for name in ([only] if only else names)}
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook fails in many ways
+        cause = getattr(error, "strerror", None) or f"it is not a sound xlsx workbook ({error})"
+        raise InputError(f"{path}: cannot be read: {cause}") from None
+
+
+def _text(path: Path, values: Any, formulas: Any) -> str:
+    values.reset_dimensions()  # some programs record a wrong size, which would cut rows off
+    formulas.reset_dimensions()
+    text, uncomputed = io.StringIO(), set()
+    writer = csv.writer(text, lineterminator="\n")
+    for row in values.iter_rows():
+        cells = [_cell(cell.value) for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        writer.writerow(cells)
+        uncomputed |= {cell.coordinate for cell in row if _may_be_uncomputed(cell)}
+    for row in formulas.iter_rows() if uncomputed else ():
+        for cell in row:
+            if cell.data_type == "f" and cell.coordinate in uncomputed:
+                raise InputError(
+                    f"{path}, sheet {values.title!r}, cell {cell.coordinate}: its formula has no stored "
+                    "result; open the workbook in a spreadsheet program, and save it"
+                )
+    return text.getvalue()
+
+
+def _may_be_uncomputed(cell: Any) -> bool:
+    return cell.value is None and cell.data_type == "n" and hasattr(cell, "coordinate")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        return text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text))  # never to be taken for thousands
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return "" if value is None else " ".join(str(value).replace("\xa0", " ").splitlines())
