@@ -45,14 +45,22 @@ class Expectations:
     def beliefs(self) -> tuple[Floats, Ints]:
         """The beliefs, and the holder whose beliefs each vessel acts on."""
         vessels = self._fleet.vessels
-        if self._key not in self._store:
-            first = self._truth() * self._learning.first_guess
-            self._store[self._key] = first[vessels.group] if self._own else first
+        if not self.has_beliefs:
+            self.believe(self._fleet.true_rates() * self._learning.first_guess)
         table = self._store[self._key]
         if self._learning.source == "truth":
-            variance, table = table[:, VARIANCE], self._truth()
+            variance, table = table[:, VARIANCE], _as_beliefs(self._fleet.true_rates())
             table[:, VARIANCE] = variance
         return table, np.arange(len(vessels)) if self._own else vessels.group
+
+    @property
+    def has_beliefs(self) -> bool:
+        return self._key in self._store
+
+    def believe(self, rates: Floats) -> None:
+        """Start this period's beliefs from these catch rates, by (group, quantity, cell)."""
+        first = _as_beliefs(rates)
+        self._store[self._key] = first[self._fleet.vessels.group] if self._own else first
 
     def learn(self, visits: Visits, rates: Floats) -> None:
         """Take in a period's catch rates, which are by (group, quantity, cell)."""
@@ -85,16 +93,16 @@ class Expectations:
     def _store(self) -> dict[object, Floats]:
         return self._fleet.vessels.memory if self._own else self._shared
 
-    def _truth(self) -> Floats:
-        rates = self._fleet.true_rates()
-        return np.stack([rates[:, LANDED], rates[:, VALUE], np.zeros_like(rates[:, VALUE])], axis=1)
-
     def _seen_by(self, pool: Ints, visits: Visits) -> Floats:
         """The chance that anyone in a group's pool fished each cell, by (group, cell)."""
         vessels = self._fleet.vessels
         nobody = np.ones((pool.max() + 1, math.prod(self._fleet.cells)))
         _rule_out(nobody, pool[vessels.group], vessels.weight, visits.vessel, visits.cell, visits.presence)
         return 1 - nobody[pool]
+
+
+def _as_beliefs(rates: Floats) -> Floats:
+    return np.stack([rates[:, LANDED], rates[:, VALUE], np.zeros_like(rates[:, VALUE])], axis=1)
 
 
 @kernel

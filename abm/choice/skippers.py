@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from abm.choice import logit
+from abm.choice.coefficients import Coefficient, Doubt, shifted
 from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
@@ -39,9 +40,18 @@ class Behaviour:
     learning: Learning
     trips: Varying
     """How many trips the available days make, by (year, period, group); at least 1."""
+    doubt: Doubt | None = None
 
     def planner(self, fleet: Fleet) -> Skippers:
-        return Skippers(fleet, self)
+        errors = self.doubt.draw(fleet.draws, fleet.name) if self.doubt and fleet.draws.random else []
+        return Skippers(fleet, self.shifted(errors, fleet) if errors else self)
+
+    def shifted(self, shifts: Sequence[tuple[Coefficient, float]], fleet: Fleet) -> Behaviour:
+        def moved(decision: str, alternatives: Sequence[str]) -> Utility:
+            own = [shift for shift in shifts if shift[0].decision == decision]
+            return shifted(getattr(self, decision), own, alternatives, fleet.clock.periods)
+
+        return replace(self, area=moved("area", fleet.areas), rigging=moved("rigging", fleet.riggings))
 
 
 class Skippers:
@@ -62,13 +72,14 @@ class Skippers:
 
         `lawless` is what would be open but for the closures, if they may be broken.
         """
-        lawful = self._choice(open)
+        lawful = self.choice(open)
         if lawless is None or self._behaviour.trespass is None:
             return self._visits(lawful)
-        obeying, tempted = self._visits(lawful), self._visits(self._choice(lawless, lawful.below))
+        obeying, tempted = self._visits(lawful), self._visits(self.choice(lawless, lawful.below))
         return TrespassChoice(self._behaviour.trespass, lawful).visits(obeying, tempted)
 
-    def _choice(self, open: Bools, like: RiggingChoice | None = None) -> AreaChoice:
+    def choice(self, open: Bools, like: RiggingChoice | None = None) -> AreaChoice:
+        """The choice of area as the vessels now see it, with that of rigging `below`."""
         rigging = RiggingChoice(self, self._behaviour.rigging, open)
         if like:
             rigging.share_prospects(like)

@@ -60,7 +60,7 @@ class Choice:
         """Constants plus terms times coefficients, by (vessel, alternative). Sparre 2008, eq. C.7.1.5."""
         total = self._utility.constants.at(self.clock).take(self.vessels.group, axis=0)
         for name in self._utility.terms:
-            self._add(total, name, self._measure(name))
+            self._add(total, name, self.measure(name))
         return total
 
     def _add(self, total: Floats, name: str, values: Floats) -> None:
@@ -78,7 +78,8 @@ class Choice:
             purpose, lambda: ndtri(spread_evenly(purpose, vessels.key[: vessels.founders]))[vessels.founder]
         )
 
-    def _measure(self, name: str) -> Floats:
+    def measure(self, name: str) -> Floats:
+        """The values of one of the utility's terms."""
         measure = self._utility.terms[name].measure
         if measure is None and name not in CHARACTERISTICS:
             built_in: Floats = getattr(self, name)

@@ -68,6 +68,8 @@ class About(BaseModel):
     scenario_files: list[str]
     management_tables: bool = False
     """Whether the folder has the tables of books, quotas and perceptions."""
+    draws_coefficients: bool = False
+    """Whether replicates draw some fleet's coefficients from their covariance."""
     regimes: dict[str, Regime]
     stocks: dict[str, Stock]
     fleets: dict[str, Fleet]
@@ -116,6 +118,8 @@ def describe(
         user_code=list(scenario._code),
         scenario_files=list(scenario._source.files()),
         management_tables=True,
+        draws_coefficients=mode == "agents"
+        and any(getattr(f.behaviour, "doubt", None) for f in first.fleets),
         regimes=regimes,
         stocks={
             stock.name: Stock(

@@ -93,6 +93,7 @@ CHANGES = {
     "Rigging.areas": ((f"{BOATS}.riggings.net.areas", ["far"]),),
     "AreaChoice.start_shares": ((f"{BOATS}.choice.area.start_shares", {"far": 1}),),
     "RiggingChoice.start_shares": ((f"{BOATS}.choice.rigging.start_shares", {"trawl": 1}),),
+    "Choices.covariance": ((f"{BOATS}.choice.covariance", "covariance.csv"),),
     "Expectations.source": ((f"{BOATS}.expectations.source", "port"),),
     "Expectations.seasonal": ((f"{BOATS}.expectations.seasonal", False),),
     "Turnover.every": ((f"{BOATS}.turnover.every", "period"),),

@@ -16,6 +16,7 @@ from abm.fleets.vessels import Vessels
 from abm.management.capacity import CAPACITIES, Cap
 from fleetwake.errors import unknown
 from fleetwake.scenario.assembly.capacity import from_second_year
+from fleetwake.scenario.assembly.covariance import build_doubt
 from fleetwake.scenario.parameters import Grid, Parameters, as_shares, known_names
 from fleetwake.scenario.schema import choices as schema
 from fleetwake.scenario.schema.fleets import Fleet
@@ -23,7 +24,7 @@ from fleetwake.scenario.schema.section import Section
 from spatial.arrays import Floats
 from spatial.clock import Varying
 
-_KINDS: dict[str, type[Choice]] = {"go": GoChoice, "area": AreaChoice, "rigging": RiggingChoice}
+KINDS: dict[str, type[Choice]] = {"go": GoChoice, "area": AreaChoice, "rigging": RiggingChoice}
 BUILT_IN_TERMS = {
     *GoChoice.TERMS,
     *AreaChoice.TERMS,
@@ -33,7 +34,7 @@ BUILT_IN_TERMS = {
 }
 RESERVED_TERMS = BUILT_IN_TERMS - {*RECALLED, "gain", "expected_fine", "detection"}
 """A user's term may take any other name, and then stands in for the built-in one."""
-_BELIEVED = {"value_per_day", "profit_per_day", "risk", "closed_value", "gain"}
+BELIEVED = {"value_per_day", "profit_per_day", "risk", "closed_value", "gain"}
 
 
 class ChoiceBuilder:
@@ -44,18 +45,18 @@ class ChoiceBuilder:
 
     def behaviour(self, max_days: Varying) -> Behaviour:
         fleet, given = self._fleet, self._fleet.expectations
-        decisions = {name: decision for name in _KINDS if (decision := getattr(fleet.choice, name))}
+        decisions = {name: decision for name in KINDS if (decision := getattr(fleet.choice, name))}
         utilities = {
-            name: self._utility(decision, name, _KINDS[name].TERMS) for name, decision in decisions.items()
+            name: self._utility(decision, name, KINDS[name].TERMS) for name, decision in decisions.items()
         }
         if trespass := fleet.choice.trespass:
             utilities["trespass"] = self._utility(trespass, "trespass", TrespassChoice.TERMS)
         if (effort := fleet.ad_hoc.effort) and fleet.choice.go:
             fleet.ad_hoc.fail("effort", "conflicts with choice.go, for both set the days at sea; keep one")
         used = {term for utility in utilities.values() for term in utility.terms}
-        if not used & {*_BELIEVED, "tradition", "habit", *self._measures}:
+        if not used & {*BELIEVED, "tradition", "habit", *self._measures}:
             fleet.refuse(["expectations"], "because no term draws on experience")
-        if not used & {*_BELIEVED, *self._measures}:
+        if not used & {*BELIEVED, *self._measures}:
             given.refuse(["source", "learning", "hearsay", "first_guess"], "because no term uses a belief")
         if given.source == "truth" and not used & {"risk", *self._measures}:
             given.refuse(["learning"], "with the source 'truth', unless risk is a term")
@@ -77,6 +78,7 @@ class ChoiceBuilder:
             trips=Varying(
                 np.maximum(np.rint(max_days.values / self._parameters.read(fleet, "trip_days").fixed), 1)
             ),
+            doubt=build_doubt(fleet.choice, utilities, self._parameters),
         )
 
     def turnover(self, name: str, groups: int) -> TurnoverRules | None:

@@ -90,6 +90,9 @@ class Choices(Section):
     withdrawal: Offer | None = None
     attrition: Offer | None = None
     investment: Offer | None = None
+    covariance: str | None = setting(
+        "A table of the covariance of the area and rigging coefficients. Each replicate then draws its own."
+    )
 
 
 class EffortThumb(Section):
