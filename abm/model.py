@@ -10,7 +10,7 @@ from abm.assessment.logbooks import Logbooks
 from abm.fleets.fleet import Fleet
 from abm.fleets.planning import make_plan
 from abm.fleets.renewal import Renewal
-from abm.harvest import Harvest
+from abm.harvest import Harvest, Haul
 from abm.management.manager import Manager
 from abm.quotas.quotas import Quotas
 from abm.setup import Setup
@@ -35,6 +35,8 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         self.quotas = Quotas(regulations, self.harvest, self.logbooks, self.clock)
         self.manager = Manager(regulations, self.harvest, self.logbooks, self.quotas, self.clock, draws)
         self.rules = self.manager.standing
+        self.haul: Haul | None = None
+        """That of the last period."""
         self._vessel_agents: dict[tuple[str, int], Vessel] = {}
         self._has_agents = False
 
@@ -51,7 +53,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
             self.rules = self.manager.decide()
         self.quotas.announce()
         plans = [make_plan(fleet, self.rules) for fleet in self.fleets.values()]
-        haul = self.quotas.limit(self.harvest.attempt(plans))
+        self.haul = haul = self.quotas.limit(self.harvest.attempt(plans))
         self.logbooks.write(haul)
         for fleet, plan, catch in zip(self.fleets.values(), haul.plans, self.harvest.take(haul), strict=True):
             fleet.settle(plan, catch)

@@ -19,15 +19,23 @@ if TYPE_CHECKING:
     from fleetwake.results.tables import Results
     from fleetwake.running import run
     from fleetwake.scenario.loading import Scenario, load
+    from fleetwake.study.building import build
+    from fleetwake.study.calibrating import calibrate
+    from fleetwake.study.estimates import Estimates
+    from fleetwake.study.fitting import fit
 
 __all__ = [
     "ChoiceFit",
+    "Estimates",
     "FisheryModel",
     "InputError",
     "Results",
     "Rule",
     "Scenario",
     "Vessel",
+    "build",
+    "calibrate",
+    "fit",
     "fit_choices",
     "fit_curve",
     "load",
@@ -42,11 +50,15 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "ChoiceFit": "fleetwake.fitting.choices",
+    "Estimates": "fleetwake.study.estimates",
     "FisheryModel": "fleetwake.model",
     "Results": "fleetwake.results.tables",
     "Rule": "abm.management.rule",
     "Scenario": "fleetwake.scenario.loading",
     "Vessel": "abm.agents",
+    "build": "fleetwake.study.building",
+    "calibrate": "fleetwake.study.calibrating",
+    "fit": "fleetwake.study.fitting",
     "fit_choices": "fleetwake.fitting.choices",
     "fit_curve": "fleetwake.fitting.curves",
     "load": "fleetwake.scenario.loading",

@@ -3,7 +3,7 @@
 import shlex
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, cast
@@ -119,15 +119,16 @@ def new(
     ),
     example: Annotated[
         str,
-        typer.Option(help="The example to start from, such as starter, two-grounds or baltic-cod."),
+        typer.Option(help="The example to start from, such as starter, own-data or baltic-cod."),
     ] = "starter",
 ) -> None:
     """Write a commented scenario to edit."""
-    from fleetwake.examples import copy_example
+    from fleetwake.examples import OWN_DATA, copy_example
 
     with _plain_errors():
         path = copy_example(example, folder)
-        typer.echo(f"Wrote {path}. Edit it, and then: fleetwake run {shlex.quote(str(folder))}")
+        command = ["build", path, folder / "study.toml"] if example == OWN_DATA else ["run", folder]
+        typer.echo(f"Wrote {path}. Edit it, and then: fleetwake {shlex.join(map(str, command))}")
 
 
 @app.command()
@@ -161,3 +162,50 @@ def report(folder: Annotated[Path, typer.Argument(help="A results folder.")]) ->
         page, path = render(fleetwake.open_results(folder)), unused(folder / REPORT)
         write_report(page, path)
         typer.echo(f"Report: {path.absolute()}")
+
+
+StudyArgument = Annotated[Path, typer.Argument(help="A TOML file that names the data.")]
+NewFolder = Annotated[Path | None, typer.Option(help="A new or empty folder for the new scenario.")]
+
+
+@app.command()
+def build(
+    outline: Annotated[str, typer.Argument(help="A scenario that needs only its time and areas.")],
+    study: StudyArgument,
+    out: NewFolder = None,
+) -> None:
+    """Make a scenario from a logbook, a register and stock files."""
+    _estimate(fleetwake.build, outline, study, out or unused(Path("built")))
+
+
+@app.command()
+def fit(
+    scenario: ScenarioArgument,
+    study: Annotated[Path, typer.Argument(help="A study file, a logbook, or a table of effort.")],
+    out: NewFolder = None,
+) -> None:
+    """Estimate how vessels choose area and rigging."""
+    _estimate(fleetwake.fit, scenario, study, out or unused(Path("fitted")))
+
+
+@app.command()
+def calibrate(scenario: ScenarioArgument, study: StudyArgument, out: NewFolder = None) -> None:
+    """Tune a scenario to observed landings, effort and stocks."""
+    _estimate(fleetwake.calibrate, scenario, study, out or unused(Path("calibrated")))
+
+
+def _estimate(
+    step: "Callable[[str, Path], fleetwake.Estimates]", scenario: str, study: Path, out: Path
+) -> None:
+    from rich.console import Console
+
+    from fleetwake.report.console import print_estimates
+    from fleetwake.study.estimates import PAGE
+
+    with _plain_errors():
+        require_vacant(out)
+        with Console(stderr=True).status("Estimating"):
+            estimates = step(scenario, study)
+        print_estimates(estimates, Console(highlight=False))
+        folder = estimates.save(_still_vacant(out))
+        typer.echo(f"Scenario: {folder}\nDiagnostics: {(folder / PAGE).absolute()}")

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
+
+import numpy as np
 
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
@@ -40,13 +43,14 @@ def month_spans(months: Iterable[int]) -> tuple[Span, ...]:
     return tuple(spans)
 
 
+def moment_of(month: Any, days: Any) -> Any:
+    """The fraction of the year that has passed so many days into a month (1 to 12). Takes arrays too."""
+    return (month - 1 + np.minimum(days / np.take(DAYS_IN_MONTH, month - 1), 1)) / 12
+
+
 def date_spans(first: tuple[int, int], last: tuple[int, int]) -> tuple[Span, ...]:
     """From one (month, day) to another, both included, over New Year if `last` comes before `first`."""
-
-    def after(month: int, days: int) -> float:
-        return (month - 1 + min(days / DAYS_IN_MONTH[month - 1], 1)) / 12
-
-    start, end = after(first[0], first[1] - 1), after(*last)
+    start, end = float(moment_of(first[0], first[1] - 1)), float(moment_of(*last))
     return ((start, end),) if first <= last else ((0.0, end), (start, 1.0))
 
 

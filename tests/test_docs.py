@@ -6,6 +6,8 @@ import pytest
 
 import fleetwake
 from abm.tables import COLUMNS
+from calibration.observation import AXES
+from fleetwake.files.logbooks import FIELDS
 from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
 from tools import scenario_keys
 
@@ -21,6 +23,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text(page), re.S)
 
 
+@pytest.mark.filterwarnings("ignore:.*left out")
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
 def test_the_python_on_a_page_runs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -43,8 +46,18 @@ def test_the_management_shown_runs(tmp_path):
     assert results.quotas.lease_price.max() > 0
 
 
-def test_the_key_reference_is_current():
-    assert text("scenario-keys.md") == scenario_keys.page(), "run: python -m tools.scenario_keys"
+def test_the_calibration_shown_runs(tmp_path):
+    [block] = blocks("estimation.md", "toml")
+    (tmp_path / "study.toml").write_text(block)
+    (tmp_path / "ssb.csv").write_text("year,ssb\n2026,15000\n2027,14000\n2029,13000")
+    (tmp_path / "survey.dat").write_text("Cod\n101\nspring\n2026 2028\n1 1 0 0.2\n3 3\n1 40\n1 42\n1 39")
+    scores = fleetwake.calibrate("starter", tmp_path / "study.toml").scores.query("years == 'fitted'")
+    assert scores.mean_gap.max() < 0.1
+
+
+@pytest.mark.parametrize("page", scenario_keys.PAGES)
+def test_the_key_reference_is_current(page):
+    assert text(page) == scenario_keys.page(page), "run: python -m tools.scenario_keys"
 
 
 @pytest.mark.parametrize(
@@ -53,6 +66,8 @@ def test_the_key_reference_is_current():
         ("scenario.md", BUILT_IN_TERMS),
         ("results.md", set().union(*COLUMNS.values())),
         ("python.md", fleetwake.__all__),
+        ("data-files.md", FIELDS),
+        ("estimation.md", AXES),
     ],
 )
 def test_every_name_is_documented(page, names):

@@ -1,6 +1,7 @@
-"""Write docs/scenario-keys.md from the schema: python -m tools.scenario_keys"""
+"""Write docs/scenario-keys.md and docs/study-keys.md from the schemas: python -m tools.scenario_keys"""
 
 import json
+import re
 import typing
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,15 +11,24 @@ from pydantic.fields import FieldInfo
 from fleetwake.scenario.schema import choices, regimes, stocks
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, Shape, sections_in
+from fleetwake.study.schema import StudyKeys
 
-PAGE = Path(__file__).parents[1] / "docs" / "scenario-keys.md"
-INTRODUCTION = """# Scenario keys
+DOCS = Path(__file__).parents[1] / "docs"
+SCENARIO = """# Scenario keys
 
 Every key, table by table. [Scenarios](scenario.md) explains how to write them. A key with an entry under
 "Varies by" is a parameter, where `vessel` stands for `size_class`, `port` and `country`.
 
 <!-- Made from fleetwake/scenario/schema by: python -m tools.scenario_keys -->
 """
+STUDY = """# Study keys
+
+Every key of the file that `build`, `fit` and `calibrate` read. Paths start from its folder.
+[The how-to](own-data.md) and [Estimation](estimation.md) explain them.
+
+<!-- Made from fleetwake/study/schema.py by: python -m tools.scenario_keys -->
+"""
+PAGES = {"scenario-keys.md": (Document, SCENARIO), "study-keys.md": (StudyKeys, STUDY)}
 
 
 def places(section: type[Section], key: str = "") -> Iterator[tuple[type[Section], str]]:
@@ -29,7 +39,9 @@ def places(section: type[Section], key: str = "") -> Iterator[tuple[type[Section
         if section is regimes.Regime and name in regimes.Regulations.model_fields:
             continue
         for inner in [stocks.Route] if name == "migration" else sections_in(field.annotation):
-            yield from places(inner, f"{key}.{name}{'[]' if name == 'migration' else suffix}".lstrip("."))
+            yield from places(
+                inner, f"{key}.{field.alias or name}{'[]' if name == 'migration' else suffix}".lstrip(".")
+            )
 
 
 def row(name: str, field: FieldInfo) -> str:
@@ -44,11 +56,12 @@ def row(name: str, field: FieldInfo) -> str:
     return f"| `{field.alias or name}` | {meaning} | {default} | {varies} |"
 
 
-def page() -> str:
+def page(file: str) -> str:
+    top, introduction = PAGES[file]
     keys: dict[type[Section], list[str]] = {}
-    for section, key in places(Document):
+    for section, key in places(top):
         keys.setdefault(section, []).append(key)
-    parts = [INTRODUCTION]
+    parts = [introduction]
     for section, found in keys.items():
         shared = regimes.Regulations.model_fields if section is regimes.Regime else ()
         rows = [
@@ -56,7 +69,9 @@ def page() -> str:
             for name, field in section.model_fields.items()
             if field.description and name not in shared
         ]
-        if section not in (choices.Choices, choices.Thumbs):
+        if section is regimes.Closure and top is not Document:
+            continue
+        if section is not choices.Thumbs:
             last_parts = ", ".join(f"`{key.rpartition('.')[2]}`" for key in found[1:])
             parts.append(
                 f"## `{found[0]}`{last_parts and ', ' + last_parts}\n" if found[0] else "## Top level\n"
@@ -64,8 +79,10 @@ def page() -> str:
             parts += [f"{section.__doc__}\n"] if section.__doc__ else []
             table = ["| Key | Meaning | Default | Varies by |", "|---|---|---|---|", *rows, ""]
             parts += ["\n".join(table)] if rows else []
-    return "\n".join(parts)
+    text = "\n".join(parts)
+    return text if top is Document else re.sub(r"(?m)( Varies by |---|  )\|$", "", text)
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    for file in PAGES:
+        (DOCS / file).write_text(page(file), encoding="utf-8")

@@ -6,6 +6,8 @@ from fleetwake.errors import InputError, unknown
 from fleetwake.files.folders import is_taken, new_folder, slug, writing
 
 MAIN_FILE = "scenario.toml"
+OWN_DATA, OUTLINE = "own-data", "outline.toml"
+"""The example that is no scenario yet, but data from which to build one."""
 
 
 def examples() -> dict[str, Path]:
@@ -15,14 +17,18 @@ def examples() -> dict[str, Path]:
 
 def copy_example(name: str, target: Path) -> Path:
     """Copy an example to a new folder, or to a .toml file with its tables beside it. Returns the file."""
-    if name not in examples():
-        raise InputError(unknown("example", name, examples()))
-    files = {path.name: path.read_bytes() for path in examples()[name].parent.iterdir() if path.is_file()}
+    if name not in (known := [*examples(), OWN_DATA]):
+        raise InputError(unknown("example", name, known))
+    files = {
+        path.name: path.read_bytes() for path in Path(__file__).with_name(name).iterdir() if path.is_file()
+    }
+    if name == OWN_DATA and target.suffix == ".toml":
+        raise InputError(f"{target}: {OWN_DATA} has several files, so name a folder")
     if target.suffix != ".toml":
         with new_folder(target) as draft:
             for file, content in files.items():
                 (draft / file).write_bytes(content)
-        return target / MAIN_FILE
+        return target / (OUTLINE if name == OWN_DATA else MAIN_FILE)
 
     text = files.pop(MAIN_FILE).replace(MAIN_FILE.encode(), target.name.encode())
     for file in files:

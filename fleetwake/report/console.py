@@ -1,13 +1,14 @@
-"""The comparison, in the terminal."""
+"""Results and estimates, in the terminal."""
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fleetwake.report import wording
+from fleetwake.report import diagnostics, wording
 from fleetwake.results import comparison
 from fleetwake.results.tables import Results
+from fleetwake.study.estimates import Estimates
 
 _BRIEF = {"tonnes": "t", "tonnes a year": "t/y", "per year": "", "days a year": "/y", "number": ""}
 
@@ -36,3 +37,19 @@ def print_comparison(results: Results, console: Console) -> None:
         if sentence := wording.displacement(comparison.displaced(results, name), name, about):
             console.print(Text.assemble("\n", (f"{label}. ", "bold"), sentence))
     console.print("\nThe model compares regimes; it does not forecast.")
+
+
+def print_estimates(estimates: Estimates, console: Console) -> None:
+    for part in diagnostics.parts(estimates, most=25):
+        table = Table(
+            box=box.SIMPLE_HEAD, title=Text(part.title, "bold"), title_justify="left", pad_edge=False
+        )
+        for heading, numeric in zip(part.headings, part.numeric, strict=True):
+            table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
+        for row in part.rows:
+            table.add_row(*map(Text, row))
+        console.print(table)
+        if part.more:
+            console.print(Text(part.more, "dim"))
+    for note in estimates.notes:
+        console.print(Text(f"Note: {note}"), soft_wrap=True)

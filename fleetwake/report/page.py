@@ -42,13 +42,7 @@ def render(results: Results) -> str:
         for key, values in evaluation.stakeholders(results).items()
         if values.any() or key[0] in _BOOKS
     }
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("fleetwake.report", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    environment.filters["amount"] = wording.amount
-    return environment.get_template("report.html.jinja").render(
+    return template("report.html.jinja").render(
         about=about,
         reference=about.regimes[about.reference].label,
         basis=wording.basis(about),
@@ -62,6 +56,16 @@ def render(results: Results) -> str:
         mapped=any(area.outline for area in about.areas.values()),
         **pictures,
     )
+
+
+def template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fleetwake.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["amount"] = wording.amount
+    return environment.get_template(name)
 
 
 def _performance(results: Results) -> list[tuple[str, list[str]]]:

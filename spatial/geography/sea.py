@@ -49,6 +49,7 @@ class Sea:
 
     def __init__(self, areas: Sequence[Area], ports: Sequence[Port], land: BaseGeometry) -> None:
         self.areas, self.ports = tuple(areas), tuple(ports)
+        self.land = land
         self.area_names = tuple(area.name for area in areas)
         self._waters = {area.name: area.water for area in areas if area.water is not None}
         self.graph = self._link_areas()

@@ -99,9 +99,11 @@ class Stock:
 
     def fishing_mortality(self, years: int | slice = slice(None)) -> Floats:
         """The whole stock's F, by (year, age); by age for one year."""
-        by_period = stock_mortality(self.biology.cohorts.pool(self._tallies[years]), self.biology.f_method)
-        by_year: Floats = by_period.sum(axis=-2)
+        by_year: Floats = self.fishing_by_period(years).sum(axis=-2)
         return by_year
+
+    def fishing_by_period(self, years: int | slice) -> Floats:
+        return stock_mortality(self.biology.cohorts.pool(self._tallies[years]), self.biology.f_method)
 
     def by_age(self) -> tuple[Floats, Floats, Floats]:
         """On 1 January, over all areas: fish, the year's natural mortality, and kg of spawner per fish.

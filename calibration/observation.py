@@ -1,0 +1,163 @@
+"""What an observer would see of a run, at any aggregation. Sparre 2008, eq. E.1.2.2-9."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm.economics.accounts import DISCARDED, LANDED
+from abm.model import Fishery
+from abm.setup import Setup
+from spatial.arrays import Floats, ratio
+from spatial.randomness import Draws
+from spatial.stocks.growth import Sizes
+
+_VESSEL = ("size_class", "port", "country")
+_CATCH = ("year", "period", "stock", "fleet", "rigging", "area", *_VESSEL, "age")
+AXES = {
+    "landings": _CATCH,
+    "discards": _CATCH,
+    "effort": ("year", "period", "fleet", "rigging", "area", *_VESSEL),
+    "catch_numbers": ("year", "period", "stock", "area", "age"),
+    "numbers": ("year", "stock", "area", "age"),
+    "biomass": ("year", "stock", "area", "age"),
+    "ssb": ("year", "stock", "area", "age"),
+    "recruits": ("year", "stock"),
+    "f": ("year", "period", "stock", "age"),
+    "area_f": ("year", "period", "stock", "fleet", "rigging", "area"),
+}
+"""What each quantity can be told apart by."""
+AT_A_MOMENT = ("numbers", "biomass", "ssb")
+
+
+@dataclass(frozen=True)
+class Measure:
+    quantity: str
+    axes: tuple[str, ...]
+    """They include the year. The quantity is summed over the others, but F is a mean over `f_ages`."""
+    moment: float = 0.0
+    """The fraction of the year at which a stock is counted."""
+
+
+class _Piece(NamedTuple):
+    owner: Mapping[str, str]
+    axes: Sequence[str]
+    values: Floats
+
+
+def observe(setup: Setup, measures: Sequence[Measure], last_year: int) -> list[pd.Series]:
+    """Each measure of a run without randomness. Names are text, years and ages too."""
+    model = Fishery(setup, Draws(0, 0, random=False))
+    kept: list[dict[tuple[Any, ...], Floats]] = [{} for _ in measures]
+    years = last_year + 1 - setup.start
+    while model.clock.year <= last_year:
+        period = _Period(model)
+        for measure, own in zip(measures, kept, strict=True):
+            wanted = {*measure.axes, *(["group"] if set(measure.axes) & set(_VESSEL) else [])}
+            for owner, axes, values in period.pieces(measure):
+                values = values.sum(
+                    axis=tuple(place for place, axis in enumerate(axes) if axis not in wanted)
+                )
+                key = tuple(owner.items()), tuple(axis for axis in axes if axis in wanted)
+                if key not in own:
+                    own[key] = np.zeros((years, setup.periods if "period" in wanted else 1, *values.shape))
+                own[key][period.clock.year_index, period.clock.season % own[key].shape[1]] += values
+    return [_series(model, measure, own) for measure, own in zip(measures, kept, strict=True)]
+
+
+class _Period:
+    """Steps the model, and tells what happened meanwhile."""
+
+    def __init__(self, model: Fishery) -> None:
+        self._model, self._sizes = model, [stock.sizes for stock in model.stocks.values()]
+        before = model.harvest.catches[model.clock.year_index].copy()
+        Fishery.step(model)
+        assert model.haul is not None
+        self._haul, self.clock = model.haul, model.clock.previous()
+        self._caught = model.harvest.catches[self.clock.year_index] - before
+
+    def pieces(self, measure: Measure) -> Iterator[_Piece]:
+        model, clock, quantity = self._model, self.clock, measure.quantity
+        if quantity == "effort":
+            for fleet, plan in zip(model.fleets.values(), self._haul.plans, strict=True):
+                days = fleet.days_by_group(plan.visits, fleet.vessels.weight)
+                yield _Piece({"fleet": fleet.name}, ("group", "area", "rigging"), days)
+            return
+        for index, stock in enumerate(model.stocks.values()):
+            owner, pool = {"stock": stock.name}, stock.biology.cohorts.pool
+            if quantity in ("landings", "discards"):
+                yield from self._catches(index, owner, LANDED if quantity == "landings" else DISCARDED)
+            elif quantity == "area_f":
+                for name, gears in model.harvest.gears.items():
+                    yield _Piece(
+                        {**owner, "fleet": name}, ("area", "rigging"), self._haul.pressure[index][:, gears]
+                    )
+            elif quantity == "catch_numbers":
+                yield _Piece(owner, ("area", "age"), pool(self._haul.deaths[index].caught))
+            elif quantity == "recruits":
+                yield _Piece(owner, (), stock.nursery.recruits[clock.year_index] * np.array(clock.ends_year))
+            elif quantity == "f":
+                counted = 1.0 if "age" in measure.axes else stock.biology.f_ages / stock.biology.f_ages.sum()
+                yield _Piece(
+                    owner, ("age",), stock.fishing_by_period(clock.year_index)[clock.season] * counted
+                )
+            elif min(int(measure.moment * clock.periods), clock.periods - 1) == clock.season:
+                natural = stock.biology.natural_mortality.at(clock)
+                yield _Piece(owner, ("area", "age"), pool(self._standing(index, natural, measure)))
+
+    def _standing(self, index: int, natural: Floats, measure: Measure) -> Floats:
+        survivors, mean_numbers, caught = self._haul.deaths[index]
+        first, season = survivors + caught + natural * mean_numbers, self.clock.season
+        fish: Floats = first * ratio(survivors, first) ** (measure.moment * self.clock.periods - season)
+        return (
+            fish if measure.quantity == "numbers" else fish * _kg(self._sizes[index], measure, season) / 1000
+        )
+
+    def _catches(self, index: int, owner: Mapping[str, str], fate: int) -> Iterator[_Piece]:
+        """A cell's catch goes to its groups by the mortality that they caused."""
+        harvest, haul = self._model.harvest, self._haul
+        pool, fish = harvest.stocks[index].biology.cohorts.pool, haul.deaths[index].mean_numbers[:, None]
+        landed, discarded = (pool(harvest.fates[index][each] * fish) for each in (LANDED, DISCARDED))
+        by_age = landed * (1 - (dumped := 0.0 if haul.dumped is None else haul.dumped[index][..., None]))
+        by_age = by_age if fate == LANDED else discarded + landed * dumped
+        tonnes = (
+            ratio(by_age, by_age.sum(axis=2, keepdims=True)) * self._caught[index, fate][..., None] / 1000
+        )
+        for (name, gears), days in zip(harvest.gears.items(), haul.days, strict=True):
+            pressure = harvest.catchability[name][index] * days
+            values = ratio(pressure, pressure.sum(axis=0))[..., None] * tonnes[:, gears]
+            yield _Piece({**owner, "fleet": name}, ("group", "area", "rigging", "age"), values)
+
+
+def _kg(sizes: Sizes, measure: Measure, season: int) -> Floats:
+    if measure.moment == 0:
+        return sizes.january_mature_weight if measure.quantity == "ssb" else sizes.january_weight
+    kg: Floats = (sizes.mature_weight if measure.quantity == "ssb" else sizes.weight)[season]
+    return kg
+
+
+def _series(model: Fishery, measure: Measure, kept: Mapping[tuple[Any, ...], Floats]) -> pd.Series:
+    frames = []
+    for (names, axes), values in kept.items():
+        owner = dict(names)
+        labels: dict[str, Any] = {
+            "year": model.setup.start + np.arange(len(values)),
+            "period": np.arange(values.shape[1]) + 1,
+            "area": model.sea.area_names,
+        }
+        if "stock" in owner:
+            labels["age"] = model.stocks[owner["stock"]].biology.cohorts.ages
+        if "fleet" in owner:
+            labels["rigging"] = model.fleets[owner["fleet"]].riggings
+        columns = {}
+        for axis, place in zip(("year", "period", *axes), np.indices(values.shape), strict=True):
+            groups = model.fleets[owner["fleet"]].parameters.groups if axis == "group" else None
+            for name in _VESSEL if groups else [axis]:
+                own = getattr(groups, name) if groups else labels[name]
+                columns[name] = np.array([str(each) for each in own], dtype=object)[place.ravel()]
+        frames.append(pd.DataFrame({**columns, **owner, "value": values.ravel()}))
+    if not frames:
+        return pd.DataFrame(columns=[*measure.axes, "value"]).set_index(list(measure.axes)).value
+    return pd.concat(frames).groupby(list(measure.axes), sort=False).value.sum()

@@ -1,0 +1,220 @@
+"""A logbook replayed through the simulator's own vessels, so that a term is what it would be in a run.
+
+In each period the terms are measured first, and the period's trips are learned from afterwards. So a choice
+is explained by the past alone.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+
+from abm.choice.coefficients import Coefficient
+from abm.choice.skippers import Behaviour, Skippers
+from abm.economics.accounts import LANDED, OTHER_REVENUE, VALUE
+from abm.fleets.fleet import Fleet, FleetParameters
+from abm.fleets.plans import Visits
+from abm.management.restrictions import Closure
+from spatial.arrays import Bools, Floats, Ints, ratio
+from spatial.clock import DAYS_PER_YEAR, Clock
+from spatial.randomness import Draws
+from spatial.seasons import stretches
+
+
+class _Rows:
+    def only(self, rows: Bools | Ints) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Records(_Rows):
+    """A fleet's days in one cell each. A tick is the year times the periods, plus the season."""
+
+    tick: Ints
+    moment: Floats
+    """The fraction of the year at which the trip left. NaN for effort that is spread over its period."""
+    landed: Ints
+    """The tick in which the catch became known."""
+    vessel: Ints
+    cell: Ints
+    days: Floats
+    kg: Floats
+    value: Floats
+    weight: Floats
+    """How much it counts as a choice."""
+    pool: Ints
+    """Vessels of which only the sum is known share a number."""
+
+
+@dataclass(frozen=True)
+class Cases(_Rows):
+    """One decision of a vessel in a stretch of time."""
+
+    tick: Ints
+    vessel: Ints
+    pool: Ints
+    share: Floats
+    """The days that the vessel had in the stretch."""
+    terms: Floats
+    """By (case, term, alternative)."""
+    open: Bools
+    chosen: Floats
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Outside the years of the `clock`, a parameter is that of the nearest year."""
+
+    parameters: FleetParameters
+    clock: Clock
+    closures: Sequence[Closure]
+    records: Records
+    traffic: Mapping[int, Floats]
+    """Days of all fleets by area, for each tick."""
+    first_tick: int
+    """The records before it only give the vessels something to remember."""
+
+    @property
+    def behaviour(self) -> Behaviour:
+        assert isinstance(self.parameters.behaviour, Behaviour)
+        return self.parameters.behaviour
+
+    @property
+    def pooled(self) -> bool:
+        return bool(np.isnan(self.records.moment).any())
+
+    def cases(self, decision: str, shifts: Sequence[tuple[Coefficient, float]] = ()) -> tuple[Cases, Bools]:
+        """The decision's cases, and which records were on ground that was barred to their vessel."""
+        clock, records = replace(self.clock), self.records
+        fleet = Fleet(self.parameters, clock, Draws(0, 0, random=False))
+        fleet.traffic = lambda: self._traffic(clock.year * clock.periods + clock.season - 1)
+        minds = Skippers(fleet, self.behaviour.shifted(shifts, fleet))
+        parts, barred = [], np.zeros(len(records.tick), dtype=bool)
+        for tick in range(records.tick.min(), records.tick.max() + 1):
+            vars(clock).update(vars(nearest(self.clock, tick)))  # the fleet holds this clock
+            rows = np.flatnonzero(records.tick == tick)
+            self._remember(minds)
+            if tick >= self.first_tick and len(rows):
+                barred[rows] = True
+                for part, lawful in self._stretches(minds, decision, rows, tick):
+                    parts.append(part)
+                    barred[lawful] = False
+            self._learn(minds, records.only(rows), records.only(self._news(tick)))
+        columns = [np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Cases)]
+        return Cases(*columns), barred
+
+    def _traffic(self, tick: int) -> Floats:
+        days = self.traffic.get(tick, np.zeros(len(self.parameters.areas)))
+        return days * self.clock.periods / DAYS_PER_YEAR
+
+    def _news(self, tick: int) -> Bools:
+        """A seasonal memory is not used for a year, by when every trip is home."""
+        news: Bools = (self.records.tick if self.behaviour.learning.seasonal else self.records.landed) == tick
+        return news
+
+    def _remember(self, minds: Skippers) -> None:
+        """Start each memory. A belief starts at the rate met before `first_tick`, there or else anywhere."""
+        for decision in ("area", "rigging"):
+            minds.habits.tradition(decision)
+        minds.habits.last_area()
+        minds.habits.last_rigging()
+        minds.recollection.recall("last_days")
+        if not minds.expectations.has_beliefs:
+            fleet, early = minds.fleet, self.records.only(self.records.landed < self.first_tick)
+            guess = _rates(fleet, early, alike=True)[0]
+            in_season = early.only(early.tick % fleet.clock.periods == fleet.clock.season)
+            for closer in (early, in_season)[: 1 + self.behaviour.learning.seasonal]:
+                rates, seen = _rates(fleet, closer)
+                guess = np.where(seen, rates, guess)
+            minds.expectations.believe(guess)
+
+    def _stretches(
+        self, minds: Skippers, decision: str, rows: Ints, tick: int
+    ) -> Iterator[tuple[Cases, Ints]]:
+        fleet, records = minds.fleet, self.records
+        points = [point for closure in self.closures for point in closure.turning_points(fleet)]
+        for start, end in stretches(fleet.clock.span, points):
+            moment = records.moment[rows]
+            inside = rows[~((moment < start) | (moment >= end))]
+            masks = [closure.forbids(fleet, (start + end) / 2) for closure in self.closures]
+            open = fleet.within_reach([mask for mask in masks if mask is not None])
+            area, (areas, riggings) = minds.choice(open), fleet.cells
+            own = records.only(inside)
+            place = own.cell // riggings
+            lawful = (
+                area.open[own.vessel, place]
+                if self.pooled
+                else open.reshape(len(open), -1)[own.vessel, own.cell]
+            )
+            choice, row, option = (
+                (area, own.vessel, place)
+                if decision == "area"
+                else (area.below, own.vessel * areas + place, own.cell % riggings)
+            )
+            width = choice.shape[-1]
+            can = choice.open.reshape(-1, width)
+            counts = can[row].any(axis=1) if self.pooled else lawful
+            cases, first, case = np.unique(row[counts], return_index=True, return_inverse=True)
+            chosen = np.zeros((len(cases), width))
+            np.add.at(chosen, (case, option[counts]), (own.weight * lawful)[counts])
+            names = getattr(self.behaviour, decision).terms
+            terms = np.zeros((len(cases), len(names), width))
+            for column, name in enumerate(names):
+                terms[:, column] = np.where(can[cases], choice.measure(name).reshape(-1, width)[cases], 0.0)
+            vessel = own.vessel[counts][first]
+            days = fleet.parameters.max_days.at(fleet.clock)[fleet.vessels.group[vessel]] + 1e-9
+            ticks, pools = np.full(len(cases), tick), own.pool[counts][first]
+            yield Cases(ticks, vessel, pools, days * (end - start), terms, can[cases], chosen), inside[lawful]
+
+    def _learn(self, minds: Skippers, trips: Records, news: Records) -> None:
+        """A vessel's habit is the main ground and rigging of its last trip."""
+        fleet = minds.fleet
+        visits = _visits(trips, fleet)
+        minds.recollection.learn(visits, _rates(fleet, trips)[0])
+        minds.expectations.learn(_visits(news, fleet), _rates(fleet, news)[0])
+        order = np.lexsort((trips.days, trips.moment, trips.vessel))
+        last = order[np.diff(trips.vessel[order], append=-1) != 0]
+        latest = np.zeros(len(trips.vessel))
+        latest[last] = 1
+        order = np.argsort(trips.vessel, kind="stable")
+        minds.habits.learn(Visits(trips.vessel[order], trips.cell[order], trips.days[order], latest[order]))
+        riggings = fleet.cells[1]
+        minds.habits.last_rigging()[trips.vessel[last]] = np.eye(riggings)[trips.cell[last] % riggings]
+
+
+def nearest(clock: Clock, tick: int) -> Clock:
+    """A clock that shows the tick's year and period, and reads parameters in the run's nearest year."""
+    year, season = divmod(tick, clock.periods)
+    index = min(max(year - clock.start, 0), clock.years - 1)
+    return Clock(year - index, clock.years, clock.periods, index, season)
+
+
+def _visits(records: Records, fleet: Fleet) -> Visits:
+    days = np.zeros((len(fleet.vessels), *fleet.cells))
+    np.add.at(days.reshape(len(days), -1), (records.vessel, records.cell), records.days)
+    return Visits.listed(days, np.sign(days))
+
+
+def _rates(fleet: Fleet, records: Records, alike: bool = False) -> tuple[Floats, Bools]:
+    """Catch per day at unit skill by (group, quantity, cell), and which cells have any days.
+
+    One group's rate is told from another's by their catchabilities. `alike` pools all cells.
+    """
+    parameters, vessels, clock = fleet.parameters, fleet.vessels, fleet.clock
+    group, cell = vessels.group[records.vessel], records.cell
+    by_stock = parameters.gear.catchability.at(clock).reshape(
+        -1, len(parameters.groups), np.prod(fleet.cells)
+    )
+    power = ratio(by_stock, by_stock.max(axis=1, keepdims=True)).sum(axis=0)
+    power = np.where(power.any(axis=0), ratio(power, power.max(axis=0)), 1.0)
+    other = parameters.costs.tariff.at(clock)[group, OTHER_REVENUE, cell] * records.days
+    effort = records.days * vessels.skill[records.vessel] * power[group, cell]
+
+    def total(amounts: Floats) -> Any:
+        return amounts.sum() if alike else np.bincount(cell, amounts, power.shape[1])
+
+    rates = np.zeros((len(power), VALUE + 1, power.shape[1]))
+    for quantity, amounts in ((LANDED, records.kg), (VALUE, records.value - other)):
+        rates[:, quantity] = power * ratio(total(amounts), total(effort))
+    return rates, total(effort) > 0

@@ -1,0 +1,213 @@
+"""Days, catchability, prices and the spread of the fish, from a year of a logbook."""
+
+from collections.abc import Mapping, Sequence
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibration.catch_rates import effects
+from fleetwake.scenario.loading import Scenario
+from fleetwake.scenario.schema.section import Path
+from fleetwake.study.draft import Draft, tidy
+from fleetwake.study.inputs import Study
+from fleetwake.study.stock_keys import History
+from fleetwake.study.trips import species_columns
+from spatial.arrays import Floats, ratio
+from spatial.geography.sea import square_kilometres
+
+
+class CatchKeys:
+    """`trips` are the fleets' rows of one year. `scenario` has their vessels. What the outline says stays."""
+
+    def __init__(self, draft: Draft, study: Study, scenario: Scenario, trips: pd.DataFrame) -> None:
+        self._draft, self._study, self._scenario, self._trips = draft, study, scenario, trips
+        self._year = int(trips.year.iloc[0])
+        self._remark = f"estimated: {study.logbook_file.name}, {self._year}"
+        self._setup = scenario._setup(scenario.regimes[0])
+        self._columns = {name: species_columns(study, name, len(scenario.stocks)) for name in scenario.stocks}
+        if len(set(self._columns.values())) < len(self._columns):
+            study.keys.fail("stocks", "two stocks have the same species, which a logbook cannot tell apart")
+        self._kinds = pd.DataFrame(
+            [
+                (fleet.name, rigging, size)
+                for fleet in self._setup.fleets
+                for rigging in fleet.riggings
+                for size in dict.fromkeys(fleet.groups.size_class)
+            ],
+            columns=["fleet", "rigging", "size_class"],
+        )
+        self._rates = {name: self._per_day(trips[kg]) for name, (kg, _) in self._columns.items()}
+
+    def write_days(self) -> None:
+        periods = range(1, self._scenario.periods + 1)
+        for fleet in self._setup.fleets:
+            vessels = pd.Series(fleet.groups.size_class[fleet.vessels.group]).value_counts()
+            days = self._trips[self._trips.fleet == fleet.name].pivot_table(
+                "days", "size_class", "period", "sum"
+            )
+            days = days.reindex(index=vessels.index, columns=periods).fillna(0).div(vessels, axis=0)
+            if len(empty := days.columns[days.sum() == 0]):
+                self._study.notes.add(
+                    f"{fleet.name} have no trip in period {', '.join(map(str, empty))} of {self._year}, so "
+                    "they never fish then; is the year whole?"
+                )
+            rows = tidy(days.clip(upper=365 / len(periods)).to_numpy(), size_class=days.index, period=periods)
+            self._offer(
+                ("fleets", fleet.name, "max_days"),
+                rows if len(vessels) > 1 else rows.drop(columns="size_class"),
+            )
+
+    def write_money(self) -> None:
+        """Other species' revenue goes by kind of vessel and area."""
+        trips, modelled = self._trips, 0.0
+        for name, (kg, value) in self._columns.items():
+            if value in trips and trips[value].sum() > 0 and trips[kg].sum() > 0:
+                self._offer(
+                    ("stocks", name, "price"), pd.DataFrame({"value": [trips[value].sum() / trips[kg].sum()]})
+                )
+                modelled += trips[value]
+            elif not self._draft.has("stocks", name, "price"):
+                self._study.notes.add(f"{name} has no price, for the logbook gives no value; add one")
+        if (rest := (trips.value - modelled).clip(lower=0)).sum() > 1e-6 * trips.value.sum():
+            by_area, by_kind = self._per_day(rest)
+            rows = self._cells(by_kind, np.nan_to_num(by_area, nan=float(np.nanmean(by_area))))
+            for fleet, own in rows.groupby("fleet"):
+                self._offer(("fleets", str(fleet), "other_revenue"), own.drop(columns="fleet"))
+
+    def write_spread(self, stock: str) -> None:
+        """Fish are as dense as the catch per day is high. An area's size is that of its water."""
+        areas, path = self._setup.sea.areas, ("stocks", stock)
+        if len(areas) < 2 or self._draft.has(*path, "distribution"):
+            return
+        mapped = all(area.water is not None for area in areas)
+        sizes = np.array([square_kilometres(area.water) if mapped and area.water else 1.0 for area in areas])
+        density = self._density(stock)
+        if not mapped:
+            self._study.notes.add(
+                "the areas are taken to be equally large, for some have no geometry; if not, give the "
+                f"distribution of {stock}"
+            )
+        self._draft.parameter(
+            (*path, "distribution"),
+            tidy(ratio(density * sizes, density @ sizes), area=self._scenario.areas),
+            f"{self._remark}, catch per day times size",
+        )
+
+    def write_catchability(self, histories: Mapping[str, History], shares: Mapping[str, Floats]) -> None:
+        """`shares` are each stock's by area. The catch that the fleets did not land goes to given effort."""
+        parts = []
+        for stock, history in histories.items():
+            if self._year not in history.numbers.index:
+                self._study.keys.stocks[stock].fail(
+                    "", f"the files do not reach {self._year}, the logbook's year"
+                )
+            biomass = history.mean_biomass(self._year)
+            fishable = float(history.selectivity @ biomass)
+            rows = self._cells(self._rates[stock][1], ratio(self._density(stock), fishable * shares[stock]))
+            parts.append(rows.assign(stock=stock)[rows.value > 0])
+            self._write_others(
+                stock, history, history.fishing.loc[self._year] @ biomass, fishable, shares[stock]
+            )
+        for (fleet, rigging), rows in pd.concat(parts).groupby(["fleet", "rigging"]):
+            path = "fleets", fleet, "riggings", rigging
+            self._offer((*path, "catchability"), rows[["stock", "area", "size_class", "value"]])
+            if not (self._draft.has(*path, "mesh") or self._draft.has(*path, "selectivity")):
+                by_stock = {stock: histories[stock].selectivity for stock in rows.stock.unique()}
+                self._draft.set(
+                    (*path, "selectivity"), by_stock, "estimated: F at age of all fleets", digits=3
+                )
+
+    def _write_others(
+        self, stock: str, history: History, caught: float, fishable: float, shares: Floats
+    ) -> None:
+        landed, name = self._trips[self._columns[stock][0]].sum(), f"other_{stock}"
+        said = f"the fleets landed {landed / 1000:,.0f} t of the {caught / 1000:,.0f} t of {stock} caught"
+        if landed > 2 * caught or not landed:
+            self._study.keys.stocks[stock].fail(
+                "", f"{said}; are the logbook and the weights in kg, and is `unit` right?"
+            )
+        if landed > 0.98 * caught or self._draft.has("fleets", name):
+            return self._study.notes.add(said)
+        self._study.notes.add(
+            f"{said}; the rest goes to {name}, a given effort that is spread as the fish are"
+        )
+        days = self._trips.days.sum() * (caught - landed) / landed
+        where = {area: share for area, share in zip(self._scenario.areas, shares, strict=True) if share > 0}
+        mortality, path = (caught - landed) / fishable, ("fleets", name)
+        remark = "estimated: the stock's catch less the logbook's"
+        self._draft.set((*path, "effort"), {area: days * share for area, share in where.items()}, remark)
+        self._draft.set((*path, "when_closed"), "spread", "assumed")
+        gear = (*path, "riggings", "any")
+        self._draft.set(
+            (*gear, "catchability"),
+            {stock: {area: mortality / days / share for area, share in where.items()}},
+            remark,
+        )
+        return self._draft.set(
+            (*gear, "selectivity"),
+            {stock: history.selectivity},
+            "estimated: F at age of all fleets",
+            digits=3,
+        )
+
+    def _density(self, stock: str) -> Floats:
+        by_area = self._rates[stock][0]
+        if len(unfished := np.array(self._scenario.areas)[np.isnan(by_area)]):
+            self._study.notes.add(
+                f"no trip went to {', '.join(unfished)} in {self._year}, so catch rates there are taken to "
+                "be average"
+            )
+        density: Floats = np.nan_to_num(by_area, nan=float(np.nanmean(by_area)))
+        return density
+
+    def _per_day(self, amount: pd.Series) -> tuple[Floats, Floats]:
+        """By area, and a factor for each kind of vessel. A class that never used a rigging still gets one."""
+        trips, kinds, areas = self._trips, self._kinds, pd.Index(self._scenario.areas)
+        keys = [["fleet", "rigging"], ["fleet", "size_class"]]
+        levels = [pd.MultiIndex.from_frame(kinds[each].drop_duplicates()) for each in keys]
+
+        def codes(rows: pd.DataFrame) -> list[Any]:
+            return [
+                own.get_indexer(pd.MultiIndex.from_frame(rows[each]))
+                for own, each in zip(levels, keys, strict=True)
+            ]
+
+        factors = [areas.get_indexer(trips.area), *codes(trips), trips.period.to_numpy() - 1]
+        sizes = [len(areas), *map(len, levels), self._scenario.periods]
+        by_area, *by_kind, _ = effects(amount.to_numpy(float), trips.days.to_numpy(float), factors, sizes)
+        return by_area, np.nan_to_num(
+            np.prod([own[code] for own, code in zip(by_kind, codes(kinds), strict=True)], axis=0)
+        )
+
+    def _cells(self, by_kind: Floats, by_area: Floats) -> pd.DataFrame:
+        rows = self._kinds.merge(pd.DataFrame({"area": self._scenario.areas}), how="cross")
+        return rows.assign(value=np.outer(by_kind, by_area).ravel())
+
+    def _offer(self, path: Path, rows: pd.DataFrame) -> None:
+        if not self._draft.has(*path):
+            self._draft.parameter(path, rows, self._remark)
+
+
+def write_mixing(
+    draft: Draft, study: Study, stock: str, areas: Sequence[str], shares: Floats, periods: int
+) -> None:
+    """Routes that keep the distribution as it is."""
+    given, path = study.keys.stocks[stock], ("stocks", stock, "migration")
+    if len(areas) < 2 or draft.has(*path):
+        return given.refuse(["mixing"], "with one area, or beside the outline's migration")
+    given.require(
+        ["mixing"], "what a closure does depends on it, and no logbook tells it; give a share from 0 to 1"
+    )
+    if moving := 1 - (1 - (given.mixing or 0)) ** (1 / periods):
+        routes = [
+            (areas[one], areas[other], moving * shares[other] * (1 - 1e-5))
+            for one, other in permutations(range(len(areas)), 2)
+        ]
+        draft.table(
+            path,
+            pd.DataFrame(routes, columns=["from", "to", "value"]),
+            f"assumed: mixing of {given.mixing:g} a year",
+        )
+    return None

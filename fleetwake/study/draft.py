@@ -1,0 +1,143 @@
+"""A scenario that is being changed. It lives in memory, and never touches the files that it came from."""
+
+from collections.abc import Iterator, Mapping
+from copy import copy, deepcopy
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.choice.utility import Measure
+from abm.management.rule import Rule
+from fleetwake.files.folders import slug
+from fleetwake.files.notes import Notes
+from fleetwake.files.spreadsheets import scenario_table
+from fleetwake.scenario.loading import Scenario
+from fleetwake.scenario.parameters import VESSEL_AXES
+from fleetwake.scenario.rewriting import rewritten
+from fleetwake.scenario.schema.section import Path, dotted
+from fleetwake.scenario.source import Source, plain, value_at
+from spatial.geography.sea import Sea
+
+DIGITS = 6
+
+
+def rounded(value: Any, digits: int = DIGITS) -> Any:
+    """Plain values, with numbers to so many significant digits."""
+    if isinstance(value, dict):
+        return {name: rounded(each, digits) for name, each in value.items()}
+    if isinstance(value, list):
+        return [rounded(each, digits) for each in value]
+    return float(f"{value:.{digits}g}") + 0.0 if isinstance(value, float) else value
+
+
+class Draft:
+    def __init__(
+        self,
+        source: Source,
+        terms: Mapping[str, Measure] | None = None,
+        rules: Mapping[str, tuple[Rule, ...]] | None = None,
+        sea: Sea | None = None,
+    ) -> None:
+        self._source, self._terms, self._rules, self.sea = source, terms or {}, rules or {}, sea
+        self.document, self._tables = deepcopy(source.document), dict(source.tables)
+        self.remarks: dict[Path, str] = {}
+        self.digits = DIGITS
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Draft":
+        return cls(
+            scenario._source, scenario._terms, scenario._rules, scenario._setup(scenario.regimes[0]).sea
+        )
+
+    def trial(self) -> "Draft":
+        """A copy to try things on, which rounds nothing."""
+        other = copy(self)
+        other.document, other._tables, other.remarks = (
+            deepcopy(self.document),
+            dict(self._tables),
+            dict(self.remarks),
+        )
+        other.digits = 17
+        return other
+
+    def has(self, *path: str | int) -> bool:
+        return value_at(self.document, path) is not None
+
+    def set(self, path: Path, value: Any, remark: str, digits: int | None = None) -> None:
+        _put(self.document, path, rounded(plain(value, dotted(path)), digits or self.digits))
+        self.remarks[path] = remark
+
+    def remove(self, *path: str | int) -> None:
+        if self.has(*path):
+            del value_at(self.document, path[:-1])[path[-1]]
+
+    def table(self, path: Path, rows: pd.DataFrame, remark: str, digits: int | None = None) -> None:
+        self.remove(*path)
+        taken, stem = (
+            set(_texts(self.document)),
+            slug("-".join(str(p) for p in path[1:] if p not in ("riggings", "choice", "terms"))),
+        )
+        name = next(each for n in count(1) if (each := f"{stem}{f'-{n}' * (n > 1)}.csv") not in taken)
+        numbers = {
+            each: rounded(rows[each].tolist(), digits or self.digits) for each in rows.select_dtypes("float")
+        }
+        self._tables[name] = scenario_table(rows.assign(**numbers))
+        self.set(path, name, remark)
+
+    def parameter(self, path: Path, rows: pd.DataFrame, remark: str) -> None:
+        """Write rows of axes and a `value` in the shortest form that says the same."""
+        axes, values = [column for column in rows if column != "value"], rows.value.astype(float).tolist()
+        if len(axes) > 1 or len(rows) > 40:
+            return self.table(path, rows, remark)
+        if not axes:
+            return self.set(path, values[0], remark)
+        [axis], named = axes, dict(zip(rows[axes[0]].astype(str), values, strict=True))
+        spelled_out = axis in ("period", "age", *VESSEL_AXES) or (len(named) == 1 and "default" in named)
+        return self.set(path, {axis: named} if spelled_out else named, remark)
+
+    def load(self) -> Scenario:
+        """Settings that the changes leave with no effect are dropped."""
+        own: dict[str, Any] = {}
+        for path in self.remarks:
+            if all(isinstance(part, str) for part in path) and self.has(*path):
+                _put(own, path, deepcopy(value_at(self.document, path)))
+        source = Source(self._source.path, deepcopy(self.document), own, tables=self._tables)
+        return Scenario(source, self._terms, self._rules, self.sea)
+
+    def finish(self, notes: Notes) -> Scenario:
+        """The scenario with its text, in which a remark stands beside each new value."""
+        document = self.load()._source.document
+        for path in _dropped(self.document, document):
+            notes.add(f"dropped {dotted(path)}, which has no effect now")
+        text = rewritten(self._source.text, document, self.remarks)
+        return Scenario(
+            Source(self._source.path, document, None, text, self._tables), self._terms, self._rules, self.sea
+        )
+
+
+def _put(table: Any, path: Path, value: Any) -> None:
+    for part in path[:-1]:
+        table = table[part] if isinstance(part, int) else table.setdefault(part, {})
+    table[path[-1]] = value
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _texts(each)
+
+
+def _dropped(before: Any, after: Any, path: Path = ()) -> Iterator[Path]:
+    for key in before if isinstance(before, dict) else ():
+        yield from _dropped(before[key], after[key], (*path, key)) if key in after else [(*path, key)]
+
+
+def tidy(values: pd.Series | np.ndarray, **labels: Any) -> pd.DataFrame:
+    """Rows of axes and a `value`, from a Series, or from an array with the names along each axis."""
+    if labels:
+        values = pd.Series(np.ravel(values), pd.MultiIndex.from_product(labels.values(), names=list(labels)))
+    return pd.Series(values).rename("value").reset_index()

@@ -1,0 +1,71 @@
+"""Effort by period and area, as the rows of a logbook in which every vessel of a kind has an even part."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from abm.fleets.fleet import FleetParameters
+from fleetwake.errors import InputError
+from fleetwake.files import columns
+from fleetwake.files.workbooks import read_table
+from fleetwake.scenario.loading import Scenario
+from fleetwake.scenario.parameters import VESSEL_AXES
+from fleetwake.study.inputs import Study
+
+_AXES = ("year", "period", "month", "area", "fleet", *VESSEL_AXES)
+
+
+def read_effort(study: Study, scenario: Scenario, fleets: Sequence[FleetParameters]) -> pd.DataFrame:
+    """Rows of the same period and kind of vessel share a `pool`."""
+    path = study.path(study.keys.fit.effort or "")
+    table = read_table(path, (*_AXES, "days"))
+    table.allow_only((*_AXES, "days", "kg", "value"))
+    needed = ["year", "area", "days", *["fleet"] * (len(fleets) > 1)]
+    for name in [*needed, *["period"] * (scenario.periods > 1 and "month" not in table.columns)]:
+        if name not in table.columns:
+            raise InputError(
+                f"{path}: needs the column {name!r}" + ", or else fit.fleets" * (name == "fleet")
+            )
+    valid = {
+        "area": scenario.areas,
+        "fleet": scenario.fleets,
+        "period": range(1, scenario.periods + 1),
+        "month": range(1, 13),
+        "year": range(10_000),
+    }
+    valid |= {
+        axis: [name for fleet in fleets for name in getattr(fleet.groups, axis)] for axis in VESSEL_AXES
+    }
+    rows = pd.DataFrame(
+        {"line": table.lines, **{a: columns.names(table, a, valid[a]) for a in _AXES if a in table.columns}}
+    )
+    columns.refuse(
+        table, rows.drop(columns="line").duplicated(), None, "gives a second value for its period and area"
+    )
+    rows["year"] = rows.year.astype(int)
+    month = rows.pop("month").astype(int) if "month" in rows else 1
+    rows["period"] = rows.period.astype(int) if "period" in rows else (month - 1) * scenario.periods // 12 + 1
+    for name in ("days", "kg", "value"):
+        rows[name] = columns.numbers(table, name) if name in table.columns else np.nan
+        if name in table.columns and name != "days":
+            columns.refuse(table, rows[name].isna() & (rows.days > 0), name, "is not a number")
+    rows = study.notes.leave_out(path, rows, rows.days.isna(), "that give no days")
+    kinds = [axis for axis in ("fleet", *VESSEL_AXES) if axis in rows]
+    rows["pool"] = rows.groupby(["year", "period", *kinds]).ngroup()
+    vessels = pd.concat(
+        pd.DataFrame(
+            {"fleet": fleet.name, "row": np.arange(len(fleet.vessels)), "rigging": rigging}
+            | {axis: getattr(fleet.groups, axis)[fleet.vessels.group] for axis in VESSEL_AXES}
+        )
+        for fleet in fleets
+        for rigging in fleet.riggings
+    )
+    spread = rows.merge(vessels, on=kinds) if kinds else rows.merge(vessels, how="cross")
+    study.notes.leave_out(
+        path, rows, ~rows.line.isin(spread.line), "of vessels that are in none of the fleets"
+    )
+    spread[["days", "kg", "value"]] = spread[["days", "kg", "value"]].div(
+        spread.groupby("line").line.transform("size"), axis=0
+    )
+    return spread[spread.days > 0].assign(moment=np.nan)

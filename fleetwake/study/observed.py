@@ -1,0 +1,210 @@
+"""A study's observations, and the same figures of a run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.setup import Setup
+from calibration.observation import AT_A_MOMENT, AXES, Measure
+from fleetwake.errors import InputError, unknown
+from fleetwake.files import columns
+from fleetwake.files.lowestoft import ALL_AGES, is_lowestoft, read_by_age
+from fleetwake.files.tables import parse_table
+from fleetwake.files.workbooks import table_text
+from fleetwake.scenario.loading import Scenario
+from fleetwake.scenario.parameters import VESSEL_AXES
+from fleetwake.study import schema, trips
+from fleetwake.study.inputs import Study
+from spatial.arrays import Bools, Floats, Ints, ratio
+
+_ALL_AXES = AXES["landings"]
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`rows` has the measure's axes as text, a `value` and a `line`. `fitted` marks those not held out."""
+
+    name: str
+    file: Path
+    measure: Measure
+    rows: pd.DataFrame
+    fitted: Bools
+    relative: bool
+    weight: float
+
+    @property
+    def values(self) -> Floats:
+        values: Floats = self.rows.value.to_numpy()
+        return values
+
+    def only(self, which: Bools) -> "Observations":
+        return replace(self, rows=self.rows[which], fitted=self.fitted[which])
+
+    def calculated(self, run: pd.Series) -> Floats:
+        """Each series of an index is scaled to its observed sum over the fitted years. Eq. E.1.2.7-8."""
+        axes = list(self.measure.axes)
+        found: Floats = self.rows[axes].merge(run.reset_index(), "left", axes).value.fillna(0).to_numpy(float)
+        if not self.relative:
+            return found
+        series = group_numbers(self.rows, [axis for axis in axes if axis != "year"])
+        return (
+            found * ratio(*(np.bincount(series, each * self.fitted) for each in (self.values, found)))[series]
+        )
+
+
+def group_numbers(rows: pd.DataFrame, by: Sequence[str]) -> Ints:
+    return np.asarray(rows.groupby(list(by), sort=False).ngroup() if by else [0] * len(rows), dtype=np.int64)
+
+
+def labels_of(setup: Setup) -> dict[str, list[Any]]:
+    return {
+        "year": list(range(10_000)),
+        "period": list(range(1, setup.periods + 1)),
+        "stock": [stock.name for stock in setup.stocks],
+        "fleet": [fleet.name for fleet in setup.fleets],
+        "rigging": [name for fleet in setup.fleets for name in fleet.riggings],
+        "area": list(setup.sea.area_names),
+        "age": sorted({int(age) for stock in setup.stocks for age in stock.cohorts.ages}),
+        **{
+            axis: [name for fleet in setup.fleets for name in getattr(fleet.groups, axis)]
+            for axis in VESSEL_AXES
+        },
+    }
+
+
+def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup) -> Observations:
+    given, labels = study.keys.observed[name], labels_of(setup)
+    if (quantity := given.quantity or name) not in AXES:
+        given.fail("quantity", unknown("quantity", quantity, AXES))
+    if quantity not in AT_A_MOMENT:
+        given.refuse(["moment"], f"for {quantity}")
+    timing = None
+    if given.file is None:
+        given.refuse(["part"], "for the logbook")
+        rows, file = _from_logbook(study, given, quantity, scenario, setup), study.logbook_file
+    else:
+        given.refuse(["by"], "for a file, whose columns tell it")
+        text = table_text(file := study.path(given.file), _ALL_AXES)
+        if is_lowestoft(text):
+            rows, timing = _from_lowestoft(study, given, file, labels)
+        else:
+            given.refuse(["part"], "for a table")
+            rows = _from_table(file, text, AXES[quantity], labels)
+    for axis, value in given.where.items():
+        if axis not in AXES[quantity]:
+            given.fail("where", unknown("column", axis, AXES[quantity]))
+        if str(value) not in map(str, labels[axis]):
+            given.fail(f"where.{axis}", unknown(axis, value, dict.fromkeys(labels[axis])))
+        rows = rows[rows[axis] == str(value)] if axis in rows else rows.assign(**{axis: str(value)})
+    if "stock" in AXES[quantity] and "stock" not in rows:
+        if len(setup.stocks) > 1:
+            given.fail("where", f"should say which stock {file.name} is of")
+        rows["stock"] = setup.stocks[0].name
+    if "year" not in rows:
+        rows["year"] = str(setup.start)
+    if strange := [axis for axis in rows if axis not in (*AXES[quantity], "value", "line")]:
+        given.fail("", f"{quantity} cannot be given by {strange[0]}")
+    rows = study.notes.leave_out(f"{file} ({name})", rows, rows.value.isna(), "that have no value")
+    rows = study.notes.leave_out(
+        f"{file} ({name})", rows, ~rows.year.astype(int).isin(scenario.years), "of years outside the run"
+    )
+    fitted = (rows.year.astype(int) <= (study.keys.calibrate.last_year or 9999)).to_numpy()
+    if not (rows.value > 0).any():
+        given.fail(
+            "",
+            f"{file} has nothing above 0 in the years of the run, {scenario.years[0]} to "
+            f"{scenario.years[-1]}",
+        )
+    moment = given.moment if given.moment is not None else sum(timing) / 2 if timing else 0.0
+    measure = Measure(quantity, tuple(axis for axis in AXES[quantity] if axis in rows), moment)
+    relative = timing is not None if given.relative is None else given.relative
+    if relative and rows.year[fitted].nunique() < 2:
+        given.fail("relative", "an index needs at least two years of the run that are not held out")
+    return Observations(
+        name, file, measure, rows.assign(value=rows.value * given.unit), fitted, relative, given.weight
+    )
+
+
+def _from_table(file: Path, text: str, axes: Sequence[str], labels: Mapping[str, list[Any]]) -> pd.DataFrame:
+    table = parse_table(str(file), text, _ALL_AXES).long()
+    others = [column for column in table.columns if column not in _ALL_AXES]
+    amount = "value" if "value" in others or not others else others[-1]
+    table.allow_only([*axes, amount])
+    if amount not in table.columns:
+        raise InputError(f"{file}: needs a 'value' column")
+    rows = pd.DataFrame(
+        {axis: columns.names(table, axis, labels[axis]) for axis in axes if axis in table.columns}
+    )
+    columns.refuse(table, rows.duplicated(), None, "gives a second value for the same thing")
+    return rows.assign(value=columns.numbers(table, amount), line=table.lines)
+
+
+def _from_lowestoft(
+    study: Study, given: schema.Observed, file: Path, labels: Mapping[str, list[Any]]
+) -> tuple[pd.DataFrame, tuple[float, float] | None]:
+    table = read_by_age(file, study.notes)
+    timing = table.attrs.get("timing", {})
+    if table.columns.nlevels > 1:
+        parts = list(table.columns.unique(0))
+        if (part := given.part or (parts[0] if len(parts) == 1 else "")) not in parts:
+            given.fail(
+                "part",
+                unknown("part", part, parts) if part else f"is missing; choose from {', '.join(parts)}",
+            )
+        table, timing = table[part].dropna(how="all"), {"": timing[part]} if part in timing else {}
+    else:
+        given.refuse(["part"], "for a file that has only one")
+    rows = (
+        table.rename_axis(columns="age")
+        .melt(ignore_index=False)
+        .reset_index()
+        .astype({"year": str, "age": str})
+    )
+    if ALL_AGES in table:
+        rows = rows.drop(columns="age")
+    elif strange := sorted(set(table.columns) - set(labels["age"])):
+        if timing or strange[0] < labels["age"][0]:
+            study.notes.add(
+                f"{file}: left out the ages {', '.join(map(str, strange))}, which the scenario lacks"
+            )
+            rows = rows[~rows.age.astype(int).isin(strange)]
+        else:
+            given.fail(
+                "file", f"{file} has the age {strange[0]}, which the scenario lacks; sum the plus group"
+            )
+    return rows.assign(line=0), timing.get("")
+
+
+def _from_logbook(
+    study: Study, given: schema.Observed, quantity: str, scenario: Scenario, setup: Setup
+) -> pd.DataFrame:
+    """What a fleet could have done in a year and did not is an observation of 0."""
+    if quantity not in ("landings", "effort"):
+        given.fail("file", f"is missing; a logbook tells landings and effort, but not {quantity}")
+    free = [axis for axis in AXES["effort"] if axis not in ("year", "fleet")]
+    for axis in given.by or ():
+        if axis not in free:
+            given.fail("by", unknown("column", axis, free))
+    by = [axis for axis in free if axis in (*(given.by or ["area"] * (given.by is None)), *given.where)]
+    rows = trips.of_fleets(
+        trips.placed(study, scenario), study, [fleet for fleet in setup.fleets if fleet.chooses]
+    )
+    amounts = {"": rows.days}
+    if quantity == "landings":
+        amounts = {
+            name: rows[trips.species_columns(study, name, len(scenario.stocks))[0]] / 1000
+            for name in scenario.stocks
+            if given.where.get("stock", name) == name
+        }
+    cells = rows[["year", "fleet", *(axis for axis in by if axis != "area")]].drop_duplicates()
+    cells = cells.merge(pd.DataFrame({"area": scenario.areas}), how="cross") if "area" in by else cells
+    parts = []
+    for stock, amount in amounts.items():
+        sums = amount.rename("value").groupby([rows[axis] for axis in cells]).sum().reset_index()
+        own = cells.merge(sums, "left", list(cells)).fillna({"value": 0.0}).astype(dict.fromkeys(cells, str))
+        parts.append(own.assign(stock=stock) if stock else own)
+    return pd.concat(parts, ignore_index=True).assign(line=0)

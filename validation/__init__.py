@@ -1,0 +1,1 @@
+"""The checks of docs/validation.md. Each runs as: python -m validation.NAME DATA"""
