@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import fleetwake
+
 PERMITS = {
     "DNK": 479,
     "EST": 5,
@@ -34,6 +36,10 @@ PORTS = {  # assumed weights
 CLASSES = {"O12T18M": "12-18 m", "O18T24M": "18-24 m", "O24T40M": "over 24 m"}
 RELATIVE_DAYS = {"under 12 m": 180, "12-18 m": 220, "18-24 m": 260, "over 24 m": 290}  # assumed, as max_days
 TRAWLS = ("R-OTTER", "R-PEL_TRAWL", "R-DEM_SEINE")
+REGISTERED_GEARS = {
+    "trawlers": ("OTB", "OTM", "PTB", "PTM", "SDN", "SSC"),
+    "gillnetters": ("GNS", "GTR", "LLS"),
+}
 BOXES = {
     "bornholm": ["39G5", "39G6", "40G5", "40G6"],
     "gdansk": ["38G9"],
@@ -86,6 +92,17 @@ def season(data: Path) -> np.ndarray:
     )
     days = rows.groupby("month").days.sum().to_numpy()
     return (days / days.sum() + 1 / 12) / 2
+
+
+def registered(data: Path) -> pd.DataFrame:
+    """Sweden's and Poland's trawlers and netters on 1 January 2006, with fleet, size class and age."""
+    files = [data / "public" / "fleet-register" / f"FLEET-{country}_2019.csv" for country in ("SWE", "POL")]
+    rows = pd.concat(fleetwake.read_register(file, "2006-01-01") for file in files)
+    fleets = {gear: fleet for fleet, gears in REGISTERED_GEARS.items() for gear in gears}
+    size_class = pd.cut(rows.length, [0, 12, 18, 24, 40], right=False, labels=list(RELATIVE_DAYS))
+    return rows.assign(fleet=rows.gear.map(fleets), size_class=size_class, age=2006 - rows.built).dropna(
+        subset=["fleet", "size_class"]
+    )
 
 
 def _apportion(total: int, weights: pd.Series) -> pd.Series:

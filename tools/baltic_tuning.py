@@ -3,6 +3,7 @@
 python -m tools.baltic_tuning ../shared/data
 
 Each value is moved towards its own target, in turn, until all are met. No later year is looked at.
+The trawl's selection is fitted twice on the way, for it and the rest depend on each other.
 The eastern SSB and landings cannot both be met, so the condition factor splits the difference.
 """
 
@@ -14,6 +15,7 @@ import pandas as pd
 import tomlkit
 
 import fleetwake
+from fleetwake.scenario.rewriting import inline
 from tools import baltic_data
 
 EXAMPLE = Path(fleetwake.__file__).parent / "examples" / "baltic-cod"
@@ -22,6 +24,7 @@ GEARS = {"trawlers": "cod_trawl", "gillnetters": "gillnet"}
 # ICES: 2006, and the mean recruits of 1989-2006 and 1995-2006.
 EAST_SSB, EAST_F = 72_773, 0.866
 LANDINGS = {"cod_east": 65_532, "cod_west": 18_579, "sprat": 352_000}
+ASSESSMENTS = {"cod_east": "cod_east_1966_2011", "cod_west": "cod_west_1994_2013"}
 RECRUITS = {"cod_east": 123e6, "cod_west": 50e6}
 OTHERS_SHARE = 0.15  # Lithuania and Russia in the official eastern landings
 OUTSIDE_SHARE, SPRAT_SHARE = 0.08, 0.12  # assumed, of the trawlers' days
@@ -59,6 +62,19 @@ class Tuning:
         }.items():
             table.to_csv(EXAMPLE / f"{name}.csv", index=False)
 
+        for fleet, own in baltic_data.registered(data).groupby("fleet"):
+            classes, keys = own.groupby("size_class", observed=True), self.document["fleets"][fleet]
+            counts = baltic_data.vessels(data).groupby(["fleet", "size_class"])["count"].sum()[fleet]
+            keys["age"] = round(counts @ classes.age.mean() / counts.sum())
+            keys["length"] = inline(classes.length.mean().round(1).to_dict())
+
+        self.data, self.selection = (
+            data,
+            {
+                "selection_factor": dict.fromkeys(COD_GROUND, 3.5),
+                "selection_range": dict.fromkeys(COD_GROUND, 8.0),
+            },
+        )
         self.scale = {(stock, fleet): 7e-4 for stock in COD_GROUND for fleet in GEARS}
         self.scale |= {("cod_east", "lithuania_russia"): 7e-4, ("sprat", "all"): 1e-5}
         self.go = {fleet: np.zeros(12) for fleet in GEARS}
@@ -94,17 +110,53 @@ class Tuning:
         for stock, slope in self.slope.items():
             stocks[stock]["recruitment"]["a"] = int(round(slope, -1))
         fleets["trawlers"]["choice"]["rigging"]["constants"]["sprat_trawl"] = round(self.sprat_constant, 2)
+        for key, values in self.selection.items():
+            fleets["trawlers"]["riggings"]["cod_trawl"][key] = inline(values)
+            fleets["lithuania_russia"]["riggings"]["cod_trawl"][key] = inline(
+                {"cod_east": values["cod_east"]}
+            )
         vessels = (
             pd.read_csv(EXAMPLE / "synthetic-vessels.csv").groupby(["fleet", "size_class"])["count"].sum()
         )
         for fleet in GEARS:
             fleets[fleet]["choice"]["go"]["constant"] = self.go[fleet].round(2).tolist()
-            fleets[fleet]["choice"]["area"]["constants"] = _inline(self.area[fleet].round(2).to_dict())
+            fleets[fleet]["choice"]["area"]["constants"] = inline(self.area[fleet].round(2).to_dict())
             for size in ("tonnage", "power"):
                 fleets[fleet]["licences"][size] = int(
                     vessels[fleet] @ pd.Series(fleets[fleet][size].unwrap())
                 )
         (EXAMPLE / "scenario.toml").write_text(tomlkit.dumps(self.document))
+
+    def fit_selection(self) -> None:
+        """The trawl's ogives, by the least chi-square against F at age. Its catchability is free too."""
+        observed = {
+            stock: {
+                "quantity": "f",
+                "file": self.data / "public" / "stocks" / folder / "harvest.csv",
+                "where": {"stock": stock},
+            }
+            for stock, folder in ASSESSMENTS.items()
+        }
+        trawl = "fleets.trawlers.riggings.cod_trawl"
+        parameters = [{"key": f"{trawl}.{key}", "by": ["stock"]} for key in (*self.selection, "catchability")]
+        scenario = fleetwake.load("baltic-cod", changes={"time.years": 1})
+        found = fleetwake.calibrate(scenario, {"observed": observed, "calibrate": {"parameters": parameters}})
+        print(found.scores)
+        for key, values in self.selection.items():
+            rows = found.parameters[found.parameters.parameter == f"{trawl}.{key}"]
+            values |= {
+                where.split()[1]: round(value, 2 if value < 5 else 1)
+                for where, value in zip(rows["where"], rows.after, strict=True)
+            }
+
+    def converge(self) -> None:
+        for turn in range(1, 61):
+            self.write()
+            largest = self.improve()
+            print(f"round {turn}: largest miss {largest:.1%}")
+            if largest < 0.01:
+                return
+        sys.exit("The targets were not all met.")
 
     def improve(self) -> float:
         """Run, move every value, and return the largest relative miss."""
@@ -161,17 +213,9 @@ class Tuning:
         return max(misses)
 
 
-def _inline(values: dict[str, float]) -> tomlkit.items.Item:
-    return tomlkit.value("{ " + ", ".join(f"{name} = {value}" for name, value in values.items()) + " }")
-
-
 if __name__ == "__main__":
     tuning = Tuning(Path(sys.argv[1]))
-    for turn in range(1, 61):
-        tuning.write()
-        largest = tuning.improve()
-        print(f"round {turn}: largest miss {largest:.1%}")
-        if largest < 0.01:
-            break
-    else:
-        sys.exit("The targets were not all met.")
+    tuning.converge()
+    for _ in range(2):
+        tuning.fit_selection()
+        tuning.converge()
