@@ -1,0 +1,42 @@
+"""docs/validation.md gives the figures that its commands give."""
+
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from validation import danish, hindcast, published, scallops
+
+PAGE = (Path(__file__).parents[1] / "docs" / "validation.md").read_text(encoding="utf-8").replace("**", "")
+
+
+def test_the_published_fits_to_four_significant_digits(public):
+    found = published.compare(public.parent)
+    assert len(found) == 14
+    assert found.gap.max() < 5e-5
+
+
+def test_danish_trawlers(public):
+    errors = danish.errors(public.parent)
+    assert errors[["2004 repeated", "the mean of 2003-04"]].tolist() == approx([0.165, 0.156], abs=5e-4)
+    assert danish.closed_share("bornholm") == approx((0.5 + 0.125) / 2)
+    assert [name for name, error in errors.items() if f"| {error:.3f} |" not in PAGE] == []
+
+
+def test_scallops(public):
+    table = scallops.compare(public.parent)[2]
+    assert table.choices.to_numpy() == approx(table.choices.iloc[0])
+    assert [
+        row.Index
+        for row in table.itertuples()
+        if f"| {row.hit_rate:.1%} | {row.share_error:.3f} |" not in PAGE
+    ] == []
+
+
+@pytest.mark.parametrize("observed_weights", [False, True])
+def test_eastern_cod(observed_weights, public):
+    found = hindcast.hindcast(public.parent, observed_weights)
+    assert found.landings.to_numpy() == approx(found.ices_landings, rel=0.005)
+    assert found.ices_ssb[2006] == approx(72_773, abs=1)
+    assert "| " + " | ".join(f"{gap:+.0%}" for gap in found.ssb_gap) + " |" in PAGE
+    assert abs(found.ssb_gap[: None if observed_weights else 3]).max() < 0.2
