@@ -13,6 +13,7 @@ import numpy as np
 from abm.choice.coefficients import Coefficient
 from abm.choice.utility import CHARACTERISTICS
 from calibration.choices.design import Design
+from calibration.choices.diagnosis import refuse_collinearity
 from calibration.choices.estimation import Estimate, estimate, sandwich
 from calibration.choices.likelihoods import Logit, Mixed, Pooled, sum_by
 from calibration.errors import EstimationError
@@ -51,7 +52,10 @@ class Step:
             raise EstimationError(f"no {decision} choice is left to fit")
         self._name_coefficients(cases)
         self._model = self.model(cases, training=True)
+        if replay.pooled:
+            _refuse_what_only_mixing_tells(self._model)
         self.estimate: Estimate = estimate(self._model)
+        self._fill_in_constants()
         self.coefficients = [*self._free, *(Coefficient(decision, "spread", name) for name in self._spread)]
         self.values: list[tuple[Coefficient, float]] = [
             *zip(self.coefficients, self.estimate.values.tolist(), strict=True),
@@ -65,7 +69,7 @@ class Step:
         traits += [
             cases.terms[np.arange(len(season)), place, cases.open.argmax(axis=1)] for place in self._traits
         ]
-        never = np.where(self._never[season], -np.inf if training else NEVER, 0.0)
+        never = np.where(self._never[season], -np.inf, 0.0) if training else self._unfitted[season]
         design = Design(
             tuple(map(str, self._free)),
             np.ascontiguousarray(cases.terms[:, self._shared].swapaxes(0, 1)),
@@ -113,7 +117,12 @@ class Step:
         periods = range(1, self._replay.clock.periods + 1) if constants == "by_period" else [None]
         chosen = np.zeros((len(periods), len(self.alternatives)))
         np.add.at(chosen, self._season(cases), cases.chosen)
-        self._never = (chosen == 0) & chosen.any(axis=1, keepdims=True) & (constants != "none")
+        offered = (
+            sum_by(np.vstack([cases.open, 0 * chosen]), np.append(self._season(cases), range(len(chosen))))
+            > 0
+        )
+        self._never = (chosen == 0) & offered & (constants != "none")
+        self._untried = ~offered & (constants != "none")
         rows = [
             (Coefficient(decision, "constants", period=each), own)
             for each, own in zip(periods, chosen, strict=True)
@@ -125,12 +134,34 @@ class Step:
         self._mask = np.zeros((len(rows), len(self.alternatives)), dtype=bool)
         for free, (kind, own) in zip(self._mask, rows, strict=True):
             free[:] = (own > 0) & (np.arange(len(own)) != own.argmax())
-            for name, is_free, amount in zip(self.alternatives, free, own, strict=True):
+            for name, is_free in zip(self.alternatives, free, strict=True):
                 if is_free:
                     self._free.append(kind._replace(alternative=name))
                 else:
-                    never = kind.part == "constants" and own.any() and not amount
-                    self.fixed.append((kind._replace(alternative=name), NEVER * never + 0.0))
+                    self.fixed.append((kind._replace(alternative=name), 0.0))
+
+    def _fill_in_constants(self) -> None:
+        """What was never open gets the mean constant, and what it gains over that in other periods."""
+        shape, tried = self._never.shape, ~(self._never | self._untried)
+        values = np.zeros(self._mask.shape)
+        values[self._mask] = self.estimate.values[len(self._shared) : len(self._free)]
+        values = values[: shape[0]] * tried if self._wanted.constants != "none" else np.zeros(shape)
+        level = ratio(values.sum(axis=1), tried.sum(axis=1))[:, None]
+        gain = ratio(((values - level) * tried).sum(axis=0), tried.sum(axis=0))
+        self._unfitted = np.where(self._never, NEVER, np.where(self._untried, level + gain, 0.0))
+        self.fixed = [
+            (
+                each,
+                float(self._unfitted[(each.period or 1) - 1, self.alternatives.index(each.alternative)])
+                if each.term is None
+                else 0.0,
+            )
+            for each, _ in self.fixed
+        ]
+        reachable = self._replay.parameters.reachable.any(axis=(0, 2 if self.decision == "area" else 1))
+        names = np.array(self.alternatives, dtype=object)
+        self.never_chosen: list[str] = names[self._never.any(axis=0)].tolist()
+        self.never_open: list[str] = names[self._untried.any(axis=0) & reachable].tolist()
 
     def _sensitivity(self, below: "Step") -> Floats:
         """How this step's estimates move with those of the step below."""
@@ -146,6 +177,18 @@ class Step:
             slopes.append((gradient(self.model(cases, training=True)) - here) / nudge)
         carried: Floats = np.array(slopes) @ self.estimate.classical
         return carried
+
+
+def _refuse_what_only_mixing_tells(model: Logit) -> None:
+    """Sums cannot tell a term whose mean over the vessels is as good as a constant."""
+    design, pool = model.design, model.unit
+    count = sum_by(design.open.astype(float), pool)
+    means = [ratio(sum_by(term, pool), count)[pool] for term in design.terms]
+    alike = replace(design, terms=np.reshape(means, design.terms.shape))
+    try:
+        refuse_collinearity(alike, alike.information(Logit(alike).probabilities(np.zeros(len(design.names)))))
+    except EstimationError as error:
+        raise EstimationError(f"{error}, or give the effort by port or size class") from None
 
 
 def _numbered(labels: Ints) -> Ints:

@@ -18,6 +18,7 @@ _VESSEL = ("size_class", "port", "country")
 _CATCH = ("year", "period", "stock", "fleet", "rigging", "area", *_VESSEL, "age")
 AXES = {
     "landings": _CATCH,
+    "reported_landings": ("year", "period", "stock", "fleet", "rigging", "area"),
     "discards": _CATCH,
     "effort": ("year", "period", "fleet", "rigging", "area", *_VESSEL),
     "catch_numbers": ("year", "period", "stock", "area", "age"),
@@ -45,6 +46,8 @@ class _Piece(NamedTuple):
     owner: Mapping[str, str]
     axes: Sequence[str]
     values: Floats
+    season: int | None = None
+    """If it is not the present one."""
 
 
 def observe(setup: Setup, measures: Sequence[Measure], last_year: int) -> list[pd.Series]:
@@ -56,14 +59,15 @@ def observe(setup: Setup, measures: Sequence[Measure], last_year: int) -> list[p
         period = _Period(model)
         for measure, own in zip(measures, kept, strict=True):
             wanted = {*measure.axes, *(["group"] if set(measure.axes) & set(_VESSEL) else [])}
-            for owner, axes, values in period.pieces(measure):
+            for owner, axes, values, season in period.pieces(measure):
                 values = values.sum(
                     axis=tuple(place for place, axis in enumerate(axes) if axis not in wanted)
                 )
                 key = tuple(owner.items()), tuple(axis for axis in axes if axis in wanted)
                 if key not in own:
                     own[key] = np.zeros((years, setup.periods if "period" in wanted else 1, *values.shape))
-                own[key][period.clock.year_index, period.clock.season % own[key].shape[1]] += values
+                season = period.clock.season if season is None else season
+                own[key][period.clock.year_index, season % own[key].shape[1]] += values
     return [_series(model, measure, own) for measure, own in zip(measures, kept, strict=True)]
 
 
@@ -89,6 +93,8 @@ class _Period:
             owner, pool = {"stock": stock.name}, stock.biology.cohorts.pool
             if quantity in ("landings", "discards"):
                 yield from self._catches(index, owner, LANDED if quantity == "landings" else DISCARDED)
+            elif quantity == "reported_landings":
+                yield from self._reported(index, owner)
             elif quantity == "area_f":
                 for name, gears in model.harvest.gears.items():
                     yield _Piece(
@@ -106,6 +112,20 @@ class _Period:
             elif min(int(measure.moment * clock.periods), clock.periods - 1) == clock.season:
                 natural = stock.biology.natural_mortality.at(clock)
                 yield _Piece(owner, ("area", "age"), pool(self._standing(index, natural, measure)))
+
+    def _reported(self, index: int, owner: Mapping[str, str]) -> Iterator[_Piece]:
+        """Landings can be written under another period, so a year's are known only at its end."""
+        model, clock = self._model, self.clock
+        for name, gears in model.harvest.gears.items():
+            if not model.logbooks.kept:
+                yield _Piece(
+                    {**owner, "fleet": name},
+                    ("area", "rigging"),
+                    self._caught[index, LANDED][:, gears] / 1000,
+                )
+            for season in range(clock.periods * (model.logbooks.kept and clock.ends_year)):
+                kg = model.logbooks.reported[clock.year_index, season, index][:, gears]
+                yield _Piece({**owner, "fleet": name}, ("area", "rigging"), kg / 1000, season)
 
     def _standing(self, index: int, natural: Floats, measure: Measure) -> Floats:
         survivors, mean_numbers, caught = self._haul.deaths[index]

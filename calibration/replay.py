@@ -173,14 +173,33 @@ class Replay:
         visits = _visits(trips, fleet)
         minds.recollection.learn(visits, _rates(fleet, trips)[0])
         minds.expectations.learn(_visits(news, fleet), _rates(fleet, news)[0])
-        order = np.lexsort((trips.days, trips.moment, trips.vessel))
-        last = order[np.diff(trips.vessel[order], append=-1) != 0]
-        latest = np.zeros(len(trips.vessel))
-        latest[last] = 1
-        order = np.argsort(trips.vessel, kind="stable")
-        minds.habits.learn(Visits(trips.vessel[order], trips.cell[order], trips.days[order], latest[order]))
-        riggings = fleet.cells[1]
-        minds.habits.last_rigging()[trips.vessel[last]] = np.eye(riggings)[trips.cell[last] % riggings]
+        latest = np.full(len(fleet.vessels), -np.inf)
+        np.fmax.at(latest, trips.vessel, trips.moment)
+        last = _days(trips.only(trips.moment == latest[trips.vessel]), fleet)
+        sailed = last.any(axis=(1, 2))
+        minds.habits.learn(visits._replace(presence=np.zeros(len(visits.days))))
+        for memory, days in (
+            (minds.habits.last_area(), last.sum(axis=2)),
+            (minds.habits.last_rigging(), last.sum(axis=1)),
+        ):
+            memory[sailed] = np.eye(days.shape[1])[days[sailed].argmax(axis=1)]
+
+    def value_by_class(self, last_tick: int) -> dict[str, float]:
+        """Each size class's revenue, over what the scenario's catchabilities make of its days."""
+        fleet = Fleet(self.parameters, clock := replace(self.clock), Draws(0, 0, random=False))
+        classes, group = self.parameters.groups.size_class, self.parameters.vessels.group
+        sums = np.zeros((3, len(classes)))
+        for tick in np.unique(self.records.tick[self.records.tick <= last_tick]).tolist():
+            vars(clock).update(vars(nearest(self.clock, tick)))
+            own = self.records.only(self.records.tick == tick)
+            visits = Visits(own.vessel, own.cell, own.days, own.days)
+            implied = fleet.purse.earnings(visits, _rates(fleet, own)[0])[0] * own.days
+            sums += [
+                np.bincount(group[own.vessel], each, len(classes)) for each in (own.days, own.value, implied)
+            ]
+        days, seen, implied = (self.parameters.groups.sum_over_class(each) for each in sums)
+        large = days > 0.05 * sums[0].sum()
+        return dict(zip(classes[large], ratio(seen, implied)[large].tolist(), strict=True))
 
 
 def nearest(clock: Clock, tick: int) -> Clock:
@@ -190,9 +209,14 @@ def nearest(clock: Clock, tick: int) -> Clock:
     return Clock(year - index, clock.years, clock.periods, index, season)
 
 
-def _visits(records: Records, fleet: Fleet) -> Visits:
+def _days(records: Records, fleet: Fleet) -> Floats:
     days = np.zeros((len(fleet.vessels), *fleet.cells))
     np.add.at(days.reshape(len(days), -1), (records.vessel, records.cell), records.days)
+    return days
+
+
+def _visits(records: Records, fleet: Fleet) -> Visits:
+    days = _days(records, fleet)
     return Visits.listed(days, np.sign(days))
 
 

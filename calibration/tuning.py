@@ -58,7 +58,10 @@ def close_gaps(gaps: Callable[[Floats], Floats], names: Sequence[str], tolerance
 def least_chi_square(
     misses: Callable[[Floats], Floats], names: Sequence[str], low: Floats, high: Floats
 ) -> Floats:
-    """The moves, from 0, with the least sum of squared misses. Eq. E.1.2.10."""
+    """The moves, from 0, with the least sum of squared misses. Eq. E.1.2.10.
+
+    The misses are infinite where the moves give no valid scenario.
+    """
     last: dict[bytes, Floats] = {}
 
     def remembered(moves: Floats) -> Floats:
@@ -68,9 +71,11 @@ def least_chi_square(
         return last[key]
 
     def slopes(moves: Floats) -> Floats:
-        here, nudges = remembered(moves), np.where(moves + 1e-5 < high, 1e-5, -1e-5)
-        found: Floats = np.array([misses(moves + nudge) - here for nudge in np.diag(nudges)]).T / nudges
-        return found
+        here, columns = remembered(moves), []
+        for place, nudge in enumerate(np.eye(len(moves)) * 1e-5):
+            ahead = misses(moves + nudge) if moves[place] + 1e-5 < high[place] else np.array([np.inf])
+            columns.append(ahead - here if np.isfinite(ahead).all() else here - misses(moves - nudge))
+        return np.nan_to_num(np.array(columns).T / 1e-5, posinf=0, neginf=0)
 
     start = np.clip(np.zeros(len(names)), low + 1e-7, high - 1e-7)
     first = slopes(start)

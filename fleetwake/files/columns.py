@@ -83,6 +83,8 @@ def rectangles(table: Table, column: str) -> tuple[Any, int]:
 
     def code(text: str) -> str:
         text = re.sub(r"\s|^'", "", text).upper()
+        if text in ("9999", "99X9", "0000", "0"):  # the usual codes for unknown
+            return ""
         if not re.fullmatch(r"\d\d[A-Z]\d", text) and re.fullmatch(r"[\d.,]+(E\+?\d\d?)?", text, re.ASCII):
             value = float(text.replace(",", "")) if text.count(",") > 1 else table.as_number(text)
             were = [f"{row:02}E{d}" for d in range(10) for row in range(1, 100) if row * 10**d == value]

@@ -58,7 +58,8 @@ def parse_time(text: str) -> datetime.timedelta:
     """The time of day, also as a spreadsheet's fraction of a day."""
     if re.fullmatch(r"0([.,]\d{3,})?", text, re.ASCII):
         return datetime.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
-    if not (found := re.fullmatch(_TIME, text.lower(), re.ASCII)) or int(found[1]) > 24 or int(found[2]) > 59:
+    clock = re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", text.lower())
+    if not (found := re.fullmatch(_TIME, clock, re.ASCII)) or int(found[1]) > 24 or int(found[2]) > 59:
         raise ValueError(f"{text!r} is not a time such as 17:30")
     hour = int(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else int(found[1])
     return datetime.timedelta(hours=hour, minutes=int(found[2]), seconds=int(found[3] or 0))

@@ -35,28 +35,34 @@ EFLALO = {
     "kg": "LE_KG_*",
     "value": "LE_EURO_*",
 }
-FIELDS = (*EFLALO, "area", "days", "trip_days")
+FIELDS = (*EFLALO, "area", "days", "trip_days", "species")
 _TEXTS, _SIZES = ("vessel", "port", "gear", "area", "country"), ("length", "power", "tonnage")
 _AMOUNTS, _TOTALS = ("kg", "value"), ("tot", "total", "all", "sum")
 
 
 def read_logbook(
-    path: str | os.PathLike[str], columns: Mapping[str, str] | None = None, *, dates: DateOrder | None = None
+    path: str | os.PathLike[str],
+    columns: Mapping[str, str] | None = None,
+    *,
+    dates: DateOrder | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """A logbook under plain names, with each row's `days` at sea. It warns of every row that it leaves out.
 
     It knows the plain names and those of EFLALO. `columns` gives others, as in `{"vessel": "Permit"}`; for
-    `kg` and `value`, a `*` stands for the species. `dates` settles a date such as 01/02/2019.
-    Raises `InputError`.
+    `kg` and `value`, a `*` stands for the species. `dates` settles a date such as 01/02/2019, and `encoding`
+    a code page such as `cp1250`. Raises `InputError`.
     """
     notes = Notes()
-    rows = read_trips(Path(path), columns or {}, date_order(dates), notes)
+    rows = read_trips(Path(path), columns or {}, date_order(dates), encoding, notes)
     notes.warn()
     return rows
 
 
-def read_trips(path: Path, mapping: Mapping[str, str], order: DateOrder | None, notes: Notes) -> pd.DataFrame:
-    table, found = _table(path, mapping)
+def read_trips(
+    path: Path, mapping: Mapping[str, str], order: DateOrder | None, encoding: str | None, notes: Notes
+) -> pd.DataFrame:
+    table, found = _table(path, mapping, encoding)
     rows = pd.DataFrame({"line": table.lines})
     for field in _TEXTS:
         rows[field] = columns.texts(table, found[field]) if field in found else ""
@@ -76,14 +82,14 @@ def read_trips(path: Path, mapping: Mapping[str, str], order: DateOrder | None, 
     return rows.reset_index(drop=True)
 
 
-def _table(path: Path, mapping: Mapping[str, str]) -> tuple[Table, dict[str, str]]:
+def _table(path: Path, mapping: Mapping[str, str], encoding: str | None) -> tuple[Table, dict[str, str]]:
     """The table, and the column of each field. Those of one species are the fields `kg_cod` and so on."""
     for field in mapping:
         if field not in FIELDS:
             raise InputError(f"{path}: columns: {unknown('field', field, FIELDS)}")
     taken = [column_name(name) for name in mapping.values()]
     names = {
-        field: [column_name(mapping[field])]
+        field: [column_name(mapping[field])] * bool(mapping[field])
         if field in mapping
         else [
             name
@@ -93,15 +99,18 @@ def _table(path: Path, mapping: Mapping[str, str]) -> tuple[Table, dict[str, str
         for field in FIELDS
     }
     known = [name for own in names.values() for name in own]
-    table = read_table(path, known, lambda column: any(_species(column, name) is not None for name in known))
+    table = read_table(
+        path, known, lambda column: any(_species(column, name) is not None for name in known), encoding
+    )
     found: dict[str, str] = {}
     for field, own in names.items():
         for name in own:
             for column in table.columns:
                 if (species := _species(column, name)) is not None:
                     found.setdefault(field if species in ("", *_TOTALS) else f"{field}_{species}", column)
-        if field in mapping and not any(_species(column, own[0]) is not None for column in table.columns):
+        if mapping.get(field) and not any(_species(column, own[0]) is not None for column in table.columns):
             raise InputError(f"{path}: has no column {mapping[field]!r}, which should hold the {field}")
+    found = _species_with_weights(path, found)
     for needs in (["vessel"], ["date", "catch_date"], ["rectangle", "longitude", "area"]):
         if not found.keys() & needs:
             raise InputError(
@@ -111,6 +120,23 @@ def _table(path: Path, mapping: Mapping[str, str]) -> tuple[Table, dict[str, str
     if ("longitude" in found) != ("latitude" in found):
         raise InputError(f"{path}: a position needs a column for longitude and one for latitude")
     return table, found
+
+
+def _species_with_weights(path: Path, found: dict[str, str]) -> dict[str, str]:
+    """`kg_per_day` is no species, and neither is `value_eur`: without a weight, it can only be the total."""
+    found = {
+        field: column for field, column in found.items() if not field.startswith(("kg_per_", "value_per_"))
+    }
+    unweighed = [
+        f
+        for f, column in found.items()
+        if f == column and f.startswith("value_") and f"kg{f[5:]}" not in found
+    ]
+    if unweighed and "value" not in found and not any(field.startswith("kg_") for field in found):
+        if len(unweighed) > 1:
+            raise InputError(f"{path}: has {' and '.join(unweighed)}; say in `columns` which is the value")
+        found["value"] = found[unweighed[0]]
+    return {field: column for field, column in found.items() if field not in unweighed}
 
 
 def _species(column: str, name: str) -> str | None:
@@ -145,18 +171,17 @@ def _when(
         timed |= both
     name = pd.Series(columns.texts(table, found["trip"]) if "trip" in found else "", vessel.index, dtype=str)
     name = name.mask(name == "", start.astype(str))
-    trip = _trips(vessel, name, start, "date" in found and "catch_date" in found)
-    by_date = [trip, caught.fillna(start)]
-    rows_that_date = trip.groupby(by_date, dropna=False).transform("size")
-    dates_fished = (1 / rows_that_date).groupby(trip).transform("sum")
+    trip = _trips(vessel, name, start, _longest_pause(table, found))
+    part = _part_of_its_haul(table, found)
+    of_its_date = part / part.groupby([trip, caught.fillna(start)], dropna=False).transform("sum")
+    dates_fished = of_its_date.groupby(trip).transform("sum")
     start, end = start.groupby(trip).transform("min"), end.groupby(trip).transform("max")
     length = (end - start) / pd.Timedelta(days=1) + ~timed.groupby(trip).transform("any")
     if "trip_days" in found:
-        length = (
-            pd.Series(columns.numbers(table, found["trip_days"], high=366)).groupby(trip).transform("max")
-        )
+        stated = pd.Series(columns.numbers(table, found["trip_days"], high=366))
+        length = stated.groupby(trip).transform("max").fillna(length)
     if "days" in found:
-        days = pd.Series(columns.numbers(table, found["days"], high=366))
+        days = part * columns.numbers(table, found["days"], high=366)
         length = days.groupby(trip).transform("sum")
     else:
         notes.tally(
@@ -164,17 +189,34 @@ def _when(
         )
         length = length.fillna(dates_fished)
         columns.refuse(table, length > 366, found.get("end_date"), "makes a trip of over a year")
-        days = length / dates_fished / rows_that_date
+        days = length / dates_fished * of_its_date
     seconds = (length.fillna(0) * 86400 - 1).clip(lower=0).to_numpy().astype("timedelta64[s]")
     end = end.fillna(start + seconds)
     return {"trip": trip, "date": start, "end_date": end, "days": days}
 
 
-def _trips(vessel: pd.Series, name: pd.Series, start: pd.Series, dated: bool) -> pd.Series:
+def _longest_pause(table: Table, found: Mapping[str, str]) -> pd.Series:
+    """The days between two rows' dates that one trip can have; none if they are dates of departure."""
+    if "date" in found and found.keys() & {"catch_date", "end_date"}:
+        return pd.Series(0.0, range(len(table)))
+    stated = columns.numbers(table, found["trip_days"]) if "trip_days" in found else np.nan
+    return pd.Series(stated, range(len(table))).fillna(60)
+
+
+def _part_of_its_haul(table: Table, found: Mapping[str, str]) -> pd.Series:
+    """With a row for each species, rows that are otherwise the same share their time."""
+    if "species" not in found:
+        return pd.Series(1.0, range(len(table)))
+    same = [field for field in found if field.partition("_")[0] not in (*_AMOUNTS, "species")]
+    rows = pd.DataFrame({field: table.cells[found[field]] for field in same})
+    return 1 / rows.groupby(same).vessel.transform("size")
+
+
+def _trips(vessel: pd.Series, name: pd.Series, start: pd.Series, longest: pd.Series) -> pd.Series:
     """Numbers from 0. A vessel may use a trip's name again, as when it counts anew each year."""
     rows = pd.DataFrame({"vessel": vessel, "name": name.fillna(""), "start": start})
     rows = rows.sort_values(["vessel", "name", "start"], kind="stable")
-    pause = rows.start.diff() > pd.Timedelta(days=0 if dated else 60)
+    pause = rows.start.diff() / pd.Timedelta(days=1) > longest[rows.index]
     new = (rows.vessel != rows.vessel.shift()) | (rows.name != rows.name.shift()) | pause
     return pd.Series(pd.factorize(new.cumsum().sort_index())[0])
 
@@ -199,6 +241,17 @@ def _catch(table: Table, found: Mapping[str, str], date: pd.Series, notes: Notes
     """An empty weight is no catch. A catch with no value gets its month's price, or the last before that."""
     fields = [field for field in found if field.partition("_")[0] in _AMOUNTS]
     catch = {field: pd.Series(columns.numbers(table, found[field])).fillna(0) for field in fields}
+    if "species" in found:
+        species = pd.Series(columns.texts(table, found["species"])).map(column_name)
+        names, amounts = (
+            [name for name in species.unique() if name],
+            [each for each in _AMOUNTS if each in catch],
+        )
+        catch = {
+            f"{amount}_{name}": catch[amount] * (species == name) for amount in amounts for name in names
+        }
+        columns.refuse(table, species == "", found["species"], "is no species")
+        fields = list(catch)
     unpriced, month = np.zeros(len(table), dtype=bool), date.dt.year * 12 + date.dt.month
     for field in fields:
         if field.startswith("value") and (kg := catch.get(field.replace("value", "kg", 1))) is not None:

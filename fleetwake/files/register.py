@@ -34,26 +34,32 @@ _ENTRIES, _EXITS = ("CEN", "CHA", "CST", "IMP"), ("DES", "EXP", "RET")
 
 
 def read_register(
-    path: str | os.PathLike[str], date: datetime.date | str | None = None, *, dates: DateOrder | None = None
+    path: str | os.PathLike[str],
+    date: datetime.date | str | None = None,
+    *,
+    dates: DateOrder | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """The vessels of a snapshot, or those that a history of events has in the fleet on `date`.
 
     The columns are vessel, country, port, gear, second_gear, length, tonnage, power and the year built.
-    `dates` settles a date such as 01/02/2019. Raises `InputError`.
+    `dates` settles a date such as 01/02/2019, and `encoding` a code page. Raises `InputError`.
     """
     try:
         day = None if date is None else parse_date(str(date), None)
     except ValueError as error:
         raise InputError(f"date: {error}") from None
     notes = Notes()
-    vessels = vessels_on(Path(path), day, date_order(dates), notes)
+    vessels = vessels_on(Path(path), day, date_order(dates), encoding, notes)
     notes.warn()
     return vessels
 
 
-def vessels_on(path: Path, day: datetime.date | None, order: DateOrder | None, notes: Notes) -> pd.DataFrame:
+def vessels_on(
+    path: Path, day: datetime.date | None, order: DateOrder | None, encoding: str | None, notes: Notes
+) -> pd.DataFrame:
     known = [name for names in _NAMES.values() for name in names]
-    table = read_table(path, known, known.__contains__)
+    table = read_table(path, known, known.__contains__, encoding)
     found = {key: name for key, names in _NAMES.items() for name in names if name in table.columns}
     for key in ("vessel", *(["start", "end"] if day else [])):
         if key not in found:

@@ -14,8 +14,11 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """Text with plain spaces and line ends. UTF-8 unless it is marked otherwise, or else Windows-1252."""
+def read_text(path: Path, code_page: str | None = None) -> str:
+    """Text with plain spaces and line ends. UTF-8 unless it is marked otherwise, or else the `code_page`.
+
+    That is Windows-1252 by default, with a warning.
+    """
     try:
         raw = path.read_bytes()
     except (OSError, ValueError) as error:
@@ -24,13 +27,16 @@ def read_text(path: Path) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
-        text = raw.decode("cp1252", errors="replace")
-        if "\0" not in text and not raw.decode("utf-8", errors="ignore").isascii():
+        try:
+            text = raw.decode(code_page) if code_page else raw.decode("cp1252", errors="replace")
+        except (LookupError, UnicodeError) as failure:
+            raise InputError(f"{path}: cannot be read as {code_page!r}: {failure}") from None
+        if not code_page and "\0" not in text and not raw.decode("utf-8", errors="ignore").isascii():
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{path}, line {line}: is neither UTF-8 nor Windows-1252; save it as UTF-8"
             ) from None
-        if "\0" not in text:
+        if not code_page and "\0" not in text:
             warnings.warn(f"{path} is not UTF-8, and was read as Windows-1252", stacklevel=1)
     if "\0" in text:
         raise InputError(

@@ -25,14 +25,19 @@ def file_of(path: Path) -> Path:
     return path.with_name(found[1]) if (found := _WORKBOOK.fullmatch(path.name)) else path
 
 
-def read_table(path: Path, expected: Collection[str], keep: Callable[[str], bool] | None = None) -> Table:
-    return parse_table(str(path), table_text(path, expected), expected, keep)
+def read_table(
+    path: Path,
+    expected: Collection[str],
+    keep: Callable[[str], bool] | None = None,
+    encoding: str | None = None,
+) -> Table:
+    return parse_table(str(path), table_text(path, expected, encoding), expected, keep)
 
 
-def table_text(path: Path, expected: Collection[str]) -> str:
+def table_text(path: Path, expected: Collection[str], encoding: str | None = None) -> str:
     """CSV, with a line for each row of a sheet. Of several sheets, the only one with an `expected` column."""
     if not (found := _WORKBOOK.fullmatch(path.name)):
-        return read_text(path)
+        return read_text(path, encoding)
     sheets = _sheets(file_of(path), found[2])
     tables = [name for name, text in sheets.items() if find_header(text, expected)]
     if len(tables) > 1:
@@ -93,4 +98,6 @@ def _cell(value: object) -> str:
         return text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text))  # never to be taken for thousands
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
     return "" if value is None else " ".join(str(value).replace("\xa0", " ").splitlines())

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from calibration.choices.design import Design
 from calibration.choices.estimation import Estimate, estimate, sandwich
@@ -77,7 +78,7 @@ def fit_choices(
     nests: Mapping[str, Iterable[Any]] | None = None,
     divided: bool = False,
     random: Iterable[str] = (),
-    draws: int = 500,
+    draws: int | None = None,
 ) -> ChoiceFit:
     """Fit a logit by maximum likelihood to a table with a row for each case and alternative.
 
@@ -85,11 +86,15 @@ def fit_choices(
     traits of the case, which like the `constants` get one for each alternative but the `base`, by default the
     first. `available` is 0 for a closed alternative, or else the share of it that is open. `cluster` tells
     whose choice it is. `nests` makes it a nested logit, with utilities `divided` by the nest's parameter or
-    not. `random` terms make it a mixed logit, with coefficients that are normal between clusters.
+    not. `random` terms make it a mixed logit, with coefficients that are normal between clusters,
+    simulated on 500 `draws` by default.
     Raises `InputError`, also for collinearity, separation and failure to converge.
     """
     columns = Columns(case, alternative, chosen, available, _names(terms), _names(by_alternative), constants)
-    random, draws = _names(random), whole_number("draws", draws, 2)
+    random = _names(random)
+    if draws is not None and not random:
+        raise InputError("draws would have no effect without random terms")
+    count = whole_number("draws", 500 if draws is None else draws, 2)
     _check_model(columns, random, nests, divided)
     rows = LongTable(table, columns)
     first = 0 if base is None else rows.place(base, "base")
@@ -102,7 +107,7 @@ def fit_choices(
     def build(rows: LongTable, amounts: Floats | None) -> Logit:
         design = rows.design(first, amounts)
         if random:
-            return Mixed(design, random, rows.groups(None if amounts is None else cluster), draws)
+            return Mixed(design, random, rows.groups(None if amounts is None else cluster), count)
         return Nested(design, members, divided) if members else Logit(design)
 
     model = build(rows, amounts)
@@ -133,10 +138,16 @@ def doubts(found: Estimate, clusters: int | None, kind: str = "clusters") -> lis
 
 
 def _names(given: Iterable[str]) -> tuple[str, ...]:
+    if isinstance(given, Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"{given!r} should be a list of column names")
     return (given,) if isinstance(given, str) else tuple(given)
 
 
 def _check_model(columns: Columns, random: Sequence[str], nests: object, divided: bool) -> None:
+    if not isinstance(columns.constants, bool | np.bool_):
+        raise InputError(f"constants should be True or False, not {columns.constants!r}")
+    if nests is not None and not isinstance(nests, Mapping):
+        raise InputError("nests should give each nest's alternatives under its name")
     for names in ((*columns.terms, *columns.by_alternative, *["constant"] * columns.constants), random):
         if twice := [name for name in names if names.count(name) > 1]:
             raise InputError(f"{twice[0]!r} is named twice")
@@ -151,7 +162,7 @@ def _check_model(columns: Columns, random: Sequence[str], nests: object, divided
 
 def _members(nests: Mapping[str, Iterable[Any]], rows: LongTable) -> dict[str, list[int]]:
     members = {
-        name: [rows.place(each, f"nests: {name}") for each in ([own] if isinstance(own, str) else own)]
+        name: [rows.place(each, f"nests: {name}") for each in (own if is_list_like(own) else [own])]
         for name, own in nests.items()
     }
     counts = np.bincount(

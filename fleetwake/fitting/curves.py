@@ -65,9 +65,10 @@ def _numbers(name: str, values: Any) -> Floats:
         numbers = np.zeros(())
     if numbers.ndim != 1:
         raise InputError(f"fit_curve: {name} should be a list of numbers")
-    if (wrong := ~(np.isfinite(numbers) & (numbers >= 0))).any():
+    if (wrong := ~((numbers == 0) | ((numbers > 1e-30) & (numbers < 1e30)))).any():
         place = wrong.argmax()
         raise InputError(
-            f"fit_curve: value {place + 1} of {name} should be 0 or more, not {numbers[place]:g}"
+            f"fit_curve: value {place + 1} of {name} should be 0, or from 1e-30 to 1e30, not "
+            f"{numbers[place]:g}"
         )
     return numbers

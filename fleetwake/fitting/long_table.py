@@ -1,6 +1,6 @@
 """A table with a row for each case and alternative, as arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -95,12 +95,12 @@ class LongTable:
         return pd.Series(values.reshape(-1)[self._cell], self._table.index, name="probability")
 
     def place(self, alternative: object, role: str) -> int:
-        if alternative not in self.alternatives:
+        if not isinstance(alternative, Hashable) or alternative not in self.alternatives:
             raise InputError(f"{role}: {unknown('alternative', alternative, self.alternatives)}")
         return int(self.alternatives.get_loc(alternative))
 
-    def _column(self, name: str) -> pd.Series:
-        if name not in self._table.columns:
+    def _column(self, name: Any) -> pd.Series:
+        if not isinstance(name, Hashable) or name not in self._table.columns:
             raise InputError(unknown("column", name, self._table.columns))
         if isinstance(column := self._table[name], pd.DataFrame):
             raise InputError(f"the table has the column {name!r} twice")
@@ -108,7 +108,8 @@ class LongTable:
 
     def _codes(self, names: str | Sequence[str]) -> Ints:
         combined = None
-        for name in [names] if isinstance(names, str) else names:
+        listed: Sequence[Any] = names if isinstance(names, list | tuple) else [names]
+        for name in listed:
             codes, labels = pd.factorize(self._column(name))
             self._refuse(codes < 0, name, "is empty")
             combined = codes if combined is None else pd.factorize(combined * len(labels) + codes)[0]

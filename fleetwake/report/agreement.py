@@ -33,7 +33,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     },
 }
 _UNITS = {
-    **dict.fromkeys(("landings", "discards", "biomass", "ssb"), "tonnes"),
+    **dict.fromkeys(("landings", "reported_landings", "discards", "biomass", "ssb"), "tonnes"),
     **dict.fromkeys(("numbers", "catch_numbers", "recruits"), "fish"),
     **dict.fromkeys(("f", "area_f"), "F"),
     "effort": "days",

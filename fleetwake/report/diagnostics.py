@@ -98,7 +98,10 @@ def render(estimates: Estimates) -> str:
 
     draw = {"fit": agreement.shares, "calibrate": agreement.observations}.get(estimates._step)
     with style.house_style():
-        pictures = [(title, style.embedded(figure)) for title, figure in (draw(estimates) if draw else ())]
+        pictures = [
+            (title, style.embedded(figure))
+            for title, figure in (draw(estimates) if draw and len(estimates.comparison) else ())
+        ]
     return template("diagnostics.html.jinja").render(
         title=_TITLES[estimates._step],
         name=estimates.scenario.name,

@@ -221,6 +221,8 @@ class Parameters:
             rows = list(table)
             if table.headings and "year" in axes:
                 rows = _years_of_the_run(rows, valid["year"], table.file)
+            for axis in axes:
+                rows = _with_defaults(rows, axis, self.labels[axis])
             for row in rows:
                 where = dict(at)
                 for axis in axes:
@@ -287,6 +289,19 @@ class Parameters:
             ]
             values, rest = values[:, :, places[0], places[1], places[2]], [len(self.groups), *rest]
         return np.array(np.broadcast_to(values, (*values.shape[:2], *rest)), order="C")
+
+
+def _with_defaults(rows: list[tables.Row], axis: str, labels: Sequence[str]) -> list[tables.Row]:
+    """A row with `default` on an axis stands for all the names that no row has there."""
+    named = {tables.label(row.cells[axis], axis) for row in rows}
+    if "default" not in named or "default" in labels:
+        return rows
+    rest = [name for name in labels if name not in named]
+    return [
+        replace(row, cells={**row.cells, axis: name})
+        for row in rows
+        for name in (rest if row.cells[axis] == "default" else [row.cells[axis]])
+    ]
 
 
 def _years_of_the_run(rows: list[tables.Row], run: Collection[str], file: str) -> list[tables.Row]:

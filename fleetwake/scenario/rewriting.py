@@ -45,7 +45,7 @@ def _update(written: Any, wanted: dict[str, Any], path: Path, remarks: Mapping[P
             kept = "" if () in said else getattr(getattr(old, "trivia", None), "comment", "").lstrip("# ")
             parts = [f"{inner[-1]} {remark}" if inner else remark for inner, remark in said.items()]
             written[key] = item = inline(value)
-            if comment := "; ".join(filter(None, [kept, *parts])):
+            if comment := "; ".join(dict.fromkeys(filter(None, "; ".join([kept, *parts]).split("; ")))):
                 item.trivia.comment_ws = "  "
                 item.trivia.comment = "# " + "".join(each if each.isprintable() else " " for each in comment)
 

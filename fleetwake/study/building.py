@@ -78,18 +78,20 @@ def _bare(draft: Draft, fleets: Mapping[str, object] | None = None) -> Scenario:
 
 
 def _from_logbook(draft: Draft, study: Study, bare: Scenario, histories: Mapping[str, History]) -> None:
-    """It uses the last year that does not come after the scenario's first."""
+    """It uses one year, which is not among those that the fit holds out."""
     if handmade := [name for name in bare.stocks if name not in histories]:
         study.keys.fail(
             "stocks", f"lacks {handmade[0]!r}, whose catchability needs the files of its assessment"
         )
     rows = trips.placed(study, bare)
-    year = rows.year[
-        rows.year <= min(bare.years[0], *(each.numbers.index[-1] for each in histories.values()))
-    ].max()
-    if pd.isna(year):
-        study.keys.fail(
-            "logbook", f"starts in {rows.year.min()}, after the scenario starts or the stocks' files end"
+    assert study.keys.logbook
+    if (year := study.keys.logbook.year) is None:
+        rows, ends = trips.whole_years(rows, study), [each.numbers.index[-1] for each in histories.values()]
+        year = rows.year[rows.year <= min(bare.years[0], study.keys.fit.last_year or 9999, *ends)].max()
+    if not (rows.year == year).any():
+        study.keys.logbook.fail(
+            "year",
+            "the logbook has no such year, or no whole one up to the scenario's first and the files' last",
         )
     rows = study.notes.leave_out(study.logbook_file, rows, rows.year != year, f"of years other than {year}")
     write_vessels(draft, study, rows, bare.years[0], list(bare._document.ports))

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from calibration.observation import Measure, observe
 from calibration.tuning import close_gaps, least_chi_square, residuals
-from fleetwake.errors import as_input_error, unknown
+from fleetwake.errors import InputError, as_input_error, unknown
 from fleetwake.scenario.loading import Scenario, as_scenario
-from fleetwake.scenario.parameters import known_names
+from fleetwake.scenario.parameters import VESSEL_AXES, known_names
 from fleetwake.scenario.schema.section import Path, dotted
 from fleetwake.study import schema
 from fleetwake.study.curve_keys import write_curve
@@ -42,16 +43,19 @@ class _Calibration:
         self._study, self._keys, self._draft = study, study.keys.calibrate, Draft.of(scenario)
         self._scenario = scenario
         self._regime = known_names(self._keys, "regime", "regime", scenario.regimes)[0]
-        if not (study.keys.observed or self._keys.curves):
+        if not (study.keys.observed or self._keys.curves or self._keys.equilibrium):
             study.keys.fail("observed", "is missing; there is nothing to calibrate to")
         setup = scenario._setup(self._regime)
         observed = [read_observations(study, name, scenario, setup) for name in study.keys.observed]
         self._before = self._run(scenario, [each.measure for each in observed], observed)
-        self._observed = {each.name: self._within_reach(each) for each in observed}
+        self._observed = {each.name: each for each in observed}
         self._changes: list[pd.DataFrame] = []
 
     def estimates(self) -> Estimates:
         points = [self._fit_curve(given) for given in self._keys.curves]
+        observed = list(self._observed.values())
+        reach = self._run(self._draft.load(), self._before, observed) if points else self._before
+        self._observed = {each.name: self._within_reach(each, reach) for each in observed}
         if self._keys.parameters:
             self._minimise()
         self._tune()
@@ -67,7 +71,7 @@ class _Calibration:
             "calibrate",
             scenario,
             pd.concat(self._changes, ignore_index=True) if self._changes else pd.DataFrame(),
-            pd.concat([*compared, *points], ignore_index=True),
+            pd.concat([*compared, *points], ignore_index=True) if compared or points else pd.DataFrame(),
             pd.DataFrame([row for each in compared for row in _scores(each)]),
             notes,
         )
@@ -86,9 +90,9 @@ class _Calibration:
             )
         )
 
-    def _within_reach(self, seen: Observations) -> Observations:
+    def _within_reach(self, seen: Observations, run: Run) -> Observations:
         """No factor brings about a catch on closed ground, or of a gear that cannot take the stock."""
-        impossible = (seen.calculated(self._before[seen.measure]) == 0) & (seen.values > 0)
+        impossible = (seen.calculated(run[seen.measure]) == 0) & (seen.values > 0)
         if impossible.all() or not (kept := seen.only(~impossible)).values.any():
             self._study.keys.observed[seen.name].fail("", "the run has 0 wherever these have more")
         if impossible.any():
@@ -120,6 +124,7 @@ class _Calibration:
 
     def _settle(self, start: State, turners: Sequence[Dial | Tuning], moves: Floats) -> None:
         for path, values in self._tried(start, turners, moves, self._draft).items():
+            self._require_all_vessels(path, values)
             new = values.written()
             axes = list(new.columns.drop("value"))
             old = start[path].by(axes).written()
@@ -140,6 +145,18 @@ class _Calibration:
             )
             self._changes.append(rows[(rows.before != rows.after)])
 
+    def _require_all_vessels(self, path: Path, values: Values) -> None:
+        """Spelled out, a parameter would leave a kind of vessel that only a regime has with nothing."""
+        axes = [axis for axis in VESSEL_AXES if axis in values.rows]
+        for regime, axis in product(self._scenario.regimes, axes):
+            [fleet] = [each for each in self._scenario._setup(regime).fleets if each.name == path[1]]
+            if new := set(getattr(fleet.groups, axis)) - set(values.rows[axis]):
+                self._keys.fail(
+                    "",
+                    f"{dotted(path)} would have no value for the {axis} {min(new)!r} of the regime {regime}; "
+                    "give the fleet itself 0 such vessels",
+                )
+
     def _minimise(self) -> None:
         """Each table's chi-square is divided by its mean, so that tonnes and rates can be summed."""
         scenario = self._draft.load()
@@ -155,7 +172,13 @@ class _Calibration:
 
         def misses(moves: Floats) -> Floats:
             self._tried(start, dials, moves, trial := self._draft.trial())
-            run = self._run(trial.load(), [each.measure for each in observed], observed)
+            try:
+                tried = trial.load()
+            except InputError:
+                if abs(moves).max() < 1e-6:
+                    raise
+                return np.full(sum(len(each.rows) for each in observed), np.inf)  # the search steps back
+            run = self._run(tried, [each.measure for each in observed], observed)
             return np.concatenate(
                 [
                     residuals(each.values, each.calculated(run[each.measure]))
@@ -189,7 +212,11 @@ class _Calibration:
             each.start_from(self._run(scenario, each.measures, None))
             for path in each.paths:
                 start.setdefault(path, Values(path, pd.DataFrame({"value": [np.nan]}), []))
-            self._draft.remove(*each.paths[0][:2], "recruitment", "earlier")
+            if self._draft.has(*(earlier := (*each.paths[0][:2], "recruitment", "earlier"))):
+                self._study.notes.add(f"dropped {dotted(earlier)}, for in equilibrium all years are alike")
+                self._draft.remove(*earlier)
+        for path in start.keys() & self._draft.remarks.keys():
+            self._study.notes.add(f"{dotted(path)} was estimated, and then tuned as well")
 
         def gaps(moves: Floats) -> Floats:
             self._tried(start, chosen, moves, trial := self._draft.trial())
@@ -273,7 +300,7 @@ def _scores(compared: pd.DataFrame) -> list[dict[str, object]]:
             name: float((residuals(observed, own[column].to_numpy()) ** 2).sum())
             for name, column in (("chi_square_before", "before"), ("chi_square", "calculated"))
         }
-        gap = float(ratio(abs(observed - own.calculated.to_numpy()).sum(), observed.sum()))
+        gap = float(abs(observed - own.calculated.to_numpy()).sum() / (observed.sum() or np.nan))
         rows.append(
             {
                 "observations": own.observations.iloc[0],

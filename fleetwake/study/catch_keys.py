@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calibration.catch_rates import effects
+from calibration.observation import Measure, observe
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.schema.section import Path
 from fleetwake.study.draft import Draft, tidy
@@ -38,11 +39,22 @@ class CatchKeys:
             ],
             columns=["fleet", "rigging", "size_class"],
         )
+        for name, (kg, _) in self._columns.items():
+            if not trips[kg].any():
+                study.keys.stocks[name].fail("", f"the fleets landed none of it in {self._year}")
         self._rates = {name: self._per_day(trips[kg]) for name, (kg, _) in self._columns.items()}
 
     def write_days(self) -> None:
         periods = range(1, self._scenario.periods + 1)
         for fleet in self._setup.fleets:
+            path = "fleets", fleet.name
+            if not self._draft.has(*path, "max_days") and (
+                self._draft.has(*path, "choice", "go") or self._draft.has(*path, "ad_hoc", "effort")
+            ):
+                self._study.keys.fleets[fleet.name].fail(
+                    "",
+                    "may stay in port, so the logbook's days are not its most; give the outline's max_days",
+                )
             vessels = pd.Series(fleet.groups.size_class[fleet.vessels.group]).value_counts()
             days = self._trips[self._trips.fleet == fleet.name].pivot_table(
                 "days", "size_class", "period", "sum"
@@ -68,7 +80,17 @@ class CatchKeys:
                     ("stocks", name, "price"), pd.DataFrame({"value": [trips[value].sum() / trips[kg].sum()]})
                 )
                 modelled += trips[value]
-            elif not self._draft.has("stocks", name, "price"):
+            elif self._draft.has("stocks", name, "price"):
+                modelled += (
+                    trips[kg] * self._setup.markets[self._scenario.stocks.index(name)].price.values.mean()
+                )
+            elif trips.value.sum() > 0:
+                self._study.keys.stocks[name].fail(
+                    "",
+                    "the logbook does not tell its value from that of other species; give the outline its "
+                    "price",
+                )
+            else:
                 self._study.notes.add(f"{name} has no price, for the logbook gives no value; add one")
         if (rest := (trips.value - modelled).clip(lower=0)).sum() > 1e-6 * trips.value.sum():
             by_area, by_kind = self._per_day(rest)
@@ -97,7 +119,7 @@ class CatchKeys:
 
     def write_catchability(self, histories: Mapping[str, History], shares: Mapping[str, Floats]) -> None:
         """`shares` are each stock's by area. The catch that the fleets did not land goes to given effort."""
-        parts = []
+        parts, totals = [], {}
         for stock, history in histories.items():
             if self._year not in history.numbers.index:
                 self._study.keys.stocks[stock].fail(
@@ -107,9 +129,7 @@ class CatchKeys:
             fishable = float(history.selectivity @ biomass)
             rows = self._cells(self._rates[stock][1], ratio(self._density(stock), fishable * shares[stock]))
             parts.append(rows.assign(stock=stock)[rows.value > 0])
-            self._write_others(
-                stock, history, history.fishing.loc[self._year] @ biomass, fishable, shares[stock]
-            )
+            totals[stock] = history.fishing.loc[self._year] @ biomass, fishable
         for (fleet, rigging), rows in pd.concat(parts).groupby(["fleet", "rigging"]):
             path = "fleets", fleet, "riggings", rigging
             self._offer((*path, "catchability"), rows[["stock", "area", "size_class", "value"]])
@@ -118,9 +138,31 @@ class CatchKeys:
                 self._draft.set(
                     (*path, "selectivity"), by_stock, "estimated: F at age of all fleets", digits=3
                 )
+            else:
+                self._study.notes.add(
+                    f"the catchability of {fleet}.{rigging} is that of the assessment's selectivity, and not "
+                    "of the outline's; calibrate it to the landings"
+                )
+        hand_made = self._caught_by_the_outline()
+        for stock, (caught, fishable) in totals.items():
+            self._write_others(
+                stock, histories[stock], caught, hand_made.get(stock, 0.0), fishable, shares[stock]
+            )
+
+    def _caught_by_the_outline(self) -> dict[str, float]:
+        """Kg in the first year, by the fleets that the study does not build."""
+        if not (others := self._draft.document["fleets"].keys() - self._study.keys.fleets.keys()):
+            return {}
+        trial = self._draft.trial()
+        for key in ("regimes", "regulations"):
+            trial.remove(key)
+        measures = [Measure(each, ("year", "stock", "fleet")) for each in ("landings", "discards")]
+        landed, discarded = observe(trial.load()._setup("base"), measures, self._scenario.years[0])
+        caught = 1000 * (landed + discarded)
+        return dict(caught[caught.index.isin(others, "fleet")].groupby("stock").sum())
 
     def _write_others(
-        self, stock: str, history: History, caught: float, fishable: float, shares: Floats
+        self, stock: str, history: History, caught: float, by_hand: float, fishable: float, shares: Floats
     ) -> None:
         landed, name = self._trips[self._columns[stock][0]].sum(), f"other_{stock}"
         said = f"the fleets landed {landed / 1000:,.0f} t of the {caught / 1000:,.0f} t of {stock} caught"
@@ -128,14 +170,17 @@ class CatchKeys:
             self._study.keys.stocks[stock].fail(
                 "", f"{said}; are the logbook and the weights in kg, and is `unit` right?"
             )
-        if landed > 0.98 * caught or self._draft.has("fleets", name):
+        if not 0.01 * caught < landed < 1.1 * caught:
+            said += " (CHECK the units: the logbook's should be kg)"
+        said += f", and the outline's fleets {by_hand / 1000:,.0f} t" if by_hand else ""
+        if (rest := caught - landed - by_hand) < 0.02 * caught or self._draft.has("fleets", name):
             return self._study.notes.add(said)
         self._study.notes.add(
             f"{said}; the rest goes to {name}, a given effort that is spread as the fish are"
         )
-        days = self._trips.days.sum() * (caught - landed) / landed
+        days = self._trips.days.sum() * rest / landed
         where = {area: share for area, share in zip(self._scenario.areas, shares, strict=True) if share > 0}
-        mortality, path = (caught - landed) / fishable, ("fleets", name)
+        mortality, path = rest / fishable, ("fleets", name)
         remark = "estimated: the stock's catch less the logbook's"
         self._draft.set((*path, "effort"), {area: days * share for area, share in where.items()}, remark)
         self._draft.set((*path, "when_closed"), "spread", "assumed")

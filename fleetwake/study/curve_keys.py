@@ -1,5 +1,6 @@
 """Curves fitted to tables of samples, as the keys of a scenario."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from fleetwake.files.workbooks import read_table
 from fleetwake.fitting.curves import KINDS, fitted, loosely_held
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import known_names
-from fleetwake.scenario.schema.section import Path
+from fleetwake.scenario.schema.section import Path, dotted
 from fleetwake.scenario.schema.stocks import MODEL_KEYS
 from fleetwake.scenario.source import value_at
 from fleetwake.study import schema
@@ -31,9 +32,18 @@ def write_curve(
         known_names(given, "kind", "curve", KINDS),
         known_names(given, "stock", "stock", scenario.stocks),
     )
-    idle = ["unit"] * (kind not in RECRUITMENT) + ["mesh"] * (kind != "selection")
+    idle = (
+        ["unit"] * (kind not in RECRUITMENT)
+        + ["mesh"] * (kind != "selection")
+        + ["moment"] * (kind != "growth")
+    )
     given.refuse(idle + ["fleet", "rigging"] * (kind not in ("selection", "discards")), f"on a {kind} curve")
     points = _points(study, given, scenario)
+    if kind == "growth" and not (points[0] % 1).any():
+        given.require(["moment"], "the ages are whole, so say when in the year the fish were caught")
+        points[0] = points[0] + given.moment
+    else:
+        given.refuse(["moment"], "on ages that have their fraction")
     with as_input_error(study.path(given.file)):
         fit = fitted(kind, *points)
     if doubt := loosely_held(fit):
@@ -47,6 +57,10 @@ def write_curve(
                 "`spawning`, or tune the curve",
             )
         old = scenario._document.stocks[stock].recruitment.model
+        for regime, key in product(scenario.regimes, MODEL_KEYS if old != kind else ()):
+            own = "regimes", regime, *path, "recruitment"
+            if draft.has(*own, key) and not draft.has(*own, "model"):
+                given.fail("kind", f"would give {dotted((*own, key))} another meaning; remove that first")
         for key in MODEL_KEYS:
             if key != "earlier" or old not in RECRUITMENT:
                 draft.remove(*path, "recruitment", key)
@@ -55,6 +69,11 @@ def write_curve(
         draft.remove(*path, "maturity")
         draft.set((*path, "maturity_length"), fit.coefficients, remark)
     elif kind in _COLUMNS:
+        fits = {each.kind for each in study.keys.calibrate.curves if each.stock == stock}
+        if scenario._document.stocks[stock].growth is None and not fits >= set(_COLUMNS):
+            given.fail(
+                "kind", f"{stock} has listed weights, which only a growth and a weight curve together replace"
+            )
         draft.remove(*path, "weight")
         draft.remove(*path, "length")
         _set(draft, (*path, "growth"), fit.coefficients, remark)

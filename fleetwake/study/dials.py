@@ -29,6 +29,12 @@ class Values:
     def at(cls, scenario: Scenario, path: Path) -> "Values | None":
         if readings := scenario._readings.get(dotted(path)):
             own = list({tuple(each.owner.items()): each for each in readings}.values())
+            # A rigging's plain number is read for the stocks that it does not catch, too.
+            if len(path) == 5 and path[2] == "riggings":
+                caught = [
+                    each.owner for each in scenario._readings.get(dotted((*path[:4], "catchability")), ())
+                ]
+                own = [each for each in own if not each.owner or each.owner in caught] or own
             axes = list(dict.fromkeys(axis for each in own for axis in each.axes))
             parts = [_spread(_rows(each), each.labels, axes).assign(**each.owner) for each in own]
             return cls(path, pd.concat(parts, ignore_index=True), own)
@@ -71,7 +77,16 @@ class Values:
 
     def write(self, draft: Draft, remark: str) -> None:
         rows = self.written()
-        if self.shape and self.shape.missing is not None and (said := rows.value != self.shape.missing).any():
+        if "year" in rows:  # so that a longer run goes on as this one ends
+            rows = pd.concat(
+                [
+                    rows,
+                    rows[rows.year == rows.year.iloc[rows.year.astype(int).argmax()]].assign(year="default"),
+                ]
+            )
+        elif (
+            self.shape and self.shape.missing is not None and (said := rows.value != self.shape.missing).any()
+        ):
             rows = rows[said]
         draft.parameter(self.path, rows, remark)
 
@@ -117,6 +132,11 @@ class Dial:
         values = values.by([*self.cells, *(self.where or ())])
         rows = values.rows.assign(**self.keys[values.path])
         cell = np.zeros(len(rows), dtype=np.int64)
+        if "year" in self.cells and not self.where:  # a year without a move takes that of the last with one
+            years = np.sort(self.cells.year.unique().astype(int))
+            rows["year"] = years[
+                np.maximum(np.searchsorted(years, rows.year.astype(int), "right") - 1, 0)
+            ].astype(str)
         if axes := list(self.cells):
             cell = pd.MultiIndex.from_frame(self.cells).get_indexer(pd.MultiIndex.from_frame(rows[axes]))
         for axis, names in (self.where or {}).items():
@@ -141,7 +161,7 @@ def described(cells: pd.DataFrame) -> list[str]:
 
 def path_of(key: str) -> Path:
     """As in `stocks.cod.migration[1].share`, where the first of a list is 1."""
-    parts = key_parts(re.sub(r"\[(\d{1,6})\]", r'."[\1]"', key))
+    parts = key_parts(re.sub(r"\[([1-9]\d{0,5})\]", r'."[\1]"', key))
     return tuple(int(part[1:-1]) - 1 if re.fullmatch(r"\[\d+\]", part) else part for part in parts)
 
 

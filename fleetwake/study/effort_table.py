@@ -27,6 +27,8 @@ def read_effort(study: Study, scenario: Scenario, fleets: Sequence[FleetParamete
             raise InputError(
                 f"{path}: needs the column {name!r}" + ", or else fit.fleets" * (name == "fleet")
             )
+    if {"period", "month"} <= set(table.columns):
+        raise InputError(f"{path}: has both 'period' and 'month'; keep one")
     valid = {
         "area": scenario.areas,
         "fleet": scenario.fleets,
@@ -46,13 +48,23 @@ def read_effort(study: Study, scenario: Scenario, fleets: Sequence[FleetParamete
     rows["year"] = rows.year.astype(int)
     month = rows.pop("month").astype(int) if "month" in rows else 1
     rows["period"] = rows.period.astype(int) if "period" in rows else (month - 1) * scenario.periods // 12 + 1
+    if (
+        "period" in table.columns
+        and set(rows.period) in ({1, 2}, {1, 2, 3, 4})
+        and rows.period.max() < scenario.periods
+    ):
+        raise InputError(
+            f"{path}: has {rows.period.max()} periods a year, and the scenario {scenario.periods}; "
+            "change time.periods, or if they are months, call the column 'month'"
+        )
     for name in ("days", "kg", "value"):
         rows[name] = columns.numbers(table, name) if name in table.columns else np.nan
         if name in table.columns and name != "days":
             columns.refuse(table, rows[name].isna() & (rows.days > 0), name, "is not a number")
-    rows = study.notes.leave_out(path, rows, rows.days.isna(), "that give no days")
     kinds = [axis for axis in ("fleet", *VESSEL_AXES) if axis in rows]
     rows["pool"] = rows.groupby(["year", "period", *kinds]).ngroup()
+    unknown = rows.days.isna().groupby(rows.pool).transform("any")
+    rows = study.notes.leave_out(path, rows, unknown, "of periods in which some area's days are not known")
     vessels = pd.concat(
         pd.DataFrame(
             {"fleet": fleet.name, "row": np.arange(len(fleet.vessels)), "rigging": rigging}

@@ -11,6 +11,7 @@ from abm.choice.utility import CHARACTERISTICS
 from abm.fleets.fleet import FleetParameters
 from abm.setup import Setup
 from calibration.behaviour import NEVER, Specification, Step, covariances, fit_steps
+from calibration.replay import Replay
 from fleetwake.errors import as_input_error, unknown
 from fleetwake.fitting.choices import doubts
 from fleetwake.scenario.assembly.choices import BELIEVED, KINDS
@@ -82,6 +83,7 @@ class _Fitting:
         barred = f"of {fleet.name} on ground or with gear that the scenario bars to the vessel"
         self._notes.leave_out(evidence.file, rows, steps[-1].barred, barred)
         self._note_doubts(fleet.name, steps, replay.pooled)
+        self._note_memory(fleet.name, replay)
 
         if keys.expectations is not None:
             draft.set(("fleets", fleet.name, "expectations"), keys.expectations, "assumed")
@@ -102,7 +104,9 @@ class _Fitting:
         """Those of each decision, in the order of fitting."""
         keys, choice = self._keys, self._scenario._document.fleets[fleet.name].choice
         valued = bool((self._evidence.of(fleet).value > 0).any())
-        usual = {"value_per_day": valued, "distance": not np.isnan(fleet.distance).any(), "tradition": True}
+        told_apart = self._evidence.ports(fleet) > 1 or keys.constants == "none"
+        far = told_apart and not np.isnan(fleet.distance).any()
+        usual = {"value_per_day": valued, "distance": far, "tradition": True}
         area = list(choice.area.terms) or [name for name in usual if usual[name]]
         terms = {"area": area if keys.area is None else keys.area}
         rigging = list(choice.rigging.terms) if keys.rigging is None else keys.rigging
@@ -157,9 +161,35 @@ class _Fitting:
         for doubt in doubts(steps[-1].estimate, clusters, "periods" if pooled else "vessels"):
             self._notes.add(f"{fleet}: {doubt}")
         for step in steps:
-            if never := sorted({each.alternative or "" for each, value in step.fixed if value}):
-                when = " in some periods" * (self._keys.constants == "by_period")
+            when = " in some periods" * (self._keys.constants == "by_period")
+            if step.never_chosen:
                 self._notes.add(
-                    f"{fleet}: nobody chose {', '.join(never)}{when}, so the constant is set to {NEVER:g}: "
-                    "they go there only if all else is closed"
+                    f"{fleet}: nobody chose {', '.join(step.never_chosen)}{when}, so the constant is set to "
+                    f"{NEVER:g}: they go there only if all else is closed"
+                )
+            if step.never_open:
+                self._notes.add(
+                    f"{fleet}: the data say nothing of {', '.join(step.never_open)}{when}, which nobody "
+                    "could choose; the constant is ASSUMED to be average"
+                )
+
+    def _note_memory(self, fleet: str, replay: Replay) -> None:
+        used = {*replay.behaviour.area.terms, *replay.behaviour.rigging.terms}
+        given = self._keys.expectations is not None or self._scenario._document.fleets[
+            fleet
+        ].expectations.has("seasonal")
+        if (
+            replay.clock.periods > 1
+            and not given
+            and (back := sorted(used & {*BELIEVED, "tradition", "habit"}))
+        ):
+            self._notes.add(
+                f"{fleet}: {', '.join(back)} look back to the same period of last year; for the last period, "
+                "set expectations = { seasonal = false } under [fit], and compare the scores"
+            )
+        for size, gap in replay.value_by_class(self._evidence.last_tick).items() if used & BELIEVED else ():
+            if not (replay.pooled or 0.8 < gap < 1.25):
+                self._notes.add(
+                    f"{fleet}: the class {size} earned {gap:.2g} times what the scenario's catchability "
+                    "implies, which distorts the terms of value; calibrate the catchability first"
                 )

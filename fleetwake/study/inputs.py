@@ -45,7 +45,7 @@ class Study:
     def logbook(self) -> pd.DataFrame:
         if (given := self.keys.logbook) is None:
             raise InputError(f"{self.name}: logbook: is missing")
-        return read_trips(self.path(given.file), given.columns, given.dates, self.notes)
+        return read_trips(self.path(given.file), given.columns, given.dates, given.encoding, self.notes)
 
     @property
     def logbook_file(self) -> Path:
@@ -59,7 +59,7 @@ class Study:
             day = None if given.date is None else parse_date(str(given.date), None)
         except ValueError as error:
             raise InputError(f"{self.name}: register.date: {error}") from None
-        vessels = vessels_on(self.path(given.file), day, given.dates, self.notes)
+        vessels = vessels_on(self.path(given.file), day, given.dates, given.encoding, self.notes)
         when = f" on {day:%Y-%m-%d}" if day else ""
         self.notes.add(f"{self.path(given.file)}: has {len(vessels):,} vessels{when}")
         return vessels

@@ -35,6 +35,8 @@ class Observations:
     fitted: Bools
     relative: bool
     weight: float
+    plus: Mapping[str, int]
+    """For a stock whose oldest ages the table sums, the first of them."""
 
     @property
     def values(self) -> Floats:
@@ -47,7 +49,11 @@ class Observations:
     def calculated(self, run: pd.Series) -> Floats:
         """Each series of an index is scaled to its observed sum over the fitted years. Eq. E.1.2.7-8."""
         axes = list(self.measure.axes)
-        found: Floats = self.rows[axes].merge(run.reset_index(), "left", axes).value.fillna(0).to_numpy(float)
+        table = run.reset_index()
+        if self.plus:
+            table["age"] = np.fmin(table.age.astype(int), table.stock.map(self.plus)).astype(int).astype(str)
+            table = table.groupby(axes).value.sum().reset_index()
+        found: Floats = self.rows[axes].merge(table, "left", axes).value.fillna(0).to_numpy(float)
         if not self.relative:
             return found
         series = group_numbers(self.rows, [axis for axis in axes if axis != "year"])
@@ -68,7 +74,7 @@ def labels_of(setup: Setup) -> dict[str, list[Any]]:
         "fleet": [fleet.name for fleet in setup.fleets],
         "rigging": [name for fleet in setup.fleets for name in fleet.riggings],
         "area": list(setup.sea.area_names),
-        "age": sorted({int(age) for stock in setup.stocks for age in stock.cohorts.ages}),
+        "age": list(range(201)),
         **{
             axis: [name for fleet in setup.fleets for name in getattr(fleet.groups, axis)]
             for axis in VESSEL_AXES
@@ -76,10 +82,18 @@ def labels_of(setup: Setup) -> dict[str, list[Any]]:
     }
 
 
+def _misreports(setup: Setup) -> bool:
+    return setup.regulations.over_quota == "conceal" or any(fleet.reporting for fleet in setup.fleets)
+
+
 def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup) -> Observations:
     given, labels = study.keys.observed[name], labels_of(setup)
     if (quantity := given.quantity or name) not in AXES:
         given.fail("quantity", unknown("quantity", quantity, AXES))
+    if quantity == "landings" and not given.has("quantity") and _misreports(setup):
+        if given.file:
+            given.fail("quantity", 'is missing; fleets misreport, so say "landings" or "reported_landings"')
+        quantity = "reported_landings"
     if quantity not in AT_A_MOMENT:
         given.refuse(["moment"], f"for {quantity}")
     timing = None
@@ -90,10 +104,10 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
         given.refuse(["by"], "for a file, whose columns tell it")
         text = table_text(file := study.path(given.file), _ALL_AXES)
         if is_lowestoft(text):
-            rows, timing = _from_lowestoft(study, given, file, labels)
+            rows, timing = _from_lowestoft(study, given, file)
         else:
             given.refuse(["part"], "for a table")
-            rows = _from_table(file, text, AXES[quantity], labels)
+            rows = _from_table(file, text, AXES[quantity], labels, given.has("unit"))
     for axis, value in given.where.items():
         if axis not in AXES[quantity]:
             given.fail("where", unknown("column", axis, AXES[quantity]))
@@ -106,8 +120,14 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
         rows["stock"] = setup.stocks[0].name
     if "year" not in rows:
         rows["year"] = str(setup.start)
-    if strange := [axis for axis in rows if axis not in (*AXES[quantity], "value", "line")]:
+    if strange := [axis for axis in rows if axis not in (*AXES[quantity], "value", "line", "plus")]:
         given.fail("", f"{quantity} cannot be given by {strange[0]}")
+    plus: dict[str, int] = {}
+    if "age" in rows:
+        rows, plus = _by_own_ages(
+            rows.assign(plus=rows.get("plus", False)), study, f"{file} ({name})", quantity, setup
+        )
+    rows = rows.drop(columns="plus", errors="ignore")
     rows = study.notes.leave_out(f"{file} ({name})", rows, rows.value.isna(), "that have no value")
     rows = study.notes.leave_out(
         f"{file} ({name})", rows, ~rows.year.astype(int).isin(scenario.years), "of years outside the run"
@@ -125,26 +145,34 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
     if relative and rows.year[fitted].nunique() < 2:
         given.fail("relative", "an index needs at least two years of the run that are not held out")
     return Observations(
-        name, file, measure, rows.assign(value=rows.value * given.unit), fitted, relative, given.weight
+        name, file, measure, rows.assign(value=rows.value * given.unit), fitted, relative, given.weight, plus
     )
 
 
-def _from_table(file: Path, text: str, axes: Sequence[str], labels: Mapping[str, list[Any]]) -> pd.DataFrame:
+def _from_table(
+    file: Path, text: str, axes: Sequence[str], labels: Mapping[str, list[Any]], has_unit: bool
+) -> pd.DataFrame:
     table = parse_table(str(file), text, _ALL_AXES).long()
     others = [column for column in table.columns if column not in _ALL_AXES]
     amount = "value" if "value" in others or not others else others[-1]
     table.allow_only([*axes, amount])
     if amount not in table.columns:
         raise InputError(f"{file}: needs a 'value' column")
+    if not has_unit and {"kg", "hours", "thousands"} & set(amount.split("_")):
+        raise InputError(
+            f"{file}: has the column {amount!r}, but tonnes, days or fish are compared; set `unit`"
+        )
     rows = pd.DataFrame(
         {axis: columns.names(table, axis, labels[axis]) for axis in axes if axis in table.columns}
     )
     columns.refuse(table, rows.duplicated(), None, "gives a second value for the same thing")
-    return rows.assign(value=columns.numbers(table, amount), line=table.lines)
+    ages = zip(table.cells.get("age", [""] * len(table)), table.headings or [""] * len(table), strict=True)
+    plus = [cell.endswith("+") or heading.endswith("+") for cell, heading in ages]
+    return rows.assign(value=columns.numbers(table, amount), line=table.lines, plus=plus)
 
 
 def _from_lowestoft(
-    study: Study, given: schema.Observed, file: Path, labels: Mapping[str, list[Any]]
+    study: Study, given: schema.Observed, file: Path
 ) -> tuple[pd.DataFrame, tuple[float, float] | None]:
     table = read_by_age(file, study.notes)
     timing = table.attrs.get("timing", {})
@@ -166,35 +194,60 @@ def _from_lowestoft(
     )
     if ALL_AGES in table:
         rows = rows.drop(columns="age")
-    elif strange := sorted(set(table.columns) - set(labels["age"])):
-        if timing or strange[0] < labels["age"][0]:
-            study.notes.add(
-                f"{file}: left out the ages {', '.join(map(str, strange))}, which the scenario lacks"
-            )
-            rows = rows[~rows.age.astype(int).isin(strange)]
-        else:
-            given.fail(
-                "file", f"{file} has the age {strange[0]}, which the scenario lacks; sum the plus group"
-            )
-    return rows.assign(line=0), timing.get("")
+    rows["value"] = rows.value.where(rows.value >= 0)
+    return rows.assign(line=0, plus=not timing), timing.get("")
+
+
+def _by_own_ages(
+    rows: pd.DataFrame, study: Study, place: str, quantity: str, setup: Setup
+) -> tuple[pd.DataFrame, dict[str, int]]:
+    """Ages beyond a stock's plus group are summed into it. Gives too the table's own plus groups."""
+    parts, starts = [], {}
+    for stock in setup.stocks:
+        own = rows[rows.stock == stock.name]
+        age, (youngest, oldest) = own.age.astype(int), stock.cohorts.ages[[0, -1]]
+        if len(own) and age.max() < oldest and quantity != "f":
+            if own.plus[age == age.max()].all():
+                starts[stock.name] = int(age.max())
+            else:
+                study.notes.add(
+                    f"{place}: age {age.max()} of {stock.name} is taken as one age; for a plus group, write "
+                    f"{age.max()}+"
+                )
+        beyond = (age < youngest) | ((age > oldest) & (quantity == "f"))
+        own = study.notes.leave_out(
+            place,
+            own.assign(age=age.clip(upper=oldest).astype(str)),
+            beyond,
+            f"of ages that {stock.name} lacks",
+        )
+        groups = own.groupby([axis for axis in own if axis in _ALL_AXES], sort=False)
+        parts.append(
+            groups.agg(
+                value=("value", lambda each: each.sum(skipna=False)), line=("line", "first")
+            ).reset_index()
+        )
+    return pd.concat(parts, ignore_index=True), starts
 
 
 def _from_logbook(
     study: Study, given: schema.Observed, quantity: str, scenario: Scenario, setup: Setup
 ) -> pd.DataFrame:
     """What a fleet could have done in a year and did not is an observation of 0."""
-    if quantity not in ("landings", "effort"):
+    if quantity not in ("landings", "reported_landings", "effort"):
         given.fail("file", f"is missing; a logbook tells landings and effort, but not {quantity}")
-    free = [axis for axis in AXES["effort"] if axis not in ("year", "fleet")]
+    free = [axis for axis in AXES["effort"] if axis in AXES[quantity] and axis not in ("year", "fleet")]
     for axis in given.by or ():
         if axis not in free:
             given.fail("by", unknown("column", axis, free))
     by = [axis for axis in free if axis in (*(given.by or ["area"] * (given.by is None)), *given.where)]
     rows = trips.of_fleets(
-        trips.placed(study, scenario), study, [fleet for fleet in setup.fleets if fleet.chooses]
+        trips.whole_years(trips.placed(study, scenario), study),
+        study,
+        [fleet for fleet in setup.fleets if fleet.chooses],
     )
     amounts = {"": rows.days}
-    if quantity == "landings":
+    if quantity != "effort":
         amounts = {
             name: rows[trips.species_columns(study, name, len(scenario.stocks))[0]] / 1000
             for name in scenario.stocks

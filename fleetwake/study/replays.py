@@ -38,8 +38,11 @@ class Evidence:
             rows = self._everyone = read_effort(study, scenario, fleets)
             rows = rows.assign(weight=rows.days, landed=rows.year * periods + rows.period - 1)
         else:
-            self._everyone, self.file = trips.placed(study, scenario), study.logbook_file
-            rows = trips.of_fleets(self._everyone, study, fleets)
+            choosers = [each for each in scenario._setup(scenario.regimes[0]).fleets if each.chooses]
+            others = [each for each in choosers if each.name not in [fleet.name for fleet in fleets]]
+            self.file = study.logbook_file
+            self._everyone = trips.of_fleets(trips.placed(study, scenario), study, [*fleets, *others])
+            rows = self._everyone[self._everyone.fleet.isin([fleet.name for fleet in fleets])]
             trips_per_day = rows.groupby("fleet").part.transform("sum") / rows.groupby(
                 "fleet"
             ).days.transform("sum")
@@ -66,6 +69,11 @@ class Evidence:
     def of(self, fleet: FleetParameters) -> pd.DataFrame:
         return self.rows[self.rows.fleet == fleet.name]
 
+    def ports(self, fleet: FleetParameters) -> int:
+        """How many the data tell apart."""
+        ports = self.of(fleet).groupby("pool").port.unique()
+        return int(ports.map(frozenset).nunique())
+
     def replay(self, setup: Setup, fleet: FleetParameters) -> Replay:
         """A utility that looks back needs a year of memory first; without seasons, a period."""
         rows, keys = self.of(fleet), self._keys
@@ -84,7 +92,10 @@ class Evidence:
             )
         memory = setup.periods if learning.seasonal or used & set(RECALLED) else 1
         memory *= bool(used & {*_LOOK_BACK, *self._scenario._terms})
-        first = max(int(rows.tick.min()) + memory, (keys.first_year or 0) * setup.periods)
+        days = rows.groupby("tick").days.sum()
+        no_stray_dates = days[days >= 0.2 * days.median()]
+        begun = int((no_stray_dates if memory else days).index[0])
+        first = max(begun + memory, (keys.first_year or 0) * setup.periods)
         if not rows.tick.between(first, self.last_tick).any():
             advice = "; with little data, try expectations = { seasonal = false }" * (memory > 1)
             keys.fail("", f"no period is left to fit, once {fleet.name} have had time to learn{advice}")
@@ -128,7 +139,7 @@ class Evidence:
         return [*inherited, *(build_closure(each, parameters, setup.fleets) for each in self._keys.closures)]
 
     def _traffic(self, setup: Setup, clock: Clock) -> dict[int, Floats]:
-        """The days in the data, and those of the fleets whose effort is given."""
+        """The days of the scenario's vessels, and its given effort: what a run would count."""
         days = self._everyone.pivot_table("days", ["year", "period"], "area", "sum")
         days = days.reindex(columns=list(self._scenario.areas)).fillna(0)
         given = [fleet.behaviour.days for fleet in setup.fleets if isinstance(fleet.behaviour, GivenEffort)]

@@ -18,21 +18,28 @@ class Logbook(Section):
         "For each field, its column, unless that has a plain or EFLALO name.", {}
     )
     dates: DateOrder | None = setting(_DATES)
+    encoding: str | None = setting("The code page of a file that is not Unicode, such as `cp1250`.")
     ports: dict[str, str] = setting("For a code in the logbook or register, the scenario's port.", {})
+    year: int | None = setting(
+        "The one that `build` uses. By default the last whole one, up to the scenario's first and "
+        "`fit.last_year`."
+    )
 
 
 class Register(Section):
     file: str = setting("An export of the EU fleet register.", ...)
     date: Any = setting("On which to take the fleet from a history of events.")
     dates: DateOrder | None = setting(_DATES)
+    encoding: str | None = setting("The code page of a file that is not Unicode, such as `cp1250`.")
 
 
 class Stock(Section):
     """A stock's files, each Lowestoft or a table of years by ages."""
 
-    index: str | None = setting("A Lowestoft index, for those of the next four that are not given.")
+    index: str | None = setting("A Lowestoft index, for those of the next five that are not given.")
     catch_numbers: str | None = setting("Needed with `terminal_f`.")
     stock_weight: str | None = setting("Kg.")
+    catch_weight: str | None = setting("Kg. By default the stock's.")
     maturity: str | None = setting("Share mature.")
     natural_mortality: str | None = setting("Per year.")
     numbers: str | None = setting("An assessment's fish on 1 January.")
@@ -76,8 +83,8 @@ class Fit(Section):
     draws: int = setting("Of each vessel's coefficients, for `spread`.", 200, ge=2, le=100_000)
     expectations: dict[str, Any] | None = setting("Replaces the fleet's `expectations`.")
     weight: Literal["days", "trips"] = setting("What a trip counts for.", "days")
-    first_year: int | None = setting("Earlier years only give the vessels a memory.")
-    last_year: int | None = setting("Later years are held out, and scored.")
+    first_year: int | None = setting("Earlier years only give the vessels a memory.", ge=1)
+    last_year: int | None = setting("Later years are held out, and scored.", ge=1)
     closures: list[Closure] = setting(
         "Those that held in the years of the data, as a scenario writes them.", []
     )
@@ -100,13 +107,14 @@ class Observed(Section):
     relative: bool | None = setting(
         "An index: only its course over the years counts. By default a survey is."
     )
-    weight: NotNegative = setting("In the chi-square. With 0 they are only shown.", 1.0)
+    weight: NotNegative = setting("In the chi-square. A tuning ignores it.", 1.0)
 
 
 class Tuning(Section):
     to: str = setting("The name of the observations.", ...)
     by: list[str] | None = setting(
-        "What gets a factor of its own. By default all their columns but year and age."
+        "What gets a factor of its own. By default all their columns but year and age. Each stock and fleet "
+        "does."
     )
 
 
@@ -134,6 +142,9 @@ class Curve(Section):
     fleet: str | None = setting("For `selection` and `discards`.")
     rigging: str | None = setting("Likewise, if the fleet has several.")
     mesh: Positive | None = setting("Mm, in the trial of `selection`. By default the rigging's.")
+    moment: Share | None = setting(
+        "For `growth` by whole ages: the fraction of the year at which fish were caught."
+    )
     unit: Positive = setting("The fish that 1 recruit stands for.", 1.0)
 
 
@@ -148,7 +159,7 @@ class Calibrate(Section):
     area_constants: list[Tuning] = setting("Tunes them to the shares of `effort`.", [])
     tolerance: float = setting("How near a tuning must come, relative.", 0.001, ge=1e-5, le=0.5)
     regime: str | None = setting("The one that held. By default the first.")
-    last_year: int | None = setting("Later observations are held out, and scored.")
+    last_year: int | None = setting("Later observations are held out, and scored.", ge=1)
 
 
 class StudyKeys(Section):

@@ -23,7 +23,11 @@ _RECENT = 3
 
 @dataclass(frozen=True)
 class History:
-    """Each is years by ages, up to the scenario's first year."""
+    """Each is years by ages, up to the scenario's first year.
+
+    A scenario has one weight at each age. It is that of the catch, and `maturity` makes up for the
+    difference as far as it can, so that both landings and SSB are the assessment's.
+    """
 
     numbers: pd.DataFrame
     fishing: pd.DataFrame
@@ -101,10 +105,20 @@ def read_history(study: Study, given: schema.Stock, start: int) -> History:
         given.fail(
             "", f"the files tell the stock in no year that leads up to {start}, when the scenario starts"
         )
-    others = (table(key, numbers) for key in ("natural_mortality", "stock_weight", "maturity"))
+    natural, weight, maturity = (
+        table(key, numbers) for key in ("natural_mortality", "stock_weight", "maturity")
+    )
+    if given.catch_weight or (listed is not None and "catch_weight" in listed):
+        caught = table("catch_weight", numbers)
+        caught = caught.where(caught > 0, weight)
+        weight, maturity = caught, (maturity * weight / caught).clip(upper=1).fillna(maturity)
+    else:
+        study.notes.add(
+            f"{given.key()}: without catch_weight, fish are caught at their stock weight, which is often less"
+        )
     named = [given.index, given.numbers or given.catch_numbers, given.stock_weight]
     file = ", ".join(study.path(name).name for name in named if name)
-    return History(numbers * given.unit, fishing, *others, file=file)  # type: ignore[misc]
+    return History(numbers * given.unit, fishing, natural, weight, maturity, file)
 
 
 def _vpa(

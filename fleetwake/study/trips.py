@@ -29,16 +29,14 @@ def placed(study: Study, scenario: Scenario) -> pd.DataFrame:
     rows, file = study.logbook, study.logbook_file
     rows = rows.assign(part=rows.days / rows.groupby("trip").days.transform("sum"))
     shapes = {name: found for name, area in scenario._document.areas.items() if (found := outline(area))}
-    named = rows.area != ""
+    spellings = {name.casefold(): name for name in scenario.areas}
+    area = rows.area.where(rows.area.isin(scenario.areas), rows.area.str.casefold().map(spellings))
+    named = area.notna() | (rows.longitude.isna() & (rows.rectangle == ""))
     if not (shapes or named.any()):
         raise InputError(
             f"{scenario._source.path}: areas: need rectangles or a polygon, to place the trips of {file}"
         )
     by_position = ~named & rows.longitude.notna()
-    area = rows.area.where(
-        rows.area.isin(scenario.areas),
-        rows.area.str.casefold().map({n.casefold(): n for n in scenario.areas}),
-    )
     for name, shape in reversed(shapes.items()):
         area = area.mask(by_position & shapely.intersects_xy(shape, rows.longitude, rows.latitude), name)
     land = scenario._setup(scenario.regimes[0]).sea.land
@@ -52,6 +50,34 @@ def placed(study: Study, scenario: Scenario) -> pd.DataFrame:
     rows["year"], rows["moment"] = rows.date.dt.year, moments(rows.date)
     rows["period"] = (rows.date.dt.month - 1) * scenario.periods // 12 + 1
     return rows.sort_values(["date", "line"], kind="stable").reset_index(drop=True)
+
+
+def part_years(rows: pd.DataFrame) -> set[int]:
+    """The first and last year, if they lack months that hold over 5% of the other years' days."""
+    days = (
+        rows.days.groupby([rows.date.dt.year, rows.date.dt.month])
+        .sum()
+        .unstack()
+        .reindex(columns=range(1, 13))
+    )
+    found = set()
+    for year, months in ((days.index[0], days.iloc[0].ffill()), (days.index[-1], days.iloc[-1].bfill())):
+        usual = days.drop(year).sum()
+        if usual[months.isna()].sum() > 0.05 * usual.sum():
+            found.add(int(year))
+    return found
+
+
+def whole_years(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """A year's totals mean nothing without all its months. A logbook of one year can only be doubted."""
+    file, months = study.logbook_file, rows.date.dt.month
+    if rows.year.nunique() == 1 and (months.min(), months.max()) != (1, 12):
+        study.notes.add(
+            f"{file}: has trips only in the months {months.min()} to {months.max()}, which are taken as all "
+            "the year's"
+        )
+    partial = part_years(rows)
+    return study.notes.leave_out(file, rows, rows.year.isin(partial), "of years that it covers only in part")
 
 
 def moments(dates: pd.Series) -> pd.Series:

@@ -24,6 +24,7 @@ Run = Mapping[Measure, pd.Series]
 State = dict[Path, Values]
 
 _CATCHABILITY = ("year", "period", "stock", "fleet", "rigging", "area", "size_class", "port", "country")
+_LANDINGS = ("landings", "reported_landings")
 _NEXT_TO_NOTHING = 1e-5
 """What an observed 0 is tuned to, as a share of its table or its areas."""
 
@@ -151,7 +152,7 @@ def tunings(
             keys.fail("equilibrium", "needs a run of at least two years")
         found.append(Equilibrium(scenario, setup, stock))
     for given in keys.recruitment:
-        seen, by = _target(given, observed, ["landings"], ["stock", "year"], ["stock"])
+        seen, by = _target(given, observed, _LANDINGS, ["stock", "year"], ["stock"])
         heights: dict[Path, Mapping[str, str]] = {}
         for stock in seen.rows.stock.unique():
             model = scenario._document.stocks[stock].recruitment
@@ -161,8 +162,11 @@ def tunings(
         found.append(Proportional("recruitment", heights, seen, by))
     for given in keys.catchability:
         seen, by = _target(
-            given, observed, ["landings", "f", "area_f"], _CATCHABILITY, ["stock", "fleet", "rigging"]
+            given, observed, [*_LANDINGS, "f", "area_f"], _CATCHABILITY, ["stock", "fleet", "rigging"]
         )
+        both = [observed[each.to].rows.stock for each in keys.recruitment]
+        if seen.measure.quantity in _LANDINGS and any(seen.rows.stock.isin(each).any() for each in both):
+            given.fail("to", "landings cannot tell catchability from recruitment; tune one of them to `f`")
         gears: dict[Path, Mapping[str, str]] = {
             ("fleets", fleet.name, "riggings", rigging, "catchability"): {
                 "fleet": fleet.name,

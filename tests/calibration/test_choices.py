@@ -230,6 +230,13 @@ def test_held_out_scores():
         ({}, {"nests": {"near": ["a", "b"], "far": ["c"]}}, "'d' should be in one nest, not 0"),
         ({}, {"terms": TERMS, "random": ["length"]}, "random: unknown term"),
         ({}, {"base": "e"}, "base: unknown alternative"),
+        ({}, {"draws": 50}, "draws would have no effect"),
+        ({}, {"constants": ["a"]}, "constants should be True or False"),
+        (
+            {},
+            {"nests": [["a", "b"], ["c", "d"]]},
+            "nests should give each nest's alternatives under its name",
+        ),
         ({}, {"constants": False}, "nothing to estimate"),
     ],
 )

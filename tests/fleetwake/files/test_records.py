@@ -100,6 +100,7 @@ def assert_clean(rows):
         LOGBOOK.replace(",,", ",NA,").replace(",\n", ",NA\n"),
         LOGBOOK.replace("37E5", "3.70E+06").replace("40E5", "4000000"),
         LOGBOOK.replace("06:00", "6:00:00 AM").replace("18:00", "6:00:00 PM"),
+        LOGBOOK.replace("06:00", "0600").replace("18:00", "1800"),
         *map(
             dated,
             ["%Y-%m-%d", "%m/%d/%Y", "%d.%m.%y", "%Y%m%d", "%d-%b-%y", '"%B %d, %Y"', "%Y-%m-%dT00:00:00Z"],
@@ -108,6 +109,27 @@ def assert_clean(rows):
 )
 def test_a_logbook_as_people_save_it(content, table):
     assert_clean(read_logbook(table(content)))
+
+
+def test_a_row_for_each_species_does_not_multiply_the_days(table):
+    rows = "vessel,date,days,area,species,kg\nA,2019-01-13,3,x,COD,100\nA,2019-01-13,3,x,PLE,20"
+    assert read_logbook(table(rows))[["days", "kg_cod", "kg_ple", "kg"]].sum().tolist() == [3, 100, 20, 120]
+
+
+def test_a_trip_s_name_used_again_after_its_end_is_a_new_trip(table):
+    rows = "vessel,trip,date,end_date,area\nA,1,2019-01-13,2019-01-14,x\nA,1,2019-02-13,2019-02-15,x"
+    assert read_logbook(table(rows))[["trip", "days"]].to_numpy().tolist() == [[0, 2], [1, 3]]
+
+
+def test_a_rate_or_a_currency_is_no_species(table):
+    found = read_logbook(table("vessel,date,days,area,kg,kg_per_day,value_eur\nA,2019-01-13,2,x,100,50,300"))
+    assert found.filter(regex="kg|value").iloc[0].to_dict() == {"kg": 100, "value": 300}
+
+
+def test_another_code_page_and_an_unknown_rectangle(table):
+    with pytest.warns(UserWarning, match="left out 1 of 4 rows"):
+        text = LOGBOOK.replace("Nexø", "Łeba").replace("39F0", "9999")
+        assert read_logbook(table(text.encode("cp1250")), encoding="cp1250").port.tolist() == ["Łeba"] * 3
 
 
 def workbook(path, **sheets):

@@ -136,6 +136,58 @@ def test_the_outline_has_the_last_word(study):
     assert built.comparison.calculated[2] == approx(built.comparison.observed[2], rel=0.2)
 
 
+def test_both_landings_and_ssb_are_the_assessment_s_when_caught_fish_are_heavier(study):
+    def first_year():
+        return fleetwake.run(fleetwake.build("outline.toml", study).scenario, "expected").stocks.iloc[0]
+
+    before = first_year()
+    (0.8 * fleetwake.read_lowestoft("west.txt")).rename_axis("year").to_csv("thin.csv")
+    study["stocks"]["cod"]["stock_weight"] = "thin.csv"
+    after = first_year()
+    assert (after.ssb_t, after.landings_t) == approx((0.8 * before.ssb_t, before.landings_t), rel=0.002)
+
+
+@pytest.mark.parametrize("why", ["held out", "in part"])
+def test_a_year_that_is_held_out_or_cut_short_is_not_built_on(why, study):
+    if why == "in part":
+        study["fit"], trips = {}, pd.read_csv("logbook.csv", dtype=str)
+        trips[~trips.FT_DDAT.str.contains(r"(?:0[7-9]|1\d)/2024")].to_csv("logbook.csv", index=False)
+    built = fleetwake.build("outline.toml", study)
+    assert any("of years other than 2023" in note for note in built.notes)
+    assert table_at(built, "fleets", "trawlers", "max_days").value.tolist() == approx([12] * 24)
+
+
+def test_a_fleet_made_by_hand_is_not_counted_twice(study):
+    def landings():
+        run = fleetwake.run(fleetwake.build("outline.toml", study).scenario, "expected")
+        return run.catches.query("year == 2024 and regime == 'open'").groupby("fleet").landings_t.sum()
+
+    before = landings()
+    netters = "[fleets.netters]\neffort.bank = 300\nriggings.net.catchability = 2e-4\n[regimes.open]"
+    edit("outline.toml", "[regimes.open]", netters)
+    after = landings()
+    assert after.netters > 0.04 * before.sum()
+    assert after.sum() == approx(before.sum(), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("outline.toml", "crew_share", "choice.go.constant = 1\ncrew_share", "give the outline's max_days"),
+        (
+            "logbook.csv",
+            "LE_EURO_COD,LE_KG_HAD,LE_EURO_HAD",
+            "value,LE_KG_HAD,x",
+            "give the outline its price",
+        ),
+    ],
+)
+def test_what_a_logbook_cannot_tell_is_asked_for(file, old, new, message, study):
+    edit(file, old, new)
+    with pytest.raises(InputError, match=message):
+        fleetwake.build("outline.toml", study)
+
+
 def test_a_register_alone_and_ports_by_their_codes(study):
     del study["logbook"]
     edit("outline.toml", "crew_share", "max_days = 100\ncrew_share")

@@ -83,7 +83,7 @@ def test_catch_at_age_and_a_count_within_the_year_follow_baranov():
 
 
 def test_tuning_1_equilibrium(calibrated):
-    found = calibrated(scenario(PLAIN), {"ssb": "year,value\n2020,1"}, equilibrium=["cod"], tolerance=1e-5)
+    found = calibrated(scenario(PLAIN), {}, equilibrium=["cod"], tolerance=1e-5)
     alive = np.exp(-0.7)
     assert found.parameters.after.tolist()[-2:] == approx(
         [1e6 * alive, 1e6 * alive**2 / (1 - alive)], rel=1e-4
@@ -110,7 +110,7 @@ def test_tuning_2_recruitment_to_landings_in_equilibrium(calibrated):
     assert found.parameters.after.iloc[-1] == approx(recruits * (1 + 1e-3 * ssb) / ssb, rel=1e-3)
 
 
-def test_tuning_3_catchability_to_landings_by_year(calibrated):
+def test_tuning_3_catchability_to_landings_by_year(calibrated, tmp_path):
     first = baranov(0.8, 3000)
     second = baranov(0.3, 1000 + 3000 * np.exp(-1))
     found = calibrated(
@@ -119,7 +119,9 @@ def test_tuning_3_catchability_to_landings_by_year(calibrated):
         catchability=[{"to": "landings", "by": ["year"]}],
         tolerance=1e-5,
     )
-    assert column(run(found), "stocks", "f_mean")[:3] == approx([0.8, 0.3, 0.5], rel=1e-4)
+    assert column(run(found), "stocks", "f_mean")[:3] == approx([0.8, 0.3, 0.3], rel=1e-4)
+    longer = fleetwake.load(found.save(tmp_path / "new"), changes={"time.years": 9})
+    assert column(fleetwake.run(longer, "expected"), "stocks", "f_mean")[-1] == approx(0.3, rel=1e-4)
 
 
 def test_tuning_3_by_area_for_vessels_that_follow_the_fish(calibrated):
@@ -282,7 +284,7 @@ def test_curves_become_the_scenario_s_keys(table):
         }
 
     curves = [
-        file("growth", age=age, length=100 * -np.expm1(-0.2 * (age + 0.5))),
+        file("growth", age=age, length=100 * -np.expm1(-0.2 * (age + 0.75))) | {"moment": 0.25},
         file("weight", length=length, weight=1e-5 * length**3),
         file("maturity", length=length, share=1 / (1 + 3 ** ((40 - length) / 5))),
         file("selection", length=length, share=1 / (1 + 3 ** ((30 - length) / 4))) | {"mesh": 120},
@@ -303,6 +305,42 @@ def test_curves_become_the_scenario_s_keys(table):
     caught = baranov(0.5 / (1 + 3 ** ((30 - cm[1]) / 4)), fish) * 1e-8 * cm[1] ** 3
     assert stocks.discards_t == approx((caught / (1 + 3 ** ((cm[1] - 25) / 3))).sum(), rel=1e-4)
     assert found.save(table("").parent / "out").joinpath("diagnostics.html").read_text().count("<img") == 6
+
+
+@pytest.mark.parametrize("oldest", ["2+,{two}", "2,{one}\n3,{half}\n4,{half}"])
+def test_plus_groups_are_compared_as_sums(oldest, calibrated):
+    one = baranov(0.8, 1e6)
+    rows = f"age,fish\n1,{one}\n" + oldest.format(one=one, two=2 * one, half=one / 2)
+    found = calibrated(
+        scenario(PLAIN), {"catch_numbers": rows}, parameters=[{"key": f"{OTTER}.catchability"}]
+    )
+    assert found.parameters.after.tolist() == approx([8e-4], rel=1e-3)
+
+
+def test_official_landings_lack_the_black_ones(calibrated):
+    given, rows = (
+        scenario(PLAIN, {f"{FLEET}.reporting.black": 0.25}),
+        f"year,t\n2020,{0.75 * baranov(0.8, 3000)}",
+    )
+    tuning = {"catchability": [{"to": "landings"}], "tolerance": 1e-5}
+    with pytest.raises(InputError, match="quantity: is missing; fleets misreport"):
+        calibrated(given, {"landings": rows}, **tuning)
+    found = calibrated(given, {"landings": {"file": rows, "quantity": "reported_landings"}}, **tuning)
+    assert found.parameters.after.tolist() == approx([8e-4], rel=1e-3)
+
+
+def test_the_search_steps_back_from_what_is_no_scenario(calibrated):
+    given = scenario(PLAIN, {f"{COD}.maturity": 0.5})
+    found = calibrated(given, {"ssb": "year,t\n2020,2970"}, parameters=[{"key": f"{COD}.maturity"}])
+    assert found.parameters.after.tolist() == approx([0.99], rel=1e-3)
+
+
+def test_a_regime_s_new_kind_of_vessel_is_not_left_without_a_value(calibrated):
+    kinds = {f"{FLEET}.vessels": {"small": 10}, f"regimes.more.{FLEET}.vessels": {"small": 10, "large": 5}}
+    with pytest.raises(InputError, match="no value for the size_class 'large' of the regime more"):
+        calibrated(
+            scenario(PLAIN, kinds), {"landings": "size_class,t\nsmall,900"}, catchability=[{"to": "landings"}]
+        )
 
 
 def test_the_input_stays_and_the_new_scenario_keeps_its_comments(tmp_path, calibrated):
@@ -367,6 +405,12 @@ def test_names_stay_text(calibrated, tmp_path):
             "by: unknown axis 'year'",
         ),
         ({"f": "year,f\n2020,1"}, {"area_constants": [{"to": "f"}]}, "should be effort"),
+        ({"landings": "year,kg\n2020,900"}, {}, "has the column 'kg', .* set `unit`"),
+        (
+            {"landings": "year,t\n2020,900"},
+            {"recruitment": [{"to": "landings"}], "catchability": [{"to": "landings"}]},
+            "cannot tell catchability from recruitment",
+        ),
         ({"f": "year,f\n1990,1"}, {}, "nothing above 0 in the years of the run"),
         ({"f": "year,area,f\n2020,sea,1"}, {}, r"f\.csv: unknown column 'area'"),
         ({"effort": "area,days\nsee,1"}, {}, r"effort\.csv, line 2, column 'area': .* did you mean 'sea'"),

@@ -179,6 +179,56 @@ def test_a_scenario_uses_the_coefficients_as_they_are(counted, tmp_path):
     assert any("nobody chose offshore in some periods" in note for note in fit.notes)
 
 
+def test_ground_that_was_never_open_is_average_and_said_to_be(counted):
+    fit = counted(SPLIT, {"areas.bank": {}}, closures=[{"areas": ["bank"]}])
+    weights = np.array([7, 3, np.sqrt(21)])
+    assert shares(fleetwake.run(fit.scenario, "expected")) == approx(weights / weights.sum(), rel=1e-4)
+    assert any("the data say nothing of bank" in note for note in fit.notes)
+
+
+def test_habit_is_the_ground_on_which_the_last_trip_spent_most_days(table):
+    """The longest single row is offshore. Then 8 of 10 go inshore, so habit is worth odds of 4."""
+    first = [(2, "inshore"), (2, "inshore"), (3, "offshore")]
+    rows = [f"trawlers-{n + 1},2020-01-10,{days},{area}" for n in range(10) for days, area in first]
+    rows += [f"trawlers-{n + 1},2020-02-10,1,{'inshore' if n < 8 else 'offshore'}" for n in range(10)]
+    keys = {"area": ["habit"], "constants": "none", "expectations": {"seasonal": False}}
+    study = {"logbook": {"file": table("\n".join(["vessel,date,days,area", *rows]))}, "fit": keys}
+    assert estimates(fleetwake.fit(scenario(STILL, {"time.periods": 12}), study)) == approx(
+        {"area.terms.habit": np.log(4)}
+    )
+
+
+def test_a_stray_date_does_not_start_the_fit_before_vessels_have_a_memory(simple, fitted):
+    given, trips = simple
+    stray = pd.concat([trips.head(1).assign(date=pd.Timestamp("2002-01-01")), trips])
+    assert fitted(given, stray).comparison.year.min() == fitted(given, trips).comparison.year.min()
+
+
+def test_crowding_counts_the_scenario_s_vessels_as_a_run_does(simple, fitted):
+    given, trips = simple
+    strangers = trips[trips.area == "far"].assign(vessel=lambda rows: "foreign " + rows.vessel)
+    one, other = (fitted(given, each, area=["crowding"]) for each in (trips, pd.concat([trips, strangers])))
+    assert estimates(one) == approx(estimates(other))
+
+
+def test_a_class_that_earns_more_than_its_catchability_implies_is_noted(simple, fitted):
+    given, trips = simple
+    richer = trips.assign(value=trips.value * (1 + 2 * trips.vessel.str.contains("large")))
+    assert [
+        any("calibrate the catchability first" in note for note in fitted(given, each).notes)
+        for each in (trips, richer)
+    ] == [False, True]
+
+
+def test_an_effort_table_s_gaps_are_not_zeros_and_its_quarters_not_months(table):
+    rows = "year,period,area,days\n2020,1,inshore,3\n2020,1,offshore,1\n2020,2,inshore,9\n2020,2,offshore,\n"
+    study = {"fit": {"effort": table(rows + "2021,1,inshore,6\n2021,1,offshore,2"), "area": []}}
+    fit = fleetwake.fit(scenario(STILL, {"time.periods": 2}), study)
+    assert estimates(fit) == approx({"area.constants.offshore": np.log(1 / 3)})
+    with pytest.raises(InputError, match="has 2 periods a year, and the scenario 12"):
+        fleetwake.fit(scenario(STILL, {"time.periods": 12}), study)
+
+
 @pytest.mark.parametrize(("weight", "odds"), [("days", 2 / 6), ("trips", 1 / 2)])
 def test_a_trip_counts_by_its_days_or_once(weight, odds, table):
     trips = (
@@ -221,7 +271,7 @@ def test_effort_by_area_gives_back_the_choices_of_vessels_that_differ(tmp_path):
     effort[["year", "period", "area", "days"]].to_csv(tmp_path / "effort.csv", index=False)
     found = estimates(fleetwake.fit(given, {"fit": {"effort": tmp_path / "effort.csv", "constants": "none"}}))
     assert list(found.values()) == approx([-0.012, -0.05], rel=1e-3)
-    with pytest.raises(InputError, match=r"no peak in 'area\.terms\.distance', 'area\.constants"):
+    with pytest.raises(InputError, match=r"collinearity: .* 'area\.terms\.distance', 'area\.constants"):
         fleetwake.fit(given, tmp_path / "effort.csv")
 
 
