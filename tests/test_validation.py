@@ -17,7 +17,7 @@ def test_the_published_fits_to_four_significant_digits(public):
 
 
 def test_danish_trawlers(public):
-    errors = danish.errors(public.parent)
+    errors = danish.monthly_errors(public.parent).mean()
     assert errors[["2004 repeated", "the mean of 2003-04"]].tolist() == approx([0.165, 0.156], abs=5e-4)
     assert danish.closed_share("bornholm") == approx((0.5 + 0.125) / 2)
     assert [name for name, error in errors.items() if f"| {error:.3f} |" not in PAGE] == []
@@ -40,3 +40,8 @@ def test_eastern_cod(observed_weights, public):
     assert found.ices_ssb[2006] == approx(72_773, abs=1)
     assert "| " + " | ".join(f"{gap:+.0%}" for gap in found.ssb_gap) + " |" in PAGE
     assert abs(found.ssb_gap[: None if observed_weights else 3]).max() < 0.2
+
+
+def test_the_plain_cohort_projection(public):
+    gaps = hindcast.cohort_projection(public.parent)
+    assert "| " + " | ".join(f"{gap:+.0%}" for gap in gaps) + " |" in PAGE

@@ -75,7 +75,7 @@ def crossed(rows: pd.DataFrame) -> pd.Series:
     )
 
 
-def errors(data: Path) -> pd.Series:
+def monthly_errors(data: Path) -> pd.DataFrame:
     rows = table(data).sort_values(["year", "month", "area"])
     rows["tradition"] = rows.groupby("area").share.shift()
     first, second, test = (rows[rows.year == year].reset_index(drop=True) for year in (2003, 2004, 2005))
@@ -93,8 +93,13 @@ def errors(data: Path) -> pd.Series:
         ),
         "a month ahead: last month repeated": test.tradition,
     }
-    return pd.Series({name: error(test, own) for name, own in shares.items()})
+    months = [test.month == month for month in range(1, 13)]
+    return pd.DataFrame(
+        {name: [error(test[month], own[month]) for month in months] for name, own in shares.items()}
+    )
 
 
 if __name__ == "__main__":
-    print(errors(Path(sys.argv[1])).round(3).to_string())
+    found = monthly_errors(Path(sys.argv[1]))
+    doubt = found.sub(found.iloc[:, 0], axis=0).sem()
+    print(pd.DataFrame({"error": found.mean(), "se of the gap to the logit": doubt}).round(3).to_string())

@@ -7,7 +7,9 @@ the weights and maturity of ICES, which tells errors in growth from errors in nu
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 import fleetwake
 
@@ -17,6 +19,28 @@ COD = "stocks.cod_east"
 
 def ices(data: Path, name: str) -> pd.DataFrame:
     return fleetwake.read_lowestoft(data / "public/stocks/cod_east_1966_2011" / f"{name}.csv").loc[YEARS]
+
+
+def cohort_projection(data: Path) -> pd.Series:
+    """The SSB gap of a baseline with no areas or fleets: the selectivity of 2006, and all else from ICES."""
+    numbers, caught, natural = (ices(data, name) for name in ("stock_n", "catch_wt", "m"))
+    mature = ices(data, "stock_wt") * ices(data, "mat")
+    selectivity = ices(data, "harvest").loc[YEARS[0]]
+    kept = (ices(data, "landings_n") / ices(data, "catch_n")).loc[YEARS[0]]
+
+    def excess(factor: float, year: int, fish: np.ndarray) -> float:
+        total = factor * selectivity + natural.loc[year]
+        landed = fish * factor * selectivity / total * -np.expm1(-total) * kept * caught.loc[year]
+        return landed.sum() - ices(data, "landings")["all"][year]
+
+    fish, gaps = numbers.loc[YEARS[0]].to_numpy(copy=True), {}
+    for year in YEARS:
+        fish[0] = numbers.loc[year].iloc[0]
+        gaps[year] = fish @ mature.loc[year] / (numbers.loc[year] @ mature.loc[year]) - 1
+        factor = brentq(excess, 0.01, 5, args=(year, fish))
+        left = fish * np.exp(-factor * selectivity - natural.loc[year]).to_numpy()
+        fish = np.array([0, *left[:-2], left[-2:].sum()])
+    return pd.Series(gaps)
 
 
 def hindcast(data: Path, observed_weights: bool) -> pd.DataFrame:
@@ -76,3 +100,4 @@ def hindcast(data: Path, observed_weights: bool) -> pd.DataFrame:
 if __name__ == "__main__":
     for weights, title in ((False, "With the example's growth curve"), (True, "With the weights of ICES")):
         print(title, hindcast(Path(sys.argv[1]), weights).round(3).to_string(), sep="\n")
+    print("A plain cohort projection", cohort_projection(Path(sys.argv[1])).round(3).to_string(), sep="\n")

@@ -21,8 +21,6 @@ COLUMNS = {
     "trip": "TRIPID",
     "date": "DATE_TRIP",
     "trip_days": "TRIP_LENGTH",
-    "longitude": "DDLON",
-    "latitude": "DDLAT",
     "kg": "LANDED_OBSCURED",
     "value": "DOLLAR_2020_OBSCURED",
 }
