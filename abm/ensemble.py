@@ -43,7 +43,7 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool) -> Tab
             keep(table.__name__, model, table(model))
     for model, trace in traces.items():
         keep("displacement", model, fishery.displacement(model, trace))
-    return {name: _frame(tables.COLUMNS[name], parts, draws.replicate) for name, parts in blocks.items()}
+    return {name: frame(tables.COLUMNS[name], parts, draws.replicate) for name, parts in blocks.items()}
 
 
 @cache
@@ -55,7 +55,7 @@ def empty_table(columns: Sequence[str]) -> pd.DataFrame:
     return _empty(tuple(columns)).copy()
 
 
-def _frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate: int) -> pd.DataFrame:
+def frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate: int) -> pd.DataFrame:
     sizes = [len(block[columns[0]]) for _, block in parts]
     if not sum(sizes):
         return empty_table(columns)

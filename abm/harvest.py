@@ -89,6 +89,13 @@ class Harvest:
             self.catchability[fleet.name] = catchability
         self._on_offer: Floats | None = None
 
+    def crowd(self, plans: Sequence[Plan]) -> None:
+        """Under Cobb-Douglas catch, fix the period's catchability by the pace at which fleets set out."""
+        for fleet, plan in zip(self.fleets, plans, strict=True):
+            if (gear := fleet.parameters.gear).crowds:
+                days = fleet.days_by_group(plan.visits, fleet.vessels.weight).sum(axis=0)
+                self.catchability[fleet.name] *= gear.effort_effect(days * self._clock.periods)
+
     def grade_by(self, lease_prices: Floats) -> None:
         """Let high-graders reckon with the price of quota, per kg by (stock, gear)."""
         self.fates = [sorter.fates(price) for sorter, price in zip(self.sorters, lease_prices, strict=True)]
@@ -136,6 +143,11 @@ class Harvest:
             )
             for fleet in self.fleets
         ]
+
+    def price_support(self, fleet: str) -> Floats:
+        """The part of its revenue that the treasury paid, by year."""
+        paid: Floats = self.catches[:, :, SUPPORT, :, self.gears[fleet]].sum(axis=(1, 2, 3))
+        return paid
 
     def offer(self) -> Floats:
         """The yields of every stock as it stands at the start of the period."""

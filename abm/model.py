@@ -53,6 +53,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
             self.rules = self.manager.decide()
         self.quotas.announce()
         plans = [make_plan(fleet, self.rules) for fleet in self.fleets.values()]
+        self.harvest.crowd(plans)
         self.haul = haul = self.quotas.limit(self.harvest.attempt(plans))
         self.logbooks.write(haul)
         for fleet, plan, catch in zip(self.fleets.values(), haul.plans, self.harvest.take(haul), strict=True):

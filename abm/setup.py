@@ -33,6 +33,11 @@ class Regulations:
     buybacks: tuple[Buyback, ...]
 
     @property
+    def has_tacs(self) -> bool:
+        steered = self.policy.harvest_ratio and self.policy.harvest_ratio.sets_tac
+        return bool(self.policy.controls or steered or (self.tac < float("inf")).any())
+
+    @property
     def reads_logbooks(self) -> bool:
         return bool(self.policy.assessments or self.policy.controls) or self.over_quota == "conceal"
 

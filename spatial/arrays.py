@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -22,6 +23,11 @@ def kernel(function: Function) -> Function:
     delete the `__pycache__` folders.
     """
     return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+
+
+def shared(function: Function) -> Function:
+    """An equation that kernels can call on numbers, and plain Python on arrays."""
+    return cast(Function, register_jitable(function))
 
 
 def fits(values: NDArray[Any], shape: tuple[int, ...]) -> bool:

@@ -14,7 +14,8 @@ from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
 from abm.choice.recollection import Recollection
-from abm.choice.thumb import Caution, CautiousDays
+from abm.choice.response import EffortResponse
+from abm.choice.thumb import Caution
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.utility import Utility
 from abm.fleets.plans import Plan, Visits
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 class Behaviour:
     go: Utility | None
     """None: every available day is used."""
-    caution: Caution | None
+    caution: Caution | EffortResponse | None
     trespass: Utility | None
     """None: closures are obeyed."""
     area: Utility
@@ -62,7 +63,7 @@ class Skippers:
         self.expectations = Expectations(fleet, behaviour.learning)
         self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal)
         self.recollection = Recollection(fleet)
-        self._cautious = behaviour.caution and CautiousDays(fleet, behaviour.caution)
+        self._cautious = behaviour.caution.start(fleet) if behaviour.caution else None
         self._pays_to_change = bool(fleet.parameters.costs.change.values.any())
         self._first_bill: Floats | None = None
         """Without randomness: the mean cost of taking each cell at the start of the period."""

@@ -57,10 +57,15 @@ class ThumbDecision:
         segment, accepting = _segments(fleet), np.zeros(len(vessels))
         for each in np.flatnonzero(counts):
             rows = np.flatnonzero((segment == each) & eligible)
-            rows = rows[np.argsort(-rank[rows], kind="stable")]
-            weight = vessels.weight[rows]
-            accepting[rows] = np.clip(counts[each] - (weight.cumsum() - weight), 0, weight)
+            accepting[rows] = first_of(counts[each], rank[rows], vessels.weight[rows])
         return accepting
+
+
+def first_of(count: float, rank: Floats, weight: Floats) -> Floats:
+    """How much of each row makes up that many vessels, from the highest rank down."""
+    order, taken = np.argsort(-rank, kind="stable"), np.zeros(len(weight))
+    taken[order] = np.clip(count - (weight[order].cumsum() - weight[order]), 0, weight[order])
+    return taken
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,9 @@ class Caution:
 
     periods: int
     factor: float
+
+    def start(self, fleet: Fleet) -> CautiousDays:
+        return CautiousDays(fleet, self)
 
 
 class CautiousDays:

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import expit
 
+from abm.choice.response import Resizing
 from abm.choice.thumb import Thumb, ThumbDecision
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import PROFIT, REVENUE
+from abm.economics.investment import BreakEvenRule, CapacityRule
 from abm.management.capacity import Cap, Register
 from spatial.arrays import Floats, ratio
 from spatial.clock import Varying
@@ -26,8 +28,8 @@ EXITS = {"decommission": "decommissioned", "withdrawal": "withdrawn", "attrition
 
 @dataclass(frozen=True)
 class TurnoverRules:
-    decisions: Mapping[str, Utility | Thumb]
-    """Any of `EXITS`, and `investment`."""
+    decisions: Mapping[str, Utility | Thumb | BreakEvenRule | CapacityRule]
+    """Any of `EXITS`, and `investment`. A rule for the whole fleet stands under that and `withdrawal`."""
     yearly: bool
     record_years: int
     fading: float
@@ -95,10 +97,14 @@ class Turnover:
             for name, rule in rules.decisions.items()
             if isinstance(rule, Thumb)
         }
+        sizing = rules.decisions.get("investment")
+        self._resizing = Resizing(fleet, sizing) if isinstance(sizing, BreakEvenRule | CapacityRule) else None
         self._length = min(rules.record_years, fleet.clock.years) * fleet.clock.periods
 
     def keep_record(self) -> None:
         """Note the period's accounts."""
+        if self._resizing:
+            self._resizing.note_period()
         for item in (PROFIT, REVENUE):
             self._record(item)[:, self.fleet.clock.tick % self._length] = self.fleet.vessels.last[:, item]
 
@@ -120,8 +126,9 @@ class Turnover:
 
     def leave(self, register: Register) -> None:
         fleet = self.fleet
-        for thumb in self._thumbs.values() if fleet.clock.starts_year else ():
-            thumb.review()
+        for rule in (*self._thumbs.values(), self._resizing) if fleet.clock.starts_year else ():
+            if rule:
+                rule.review()
         for decision in EXITS:
             if decision not in self.rules.decisions:
                 continue
@@ -156,6 +163,9 @@ class Turnover:
         fleet, utility = self.fleet, self.rules.decisions[decision]
         if isinstance(utility, Thumb):
             return self._thumbs[decision].accepting()
+        if not isinstance(utility, Utility):
+            assert self._resizing
+            return self._resizing.accepting(decision)
         chance = expit(TurnoverChoice(self, decision, utility, register).utility()[:, 0])
         share = uniforms(fleet.stream(decision), fleet.vessels.key) < chance if fleet.draws.random else chance
         accepting: Floats = fleet.vessels.weight * share

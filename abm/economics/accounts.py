@@ -5,10 +5,11 @@ and at unit skill.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Floats, Ints, kernel, shared
 from spatial.clock import Varying
 
 LANDED, DISCARDED, VALUE = range(3)
@@ -49,16 +50,22 @@ class Costs:
     fuel_price: Varying
 
 
+@shared
+def crew_pay(share: Any, divisible: Any, wage: Any) -> Any:
+    """The crew shares in gains but not in losses. Eq. C.4.1.6."""
+    return share * np.maximum(divisible, 0.0) + wage
+
+
 @kernel
 def _costs_of_a_day(
     revenue: float, kg: float, tariff: Floats, group: int, cell: int, after: tuple[float, float, float]
 ) -> tuple[float, float]:
-    """Operating cost and crew pay. The crew shares in gains but not in losses. Eq. C.4.1.1-8."""
+    """Operating cost and crew pay. Eq. C.4.1.1-8."""
     of_effort = tariff[group, DAY_COST, cell] + tariff[group, FUEL_COST, cell]
     of_yield = kg * tariff[group, KG_COST, cell]
     of_value = revenue * tariff[group, VALUE_COST, cell]
     divisible = revenue - after[0] * of_effort - after[1] * of_yield - after[2] * of_value
-    pay = tariff[group, CREW_SHARE, cell] * max(divisible, 0.0) + tariff[group, WAGE, cell]
+    pay = crew_pay(tariff[group, CREW_SHARE, cell], divisible, tariff[group, WAGE, cell])
     return of_effort + of_yield + of_value, pay
 
 
@@ -88,11 +95,11 @@ def profit_lines(costs: Costs, aid: Floats | None) -> Varying:
     kept = [-paid[0] - item[WAGE], -paid[1], 1 - paid[2]]
     if aid is not None:
         kept = [own + aid[:, :, :, place] for place, own in enumerate(kept)]
-    shared = [
+    taken = [
         item[CREW_SHARE] * ((place == PER_REVENUE) - after * cost)
         for place, (after, cost) in enumerate(zip(costs.crew_share_after, paid, strict=True))
     ]
-    return Varying(np.stack(np.broadcast_arrays(*kept, *shared, item[OTHER_REVENUE]), axis=3))
+    return Varying(np.stack(np.broadcast_arrays(*kept, *taken, item[OTHER_REVENUE]), axis=3))
 
 
 @kernel
@@ -110,8 +117,8 @@ def expected_profit(
                 power * beliefs[row, value, cell] + lines[own, 6, cell],
             )
             kept = lines[own, 0, cell] + lines[own, 1, cell] * landed + lines[own, 2, cell] * earned
-            shared = lines[own, 3, cell] + lines[own, 4, cell] * landed + lines[own, 5, cell] * earned
-            profit[vessel, cell] = kept - (shared + abs(shared)) / 2  # max(shared, 0), several at once
+            taken = lines[own, 3, cell] + lines[own, 4, cell] * landed + lines[own, 5, cell] * earned
+            profit[vessel, cell] = kept - (taken + abs(taken)) / 2  # max(taken, 0), several at once
     return profit
 
 

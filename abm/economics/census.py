@@ -28,6 +28,8 @@ class Assets:
     By (year, period, item, group); NaN where not known.
     """
     wage_is_given: bool
+    capital_rate: float
+    """Depreciation and interest, as a yearly share of the worth."""
 
 
 @kernel

@@ -1,11 +1,11 @@
 """Prices at first sale."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from spatial.arrays import Floats
+from spatial.arrays import Floats, ratio
 from spatial.clock import Clock, Varying
 
 SUPPLY_RANGE = (0.1, 10.0)
@@ -28,5 +28,13 @@ class Market:
         """This year's, per kg by (period, cohort), given tonnes landed by year. Sparre 2008, eq. C.2.1.2."""
         if not (self.flexibility and clock.year_index):
             return self.price.in_year(clock.year_index)
-        supply = np.clip(landings[clock.year_index - 1] / self.reference_landings, *SUPPLY_RANGE)
-        return self.price.in_year(clock.year_index) * math.pow(supply, self.flexibility)
+        factor = price_factor(landings[clock.year_index - 1], self.reference_landings, self.flexibility)
+        return self.price.in_year(clock.year_index) * factor
+
+
+def price_factor(landings: Any, reference: Any, flexibility: Any) -> Floats:
+    """What supply does to a price; nothing without a reference. Also FISHRENT's eq. 36 and NIMED's eq. 5."""
+    factor: Floats = (
+        np.where(reference > 0, np.clip(ratio(landings, reference), *SUPPLY_RANGE), 1.0) ** flexibility
+    )
+    return factor

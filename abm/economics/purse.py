@@ -61,6 +61,8 @@ class Purse:
         fixed = parameters.costs.fixed.at(clock)
         self.last = accounts.close(last, fixed, vessels.group, vessels.weight, vessels.totals)
         self.ledger[clock.year_index] += self.last
+        if parameters.levies.profit_tax:
+            self._tax_profit(parameters.levies.profit_tax.at(clock))
         if self._keeps_years:
             self._add_to_year()
         if litres := self.last[LITRES]:
@@ -88,12 +90,39 @@ class Purse:
 
     def credit_lease(self, income: Floats) -> None:
         """Pay each row's owner for quota leased out, whether or not the vessel is still in the fleet."""
+        self._credit(income, "quota_lease")
+
+    def accounts(self) -> dict[str, Floats]:
+        """The fleet's income and costs by year, as the EU's indicators take them but for price support."""
+        fleet, ledger = self._fleet, self.ledger
+        capital = np.nan_to_num(self.counts[:, census.COUNTS.index("capital")]) / fleet.clock.periods
+        return {
+            "income": ledger[:, REVENUE],
+            "variable_cost": ledger[:, OPERATING_COST],
+            "crew_pay": ledger[:, accounts.CREW_PAY],
+            "fixed_cost": ledger[:, accounts.FIXED_COST],
+            "capital_cost": capital * fleet.parameters.assets.capital_rate,
+        }
+
+    def _tax_profit(self, rate: Floats) -> None:
+        """At the year's end, on what is left after capital costs. A loss earns nothing back."""
+        fleet, vessels, assets = self._fleet, self._fleet.vessels, self._fleet.parameters.assets
+        capital = np.nan_to_num(assets.values.at(fleet.clock)[census.CAPITAL])[vessels.group]
+        untaxed = vessels.counter("untaxed profit")
+        untaxed += vessels.weight * (
+            vessels.last[:, PROFIT] - capital * assets.capital_rate / fleet.clock.periods
+        )
+        if fleet.clock.ends_year:
+            self._credit(-rate[vessels.group] * np.maximum(untaxed, 0), "taxes")
+            untaxed[:] = 0.0
+
+    def _credit(self, income: Floats, flow: str) -> None:
         fleet, vessels, total = self._fleet, self._fleet.vessels, income.sum()
         vessels.totals[:, PROFIT] += income
         vessels.last[:, PROFIT] += ratio(income, vessels.weight)
         self.last[PROFIT] += total
         self.ledger[fleet.clock.year_index, PROFIT] += total
-        fleet.note("quota_lease", -total)
+        fleet.note(flow, -total)
 
     def keep_years(self) -> None:
         """From now on, work out `last_year_profit`."""

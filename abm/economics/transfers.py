@@ -21,6 +21,8 @@ class Levies:
     """Share of a new vessel's price, by (year, 1, group)."""
     crew_payment: Varying
     """To each of the crew of a decommissioned vessel, by (year, 1, group)."""
+    profit_tax: Varying | None
+    """Share of a vessel's yearly profit, by (year, 1, group)."""
 
     def net(self) -> Floats | None:
         """Subsidies less taxes at sea."""

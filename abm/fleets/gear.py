@@ -15,7 +15,7 @@ Discarding = Literal["none", "undersized", "high_grading", "over_quota"]
 """Each practice includes those before it. Sparre 2008, C.7.4.4."""
 
 DENSITY_FLOOR = 1e-3
-"""Relative biomass below which catchability stops changing, so that it stays finite in an empty sea."""
+"""Relative biomass or effort below which catchability stops changing, so that it stays finite."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,11 @@ class Gear:
     """
     creep: Floats
     density_exponent: Floats
+    effort_exponent: Floats
     price_factor: Floats
-    """These three are by (stock, rigging)."""
+    """These four are by (stock, rigging)."""
+    reference_days: Floats
+    """Days a year at which `catchability` holds, by (area, rigging)."""
     noise: Floats
     """By stock."""
     sorting: tuple[tuple[Sorting, ...], ...]
@@ -98,7 +101,17 @@ class Gear:
 
     def density_effect(self, relative_biomass: Floats) -> Floats:
         """The factor by (stock, 1, area, rigging), from biomass by (stock, area). Eq. A.5.1.2."""
-        return (
-            np.maximum(relative_biomass, DENSITY_FLOOR)[:, None, :, None]
-            ** self.density_exponent[:, None, None]
-        )
+        return density_factor(relative_biomass[:, None, :, None], self.density_exponent[:, None, None])
+
+    @cached_property
+    def crowds(self) -> bool:
+        return bool((self.effort_exponent != 1).any())
+
+    def effort_effect(self, yearly_days: Floats) -> Floats:
+        """The factor by (stock, 1, area, rigging) that makes catch a power of days, which are by cell."""
+        relative = np.where(yearly_days > 0, yearly_days / self.reference_days, 1.0)
+        return density_factor(relative, self.effort_exponent[:, None, None] - 1)
+
+
+def density_factor(relative: Floats, exponent: Floats) -> Floats:
+    return np.maximum(relative, DENSITY_FLOOR) ** exponent

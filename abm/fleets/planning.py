@@ -27,7 +27,7 @@ class _Barred(NamedTuple):
 
 def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
     plan = _wished(fleet, rules)
-    if any(rule.ration(fleet, plan) for rule in rules if isinstance(rule, EffortQuotas)):
+    if sum(rule.ration(fleet, plan) for rule in rules if isinstance(rule, EffortQuotas)):
         plan = _wished(fleet, rules)
     for rule in rules:
         if (share := rule.allows(fleet, plan)) is not None:

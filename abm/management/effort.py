@@ -91,8 +91,18 @@ class EffortQuotas(Rule):
                 )
                 last = last if np.isfinite(last) else self._fished(fleet, fleet.clock.year_index - 1)
                 limit = self.rule.band.clamp(wish, last)
-            self._left[fleet.name] = self.limits[fleet.name] = limit
-            self._paces[fleet.name].open_year(rules)
+            self.allow(fleet.name, limit, rules)
+
+    @classmethod
+    def on_all_days(cls, fleets: Sequence[Fleet]) -> EffortQuotas:
+        """For limits that are set by `allow` alone."""
+        cells = {fleet.name: np.ones(fleet.cells, dtype=bool) for fleet in fleets}
+        return cls(EffortRule("minimum", (), cells, "landings", False, Band(np.inf, 1.0)), fleets, 0)
+
+    def allow(self, fleet: str, days: float, rules: Sequence[Rule]) -> None:
+        """Open a fleet's year."""
+        self._left[fleet] = self.limits[fleet] = days
+        self._paces[fleet].open_year(rules)
 
     def ration(self, fleet: Fleet, wished: Plan) -> bool:
         """Set the period's days. True if they run out while there is other fishing to turn to."""

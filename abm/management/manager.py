@@ -15,6 +15,7 @@ from abm.harvest import Harvest
 from abm.management.effort import EffortQuotas
 from abm.management.harvest_rules import Situation
 from abm.management.rule import Rule
+from abm.management.steering import Steering
 from abm.quotas.quotas import Quotas
 from abm.setup import Regulations
 from spatial.arrays import Floats, ratio
@@ -52,6 +53,9 @@ class Manager:
         }
         rule = self._policy.effort
         self._effort = rule and EffortQuotas(rule, harvest.fleets, len(harvest.stocks))
+        steered, limits = self._policy.harvest_ratio, self._policy.effort_limit
+        self._steering = steered and Steering(steered, harvest)
+        self._limits = EffortQuotas.on_all_days(harvest.fleets) if steered or limits is not None else None
         self.advice: list[Mapping[str, Advice]] = []
         self.decisions: list[Decision] = []
 
@@ -71,6 +75,9 @@ class Manager:
         if self._ladder:
             rules += self._ladder.decide(advice, clock)
             self._note("closure_step", self._ladder.stock, self._ladder.step)
+        if self._limits:
+            self._limit_days(self._limits, rules)
+            rules.append(self._limits)
         self._quotas.allot(self.tac[clock.year_index])
         if self._effort:
             self._set_effort(self._effort, advice, rules)
@@ -98,6 +105,16 @@ class Manager:
                 self.tac[year, index] = control.rule.tac(
                     Situation(advice.get(stock.name), last, reported, days)
                 )
+
+    def _limit_days(self, limits: EffortQuotas, rules: list[Rule]) -> None:
+        year, given, fleets = self._clock.year_index, self._policy.effort_limit, self._harvest.fleets
+        days = np.full(len(fleets), np.inf) if given is None else given[year]
+        if self._steering and year:
+            self.tac[year], allowed = self._steering.decide(year)
+            days = np.minimum(days, allowed)
+        for fleet, own in zip(fleets, days.tolist(), strict=True):
+            limits.allow(fleet.name, own, rules)
+            self._note("effort", fleet.name, own)
 
     def _set_effort(self, effort: EffortQuotas, advice: Mapping[str, Advice], rules: list[Rule]) -> None:
         targets, tac = {}, self.tac[self._clock.year_index]

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from abm.assessment.assessor import Method
 from abm.management.adaptive import AdaptiveDays, Ladder
 from abm.management.effort import EffortRule
+from abm.management.harvest_ratio import HarvestPolicy
 from abm.management.harvest_rules import HarvestRule
-from spatial.arrays import Bools
+from spatial.arrays import Bools, Floats
 
 
 class Control(NamedTuple):
@@ -25,3 +26,6 @@ class Policy:
     effort: EffortRule | None
     sea_days: tuple[AdaptiveDays, ...]
     ladder: Ladder | None
+    harvest_ratio: HarvestPolicy | None = None
+    effort_limit: Floats | None = None
+    """Days, by (year, fleet); inf for none."""

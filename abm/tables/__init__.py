@@ -1,12 +1,13 @@
 """A model's records as tidy columns."""
 
-from abm.tables import fishery, management
+from abm.tables import economics, fishery, management
 
-COLUMNS = fishery.COLUMNS | management.COLUMNS
+COLUMNS = fishery.COLUMNS | management.COLUMNS | economics.COLUMNS
 
 OF_A_RUN = (
     *(fishery.stocks, fishery.effort, fishery.fleets, fishery.catches, fishery.vessels),
     *(management.books, management.quotas, management.logbooks),
     *(management.perceptions, management.ages, management.decisions),
+    economics.accounts,
 )
 """Each makes the table of its name from a finished model."""

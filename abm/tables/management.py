@@ -5,7 +5,6 @@ import numpy as np
 from abm.economics.accounts import DISCARDED, ITEMS, LANDED, REVENUE
 from abm.economics.books import STAKEHOLDERS, TRANSFERS, cash_flows
 from abm.economics.census import COUNTS
-from abm.fleets.sorting import SUPPORT
 from abm.model import Fishery
 from abm.tables.blocks import Block, block, only, years
 
@@ -57,9 +56,7 @@ def books(model: Fishery) -> list[Block]:
         if not fleet.parameters.assets.wage_is_given:
             year["opportunity_cost"] = year["crew_pay"]
         year["management_cost"] = model.setup.management_cost * revenue / revenues.sum(axis=0)
-        year["price_support"] = model.harvest.catches[:, :, SUPPORT, :, model.harvest.gears[fleet.name]].sum(
-            axis=(1, 2, 3)
-        )
+        year["price_support"] = model.harvest.price_support(fleet.name)
         year |= cash_flows(year)
         blocks.append(
             block({"year": years(model), "fleet": [fleet.name]}, **{name: year[name] for name in _BOOKS})

@@ -11,6 +11,7 @@ from spatial.stocks.cohorts import Cohorts
 from spatial.stocks.growth import Growth, Sizes
 from spatial.stocks.migration import Migration
 from spatial.stocks.mortality import Deaths, FMethod, baranov, stock_mortality, tally
+from spatial.stocks.production import Production
 from spatial.stocks.recruitment import Nursery, Recruitment
 
 
@@ -34,6 +35,8 @@ class Biology:
     blim: float | None = None
     bpa: float | None = None
     """Tonnes of SSB."""
+    production: Production | None = None
+    """For a stock that is only a biomass. It has one age, in which each kg counts as a fish."""
 
 
 class Stock:
@@ -46,7 +49,7 @@ class Stock:
         self._clock, self._draws = clock, draws
         self.numbers = biology.numbers.copy()
         self.nursery = Nursery(biology.recruitment, biology.name, clock, draws)
-        self.nursery.recruits[0] = self.numbers_at_age[:, 0].sum()
+        self.nursery.recruits[0] = 0 if biology.production else self.numbers_at_age[:, 0].sum()
         self.ssb, self.biomass = np.zeros(clock.years), np.zeros(clock.years)
         self._tallies = np.zeros((clock.years, clock.periods, 5, len(biology.cohorts)))
         self._year_class = np.zeros(len(self.numbers))
@@ -83,11 +86,14 @@ class Stock:
         return Deaths(*baranov(self.numbers, self.biology.natural_mortality.at(self._clock), fishing))
 
     def suffer(self, deaths: Deaths) -> None:
-        """Take the dead away, and count the fish that spawned meanwhile."""
+        """Take the dead away, and count what spawned or grew meanwhile."""
         clock, spawning = self._clock, self.biology.recruitment.spawning
         natural = self.biology.natural_mortality.at(clock)
         self._tallies[clock.year_index, clock.season] = tally(self.numbers, natural, *deaths)
-        self.numbers = deaths.survivors
+        before, self.numbers = self.numbers, deaths.survivors
+        if production := self.biology.production:
+            tonnes = production.growth_by_area(before[:, 0] / 1000, self.biology.recruitment.distribution)
+            self.numbers = np.maximum(self.numbers + 1000 * tonnes[:, None] / clock.periods, 0.0)
         if spawning is not None and spawning.season[clock.season]:
             mature = (deaths.mean_numbers * self.sizes.mature_weight[clock.season]).sum(axis=1)
             self.nursery.spawners[clock.year_index] += mature * spawning.season[clock.season] / 1000

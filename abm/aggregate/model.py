@@ -1,0 +1,85 @@
+"""What the fleet-level models share: their frame, and the record of a run."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from abm.economics.market import Market
+from spatial.arrays import Floats
+from spatial.clock import Clock
+from spatial.randomness import Draws
+from spatial.stocks.stock import Biology, Stock
+
+AREA = "all"
+"""The name of their one area, and of a fleet's one rigging."""
+
+
+@dataclass
+class Record:
+    """Variables by name."""
+
+    stocks: dict[str, Floats]
+    """By (year, stock)."""
+    fleets: dict[str, Floats]
+    """By (year, fleet)."""
+    catches: dict[str, Floats]
+    """By (year, fleet, stock)."""
+    ratios: tuple[str, ...]
+    """The variables of fleets and catches that have no sum."""
+    days: Floats | None = None
+    """By (year, period, fleet), if there are periods."""
+    ages: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    """For each stock, variables by (year, age)."""
+    worth: dict[str, Floats] = field(default_factory=dict)
+    """Net present values, by fleet."""
+    note: str = ""
+    converged: bool | None = None
+
+
+@dataclass(frozen=True)
+class FleetModel(ABC):
+    """One regime. A parameter that varies is by (year, ...), for every year of the run."""
+
+    regime: str
+    start: int
+    years: int
+    periods: int
+    stocks: tuple[Biology, ...]
+    markets: tuple[Market, ...]
+    fleets: tuple[str, ...]
+    effort_limit: Floats
+    """Days, by (year, fleet); inf for none."""
+
+    @abstractmethod
+    def run(self) -> Record: ...
+
+    def living_stocks(self) -> tuple[Clock, list[Stock]]:
+        clock = Clock(self.start, self.years, self.periods)
+        return clock, [Stock(biology, clock, Draws(0, 0, random=False)) for biology in self.stocks]
+
+
+class Diary:
+    """Gathers each year's values into arrays by (year, ...)."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, list[Floats]] = defaultdict(list)
+
+    def add(self, values: Mapping[str, Floats]) -> None:
+        for name, value in values.items():
+            self._values[name].append(value)
+
+    def arrays(self) -> dict[str, Floats]:
+        return {name: np.array(values) for name, values in self._values.items()}
+
+
+def stock_variables(stocks: list[Stock]) -> dict[str, Floats]:
+    """Those of a finished run, by (year, stock)."""
+    return {
+        "biomass_t": np.transpose([stock.biomass for stock in stocks]),
+        "ssb_t": np.transpose([stock.ssb for stock in stocks]),
+        "recruits": np.transpose([stock.nursery.recruits for stock in stocks]),
+        "f_mean": np.transpose([s.fishing_mortality()[:, s.biology.f_ages].mean(axis=1) for s in stocks]),
+    }
