@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from abm.agents import Vessel
     from abm.management.rule import Rule
     from fleetwake.assessment import vpa
+    from fleetwake.counterparts.cutting import SideBySide, side_by_side
     from fleetwake.files.logbooks import read_logbook
     from fleetwake.files.lowestoft import read_lowestoft
     from fleetwake.files.register import read_register
@@ -32,6 +33,7 @@ __all__ = [
     "Results",
     "Rule",
     "Scenario",
+    "SideBySide",
     "Vessel",
     "build",
     "calibrate",
@@ -44,6 +46,7 @@ __all__ = [
     "read_lowestoft",
     "read_register",
     "run",
+    "side_by_side",
     "vpa",
 ]
 
@@ -55,6 +58,7 @@ _HOMES = {
     "Results": "fleetwake.results.tables",
     "Rule": "abm.management.rule",
     "Scenario": "fleetwake.scenario.loading",
+    "SideBySide": "fleetwake.counterparts.cutting",
     "Vessel": "abm.agents",
     "build": "fleetwake.study.building",
     "calibrate": "fleetwake.study.calibrating",
@@ -67,6 +71,7 @@ _HOMES = {
     "read_lowestoft": "fleetwake.files.lowestoft",
     "read_register": "fleetwake.files.register",
     "run": "fleetwake.running",
+    "side_by_side": "fleetwake.counterparts.cutting",
     "vpa": "fleetwake.assessment",
 }
 

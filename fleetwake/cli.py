@@ -21,6 +21,15 @@ app = typer.Typer(
 ScenarioArgument = Annotated[
     str, typer.Argument(help="A TOML file, a folder with scenario.toml, or an example.")
 ]
+OutOption = Annotated[
+    Path | None, typer.Option(help="A new or empty folder. By default a new one in results/.")
+]
+ModeOption = Annotated[
+    str, typer.Option(help="agents: each vessel draws its choices. expected: no randomness.")
+]
+ReplicatesOption = Annotated[int | None, typer.Option(help="Paired runs of each regime. By default 20.")]
+SeedOption = Annotated[int, typer.Option(help="The same seed gives the same results.")]
+WorkersOption = Annotated[int | None, typer.Option(help="Processes. By default all cores, for a long job.")]
 
 
 @contextmanager
@@ -56,17 +65,11 @@ def main(
 @app.command()
 def run(
     scenario: ScenarioArgument = "baltic-cod",
-    out: Annotated[
-        Path | None, typer.Option(help="A new or empty folder. By default a new one in results/.")
-    ] = None,
-    mode: Annotated[
-        str, typer.Option(help="agents: each vessel draws its choices. expected: no randomness.")
-    ] = "agents",
-    replicates: Annotated[int | None, typer.Option(help="Paired runs of each regime. By default 20.")] = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same results.")] = 1,
-    workers: Annotated[
-        int | None, typer.Option(help="Processes. By default all cores, for a long job.")
-    ] = None,
+    out: OutOption = None,
+    mode: ModeOption = "agents",
+    replicates: ReplicatesOption = None,
+    seed: SeedOption = 1,
+    workers: WorkersOption = None,
     regime: Annotated[
         list[str] | None, typer.Option(help="Run only this one; repeat it. The first is the reference.")
     ] = None,
@@ -103,6 +106,42 @@ def run(
         typer.echo(f"Report: {(folder / REPORT).absolute()}")
 
 
+@app.command()
+def side_by_side(
+    scenario: ScenarioArgument,
+    cut: Annotated[float, typer.Option(help="The share of the first year's days to cut.")] = 0.3,
+    first_year: Annotated[int | None, typer.Option(help="Of the cut. By default the second.")] = None,
+    regime: Annotated[str | None, typer.Option(help="The one to start from. By default the first.")] = None,
+    out: OutOption = None,
+    mode: ModeOption = "agents",
+    replicates: ReplicatesOption = None,
+    seed: SeedOption = 1,
+    workers: WorkersOption = None,
+) -> None:
+    """Ask the agents, FISHRENT, NIMED and Ecosim what one cut in effort does."""
+    from rich.console import Console
+
+    from fleetwake.report.console import print_side_by_side
+    from fleetwake.results.storage import REPORT
+
+    with _plain_errors():
+        loaded = fleetwake.load(scenario)
+        require_vacant(out := out or unused(Path("results", f"{slug(loaded.name)}-side-by-side")))
+        with Console(stderr=True).status("Running"):
+            found = fleetwake.side_by_side(
+                loaded,
+                cut,
+                first_year=first_year,
+                regime=regime,
+                mode=cast(Mode, mode),
+                replicates=replicates,
+                seed=seed,
+                workers=workers,
+            )
+        print_side_by_side(found, Console(highlight=False))
+        typer.echo(f"Report: {(found.save(_still_vacant(out)) / REPORT).absolute()}")
+
+
 def _still_vacant(folder: Path) -> Path:
     """If the folder was taken during the run, the results go beside it."""
     try:
@@ -136,15 +175,17 @@ def check(scenario: ScenarioArgument) -> None:
     """Check a scenario without running it."""
     with _plain_errors():
         loaded = fleetwake.load(scenario)
-        fleets = loaded._setup(loaded.regimes[0]).fleets
-        sizes = [
-            f"{f.name} ({f'{len(f.vessels):,} vessels' if f.chooses else 'given effort'})" for f in fleets
-        ]
+        sizes = list(loaded.fleets)
+        if loaded.model == "agents":
+            fleets = loaded._setup(loaded.regimes[0]).fleets
+            sizes = [
+                f"{f.name} ({f'{len(f.vessels):,} vessels' if f.chooses else 'given effort'})" for f in fleets
+            ]
         typer.echo(
             f"{loaded.name} is valid: {loaded.years[0]}-{loaded.years[-1]}, {loaded.periods} periods a year"
         )
         for kind, names in (
-            ("areas", loaded.areas),
+            ("areas", loaded.areas) if loaded.model == "agents" else ("model", [loaded.model]),
             ("stocks", loaded.stocks),
             ("fleets", sizes),
             ("regimes", loaded.regimes),

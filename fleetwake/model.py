@@ -8,7 +8,7 @@ import mesa
 from abm.economics.accounts import ITEMS
 from abm.model import Fishery
 from fleetwake.options import Mode, check_mode, whole_number
-from fleetwake.scenario.loading import Scenario, as_scenario
+from fleetwake.scenario.loading import Scenario, with_vessels
 from spatial.randomness import Draws
 
 
@@ -29,7 +29,7 @@ class FisheryModel(Fishery):
         replicate: int = 0,
         mode: Mode = "agents",
     ) -> None:
-        scenario = as_scenario(scenario)
+        scenario = with_vessels(scenario)
         self.regime = scenario.regimes[0] if regime is None else regime
         draws = Draws(
             seed=secrets.randbits(32) if seed is None else whole_number("seed", seed, 0),

@@ -1,4 +1,4 @@
-"""Write docs/scenario-keys.md and docs/study-keys.md from the schemas: python -m tools.scenario_keys"""
+"""Write the manual's pages of keys from the schemas: python -m tools.scenario_keys"""
 
 import json
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
-from fleetwake.scenario.schema import choices, regimes, stocks
+from fleetwake.scenario.schema import choices, ecosim, fishrent, nimed, stocks
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, Shape, sections_in
 from fleetwake.study.schema import StudyKeys
@@ -28,7 +28,21 @@ Every key of the file that `build`, `fit` and `calibrate` read. Paths start from
 
 <!-- Made from fleetwake/study/schema.py by: python -m tools.scenario_keys -->
 """
-PAGES = {"scenario-keys.md": (Document, SCENARIO), "study-keys.md": (StudyKeys, STUDY)}
+FLEET_MODELS = """# Keys of the fleet-level models
+
+Those of [FISHRENT](fishrent.md), [NIMED](nimed.md) and [Ecosim](ecosim.md). The top level, `time`, and
+tables that are not listed here are as in [Scenario keys](scenario-keys.md).
+
+<!-- Made from fleetwake/scenario/schema by: python -m tools.scenario_keys -->
+"""
+PAGES = {
+    "scenario-keys.md": ({"": Document}, SCENARIO),
+    "study-keys.md": ({"": StudyKeys}, STUDY),
+    "fleet-model-keys.md": (
+        {"FISHRENT: ": fishrent.Document, "NIMED: ": nimed.Document, "Ecosim: ": ecosim.Document},
+        FLEET_MODELS,
+    ),
+}
 
 
 def places(section: type[Section], key: str = "") -> Iterator[tuple[type[Section], str]]:
@@ -36,7 +50,7 @@ def places(section: type[Section], key: str = "") -> Iterator[tuple[type[Section
     yield section, key
     for name, field in section.model_fields.items():
         suffix = {dict: ".NAME", list: "[]"}.get(typing.get_origin(field.annotation), "")
-        if section is regimes.Regime and name in regimes.Regulations.model_fields:
+        if section.__name__ == "Regime":
             continue
         for inner in [stocks.Route] if name == "migration" else sections_in(field.annotation):
             yield from places(
@@ -56,31 +70,39 @@ def row(name: str, field: FieldInfo) -> str:
     return f"| `{field.alias or name}` | {meaning} | {default} | {varies} |"
 
 
-def page(file: str) -> str:
-    top, introduction = PAGES[file]
+def tables(top: type[Section], prefix: str) -> Iterator[str]:
+    """Other pages leave out what the scenario's has."""
     keys: dict[type[Section], list[str]] = {}
     for section, key in places(top):
         keys.setdefault(section, []).append(key)
-    parts = [introduction]
+    known = set() if top is Document else {section for section, _ in places(Document)}
     for section, found in keys.items():
-        shared = regimes.Regulations.model_fields if section is regimes.Regime else ()
+        if section in known or section is choices.Thumbs or (prefix and section is top):
+            continue
+        shared = {
+            name
+            for base in section.__bases__
+            if base is stocks.Stock or base.__name__ == "Regulations"
+            for name in base.model_fields
+        }
+        shared = set() if section.__name__ == "Regulations" else shared
         rows = [
             row(name, field)
             for name, field in section.model_fields.items()
             if field.description and name not in shared
         ]
-        if section is regimes.Closure and top is not Document:
-            continue
-        if section is not choices.Thumbs:
-            last_parts = ", ".join(f"`{key.rpartition('.')[2]}`" for key in found[1:])
-            parts.append(
-                f"## `{found[0]}`{last_parts and ', ' + last_parts}\n" if found[0] else "## Top level\n"
-            )
-            parts += [f"{section.__doc__}\n"] if section.__doc__ else []
-            table = ["| Key | Meaning | Default | Varies by |", "|---|---|---|---|", *rows, ""]
-            parts += ["\n".join(table)] if rows else []
-    text = "\n".join(parts)
-    return text if top is Document else re.sub(r"(?m)( Varies by |---|  )\|$", "", text)
+        last_parts = ", ".join(f"`{key.rpartition('.')[2]}`" for key in found[1:])
+        yield f"## {prefix}`{found[0]}`{last_parts and ', ' + last_parts}\n" if found[0] else "## Top level\n"
+        if section.__doc__:
+            yield f"{section.__doc__}\n"
+        if rows:
+            yield "\n".join(["| Key | Meaning | Default | Varies by |", "|---|---|---|---|", *rows, ""])
+
+
+def page(file: str) -> str:
+    tops, introduction = PAGES[file]
+    text = "\n".join([introduction, *(part for prefix, top in tops.items() for part in tables(top, prefix))])
+    return re.sub(r"(?m)( Varies by |---|  )\|$", "", text) if file == "study-keys.md" else text
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fleetwake.report import diagnostics, wording
+from fleetwake.counterparts.cutting import SideBySide
+from fleetwake.report import diagnostics, side_by_side, wording
 from fleetwake.results import comparison
 from fleetwake.results.tables import Results
 from fleetwake.study.estimates import Estimates
@@ -36,7 +37,23 @@ def print_comparison(results: Results, console: Console) -> None:
     for name, label in zip(list(about.regimes)[1:], others, strict=True):
         if sentence := wording.displacement(comparison.displaced(results, name), name, about):
             console.print(Text.assemble("\n", (f"{label}. ", "bold"), sentence))
+    for regime in about.regimes.values():
+        if regime.note:
+            console.print(Text.assemble("\n", (f"{regime.label}. ", "bold"), regime.note))
     console.print("\nThe model compares regimes; it does not forecast.")
+
+
+def print_side_by_side(found: SideBySide, console: Console) -> None:
+    table = Table(
+        "", box=box.SIMPLE_HEAD, title=side_by_side.question(found), title_justify="left", pad_edge=False
+    )
+    for model in found.results:
+        table.add_column(wording.MODELS[model], justify="right")
+    for title, changes in side_by_side.effects(found):
+        table.add_row(Text(title), *(each.replace(" million", " m") for each in changes))
+    console.print(table)
+    for note in found.notes:
+        console.print(Text(f"Note: {note}"), soft_wrap=True)
 
 
 def print_estimates(estimates: Estimates, console: Console) -> None:

@@ -4,12 +4,12 @@ from typing import Any
 
 import jinja2
 
-from fleetwake.report import charts, management, style, wording
+from fleetwake.report import charts, economics, management, style, wording
 from fleetwake.report.maps import EffortMaps
 from fleetwake.results import comparison, evaluation
 from fleetwake.results.tables import Results
 
-_FLEET_PANELS = ("days", "revenue", "profit", "vessels", "jobs")
+_FLEET_PANELS = ("days", "revenue", "profit", "net_profit", "vessels", "jobs")
 _BOOKS = ("owners", "treasury", "society")
 
 
@@ -18,7 +18,7 @@ def render(results: Results) -> str:
     focus, others = comparison.focus_fleets(results), list(about.regimes)[1:]
     has_vessels = bool((results.vessels.regime == about.reference).any())
     with style.house_style():
-        maps = EffortMaps(results) if focus else None
+        maps = EffortMaps(results) if focus and about.model == "agents" else None
         regimes: list[dict[str, Any]] = [
             {
                 "label": about.regimes[name].label,
@@ -35,7 +35,13 @@ def render(results: Results) -> str:
             "stock_series": style.embedded(charts.stock_series(results)),
             "fleet_series": panels and style.embedded(charts.fleet_series(results, panels)),
         }
-        for draw in (management.risk, management.measures, management.chances):
+        for draw in (
+            management.risk,
+            management.measures,
+            management.chances,
+            economics.segments,
+            economics.tacs,
+        ):
             pictures[draw.__name__] = (figure := draw(results)) and style.embedded(figure)
     books = {
         key: values
@@ -50,6 +56,9 @@ def render(results: Results) -> str:
         rows=wording.table(changes, about),
         books=wording.table(comparison.changes(results, books), about),
         performance=_performance(results) if focus else [],
+        accounts=economics.accounts(results),
+        no_capital=economics.without_capital(results),
+        worth=economics.worth(results),
         days=maps and maps.days,
         focus=[about.fleets[name].label for name in focus],
         background=[fleet.label for name, fleet in about.fleets.items() if name not in focus],

@@ -15,6 +15,8 @@ _STAKEHOLDERS = {
     "treasury": "Treasury",
     "society": "Society",
 }
+_PROFITS = ("profit", "value_added", "gross_profit", "net_profit")
+MODELS = {"agents": "Agents", "fishrent": "FISHRENT", "nimed": "NIMED", "ecosim": "Ecosim"}
 
 
 def amount(value: float, signed: bool = False) -> str:
@@ -57,8 +59,8 @@ def unit(indicator: str, about: About) -> str:
         "landings_t": "tonnes a year",
         "f_mean": "per year",
         "days": "days a year",
-        "revenue": f"{money} a year",
-        "profit": f"{money} a year",
+        **dict.fromkeys(("revenue", "income", *_PROFITS), f"{money} a year"),
+        "break_even_ratio": "revenue over break-even revenue",
         "vessels": "number",
         "jobs": "full-time",
         **dict.fromkeys(("npv", *_STAKEHOLDERS), money),
@@ -68,12 +70,13 @@ def unit(indicator: str, about: About) -> str:
 def title(key: Key, about: About) -> str:
     indicator, stock = key
     if not stock:
-        return {"days": "Days at sea", "npv": "Net present value", **_STAKEHOLDERS}.get(
-            indicator, indicator.capitalize()
-        )
+        names = {"days": "Days at sea", "npv": "Net present value", "break_even_ratio": "Break-even ratio"}
+        return (names | _STAKEHOLDERS).get(indicator, indicator.capitalize().replace("_", " "))
     first, last = about.stocks[stock].f_ages
-    name = {"ssb_t": "SSB", "landings_t": "landings", "f_mean": f"F({first}-{last})"}[indicator]
-    return f"{about.stocks[stock].label} {name}"
+    names = {"ssb_t": "SSB", "landings_t": "landings", "f_mean": f"F({first}-{last})"}
+    if about.stocks[stock].biomass_only:
+        names |= {"ssb_t": "biomass", "f_mean": "harvest ratio" if about.model == "fishrent" else "F"}
+    return f"{about.stocks[stock].label} {names[indicator]}"
 
 
 _SHARES = {
@@ -114,9 +117,13 @@ def decision(measure: str, subject: str, about: About) -> tuple[str, str]:
 
 def shown(key: Key, change: Change) -> tuple[Estimate, bool]:
     """The change as a percentage where that is meaningful, and whether it is one. Profit can be near zero."""
-    in_percent = key[0] not in ("profit", "first_profit", "npv", *_STAKEHOLDERS) and not math.isnan(
-        change.percent.mean
-    )
+    in_percent = key[0] not in (
+        *_PROFITS,
+        "break_even_ratio",
+        "first_profit",
+        "npv",
+        *_STAKEHOLDERS,
+    ) and not math.isnan(change.percent.mean)
     return (change.percent if in_percent else change.difference), in_percent
 
 
@@ -184,8 +191,14 @@ def outcomes(changes: dict[Key, Change], onset: tuple[int, Change] | None, about
         ssb, landings = (
             _moves((column, name), changes[column, name], about) for column in ("ssb_t", "landings_t")
         )
-        sentences.append(f"{stock.label}: spawning biomass is {ssb}, and landings are {landings}.")
-    subjects = {"days": "days at sea are", "profit": "profit is", "jobs": "jobs are"}
+        kind = "biomass" if stock.biomass_only else "spawning biomass"
+        sentences.append(f"{stock.label}: {kind} is {ssb}, and landings are {landings}.")
+    subjects = {
+        "days": "days at sea are",
+        "profit": "profit is",
+        "net_profit": "net profit is",
+        "jobs": "jobs are",
+    }
     clauses = [
         f"{subjects[key[0]]} {_moves(key, change, about)}"
         for key, change in changes.items()
@@ -211,7 +224,7 @@ def _moves(key: Key, change: Change, about: About) -> str:
     units = {
         "ssb_t": "t",
         "landings_t": "t a year",
-        "profit": f"{about.currency} a year",
+        **dict.fromkeys(_PROFITS, f"{about.currency} a year"),
         "first_profit": about.currency,
     }
     words = [size, "" if in_percent else units.get(key[0], ""), "higher" if estimate.mean > 0 else "lower"]

@@ -1,6 +1,6 @@
 """What a report needs to know beside the tables, so that stored results stand alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
@@ -10,7 +10,9 @@ import shapely
 from pydantic import BaseModel
 
 from abm.setup import Setup
-from fleetwake.scenario.loading import Scenario
+from fleetwake.scenario.assembly.overrides import AnyDocument
+from fleetwake.scenario.loading import FleetScenario, Scenario
+from spatial.stocks.stock import Biology
 
 FORMAT = 1
 _VERSION = version("fleetwake")
@@ -39,11 +41,14 @@ class Stock(Named):
     f_ages: tuple[int, int]
     blim: float | None = None
     bpa: float | None = None
+    biomass_only: bool = False
 
 
 class Regime(Named):
     closed_areas: list[str]
     """Those that it closes to anyone at any time, apart from closures that all regimes share."""
+    note: str = ""
+    """Whether its optimum converged."""
 
 
 class About(BaseModel):
@@ -68,6 +73,9 @@ class About(BaseModel):
     scenario_files: list[str]
     management_tables: bool = False
     """Whether the folder has the tables of books, quotas and perceptions."""
+    economic_tables: bool = False
+    """Whether it has those of accounts and variables."""
+    model: str = "agents"
     draws_coefficients: bool = False
     """Whether replicates draw some fleet's coefficients from their covariance."""
     regimes: dict[str, Regime]
@@ -101,35 +109,17 @@ def describe(
             closed_areas=[area for area in scenario.areas if area in closed],
         )
     return About(
-        format_version=FORMAT,
-        package_version=_VERSION,
-        name=scenario.name,
-        description=document.description,
+        **_heading(scenario, document, first.stocks),
         mode=mode,
         seed=seed,
         replicates=replicates,
-        first_year=scenario.years[0],
-        last_year=scenario.years[-1],
-        currency=document.economy.currency,
-        discount_rate=document.economy.discount_rate,
         social_discount_rate=document.economy.social_discount_rate,
         minimum_wage=document.economy.minimum_wage,
         coastline=document.coastline,
         user_code=list(scenario._code),
-        scenario_files=list(scenario._source.files()),
-        management_tables=True,
         draws_coefficients=mode == "agents"
         and any(getattr(f.behaviour, "doubt", None) for f in first.fleets),
         regimes=regimes,
-        stocks={
-            stock.name: Stock(
-                label=stock.label,
-                f_ages=stock.cohorts.ages[stock.f_ages][[0, -1]].tolist(),
-                blim=stock.blim,
-                bpa=stock.bpa,
-            )
-            for stock in first.stocks
-        },
         fleets={
             fleet.name: Fleet(
                 label=fleet.label, chooses=fleet.chooses, crew_known=not np.isnan(fleet.vessels.crew).any()
@@ -144,6 +134,60 @@ def describe(
         },
         ports={port.name: Port(label=port.label, position=port.position) for port in first.sea.ports},
     )
+
+
+def describe_fleet_model(scenario: FleetScenario, notes: Mapping[str, str], seed: int) -> About:
+    """`notes` has one for each regime that was run."""
+    keys, first = scenario._keys, scenario._models[next(iter(notes))]
+    return About(
+        **_heading(scenario, keys, first.stocks),
+        mode="expected",
+        seed=seed,
+        replicates=1,
+        coastline=False,
+        user_code=[],
+        regimes={
+            name: Regime(
+                label=getattr(keys.regimes.get(name), "label", None) or name, closed_areas=[], note=note
+            )
+            for name, note in notes.items()
+        },
+        fleets={
+            name: Fleet(
+                label=fleet.label or name, chooses=True, crew_known=fleet.has("crew") or not fleet.vessels
+            )
+            for name, fleet in keys.fleets.items()
+        },
+        areas={name: Area(label=name, outline=None) for name in scenario.areas},
+        ports={},
+    )
+
+
+def _heading(scenario: Scenario, document: AnyDocument, stocks: Sequence[Biology]) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT,
+        "package_version": _VERSION,
+        "name": scenario.name,
+        "description": document.description,
+        "model": scenario.model,
+        "first_year": scenario.years[0],
+        "last_year": scenario.years[-1],
+        "currency": document.economy.currency,
+        "discount_rate": document.economy.discount_rate,
+        "scenario_files": list(scenario._source.files()),
+        "management_tables": True,
+        "economic_tables": True,
+        "stocks": {
+            stock.name: Stock(
+                label=stock.label,
+                f_ages=stock.cohorts.ages[stock.f_ages][[0, -1]].tolist(),
+                blim=stock.blim,
+                bpa=stock.bpa,
+                biomass_only=stock.production is not None,
+            )
+            for stock in stocks
+        },
+    }
 
 
 def _highest_step(decisions: pd.DataFrame, regime: str) -> int:

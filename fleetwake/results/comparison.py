@@ -82,7 +82,10 @@ def focus_fleets(results: Results) -> list[str]:
 
 def yearly_fleets(results: Results) -> pd.DataFrame:
     """The focus fleets together, by (regime, replicate, year)."""
-    fleets = results.fleets[results.fleets.fleet.isin(focus_fleets(results))]
+    fleets = results.fleets
+    if results._about.model != "agents":
+        fleets = fleets.assign(net_profit=results.accounts.net_profit)
+    fleets = fleets[fleets.fleet.isin(focus_fleets(results))]
     return fleets.drop(columns="fleet").groupby([*PAIR, "year"], sort=False).sum()
 
 
@@ -97,7 +100,7 @@ def indicators(results: Results) -> Indicators:
         return found
     yearly = yearly_fleets(results)
     means = yearly.groupby(PAIR, sort=False).mean()
-    columns = ["days", "revenue", "profit"]
+    columns = ["days", "revenue", "profit" if about.model == "agents" else "net_profit"]
     if focus[0].chooses:
         columns += ["vessels", *(["jobs"] if all(fleet.crew_known for fleet in focus) else [])]
     found |= {(column, ""): means[column] for column in columns}
@@ -127,7 +130,7 @@ def changes(results: Results, found: Indicators | None = None) -> dict[str, dict
 
 def onset(results: Results, regime: str) -> tuple[int, Change] | None:
     """The first year in which a regime changes the fleets' profit, and that change."""
-    if not focus_fleets(results):
+    if not focus_fleets(results) or results._about.model != "agents":
         return None
     profit = yearly_fleets(results).profit
     after, before = (profit.xs(name).unstack("year") for name in (regime, results._about.reference))

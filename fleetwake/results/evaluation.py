@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from abm.economics.indicators import indicators
 from fleetwake.results import comparison
 from fleetwake.results.comparison import PAIR, Indicators, focus_fleets
 from fleetwake.results.tables import Results
@@ -74,6 +75,24 @@ def chances(results: Results) -> pd.DataFrame:
             if rival != regime
         ]
     return pd.DataFrame(rows, columns=["indicator", "stock", "regime", "rival", "higher", "lower"])
+
+
+def mean_accounts(results: Results) -> pd.DataFrame:
+    """Over the replicates. The break-even ratio is that of the means."""
+    means = results.accounts.drop(columns="replicate").groupby(["regime", "fleet", "year"], sort=False).mean()
+    return means.assign(**indicators(means.astype(float))).reset_index()
+
+
+def eu_indicators(results: Results, fleets: list[str]) -> Indicators:
+    """Of those fleets together, as means over the years, by (regime, replicate)."""
+    about, rows = results._about, results.accounts[results.accounts.fleet.isin(fleets)]
+    means = rows.drop(columns=["year", "fleet"]).groupby(PAIR, sort=False).sum()
+    means = means / (about.last_year - about.first_year + 1)
+    means = means.assign(**indicators(means))
+    names = ["income", "value_added", "gross_profit", "net_profit"]
+    names += ["break_even_ratio"] if np.isfinite(means.break_even_ratio).all() else []
+    names += ["jobs"] if all(about.fleets[name].crew_known for name in fleets) else []
+    return {(name, ""): means[name] for name in names}
 
 
 def fleet_years(results: Results) -> pd.DataFrame:

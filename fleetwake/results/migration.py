@@ -1,16 +1,21 @@
-"""Results that were stored without the tables of management."""
+"""Results that were stored without the tables of management, or those of economics."""
 
 import numpy as np
 import pandas as pd
 
 from abm.economics.books import TRANSFERS, cash_flows
+from abm.economics.indicators import indicators
 from abm.ensemble import Tables, empty_table
-from abm.tables import COLUMNS, fishery, management
+from abm.tables import economics, fishery, management
 from fleetwake.results.about import About
 
 
 def stored_tables(about: About) -> list[str]:
-    return list(COLUMNS if about.management_tables else fishery.COLUMNS)
+    return [
+        *fishery.COLUMNS,
+        *(management.COLUMNS if about.management_tables else ()),
+        *(economics.COLUMNS if about.economic_tables else ()),
+    ]
 
 
 def migrate(tables: Tables, about: About) -> tuple[Tables, About]:
@@ -24,4 +29,19 @@ def migrate(tables: Tables, about: About) -> tuple[Tables, About]:
                 opportunity_cost=fleets.crew_pay,
             )
             tables["books"] = books.assign(**cash_flows(books))[list(tables["books"])]
-    return tables, about.model_copy(update={"management_tables": True})
+    if not about.economic_tables:
+        tables = {name: empty_table(columns) for name, columns in economics.COLUMNS.items()} | tables
+        if len(tables["fleets"]):
+            tables["accounts"] = _accounts(tables, about)[list(tables["accounts"])]
+    return tables, about.model_copy(update={"management_tables": True, "economic_tables": True})
+
+
+def _accounts(tables: Tables, about: About) -> pd.DataFrame:
+    """Such a run wrote nothing off, and its interest was the discount rate."""
+    rows = tables["fleets"].merge(tables["books"], on=["regime", "replicate", "year", "fleet"])
+    rows = rows.assign(
+        income=rows.revenue - rows.price_support,
+        variable_cost=rows.operating_cost,
+        capital_cost=rows.capital.astype(float).fillna(0) * about.discount_rate,
+    )
+    return rows.assign(**indicators(rows))

@@ -54,6 +54,8 @@ def _summaries(results: Results) -> dict[str, pd.DataFrame]:
         "stakeholders": results.stakeholders(),
         "chances": results.chances(),
         "risk": results.risk(),
+        "accounts": evaluation.mean_accounts(results),
+        "variables": results.variables.drop(columns="replicate"),
         "indicators": evaluation.performance(results, ["regime", "fleet", "year"]).reset_index(),
     }
 

@@ -29,6 +29,8 @@ class Results:
         self.perceptions: pd.DataFrame = tables["perceptions"]
         self.ages: pd.DataFrame = tables["ages"]
         self.decisions: pd.DataFrame = tables["decisions"]
+        self.accounts: pd.DataFrame = tables["accounts"]
+        self.variables: pd.DataFrame = tables["variables"]
 
     def __repr__(self) -> str:
         about = self._about

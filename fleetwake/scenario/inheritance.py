@@ -11,7 +11,7 @@ from fleetwake.errors import InputError, unknown
 from fleetwake.examples import MAIN_FILE, examples
 from fleetwake.files.text import read_text
 from fleetwake.files.workbooks import file_of
-from fleetwake.scenario.schema.document import Document
+from fleetwake.scenario.schema.models import DOCUMENTS, model_of
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import kept_under
 
@@ -19,6 +19,7 @@ _NOT_INHERITED = ("format", "name")
 _ALTERNATIVES = {
     "Area": [({"rectangles"}, {"polygon"})],
     "Stock": [({"growth"}, {"weight", "length"}), ({"maturity"}, {"maturity_length"})],
+    "Production": [({"growth_rate", "capacity"}, {"polynomial", "exponents"})],
     "Fleet": [({"vessels"}, {"effort"})],
 }
 """Keys that say the same thing in different ways. Giving one way drops the other."""
@@ -67,7 +68,9 @@ def with_inherited(document: dict[str, Any], path: Path, heirs: tuple[Path, ...]
     base = with_texts(with_inherited(read_document(parent)[1], parent, heirs), in_full)
     for key in (*_NOT_INHERITED, *(["regimes"] if "regimes" in own else [])):
         base.pop(key, None)
-    merged: dict[str, Any] = _overlay(Document, base, own)
+    if own.get("model", model := model_of(base)) != model:
+        raise InputError(f"{path}: model: should be that of the scenario that it extends, {model!r}")
+    merged: dict[str, Any] = _overlay(DOCUMENTS[model], base, own)
     return merged
 
 
@@ -84,7 +87,7 @@ def _overlay(section: type[Section], base: Any, own: Any) -> Any:
     """Tables of keys are merged, and any value is replaced whole."""
     if not (isinstance(base, dict) and isinstance(own, dict)):
         return own
-    if own.get("rule", base.get("rule")) != base.get("rule"):
+    if section.__name__ != "Policy" and own.get("rule", base.get("rule")) != base.get("rule"):
         return own
     base = kept_under(base, own)
     for alternatives in _ALTERNATIVES.get(section.__name__, ()):

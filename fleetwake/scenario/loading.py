@@ -4,14 +4,18 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from abm.aggregate.model import AREA
 from abm.choice.utility import Measure
 from abm.management.rule import Rule
 from abm.setup import Setup
 from fleetwake.errors import InputError, as_input_error, unknown
 from fleetwake.examples import MAIN_FILE
+from fleetwake.scenario.aggregate.regimes import build_models
 from fleetwake.scenario.assembly.choices import RESERVED_TERMS
+from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.assembly.regimes import build_setups
 from fleetwake.scenario.inheritance import locate
+from fleetwake.scenario.schema.models import model_of
 from fleetwake.scenario.source import Source
 from spatial.geography.sea import Sea
 
@@ -28,16 +32,9 @@ class Scenario:
     ) -> None:
         with as_input_error(source.path):
             document, setups, self._readings = build_setups(source, terms, sea)
-        self._source, self._document, self._setups = source, document, setups
+        self._document, self._setups = document, setups
         self._terms, self._rules = terms, {regime: tuple(added) for regime, added in rules.items()}
-        path = source.path.absolute()
-        self.name: str = document.name or (path.parent.name if path.name == MAIN_FILE else path.stem)
-        self.years: range = range(document.time.start, document.time.start + document.time.years)
-        self.periods: int = document.time.periods
-        self.areas: tuple[str, ...] = tuple(document.areas)
-        self.stocks: tuple[str, ...] = tuple(document.stocks)
-        self.fleets: tuple[str, ...] = tuple(document.fleets)
-        self.regimes: tuple[str, ...] = tuple(setups)
+        self._describe(source, document, document.areas, setups)
         self._code = [f"term {name}" for name in terms]
         for regime, added in self._rules.items():
             setup = self._setup(regime)
@@ -48,17 +45,51 @@ class Scenario:
             regulations = replace(setup.regulations, rules=setup.regulations.rules + added)
             setups[regime] = replace(setup, regulations=regulations)
 
+    def _describe(
+        self, source: Source, document: AnyDocument, areas: Iterable[str], regimes: Iterable[str]
+    ) -> None:
+        self._source, path = source, source.path.absolute()
+        self.name: str = document.name or (path.parent.name if path.name == MAIN_FILE else path.stem)
+        self.model: str = document.model
+        self.years: range = range(document.time.start, document.time.start + document.time.years)
+        self.periods: int = document.time.periods
+        self.areas: tuple[str, ...] = tuple(areas)
+        self.stocks: tuple[str, ...] = tuple(document.stocks)
+        self.fleets: tuple[str, ...] = tuple(document.fleets)
+        self.regimes: tuple[str, ...] = tuple(regimes)
+
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}, {self.years[0]}-{self.years[-1]}: {', '.join(self.regimes)}>"
 
     def _setup(self, regime: str) -> Setup:
-        if regime not in self._setups:
+        return self._setups[self._known(regime)]
+
+    def _known(self, regime: str) -> str:
+        if regime not in self.regimes:
             raise InputError(f"{self._source.path}: {unknown('regime', regime, self.regimes)}")
-        return self._setups[regime]
+        return regime
+
+
+class FleetScenario(Scenario):
+    """That of a fleet-level model."""
+
+    def __init__(self, source: Source) -> None:
+        with as_input_error(source.path):
+            self._keys, self._models = build_models(source)
+        self._describe(source, self._keys, [AREA], self._models)
 
 
 def as_scenario(given: Scenario | str | os.PathLike[str]) -> Scenario:
     return given if isinstance(given, Scenario) else load(given)
+
+
+def with_vessels(given: Scenario | str | os.PathLike[str]) -> Scenario:
+    if isinstance(scenario := as_scenario(given), FleetScenario):
+        raise InputError(
+            f"{scenario._source.path}: model: is {scenario.model!r}, which has no vessels; this needs the "
+            "agent model"
+        )
+    return scenario
 
 
 def load(
@@ -79,4 +110,7 @@ def load(
         raise InputError(f"terms: {min(taken)!r} is a built-in term; give yours another name")
     with as_input_error(path):
         files = Source.read(path, changes or {})
+        model = model_of(files.document)
+    if model != "agents" and not (terms or rules):
+        return FleetScenario(files)
     return Scenario(files, terms, rules or {})

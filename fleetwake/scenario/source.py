@@ -1,10 +1,10 @@
 """A scenario's files: read once, and kept so that results can carry them."""
 
 import tomllib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path, PurePosixPath
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import tomlkit
@@ -16,6 +16,9 @@ from fleetwake.files.tables import Table, parse_table
 from fleetwake.files.workbooks import file_of, is_workbook, table_text
 from fleetwake.scenario.inheritance import read_document, with_inherited, with_texts
 from fleetwake.scenario.rewriting import rewritten
+from fleetwake.scenario.schema.section import IdleSettingError
+
+Built = TypeVar("Built")
 
 
 class Source:
@@ -58,7 +61,16 @@ class Source:
         """Those that have been asked for."""
         return self._tables
 
-    def disinherit(self, path: Sequence[str | int]) -> bool:
+    def without_idle_heritage(self, build: Callable[[], Built]) -> Built:
+        """Build, dropping any inherited setting that the scenario leaves with no effect."""
+        while True:
+            try:
+                return build()
+            except IdleSettingError as error:
+                if not self._disinherit(error.path):
+                    raise
+
+    def _disinherit(self, path: Sequence[str | int]) -> bool:
         """Drop a key that only a scenario that this one extends gave. False if it is this one's own."""
         if (
             self._own is None

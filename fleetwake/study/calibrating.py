@@ -10,7 +10,7 @@ import pandas as pd
 from calibration.observation import Measure, observe
 from calibration.tuning import close_gaps, least_chi_square, residuals
 from fleetwake.errors import InputError, as_input_error, unknown
-from fleetwake.scenario.loading import Scenario, as_scenario
+from fleetwake.scenario.loading import Scenario, with_vessels
 from fleetwake.scenario.parameters import VESSEL_AXES, known_names
 from fleetwake.scenario.schema.section import Path, dotted
 from fleetwake.study import schema
@@ -33,7 +33,7 @@ def calibrate(scenario: Scenario | str | os.PathLike[str], study: StudySource) -
     It runs in `expected` mode. With nothing to estimate, it only sets the run beside the observations.
     Raises `InputError`, also if a target cannot be met.
     """
-    scenario, inputs = as_scenario(scenario), Study(study)
+    scenario, inputs = with_vessels(scenario), Study(study)
     with as_input_error(inputs.name):
         return _Calibration(scenario, inputs).estimates()
 

@@ -32,6 +32,8 @@ def write_curve(
         known_names(given, "kind", "curve", KINDS),
         known_names(given, "stock", "stock", scenario.stocks),
     )
+    if (recruitment := scenario._document.stocks[stock].recruitment) is None:
+        given.fail("stock", f"{stock} has no ages, and so none of these curves")
     idle = (
         ["unit"] * (kind not in RECRUITMENT)
         + ["mesh"] * (kind != "selection")
@@ -56,7 +58,7 @@ def write_curve(
                 f"the recruits of {stock} follow its reproductive volume, and not its SSB; remove "
                 "`spawning`, or tune the curve",
             )
-        old = scenario._document.stocks[stock].recruitment.model
+        old = recruitment.model
         for regime, key in product(scenario.regimes, MODEL_KEYS if old != kind else ()):
             own = "regimes", regime, *path, "recruitment"
             if draft.has(*own, key) and not draft.has(*own, "model"):

@@ -15,7 +15,7 @@ from calibration.replay import Replay
 from fleetwake.errors import as_input_error, unknown
 from fleetwake.fitting.choices import doubts
 from fleetwake.scenario.assembly.choices import BELIEVED, KINDS
-from fleetwake.scenario.loading import Scenario, as_scenario
+from fleetwake.scenario.loading import Scenario, with_vessels
 from fleetwake.scenario.parameters import known_names
 from fleetwake.study.choice_keys import write_choices
 from fleetwake.study.choice_scores import judged
@@ -32,7 +32,7 @@ def fit(scenario: Scenario | str | os.PathLike[str], study: StudySource) -> Esti
 
     `study` is a study file or its keys, or else just a logbook or a table of effort. Raises `InputError`.
     """
-    scenario, inputs = as_scenario(scenario), Study(study)
+    scenario, inputs = with_vessels(scenario), Study(study)
     with as_input_error(inputs.name):
         return _Fitting(scenario, inputs).estimates()
 

@@ -122,6 +122,9 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
         rows["year"] = str(setup.start)
     if strange := [axis for axis in rows if axis not in (*AXES[quantity], "value", "line", "plus")]:
         given.fail("", f"{quantity} cannot be given by {strange[0]}")
+    for stock in setup.stocks if quantity in ("numbers", "catch_numbers", "recruits") else ():
+        if stock.production and (rows.stock == stock.name).any():
+            given.fail("", f"{stock.name} is only a biomass, and has no {quantity}")
     plus: dict[str, int] = {}
     if "age" in rows:
         rows, plus = _by_own_ages(

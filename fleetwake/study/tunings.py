@@ -148,6 +148,8 @@ def tunings(
 ) -> list[Tuning]:
     found: list[Tuning] = []
     for stock in dict.fromkeys(known_names(keys, "equilibrium", "stock", scenario.stocks)):
+        if scenario._document.stocks[stock].recruitment is None:
+            keys.fail("equilibrium", f"needs ages, and {stock} has none")
         if len(scenario.years) < 2:
             keys.fail("equilibrium", "needs a run of at least two years")
         found.append(Equilibrium(scenario, setup, stock))
@@ -156,6 +158,8 @@ def tunings(
         heights: dict[Path, Mapping[str, str]] = {}
         for stock in seen.rows.stock.unique():
             model = scenario._document.stocks[stock].recruitment
+            if model is None:
+                given.fail("", f"{stock} has no ages, and so no recruits")
             if model.model == "geometric_mean":
                 given.fail("", f"the geometric mean of {stock} has no height to tune")
             heights["stocks", stock, "recruitment", "a" if model.has("a") else "recruits"] = {"stock": stock}

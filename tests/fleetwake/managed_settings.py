@@ -13,14 +13,14 @@ RICH = {f"{ADVICE}.buybacks.0.budget": 1e7}
 SEGMENTS = {"fleets": ["liners"], "countries": ["SWE"], "size_classes": ["small"]}
 
 
-def each(section, place, base=None, **values):
+def changes_of(section, place, base=None, **values):
     return {f"{section}.{key}": ((f"{place}.{key}", value), base or {}) for key, value in values.items()}
 
 
 MANAGED_CHANGES = {
-    **each("Stock", "stocks.cod", blim=5500, bpa=9000),
-    **each("Fleet", "fleets.others", discarding="none"),
-    **each("Misreport", MISREPORT, to="far"),
+    **changes_of("Stock", "stocks.cod", blim=5500, bpa=9000),
+    **changes_of("Fleet", "fleets.others", discarding="none"),
+    **changes_of("Misreport", MISREPORT, to="far"),
     "Misreport.origin": ((f"{MISREPORT}.from", "far"),),
     "Misreport.by": (
         (f"{MISREPORT}.by", "rigging"),
@@ -32,11 +32,11 @@ MANAGED_CHANGES = {
             MISREPORT: {"by": "area", "from": "net", "to": "trawl", "share": 0.5},
         },
     ),
-    **each("EffortThumb", f"{AD_HOC}.effort", LOSING, periods=1, factor=0.5),
-    **each("ExitThumb", f"{AD_HOC}.attrition", min_age=20),
-    **each("WithdrawalThumb", f"{AD_HOC}.withdrawal", LOSING, share=0.5, min_age=5, years=1),
-    **each("InvestmentThumb", f"{AD_HOC}.investment", GAINING, share=0.5, years=1, threshold=1e9),
-    **each(
+    **changes_of("EffortThumb", f"{AD_HOC}.effort", LOSING, periods=1, factor=0.5),
+    **changes_of("ExitThumb", f"{AD_HOC}.attrition", min_age=20),
+    **changes_of("WithdrawalThumb", f"{AD_HOC}.withdrawal", LOSING, share=0.5, min_age=5, years=1),
+    **changes_of("InvestmentThumb", f"{AD_HOC}.investment", GAINING, share=0.5, years=1, threshold=1e9),
+    **changes_of(
         "Assessment",
         VPA,
         FREE,
@@ -49,29 +49,35 @@ MANAGED_CHANGES = {
         intermediate_year="status_quo",
         ssb="forecast",
     ),
-    **each("Assessment", VPA, {VPA: {}}, method="perfect"),
-    **each("HarvestRule", f"{EFFORT}.harvest_rules.cod", rule="plan", first_year=2024, f=0.1, bpa=2e4),
-    **each("HarvestRule", f"{PLAN}.harvest_rules.cod", {f"{PLAN}.harvest_rules.cod.f": 0.05}, f_ceiling=0.06),
-    **each("HarvestRule", f"{PLAN}.harvest_rules.cod", {f"{PLAN}.harvest_rules.cod.max_fall": 1}, step=0.1),
-    **each("HarvestRule", TREND, years=2, fleets=["liners"], riggings=["line"], areas=["near"], periods=[1]),
-    **each("Effort", f"{EFFORT}.effort", method="minimum", fleets=["boats"], weighting="value"),
-    **each("HarvestRule", f"{ADVICE}.harvest_rules.cod", FREE, blim=0),
-    **each("Effort", f"{EFFORT}.effort", weights={"cod": 1}, max_fall=0.01),
-    **each("Effort", f"{EFFORT}.effort", {f"{EFFORT}.over_quota": "conceal"}, stocks=["cod"]),
+    **changes_of("Assessment", VPA, {VPA: {}}, method="perfect"),
+    **changes_of("HarvestRule", f"{EFFORT}.harvest_rules.cod", rule="plan", first_year=2024, f=0.1, bpa=2e4),
+    **changes_of(
+        "HarvestRule", f"{PLAN}.harvest_rules.cod", {f"{PLAN}.harvest_rules.cod.f": 0.05}, f_ceiling=0.06
+    ),
+    **changes_of(
+        "HarvestRule", f"{PLAN}.harvest_rules.cod", {f"{PLAN}.harvest_rules.cod.max_fall": 1}, step=0.1
+    ),
+    **changes_of(
+        "HarvestRule", TREND, years=2, fleets=["liners"], riggings=["line"], areas=["near"], periods=[1]
+    ),
+    **changes_of("Effort", f"{EFFORT}.effort", method="minimum", fleets=["boats"], weighting="value"),
+    **changes_of("HarvestRule", f"{ADVICE}.harvest_rules.cod", FREE, blim=0),
+    **changes_of("Effort", f"{EFFORT}.effort", weights={"cod": 1}, max_fall=0.01),
+    **changes_of("Effort", f"{EFFORT}.effort", {f"{EFFORT}.over_quota": "conceal"}, stocks=["cod"]),
     "Effort.shares": (
         (f"{EFFORT}.effort.shares", "rights"),
         {f"{EFFORT}.over_quota": "conceal", f"{EFFORT}.quotas": {"split_by": ["country"]}},
     ),
-    **each("Quotas", QUOTAS, system="pool", basis="landings", rolling=True),
-    **each("Quotas", QUOTAS, {f"{QUOTAS}.fading": None}, years=1),
-    **each("Quotas", QUOTAS, rights={"DNK": {"2019": 1}, "SWE": {"2019": 1}}),
-    **each("Quotas", f"{PLAN}.quotas", split_by=["fleet"]),
-    **each("SeaDays", f"{PLAN}.sea_days.0", TIGHT, follows="recovery", targets={"cod": 0.3}, cut=0.05),
-    **each("Ladder", f"{PLAN}.ladder", target=1, every=3, first_year=2021),
-    **each("Ladder", f"{PLAN}.ladder", {f"{PLAN}.ladder.target": 4000}, stock="dab"),
-    **each("Capacity", f"{ADVICE}.capacity.0", FULL, **SEGMENTS, replace_decommissioned=True),
-    **each("Capacity", f"{ADVICE}.capacity.0", FULL, vessels=60, tonnage=1000, power=5000),
-    **each("Buyback", f"{ADVICE}.buybacks.0", RICH, **SEGMENTS, payback_years=0),
-    **each("Regulations", "regulations", landing_obligation=["cod"]),
-    **each("Regime", ADVICE, landing_obligation=["cod"]),
+    **changes_of("Quotas", QUOTAS, system="pool", basis="landings", rolling=True),
+    **changes_of("Quotas", QUOTAS, {f"{QUOTAS}.fading": None}, years=1),
+    **changes_of("Quotas", QUOTAS, rights={"DNK": {"2019": 1}, "SWE": {"2019": 1}}),
+    **changes_of("Quotas", f"{PLAN}.quotas", split_by=["fleet"]),
+    **changes_of("SeaDays", f"{PLAN}.sea_days.0", TIGHT, follows="recovery", targets={"cod": 0.3}, cut=0.05),
+    **changes_of("Ladder", f"{PLAN}.ladder", target=1, every=3, first_year=2021),
+    **changes_of("Ladder", f"{PLAN}.ladder", {f"{PLAN}.ladder.target": 4000}, stock="dab"),
+    **changes_of("Capacity", f"{ADVICE}.capacity.0", FULL, **SEGMENTS, replace_decommissioned=True),
+    **changes_of("Capacity", f"{ADVICE}.capacity.0", FULL, vessels=60, tonnage=1000, power=5000),
+    **changes_of("Buyback", f"{ADVICE}.buybacks.0", RICH, **SEGMENTS, payback_years=0),
+    **changes_of("Regulations", "regulations", landing_obligation=["cod"]),
+    **changes_of("Regime", ADVICE, landing_obligation=["cod"]),
 }

@@ -1,6 +1,7 @@
 """Risk, chances and margins of error, and results stored without the tables of management."""
 
 import html
+import json
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from fleetwake.report.page import render
 from tests.scenarios import COD, STILL, agents, expected, managed
 
 FORMAT_1 = Path(__file__).parents[1] / "data" / "results-format-1"
+GROSS = ["income", "value_added", "gross_profit", "jobs"]
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +86,7 @@ def test_a_tie_is_won_by_neither():
 def test_managed_results_are_stored_whole_and_run_again_alike(results, tmp_path):
     stored = fleetwake.open_results(results.save(tmp_path / "out"))
     again = fleetwake.run(tmp_path / "out" / "scenario", replicates=8, workers=1)
-    for name in set(COLUMNS) - {"histories"}:
+    for name in set(COLUMNS) - {"histories", "variables"}:
         assert len(getattr(results, name))
         assert getattr(stored, name).equals(getattr(results, name))
         assert getattr(again, name).equals(getattr(results, name))
@@ -92,6 +94,17 @@ def test_managed_results_are_stored_whole_and_run_again_alike(results, tmp_path)
         pd.read_csv(tmp_path / "out" / "summary" / "risk.csv").below_bpa.tolist()
         == stored.risk().below_bpa.tolist()
     )
+
+
+def test_a_folder_without_accounts_gets_them_from_its_books(results, tmp_path):
+    folder = results.save(tmp_path / "out")
+    manifest = json.loads((folder / "manifest.json").read_text())
+    del manifest["economic_tables"], manifest["model"]
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    for name in ("accounts", "variables"):
+        (folder / f"{name}.parquet").unlink()
+    assert results.accounts.capital_cost.any()
+    pd.testing.assert_frame_equal(fleetwake.open_results(folder).accounts, results.accounts)
 
 
 def test_the_report_has_a_part_for_each_question_that_the_run_can_answer(results):
@@ -110,6 +123,7 @@ class TestStoredWithoutManagement:
             assert getattr(stored, path.stem).equals(pd.read_parquet(path))
             pd.testing.assert_frame_equal(getattr(again, path.stem), pd.read_parquet(path), check_dtype=False)
         pd.testing.assert_frame_equal(stored.stakeholders(), again.stakeholders())
+        pd.testing.assert_frame_equal(stored.accounts[GROSS], again.accounts[GROSS])
         old = pd.read_csv(FORMAT_1 / "summary" / "comparison.csv").select_dtypes("number")
         assert stored.compare()[list(old)].to_numpy() == approx(old.to_numpy(), nan_ok=True)
 

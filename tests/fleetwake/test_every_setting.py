@@ -11,7 +11,7 @@ import fleetwake
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
-from tests.fleetwake.managed_settings import MANAGED_CHANGES
+from tests.fleetwake.managed_settings import MANAGED_CHANGES, changes_of
 from tests.scenarios import everything, managed
 
 BOATS, COD, MANAGED = "fleets.boats", "stocks.cod", "regimes.managed"
@@ -142,6 +142,49 @@ CHANGES = {
     "Regime.fleets": ((f"{MANAGED}.fleets.boats.max_days", 50),),
     "Regime.economy": ((f"{MANAGED}.economy.fuel_price", 5),),
 }
+LOGISTIC = {"biomass": 900, "production": {"growth_rate": 0.5, "capacity": 2000}}
+CURVE = {"stocks.eel": LOGISTIC | {"production": {"polynomial": [0, 0.5, -1e-4]}}}
+POWER = {f"{BOATS}.riggings.net.effort_exponent": 0.5, f"{BOATS}.riggings.net.reference_days": 100}
+CAPITAL = {f"{BOATS}.capital": 1e5}
+POLICY = {f"{MANAGED}.tac": None, f"{MANAGED}.policy": {"rule": "min_min", "target": {"cod": 0.05}}}
+WHOLE = {f"{BOATS}.choice.{each}": None for each in ("investment", "withdrawal")}
+WHOLE |= {f"{BOATS}.turnover.{each}": None for each in ("record_years", "fading")}
+BREAK_EVEN = WHOLE | {f"{BOATS}.ad_hoc.break_even": {"share": 0.01}, f"{BOATS}.licences": None}
+BREAK_EVEN |= {f"{BOATS}.fixed_cost": 0, f"{COD}.price": 20}
+GROWTH = WHOLE | {f"{BOATS}.ad_hoc.capacity": {"depreciation": 0.3, "base_profit": 5000}}
+RESPONSE = {
+    f"{BOATS}.choice.go": None,
+    f"{BOATS}.ad_hoc.effort_response": {"heterogeneity": 1, "half_saturation": 900},
+}
+CHANGES |= {
+    **changes_of("Stock", "stocks.eel", {"stocks.eel": LOGISTIC}, biomass=500),
+    **changes_of(
+        "Production", "stocks.eel.production", {"stocks.eel": LOGISTIC}, growth_rate=0.1, capacity=999
+    ),
+    **changes_of("Production", "stocks.eel.production", CURVE, polynomial=[5], exponents=[0, 1, 2.1]),
+    **changes_of("Rigging", f"{BOATS}.riggings.net", POWER, effort_exponent=0.9, reference_days=900),
+    **changes_of("Fleet", BOATS, CAPITAL, depreciation=0.1),
+    **changes_of("Economy", "economy", CAPITAL, interest_rate=0.2),
+    **changes_of("Taxes", f"{BOATS}.taxes", per_day=10, profit=0.3),
+    **changes_of("Regulations", "regulations", effort_limit=100),
+    **changes_of("Regime", MANAGED, effort_limit=100),
+    **changes_of(
+        "Policy", f"{MANAGED}.policy", POLICY, rule="effort_max", target={"cod": 0.02}, advice="ratio", band=0
+    ),
+    **changes_of(
+        "Policy", f"{MANAGED}.policy", POLICY, tac_intensity=0.5, effort_intensity=0.5, natural_mortality=0.5
+    ),
+    **changes_of("BreakEven", f"{BOATS}.ad_hoc.break_even", BREAK_EVEN, share=0.1, max_rise=0, min_use=1),
+    **changes_of(
+        "BreakEven", f"{BOATS}.ad_hoc.break_even", BREAK_EVEN | {f"{BOATS}.cost_per_day": 1e5}, max_fall=0.5
+    ),
+    **changes_of(
+        "CapitalGrowth", f"{BOATS}.ad_hoc.capacity", GROWTH, depreciation=0.5, growth=0.5, base_profit=999
+    ),
+    **changes_of(
+        "EffortResponse", f"{BOATS}.ad_hoc.effort_response", RESPONSE, heterogeneity=3, half_saturation=99
+    ),
+}
 WORDS_ONLY = {"label", "name", "description", "currency", "format", "extends"}
 """They name things in the report, the format itself, or another file."""
 
@@ -181,7 +224,10 @@ GIVEN_IF_MANAGED = dict(reversed(list(given_in(managed()._document))))
 @cache
 def outcome(load, changes, mode, regime):
     results = fleetwake.run(load(json.loads(changes)), mode, 1, regimes=regime)
-    tables = [getattr(results, name) for name in ("stocks", "fleets", "vessels", "books", "logbooks", "ages")]
+    tables = [
+        getattr(results, name)
+        for name in ("stocks", "fleets", "vessels", "books", "logbooks", "ages", "accounts")
+    ]
     return [
         table.to_json() for table in (*tables, results.stakeholders(), results.risk(), results.indicators())
     ]
@@ -199,7 +245,9 @@ def edited(changes):
     return managed(document)
 
 
-@pytest.mark.parametrize("setting", sorted({*settings_of(Document), *settings_of(Route)}))
+@pytest.mark.parametrize(
+    "setting", sorted({*settings_of(Document), *settings_of(Route)} - {"Document.model"})
+)
 def test_changing_it_changes_a_result(setting):
     if setting in MANAGED_CHANGES or setting not in {*CHANGES, *GIVEN}:
         load, listed, given = edited, MANAGED_CHANGES, GIVEN_IF_MANAGED

@@ -7,11 +7,13 @@ import numpy as np
 from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Learning
 from abm.choice.recollection import RECALLED
+from abm.choice.response import EffortResponse
 from abm.choice.skippers import Behaviour
 from abm.choice.thumb import Caution, Thumb
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.turnover import EXITS, TurnoverChoice, TurnoverRules
 from abm.choice.utility import CHARACTERISTICS, Choice, Measure, Term, Utility
+from abm.economics.investment import BreakEvenRule, CapacityRule
 from abm.fleets.vessels import Vessels
 from abm.management.capacity import CAPACITIES, Cap
 from fleetwake.errors import unknown
@@ -51,8 +53,7 @@ class ChoiceBuilder:
         }
         if trespass := fleet.choice.trespass:
             utilities["trespass"] = self._utility(trespass, "trespass", TrespassChoice.TERMS)
-        if (effort := fleet.ad_hoc.effort) and fleet.choice.go:
-            fleet.ad_hoc.fail("effort", "conflicts with choice.go, for both set the days at sea; keep one")
+        caution = self._rule_for_days()
         used = {term for utility in utilities.values() for term in utility.terms}
         if not used & {*BELIEVED, "tradition", "habit", *self._measures}:
             fleet.refuse(["expectations"], "because no term draws on experience")
@@ -69,7 +70,7 @@ class ChoiceBuilder:
             given.refuse(["first_guess"], "with the source 'truth'")
         return Behaviour(
             go=utilities.get("go"),
-            caution=Caution(effort.periods, effort.factor) if effort else None,
+            caution=caution,
             trespass=utilities.get("trespass"),
             area=utilities["area"],
             rigging=utilities["rigging"],
@@ -85,7 +86,7 @@ class ChoiceBuilder:
         fleet, given, read = self._fleet, self._fleet.turnover, self._parameters.read
         kinds = (*EXITS, "investment")
         offers = {kind: offer for kind in kinds if (offer := getattr(fleet.choice, kind))}
-        thumbs = {kind: self._thumb(kind) for kind in kinds if getattr(fleet.ad_hoc, kind)}
+        thumbs = {kind: self._thumb(kind) for kind in kinds if getattr(fleet.ad_hoc, kind)} | self._resizing()
         if not (offers or thumbs):
             fleet.refuse(["turnover", "licences"], "without a choice to enter or leave")
         if not (invests := "investment" in offers | thumbs) or not given.has("vessel_price"):
@@ -125,6 +126,37 @@ class ChoiceBuilder:
             vessel_price=read(given, "vessel_price").varying,
             licences=licences if caps else None,
         )
+
+    def _rule_for_days(self) -> Caution | EffortResponse | None:
+        fleet, effort, response = self._fleet, self._fleet.ad_hoc.effort, self._fleet.ad_hoc.effort_response
+        rivals = {"choice.go": fleet.choice.go, "effort": effort, "effort_response": response}
+        if len(given := [name for name, rule in rivals.items() if rule]) > 1:
+            fleet.ad_hoc.fail(given[1], f"conflicts with {given[0]}, for both set the days at sea; keep one")
+        if response:
+            response.require(["half_saturation"], "only an Ecosim scenario can work it out")
+            return EffortResponse(response.half_saturation, response.heterogeneity)
+        return Caution(effort.periods, effort.factor) if effort else None
+
+    def _resizing(self) -> dict[str, BreakEvenRule | CapacityRule]:
+        """A rule for the whole fleet takes the place of two decisions."""
+        given, decisions = self._fleet.ad_hoc, ("investment", "withdrawal")
+        rule: BreakEvenRule | CapacityRule
+        if capital := given.capacity:
+            capital.require(["base_profit"], "only an Ecosim scenario can work it out")
+            key, rule = "capacity", CapacityRule(capital.depreciation, capital.growth, capital.base_profit)
+        elif given.break_even:
+            key, rule = "break_even", BreakEvenRule(**given.break_even.model_dump())
+        else:
+            return {}
+        rivals = [
+            each.key(name)
+            for each in (self._fleet.choice, given)
+            for name in decisions
+            if getattr(each, name)
+        ]
+        for rival in [*rivals, *([given.key("break_even")] if capital and given.break_even else [])]:
+            given.fail(key, f"conflicts with {rival}, for both set the fleet's size; keep one")
+        return dict.fromkeys(decisions, rule)
 
     def _thumb(self, kind: str) -> Thumb:
         given, read = getattr(self._fleet.ad_hoc, kind), self._parameters.read

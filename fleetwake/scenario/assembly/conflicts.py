@@ -2,8 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from abm.economics.census import CAPITAL
 from abm.fleets.fleet import FleetParameters
-from abm.setup import Setup
+from abm.setup import OverQuota, Setup
+from fleetwake.scenario.assembly.bionomics import refuse_idle_policy, rule_of
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.regimes import Layers, last_to_give
 from spatial.arrays import Bools
@@ -11,6 +15,7 @@ from spatial.arrays import Bools
 
 def refuse_conflicts(
     layers: Layers,
+    over_quota: OverQuota,
     limited: Bools,
     obliged: Sequence[str],
     stocks: Sequence[str],
@@ -21,12 +26,11 @@ def refuse_conflicts(
     if not under_tac:
         own.refuse(["over_quota", "quotas"], "without a tac or a harvest rule")
         return
-    over_quota = last_to_give(layers, "over_quota").over_quota
     quotas, effort = last_to_give(layers, "quotas").quotas, last_to_give(layers, "effort").effort
     both = [name for name in obliged if name in under_tac]
     if over_quota == "discard" and both:
         own.fail("", f"over_quota = 'discard' conflicts with the landing obligation on {both[0]!r}; keep one")
-    if over_quota == "land" and not effort:
+    if over_quota == "land" and not (effort or rule_of(layers) in ("tac_min", "tac_max", "min_min")):
         own.fail(
             "", "over_quota = 'land' leaves the TAC with no effect, unless an effort rule turns it into days"
         )
@@ -78,9 +82,14 @@ def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
     closes = any(
         layer.closures or layer.ladder for layer in (document.regulations, *document.regimes.values())
     )
-    if not any(
-        setup.regulations.policy.controls or (setup.regulations.tac < float("inf")).any() for setup in setups
+    refuse_idle_policy(document.regulations, list(document.regimes.values()))
+    if all(
+        np.isnan(fleet.assets.values.values[:, :, CAPITAL]).all()
+        for setup in setups
+        for fleet in setup.fleets
     ):
+        document.economy.refuse(["interest_rate"], "because no fleet has capital")
+    if not any(setup.regulations.has_tacs for setup in setups):
         document.regulations.refuse(["quotas", "effort"], "without a tac or a harvest rule")
         if document.regulations.over_quota in ("conceal", "land"):
             document.regulations.refuse(["over_quota"], "without a tac or a harvest rule")

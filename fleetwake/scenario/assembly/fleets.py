@@ -69,7 +69,7 @@ def build_fleet(
         gear=build_gear(fleet, parameters, stocks, fishing_share),
         costs=costs,
         levies=build_levies(fleet, parameters, costs, vessels),
-        assets=build_assets(fleet, parameters, vessels),
+        assets=build_assets(fleet, parameters, vessels, economy),
         reporting=build_reporting(fleet.reporting, parameters, stocks),
         behaviour=behaviour,
         turnover=choices.turnover(name, len(groups)),

@@ -14,7 +14,9 @@ from spatial.clock import Varying
 from spatial.stocks.stock import Biology
 
 _BY_STOCK = tuple(
-    name for name in Rigging.model_fields if name not in ("catchability", "mesh", "change_cost", "areas")
+    name
+    for name in Rigging.model_fields
+    if name not in ("catchability", "mesh", "change_cost", "areas", "reference_days")
 )
 
 
@@ -23,7 +25,7 @@ def build_gear(
 ) -> Gear:
     """`fishing_share` is the part of a sea day that is not spent steaming, by (group, area)."""
     numbers = {name: np.zeros((len(stocks), len(fleet.riggings))) for name in ("creep", "density_exponent")}
-    price_factor = np.ones_like(numbers["creep"])
+    numbers |= {name: np.ones_like(numbers["creep"]) for name in ("price_factor", "effort_exponent")}
     catchability, sorting, noise = [], [], []
     for row, stock in enumerate(stocks):
         of_stock = parameters.within({"stock": stock.name}, age=stock.cohorts.ages.tolist())
@@ -40,8 +42,7 @@ def build_gear(
             effect = np.exp(_number(reader, rigging, "effect", 0.0))
             catchability.append(reader.read(rigging, "catchability").values * effect * fishing_share)
             for key, values in numbers.items():
-                values[row, column] = _number(reader, rigging, key, 0.0)
-            price_factor[row, column] = _number(reader, rigging, "price_factor", 1.0)
+                values[row, column] = _number(reader, rigging, key, values[row, column])
             everything = Varying(np.ones((1, 1, len(stock.cohorts))))
             selection, kept = (
                 (_selection(rigging, reader, stock), _kept(rigging, reader, stock))
@@ -59,7 +60,9 @@ def build_gear(
     by_stock = stacked.reshape(*stacked.shape[:-1], len(stocks), len(fleet.riggings))
     return Gear(
         catchability=Varying(np.ascontiguousarray(np.moveaxis(by_stock, -2, 2))),
-        price_factor=price_factor,
+        reference_days=np.stack(
+            [_reference_days(n, each, parameters) for n, each in fleet.riggings.items()], 1
+        ),
         noise=np.array(noise),
         sorting=tuple(sorting),
         mesh=tuple(
@@ -72,6 +75,14 @@ def build_gear(
         high_grade_below=_high_grading(fleet, parameters),
         **numbers,
     )
+
+
+def _reference_days(name: str, rigging: Rigging, parameters: Parameters) -> Floats:
+    if not rigging.has("effort_exponent"):
+        rigging.refuse(["reference_days"], "without effort_exponent")
+        return np.ones(len(parameters.labels["area"]))
+    rigging.require(["reference_days"], "effort_exponent needs it")
+    return parameters.within({"rigging": name}).read(rigging, "reference_days").fixed
 
 
 def _high_grading(fleet: Fleet, parameters: Parameters) -> Varying | None:

@@ -73,19 +73,22 @@ def build_levies(fleet: Fleet, parameters: Parameters, costs: accounts.Costs, ve
     if subsidies.has("crew_payment") and np.isnan(vessels.crew).any():
         subsidies.fail("crew_payment", "needs every vessel's crew")
     taxed = [cost * rate(taxes, "operating_cost") for cost in bases.values()]
+    taxed[0] = taxed[0] + rate(taxes, "per_day")
     taxed[-1] = taxed[-1] + rate(taxes, "revenue")
     aided = [cost * rate(subsidies, name) for name, cost in bases.items()]
     both = np.stack(np.broadcast_arrays(*taxed, *aided), axis=3)
     fee = parameters.read(taxes, "licence_fee").varying
+    on_profit = parameters.read(taxes, "profit").varying
     return Levies(
         at_sea=Varying(both.reshape(*both.shape[:3], 2, 3, -1)) if both.any() else None,
         licence_fee=fee if fee.values.any() else None,
         investment_subsidy=parameters.read(subsidies, "investment").varying,
         crew_payment=parameters.read(subsidies, "crew_payment").varying,
+        profit_tax=on_profit if on_profit.values.any() else None,
     )
 
 
-def build_assets(fleet: Fleet, parameters: Parameters, vessels: Vessels) -> Assets:
+def build_assets(fleet: Fleet, parameters: Parameters, vessels: Vessels, economy: Economy) -> Assets:
     def given(section: Section, name: str) -> Floats:
         return parameters.read(section, name).values if section.has(name) else np.full((1, 1, 1), np.nan)
 
@@ -93,4 +96,8 @@ def build_assets(fleet: Fleet, parameters: Parameters, vessels: Vessels) -> Asse
         fleet.fail("opportunity_wage", "needs every vessel's crew")
     capital = given(fleet, "capital") if fleet.has("capital") else given(fleet.turnover, "vessel_price")
     values = capital, parameters.read(fleet, "maintenance_cost").values, given(fleet, "opportunity_wage")
-    return Assets(Varying(np.stack(np.broadcast_arrays(*values), axis=2)), fleet.has("opportunity_wage"))
+    if np.isnan(capital).all():
+        fleet.refuse(["depreciation"], "without capital or turnover.vessel_price")
+    interest = economy.discount_rate if economy.interest_rate is None else economy.interest_rate
+    stacked = Varying(np.stack(np.broadcast_arrays(*values), axis=2))
+    return Assets(stacked, fleet.has("opportunity_wage"), fleet.depreciation + interest)

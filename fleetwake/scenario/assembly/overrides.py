@@ -6,6 +6,7 @@ from typing import Any, TypeVar, get_origin
 
 from fleetwake.errors import SettingError, unknown
 from fleetwake.scenario.parameters import Layered, known_names
+from fleetwake.scenario.schema import aggregate
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.schema.section import IdleSettingError, Section, Shape, sections_in
@@ -13,6 +14,7 @@ from fleetwake.scenario.schema.stocks import kept_under
 from fleetwake.scenario.source import value_at
 
 Built = TypeVar("Built")
+AnyDocument = Document | aggregate.Document
 
 OVERRIDES = ("stocks", "fleets", "economy")
 _YARDSTICKS = {
@@ -22,12 +24,15 @@ _YARDSTICKS = {
 
 
 def with_overrides(
-    raw: dict[str, Any], document: Document, regime: Regime, build: Callable[[dict[str, Any]], Built]
+    raw: dict[str, Any],
+    document: AnyDocument,
+    regime: Regime | aggregate.Overrides,
+    build: Callable[[dict[str, Any]], Built],
 ) -> Built:
     """Build the scenario as the regime has it, dropping any setting that the regime leaves idle."""
     _require_comparable(document, regime)
     changes = {key: getattr(regime, key) for key in OVERRIDES}
-    merged = deepcopy(_merge(Document, raw, changes))
+    merged = deepcopy(_merge(type(document), raw, changes))
     while True:
         try:
             return build(merged)
@@ -37,12 +42,12 @@ def with_overrides(
             del value_at(merged, error.path[:-1])[error.path[-1]]
 
 
-def _require_comparable(document: Document, regime: Regime) -> None:
+def _require_comparable(document: AnyDocument, regime: Regime | aggregate.Overrides) -> None:
     """Regimes are compared cell by cell and by the same measures, so they share names and yardsticks."""
     known_names(regime, "stocks", "stock", list(document.stocks))
     known_names(regime, "fleets", "fleet", list(document.fleets))
     for name, changes in regime.fleets.items():
-        riggings = changes.get("riggings")
+        riggings = changes.get("riggings") if isinstance(document, Document) else None
         if isinstance(riggings, dict) and (new := riggings.keys() - document.fleets[name].riggings.keys()):
             problem = unknown("rigging", min(new), document.fleets[name].riggings)
             regime.fail(f"fleets.{name}.riggings", f"{problem} (a regime cannot add one)")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from abm.assessment.assessor import Analysis, Method
 from abm.fleets.fleet import FleetParameters
 from abm.management.adaptive import AdaptiveDays, Ladder
 from abm.management.effort import EffortRule
+from abm.management.harvest_ratio import HarvestPolicy
 from abm.management.harvest_rules import Band, HarvestRule, Plan, Precautionary, Trend
 from abm.management.policy import Control, Policy
+from fleetwake.scenario.assembly.bionomics import build_effort_limit, build_policy
 from fleetwake.scenario.assembly.restrictions import build_closure, build_sea_days
 from fleetwake.scenario.assembly.stocks import ages_between
 from fleetwake.scenario.parameters import Parameters, known_names
@@ -63,6 +66,7 @@ class PolicyBuilder:
         controls = {
             name: self._control(given, name, layers[number:]) for name, (number, given) in rules.items()
         }
+        harvest_ratio, days = self._harvest_ratio(), build_effort_limit(layers, self._parameters)
         effort, ladder = last_to_give(layers, "effort").effort, last_to_give(layers, "ladder").ladder
         if not self.limited.any():
             layers[-1].refuse(["effort"], "without a tac or a harvest rule")
@@ -72,9 +76,32 @@ class PolicyBuilder:
             sea_days=tuple(self._days(each) for layer in layers for each in layer.sea_days if each.follows),
             ladder=self._ladder(ladder) if ladder else None,
             assessments=self._methods,
+            harvest_ratio=harvest_ratio,
+            effort_limit=days if np.isfinite(days).any() else None,
         )
+        for name in self._methods:
+            if self._stocks[name].production:
+                layers[-1].fail(
+                    "",
+                    f"needs an assessment of {name!r}, which has no ages; use a policy, a tac or the rule "
+                    "'trend'",
+                )
         for name, given in layers[-1].assessments.items():
             given.refuse([] if name in self._judged else ["ssb"], "because no rule judges this stock's SSB")
+        return policy
+
+    def _harvest_ratio(self) -> HarvestPolicy | None:
+        layers, stocks = self._layers, list(self._stocks.values())
+        policy = build_policy(layers, self._parameters, stocks)
+        if policy.rule == "open_access":
+            return None
+        given = next(layer for layer in reversed(layers) if layer.policy)
+        for layer, key in product(layers, ("tac", "harvest_rules", "effort")):
+            if layer.has(key):
+                given.fail("policy", f"conflicts with {layer.key(key)}, for both limit the fishing; keep one")
+        if len(self._years) < 2:
+            given.fail("policy", "would have no effect, because it starts in the second year")
+        self.limited[1:] |= policy.sets_tac & ~np.isnan(policy.target)
         return policy
 
     def _method(self, given: schema.Assessment, name: str) -> Method:

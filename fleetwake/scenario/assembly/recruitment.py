@@ -19,6 +19,7 @@ def recruit_season(recruitment: schema.Recruitment, parameters: Parameters) -> F
 
 def build_recruitment(stock: schema.Stock, parameters: Parameters, distribution: Floats) -> Recruitment:
     given = stock.recruitment
+    assert given
     lag, years = given.lag or max(stock.ages[0], 1), len(parameters.labels["year"])
     distribution = read_distribution(given, parameters, distribution)
     yearly_change = np.broadcast_to(parameters.read(given, "trend").values[:, 0], years)
@@ -44,6 +45,7 @@ def build_recruitment(stock: schema.Stock, parameters: Parameters, distribution:
 
 def _coefficients(stock: schema.Stock, parameters: Parameters, lag: int) -> dict[str, Varying]:
     given = stock.recruitment
+    assert given
     reason = f"with the model {given.model!r}"
     if given.model == "geometric_mean":
         given.refuse(["recruits", "breakpoint", "a", "b", "c", "lag"], reason)

@@ -13,14 +13,14 @@ from abm.setup import Setup
 from fleetwake.errors import SettingError
 from fleetwake.scenario.assembly.conflicts import refuse_idle_in_all
 from fleetwake.scenario.assembly.fleets import build_fleet
-from fleetwake.scenario.assembly.overrides import OVERRIDES, with_overrides
+from fleetwake.scenario.assembly.overrides import OVERRIDES, AnyDocument, with_overrides
 from fleetwake.scenario.assembly.regulations import build_regulations, with_enforcement, with_legal_mesh
 from fleetwake.scenario.assembly.sea import build_sea
 from fleetwake.scenario.assembly.stocks import build_stock
 from fleetwake.scenario.parameters import Parameters, Reading
-from fleetwake.scenario.schema.document import FORMAT, Document
+from fleetwake.scenario.schema.document import Document
+from fleetwake.scenario.schema.models import model_of
 from fleetwake.scenario.schema.regimes import Regime
-from fleetwake.scenario.schema.section import IdleSettingError
 from fleetwake.scenario.source import Source
 from spatial.arrays import Floats
 from spatial.clock import Varying
@@ -44,21 +44,13 @@ class Built(NamedTuple):
 
 
 def build_setups(source: Source, measures: Mapping[str, Measure], sea: Sea | None = None) -> Built:
-    """An inherited setting that the scenario leaves with no effect is dropped. A `sea` saves charting it."""
-    while True:
-        try:
-            return _build(source, measures, sea)
-        except IdleSettingError as error:
-            if not source.disinherit(error.path):
-                raise
+    """A `sea` saves charting it."""
+    return source.without_idle_heritage(lambda: _build(source, measures, sea))
 
 
 def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None) -> Built:
-    version = source.document.get("format")
-    if type(version) is int and version > FORMAT:
-        raise SettingError(
-            "format", f"{version} is newer than this Fleetwake reads ({FORMAT}); upgrade Fleetwake"
-        )
+    if (model := model_of(source.document)) != "agents":
+        raise SettingError("model", f"is {model!r}, which has no vessels; this needs the agent model")
     document = _parse(source.document)
     time = document.time
     parameters = Parameters(source, {}).within(
@@ -102,13 +94,17 @@ def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None)
     return Built(document, setups, readings)
 
 
-def _parse(raw: dict[str, Any]) -> Document:
-    document = Document.parse(raw)
+def check_frame(document: AnyDocument) -> None:
     if document.time.periods not in (1, 2, 3, 4, 6, 12):
         document.time.fail("periods", f"should be 1, 2, 3, 4, 6 or 12, not {document.time.periods}")
     for kind in ("areas", "ports", "stocks", "fleets", "regimes"):
-        if any(not name.strip() for name in getattr(document, kind)):
+        if any(not name.strip() for name in getattr(document, kind, ())):
             document.fail(kind, "has an entry with no name")
+
+
+def _parse(raw: dict[str, Any]) -> Document:
+    document = Document.parse(raw)
+    check_frame(document)
     if not any(fleet.has("fuel_per_day", "fuel_per_km") for fleet in document.fleets.values()):
         document.economy.refuse(["fuel_price"], "because no fleet has fuel_per_day or fuel_per_km")
     return document

@@ -48,12 +48,15 @@ def build_regulations(
     obliged = known_names(
         last_to_give(layers, "landing_obligation"), "landing_obligation", "stock", parameters.labels["stock"]
     )
-    refuse_conflicts(layers, builder.limited, obliged, parameters.labels["stock"], fleets)
+    over_quota = last_to_give(layers, "over_quota").over_quota
+    if policy.harvest_ratio and not any(layer.has("over_quota") for layer in layers):
+        over_quota = "discard"
+    refuse_conflicts(layers, over_quota, builder.limited, obliged, parameters.labels["stock"], fleets)
     return Regulations(
         rules=tuple(rules),
         minimum_size=tuple(minimum_size),
         tac=tac,
-        over_quota=last_to_give(layers, "over_quota").over_quota,
+        over_quota=over_quota,
         sharing=build_sharing(last_to_give(layers, "quotas").quotas, parameters, fleets, builder.limited),
         landing_obligation=frozenset(obliged),
         policy=policy,

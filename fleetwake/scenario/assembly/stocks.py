@@ -6,19 +6,35 @@ from dataclasses import replace
 import numpy as np
 
 from abm.economics.market import Market
+from fleetwake.scenario.assembly.bionomics import build_production
 from fleetwake.scenario.assembly.recruitment import build_recruitment, read_distribution, recruit_season
 from fleetwake.scenario.parameters import Parameters, known_names
 from fleetwake.scenario.schema import stocks as schema
-from fleetwake.scenario.schema.section import Section
+from fleetwake.scenario.schema.section import LARGEST, Section
 from spatial.arrays import Bools, Floats
 from spatial.clock import Varying
 from spatial.stocks.cohorts import Cohorts
 from spatial.stocks.growth import Growth, GrowthCurve, MaturityOgive, SizeAtAge
 from spatial.stocks.migration import Migration
+from spatial.stocks.production import Production
 from spatial.stocks.stock import Biology
 
+_OF_AGES = (
+    *("ages", "numbers", "natural_mortality", "weight", "length", "growth", "maturity", "maturity_length"),
+    *("recruitment", "spawning", "inflow", "noise", "f_ages"),
+)
 
-def build_stock(name: str, stock: schema.Stock, parameters: Parameters) -> tuple[Biology, Market]:
+
+def build_stock(
+    name: str, stock: schema.Stock, parameters: Parameters, *, needs_reference: bool = True
+) -> tuple[Biology, Market]:
+    """Without `needs_reference`, the model works out the landings at which a flexible price holds."""
+    production = None
+    if stock.has("biomass", "production"):
+        stock, production = _in_kilograms(stock, parameters.within({"stock": name}))
+    stock.require(["ages", "numbers", "natural_mortality"], "give it, or else biomass and production")
+    if stock.recruitment is None:
+        stock.fail("recruitment", "is missing")
     if stock.ages != list(range(stock.ages[0], stock.ages[0] + len(stock.ages))):
         stock.fail("ages", f"should rise in steps of 1, not {stock.ages}")
     parameters = parameters.within({"stock": name}, age=stock.ages)
@@ -41,8 +57,9 @@ def build_stock(name: str, stock: schema.Stock, parameters: Parameters) -> tuple
         f_method=stock.f_method,
         blim=stock.blim,
         bpa=stock.bpa,
+        production=production,
     )
-    if stock.price_flexibility:
+    if stock.price_flexibility and needs_reference:
         stock.require(["reference_landings"], "price_flexibility needs it")
     elif not stock.has("price_flexibility"):
         stock.refuse(["reference_landings"], "without price_flexibility")
@@ -53,6 +70,28 @@ def build_stock(name: str, stock: schema.Stock, parameters: Parameters) -> tuple
     )
     undersized = parameters.read(stock, "undersized_price").varying
     return biology, Market(price, stock.price_flexibility, stock.reference_landings or 1.0, floor, undersized)
+
+
+def _in_kilograms(stock: schema.Stock, parameters: Parameters) -> tuple[schema.Stock, Production]:
+    """A biomass as a stock of one age, whose fish weigh 1 kg, do not die, and get no recruits."""
+    stock.refuse(_OF_AGES, "in a stock that is only a biomass")
+    stock.require(["biomass"], "production needs it")
+    kg = 1000 * float(parameters.read(stock, "biomass").fixed)
+    if kg:
+        stock.require(["production"], "biomass needs it")
+    none = schema.Recruitment(model="constant", recruits=0)
+    keys = {
+        "ages": [0],
+        "numbers": min(kg, LARGEST),
+        "weight": 1,
+        "maturity": 1,
+        "natural_mortality": 0,
+        "recruitment": none,
+    }
+    production = (
+        build_production(stock.production, parameters) if stock.production else Production((0.0,), (0.0,))
+    )
+    return stock.model_copy(update=keys), production
 
 
 def has_length(biology: Biology) -> bool:

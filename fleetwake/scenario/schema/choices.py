@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from fleetwake.scenario.schema.bionomics import BreakEven, CapitalGrowth, EffortResponse
 from fleetwake.scenario.schema.section import (
     ANY_SIGN,
     NO_LIMIT,
@@ -133,6 +134,9 @@ class Thumbs(Section):
     withdrawal: WithdrawalThumb | None = None
     attrition: ExitThumb | None = None
     investment: InvestmentThumb | None = None
+    effort_response: EffortResponse | None = None
+    break_even: BreakEven | None = None
+    capacity: CapitalGrowth | None = None
 
 
 class Expectations(Section):

@@ -42,6 +42,9 @@ class Economy(Section):
     currency: str = setting("The unit of money in the report.", "")
     discount_rate: float = setting("Per year, for net present values.", 0.0, ge=0, le=1)
     social_discount_rate: float | None = setting("For society's books. By default the same.", ge=0, le=1)
+    interest_rate: float | None = setting(
+        "On vessels' `capital`, after inflation. By default the discount rate.", ge=-0.5, le=1
+    )
     management_cost: Value = parameter("Of research, administration and control, per year.", "year", 0)
     minimum_wage: NotNegative | None = setting("Per year, to set the crew's pay against.")
     fuel_price: Value = parameter("Per litre.", "year period", 0)
@@ -50,11 +53,17 @@ class Economy(Section):
     )
 
 
-class Document(Section):
+class Heading(Section):
     format: Literal[1] = setting("The version of this format.", ...)
     extends: str | None = setting("A scenario whose keys this one adds to: a file, a folder or an example.")
     name: str = setting("The report's title. By default the file's name.", "")
     description: str = setting("A note shown in the report.", "")
+    model: str = setting(
+        "`agents`, or a [fleet-level model](fleet-models.md): `fishrent`, `nimed` or `ecosim`.", "agents"
+    )
+
+
+class Document(Heading):
     coastline: bool = setting("Use the bundled coastline. Turn it off for a lake or an invented sea.", True)
     time: Time
     areas: dict[str, Area] = Field(min_length=1)

@@ -10,6 +10,7 @@ from fleetwake.scenario.schema.section import (
     Names,
     NotNegative,
     Section,
+    Share,
     Value,
     parameter,
     setting,
@@ -54,6 +55,15 @@ class Rigging(Section):
         low=-1,
         high=2,
     )
+    effort_exponent: Value = parameter(
+        "Fishing mortality in an area goes by the rigging's days there to this power. By default 1.",
+        "stock",
+        low=0.05,
+        high=2,
+    )
+    reference_days: Value = parameter(
+        "For that: the fleet's days a year in an area at which `catchability` holds.", "area", positive=True
+    )
     price_factor: Value = parameter("Multiplies the stock's price.", "stock")
     change_cost: Value = parameter("Of fitting this rigging in place of another.", "year vessel", 0)
     areas: Names | None = setting("Where it can be used. By default everywhere.")
@@ -65,6 +75,10 @@ class Taxes(Section):
     revenue: Value = parameter("Share of revenue.", _CELL, 0, high=1, missing=0)
     operating_cost: Value = parameter(
         "Share of the costs per day, fuel, kg and value.", _CELL, 0, high=10, missing=0
+    )
+    per_day: Value = parameter("Per sea day.", _CELL, 0, missing=0)
+    profit: Value = parameter(
+        "Share of a vessel's yearly profit after capital costs.", "year vessel", 0, high=1, missing=0
     )
     licence_fee: Value = parameter(
         "Per vessel: per year, or else in each period given.", "year period vessel", 0, amount=True, missing=0
@@ -166,6 +180,7 @@ class Fleet(Section):
     capital: Value = parameter(
         "A vessel's worth, for returns on investment. By default `turnover.vessel_price`.", "year vessel"
     )
+    depreciation: Share = setting("The share of `capital` written off in a year, for net profit.", 0.0)
     opportunity_wage: Value = parameter(
         "What one of the crew could earn elsewhere in a year. By default what they are paid.",
         "year period vessel",

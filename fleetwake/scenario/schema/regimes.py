@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from abm.setup import OverQuota
+from fleetwake.scenario.schema import bionomics
 from fleetwake.scenario.schema.management import (
     Assessment,
     Buyback,
@@ -97,6 +98,7 @@ class Regulations(Section):
     closures: list[Closure] = []
     sea_days: list[SeaDays] = []
     tac: Value = parameter("Tonnes landed a year.", "stock year", missing=NO_LIMIT)
+    effort_limit: Value = bionomics.effort_limit()
     over_quota: OverQuota = setting(
         "Fishing beyond a TAC stops, or its catch is discarded, landed in secret, or landed openly.", "stop"
     )
@@ -108,6 +110,7 @@ class Regulations(Section):
     assessments: dict[str, Assessment] = {}
     harvest_rules: dict[str, HarvestRule] = {}
     effort: Effort | None = None
+    policy: bionomics.Policy | None = None
     quotas: Quotas | None = None
     ladder: Ladder | None = None
     enforcement: Enforcement | None = None

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from fleetwake.scenario.schema.bionomics import Production
 from fleetwake.scenario.schema.section import (
     ANY_SIGN,
     NotNegative,
@@ -117,23 +118,28 @@ class Noise(Section):
 
 
 class Stock(Section):
-    """An age-structured stock."""
+    """It needs `ages`, `numbers`, `natural_mortality` and `recruitment`; or `biomass` and `production`."""
 
     label: str | None = setting("Its name in the report.")
     ages: list[Annotated[int, Field(ge=0)]] = setting(
-        "Consecutive ages. The last is a plus group.", ..., min_length=1, max_length=200
+        "Consecutive ages. The last is a plus group.", [], min_length=1, max_length=200
     )
-    numbers: Value = parameter("Fish on 1 January of the first year.", "age", ...)
+    numbers: Value = parameter("Fish on 1 January of the first year.", "age")
+    biomass: Value = parameter("Tonnes on that day, for a stock without ages.", "")
+    production: Production | None = None
     distribution: Value = parameter(
-        "Share of those fish, and of recruits, in each area. By default even.", "area age", high=1, missing=0
+        "Share of those fish in each area, and of recruits or of the `capacity`. By default even.",
+        "area age",
+        high=1,
+        missing=0,
     )
-    natural_mortality: Value = parameter("Per year.", "year period area age", ..., high=100)
+    natural_mortality: Value = parameter("Per year.", "year period area age", high=100)
     weight: Value = parameter("Kg.", "year period age")
     length: Value = parameter("Cm; needed for anything that goes by length.", "year period age")
     growth: Growth | None = None
     maturity: Value = parameter("Share mature.", "year period area age", high=1)
     maturity_length: MaturityLength | None = None
-    recruitment: Recruitment
+    recruitment: Recruitment | None = None
     spawning: Spawning | None = None
     inflow: Inflow | None = None
     migration: Any = setting("A list of routes, or a table with `from`, `to` and what `share` varies by.", [])

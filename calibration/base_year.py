@@ -1,0 +1,168 @@
+"""The first year of an agent scenario, summed up as a fleet-level model would take it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq, lsq_linear
+
+from abm.economics.accounts import DAY_COST, DAYS, FUEL_COST, VALUE
+from abm.economics.census import COUNTS
+from abm.fleets.sorting import SUPPORT
+from abm.model import Fishery
+from abm.setup import Setup
+from calibration.observation import Measure, observe
+from spatial.arrays import Floats, ratio
+from spatial.clock import Clock
+from spatial.randomness import Draws
+from spatial.stocks.mortality import baranov
+from spatial.stocks.production import Production
+from spatial.stocks.stock import Biology, Stock
+
+_MULTIPLES = (0.0, 0.5, 1.0, 1.5)
+"""Of the first year's fishing mortality, under which a stock's surplus is watched."""
+
+
+@dataclass(frozen=True)
+class Surplus:
+    """A stock as one biomass, its SSB."""
+
+    production: Production
+    explained: float
+    """The share of the variance of the yearly surplus."""
+    effort_exponent: float
+    biomass_exponent: float
+
+
+@dataclass(frozen=True)
+class StockYear:
+    """By age, or by (fleet, age) for the last three. Weights are those of the catch."""
+
+    numbers: Floats
+    natural_mortality: Floats
+    weight: Floats
+    ssb: Floats
+    price: Floats
+    partial_f: Floats
+    landings: Floats
+    discards: Floats
+    value: Floats
+    """By fleet."""
+    yearly: Surplus
+    continuous: Surplus
+
+
+class BaseYear:
+    """`fleets` holds sums by fleet. The year is run without randomness."""
+
+    def __init__(self, setup: Setup) -> None:
+        model = Fishery(setup, Draws(0, 0, random=False))
+        fleets, fishing = list(model.fleets.values()), []
+        day_costs, on_offer = np.zeros((2, len(fleets)))
+        for _ in range(setup.periods):
+            model.step()
+            assert model.haul
+            clock = model.clock.previous()
+            fishing.append([ratio(each.caught, each.mean_numbers) for each in model.haul.deaths])
+            for place, (fleet, plan) in enumerate(zip(fleets, model.haul.plans, strict=True)):
+                tariff, vessels = fleet.parameters.costs.tariff.at(clock), fleet.vessels
+                days = fleet.days_by_group(plan.visits, vessels.weight).reshape(len(tariff), -1)
+                day_costs[place] += (days * (tariff[:, DAY_COST] + tariff[:, FUEL_COST])).sum()
+                on_offer[place] += fleet.parameters.max_days.at(clock)[vessels.group] @ vessels.weight
+        books = [fleet.purse.accounts() for fleet in fleets]
+        counts = np.nan_to_num([fleet.purse.counts[0] for fleet in fleets])
+        self.fleets: dict[str, Floats] = {
+            **{name: np.array([own[name][0] for own in books]) for name in books[0]},
+            **{name: counts[:, COUNTS.index(name)] / setup.periods for name in ("vessels", "people")},
+            "jobs": counts[:, COUNTS.index("jobs")],
+            "days": np.array([fleet.purse.ledger[0, DAYS] for fleet in fleets]),
+            "day_cost": day_costs,
+            "on_offer": on_offer,
+        }
+        self.fleets["income"] -= [model.harvest.price_support(name)[0] for name in model.fleets]
+        by_gear = model.harvest.catches[0, :, VALUE].sum(axis=1) - model.harvest.catches[0, :, SUPPORT].sum(
+            axis=1
+        )
+        values = np.transpose([by_gear[:, gears].sum(axis=1) for gears in model.harvest.gears.values()])
+        self.stocks = [
+            _stock_year(setup, place, values[place], [period[place] for period in fishing])
+            for place in range(len(setup.stocks))
+        ]
+
+
+def _stock_year(setup: Setup, place: int, value: Floats, fishing: list[Floats]) -> StockYear:
+    """F is that at which one yearly step gives the same catch at age."""
+    biology = setup.stocks[place]
+    by_age, by_fleet = ("year", "stock", "age"), ("year", "stock", "fleet", "age")
+    measures = [
+        *(Measure(q, by_fleet) for q in ("landings", "discards")),
+        *(Measure(q, by_age) for q in ("catch_numbers", "ssb")),
+    ]
+    landed, discarded, caught, ssb = (
+        each.xs(biology.name, level="stock").to_numpy().reshape(-1, len(biology.cohorts.ages))
+        for each in observe(setup, measures, setup.start)
+    )
+    stock = Stock(biology, Clock(setup.start, setup.years, setup.periods), Draws(0, 0, random=False))
+    numbers, natural = stock.numbers_at_age.sum(axis=0), stock.by_age()[1]
+    tonnes, cohorts = landed + discarded, biology.cohorts
+    usual = cohorts.pool(stock.sizes.weight.mean(axis=0) * cohorts.share)
+
+    def mortality(fish: float, natural: float, caught: float) -> float:
+        def excess(f: float) -> float:
+            return float(baranov(*np.reshape([fish, natural, f], (3, 1, 1)))[2].item() - caught)
+
+        return float(brentq(excess, 0, 50)) if excess(50) > 0 else 50.0 * (caught > 0)
+
+    total = np.array([mortality(*each) for each in zip(numbers, natural, caught[0], strict=True)])
+    courses = np.transpose([_course(setup, biology, fishing, each) for each in _MULTIPLES], (1, 0, 2))
+    return StockYear(
+        numbers=numbers,
+        natural_mortality=natural,
+        weight=np.where(caught[0] > 0, ratio(1000 * tonnes.sum(axis=0), caught[0]), usual),
+        ssb=ssb[0],
+        price=cohorts.pool(setup.markets[place].price.in_year(0).mean(axis=0) * cohorts.share),
+        partial_f=total * ratio(tonnes, tonnes.sum(axis=0)),
+        landings=landed,
+        discards=discarded,
+        value=value,
+        yearly=_surplus(biology, *courses, continuous=False),
+        continuous=_surplus(biology, *courses, continuous=True),
+    )
+
+
+def _surplus(biology: Biology, ssb: Floats, catch: Floats, *, continuous: bool) -> Surplus:
+    """Regressions on the stock's courses, by (multiple, year), as one would make on an assessment.
+
+    The surplus is the change in SSB plus the catch. Its curve is a parabola that is not negative at 0. A
+    `continuous` model goes by the year's mean SSB, and its catch is in proportion to its days.
+    """
+    if not (unit := ssb[0, 0]):
+        return Surplus(biology.production or Production((0.0,), (0.0,)), 1.0, 1.0, 1.0)
+    size, catch = (ssb[:, :-1] + continuous * np.diff(ssb) / 2) / unit, catch[:, :-1]
+    surplus, limits = (np.diff(ssb) + catch).ravel() / unit, ([0, -np.inf, -np.inf], [np.inf, np.inf, -1e-9])
+    fit = lsq_linear(size.reshape(-1, 1) ** [0, 1, 2], surplus, limits, "bvls")
+    curve = Production(tuple((fit.x * unit ** np.array([1.0, 0, -1])).tolist()), (0.0, 1.0, 2.0))
+    explained = 1 - float(ratio(fit.fun @ fit.fun, surplus.var() * len(surplus)))
+
+    fished, first = (catch > 0) & (size > 0), (_MULTIPLES.index(1.0), 0)
+    effort = np.broadcast_to(np.array(_MULTIPLES)[:, None], size.shape)
+    causes = np.log([effort[fished], size[fished] / size[first]]).T
+    pull = np.array([1e4 if continuous else 1e-4, 1e-4])  # toward 1, where the courses tell nothing
+    effects = [*np.log(catch[fished] / (catch[first] or 1)), *pull]
+    powers = lsq_linear(np.vstack([causes, np.diag(pull)]), effects, ([0.05, 0], [2, 2]), "bvls").x
+    return Surplus(biology.production or curve, explained, *powers.tolist())
+
+
+def _course(setup: Setup, biology: Biology, fishing: list[Floats], multiple: float) -> tuple[Floats, Floats]:
+    """Tonnes of SSB and of catch, by year."""
+    clock = Clock(setup.start, setup.years, setup.periods)
+    stock, catch = Stock(biology, clock, Draws(0, 0, random=False)), np.zeros(setup.years)
+    while not clock.finished:
+        if clock.starts_year and clock.year_index:
+            stock.grow()
+        stock.recruit()
+        deaths = stock.deaths(multiple * fishing[clock.season])
+        catch[clock.year_index] += (deaths.caught @ stock.sizes.weight[clock.season]).sum() / 1000
+        stock.suffer(deaths)
+        stock.migrate_and_age()
+        clock.advance()
+    return stock.ssb, catch

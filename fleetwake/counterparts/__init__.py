@@ -1,0 +1,1 @@
+"""The fleet-level counterparts of an agent scenario, side by side with it."""

@@ -1,0 +1,1 @@
+"""The scenarios of the fleet-level models, checked and made into arrays."""

@@ -1,0 +1,73 @@
+"""The parameters of Ecosim's effort dynamics."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from abm.aggregate.ecosim import Ecosim, Fishing, Segments
+from abm.choice.response import EffortResponse
+from abm.economics.investment import CapacityRule
+from fleetwake.scenario.aggregate.frame import Frame
+from spatial.arrays import Floats, ratio
+
+
+def build_ecosim(frame: Frame, name: str, layers: Sequence[Any]) -> Ecosim:
+    """What is not given is set so that the first day of the scenario itself is as it says."""
+    base = _inert(frame.base, name, layers)
+    income, profit = base.first_day()
+    use = ratio(base.segments.days[0], base.segments.max_days[0])
+    for segment, days, most in zip(frame.segments, frame.days[0], frame.max_days()[0], strict=True):
+        if segment.effort_response and not segment.effort_response.half_saturation and 0 < most == days:
+            segment.fail("max_days", "should be above days, or the effort has no room to respond")
+
+    def keys(section: str, key: str, default: Any) -> Floats:
+        given = np.array([getattr(getattr(each, section), key, None) for each in frame.segments], dtype=float)
+        return np.where(np.isnan(given), default, given)
+
+    power = keys("effort_response", "heterogeneity", 1.0)
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        half = np.where(use > 0, np.maximum(income * (1 / use - 1) ** (1 / power), 1e-100), np.inf)
+    base_profit = keys("capacity", "base_profit", np.where(profit > 0, profit, np.inf))
+    for segment, vessels, own in zip(frame.segments, frame.vessels[0], base_profit, strict=True):
+        if segment.capacity and vessels and own == np.inf:
+            warnings.warn(
+                f"{segment.key()} makes no profit on its first day, so it never invests; give "
+                "capacity.base_profit",
+                stacklevel=1,
+            )
+    return replace(
+        _inert(frame, name, layers),
+        responds=np.array([segment.effort_response is not None for segment in frame.segments]),
+        response=EffortResponse(keys("effort_response", "half_saturation", half), power),
+        investment=CapacityRule(
+            keys("capacity", "depreciation", 0.0), keys("capacity", "growth", 0.0), base_profit
+        ),
+    )
+
+
+def _inert(frame: Frame, name: str, layers: Sequence[Any]) -> Ecosim:
+    """With fleets that do not respond."""
+    fishing = tuple(
+        Fishing(
+            stock.cohorts.spread(
+                frame.of_stock("catchability", place)[..., None] * frame.of_stock("selectivity", place)
+            ),
+            stock.cohorts.spread(1 - frame.of_stock("discards", place)),
+            frame.of_stock("price_factor", place),
+            frame.of_stock("density_exponent", place)[0],
+        )
+        for place, stock in enumerate(frame.stocks)
+    )
+    catches = frame.by_stock("catchability").any(axis=0)
+    frame.refuse_without_catch(["selectivity", "discards", "price_factor", "density_exponent"], catches)
+    return Ecosim(
+        **frame.common(name, layers),
+        segments=frame.filled(Segments, max_days=frame.max_days(), full_time_days=frame.full_time_days()),
+        fishing=fishing,
+        responds=np.zeros(len(frame.segments), dtype=bool),
+        response=EffortResponse(1.0, 1.0),
+        investment=CapacityRule(0.0, 0.0, 1.0),
+    )

@@ -1,0 +1,153 @@
+"""FISHRENT's parameters."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from abm.aggregate.fishrent import Fishrent, Segments
+from abm.fleets.cobb_douglas import CobbDouglas
+from fleetwake.scenario.aggregate.frame import Frame
+from fleetwake.scenario.assembly.bionomics import build_break_even, build_policy, refuse_idle_policy
+from spatial.arrays import Floats, ratio
+
+_BY_STOCK = ("undersized_discards", "over_quota_discards", "price_factor")
+_MOST_NUMBERS = 3000
+"""That an optimum may search over."""
+
+
+def build_fishrent(frame: Frame, name: str, layers: Sequence[Any]) -> Fishrent:
+    document, regime, production = frame.document, layers[-1], _production(frame)
+    frame.refuse_without_catch(
+        [*_BY_STOCK, "effort_exponent", "biomass_exponent", "progress"], production.scale > 0
+    )
+    first_catch = _first_catch(frame.base)
+    species = list(document.stocks.values())
+    model = Fishrent(
+        **frame.common(name, layers),
+        segments=_segments(frame, _tac_shares(frame, first_catch, production)),
+        production=production,
+        investment=build_break_even([segment.break_even for segment in frame.segments]),
+        policy=build_policy(layers, frame.parameters, frame.stocks),
+        first_tac=np.array([each.first_tac or np.nan for each in species]),
+        reference_landings=np.array(
+            [
+                each.reference_landings or own
+                for each, own in zip(species, first_catch.sum(axis=0), strict=True)
+            ]
+        ),
+        goal=regime.optimise,
+        bounded=regime.bounded,
+    )
+    if not any(each.optimise for each in document.regimes.values()):
+        refuse_idle_policy(document.regulations, list(document.regimes.values()))
+    if not any(
+        each.policy and each.policy.has("band") for each in (document.regulations, *document.regimes.values())
+    ):
+        for each in species:
+            each.refuse(["first_tac"], "without a policy's band")
+    _check_optimum(model, regime, frame)
+    return model
+
+
+def _first_biomass(frame: Frame) -> Floats:
+    return np.array([stock.numbers.sum() / 1000 for stock in frame.base.stocks])
+
+
+def _first_catch(frame: Frame) -> Floats:
+    return _production(frame).catch(frame.first_days, _first_biomass(frame), 0)
+
+
+def _production(frame: Frame) -> CobbDouglas:
+    catch, scale, *powers = (
+        frame.by_stock(key)[0]
+        for key in ("catch", "catch_scale", "effort_exponent", "biomass_exponent", "progress")
+    )
+    unscaled, biomass = CobbDouglas(np.ones_like(catch), *powers), _first_biomass(frame)
+    at_scale_one = unscaled.catch(frame.first_days, biomass, 0)
+    for fleet, stock in np.argwhere((catch > 0) & (scale > 0)):
+        frame.segments[fleet].fail(
+            "catch", f"and catch_scale are both given for {frame.stocks[stock].name!r}; keep one"
+        )
+    for fleet, stock in np.argwhere((catch > 0) & (frame.vessels[0, :, None] > 0)):
+        segment, name = frame.segments[fleet], frame.stocks[stock].name
+        if not frame.first_days[fleet] and frame.days[0, fleet]:
+            segment.fail(
+                "catch", "needs the first year's days of the scenario itself; give catch_scale instead"
+            )
+        if 0 < biomass[stock] < catch[:, stock].sum() / 3:
+            segment.fail("catch", f"of {name!r} sums to over three times its biomass; both should be tonnes")
+    return replace(unscaled, scale=scale + ratio(catch, at_scale_one))
+
+
+def _tac_shares(frame: Frame, first_catch: Floats, production: CobbDouglas) -> Floats:
+    """By (year, fleet, stock)."""
+    shares = frame.by_stock("tac_share")
+    fishes = (production.scale > 0) & (frame.vessels[0, :, None] > 0)
+    for stock, biology in enumerate(frame.stocks):
+        own = shares[:, :, stock]
+        if not own.any():
+            claims = (
+                first_catch[:, stock]
+                if first_catch[fishes[:, stock], stock].all()
+                else fishes[:, stock] * 1.0
+            )
+            own[:] = ratio(claims, claims.sum())
+        elif (total := own.sum(axis=1).max()) > 1.0021:
+            frame.segments[own.max(axis=0).argmax()].fail(
+                "tac_share", f"the shares of {biology.name!r} sum to {total:g}, which is above 1"
+            )
+        for fleet in np.flatnonzero(fishes[:, stock] & ~own.all(axis=0)):
+            frame.segments[fleet].fail(
+                "tac_share", f"is missing for {biology.name!r} in some year, though the segment catches it"
+            )
+    return shares
+
+
+def _segments(frame: Frame, tac_share: Floats) -> Segments:
+    for segment in frame.segments:
+        if not segment.has("crew_share"):
+            segment.refuse(["crew_share_after"], "without crew_share")
+    years = np.arange(frame.document.time.years)[:, None]
+    taxes = {
+        key: frame.by_fleet(key, lambda segment: segment.taxes) for key in ("lump_sum", "per_day", "profit")
+    }
+    after = {
+        cost: np.array([[cost in each.crew_share_after for each in frame.segments]])
+        * np.ones_like(years, float)
+        for cost in ("effort", "value")
+    }
+    return frame.filled(
+        Segments,
+        **{key: frame.by_stock(key) for key in _BY_STOCK},
+        **{
+            key: frame.by_fleet(key) * frame.by_fleet("value_index")
+            for key in ("fixed_cost", "capital_cost", "vessel_price")
+        },
+        tac_share=tac_share,
+        max_days=frame.max_days(),
+        full_time_days=frame.full_time_days(),
+        fuel_price=frame.fuel_price(),
+        fuel_price_change=frame.of_economy("fuel_price_change"),
+        share_after_fuel=after["effort"],
+        share_after_value=after["value"],
+        landed_value_tax=frame.by_stock("landed_value", lambda segment: segment.taxes),
+        lump_sum=taxes["lump_sum"],
+        tax_per_day=taxes["per_day"],
+        profit_tax=taxes["profit"],
+        discount_rate=frame.by_fleet("discount_rate", default=frame.document.economy.discount_rate),
+    )
+
+
+def _check_optimum(model: Fishrent, regime: Any, frame: Frame) -> None:
+    if not regime.optimise:
+        regime.refuse(["bounded"], "without optimise")
+        return
+    regime.refuse(["policy"], "beside optimise")
+    if (numbers := (model.horizon - 1) * len(model.fleets) * (1 + model.bounded)) > _MOST_NUMBERS:
+        regime.fail(
+            "optimise",
+            f"would search over {numbers:,} numbers, and the most is {_MOST_NUMBERS:,}; use fewer years or "
+            "segments",
+        )

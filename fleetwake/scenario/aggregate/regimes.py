@@ -1,0 +1,57 @@
+"""A whole fleet-level scenario: one model for each regime."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from abm.aggregate.model import FleetModel
+from fleetwake.scenario.aggregate.ecosim import build_ecosim
+from fleetwake.scenario.aggregate.fishrent import build_fishrent
+from fleetwake.scenario.aggregate.frame import Frame
+from fleetwake.scenario.aggregate.nimed import build_nimed
+from fleetwake.scenario.assembly.overrides import OVERRIDES, with_overrides
+from fleetwake.scenario.assembly.regimes import check_frame
+from fleetwake.scenario.schema import aggregate
+from fleetwake.scenario.schema.models import DOCUMENTS, model_of
+from fleetwake.scenario.schema.section import sections_in
+from fleetwake.scenario.source import Source
+
+_BUILDERS: dict[str, Callable[[Frame, str, Sequence[Any]], FleetModel]] = {
+    "fishrent": build_fishrent,
+    "nimed": build_nimed,
+    "ecosim": build_ecosim,
+}
+
+
+def build_models(source: Source) -> tuple[aggregate.Document, dict[str, FleetModel]]:
+    return source.without_idle_heritage(lambda: _build(source))
+
+
+def _build(source: Source) -> tuple[aggregate.Document, dict[str, FleetModel]]:
+    document = _parse(source.document)
+    base, build = Frame(source, document), _BUILDERS[document.model]
+    blank = next(sections_in(type(document).model_fields["regimes"].annotation))()
+    plain = build(base, "base", [document.regulations, blank])
+
+    def model(name: str, regime: aggregate.Overrides) -> FleetModel:
+        layers = [document.regulations, regime]
+        if not regime.has(*OVERRIDES):
+            return build(base, name, layers)
+        return with_overrides(
+            source.document,
+            document,
+            regime,
+            lambda raw: build(Frame(source, _parse(raw), base), name, layers),
+        )
+
+    return document, {name: model(name, regime) for name, regime in document.regimes.items()} or {
+        "base": plain
+    }
+
+
+def _parse(raw: dict[str, Any]) -> aggregate.Document:
+    document = DOCUMENTS[model_of(raw)].parse(raw)
+    assert isinstance(document, aggregate.Document)
+    check_frame(document)
+    if document.model != "ecosim" and document.time.periods != 1:
+        document.time.fail("periods", f"should be 1, for {document.model} steps a year at a time")
+    return document

@@ -1,0 +1,54 @@
+"""What the files of the fleet-level models share."""
+
+from typing import Any
+
+from fleetwake.scenario.schema import bionomics
+from fleetwake.scenario.schema.document import Heading, Time
+from fleetwake.scenario.schema.section import Section, Value, parameter, setting
+
+
+class Economy(Section):
+    currency: str = setting("The unit of money in the report.", "")
+    discount_rate: float = setting("Per year, for net present values.", 0.0, ge=0, le=1)
+
+
+class Segment(Section):
+    label: str | None = setting("Its name in the report.")
+    vessels: Value = parameter("In the first year. With 0, the segment needs no other key.", "", ...)
+    days: Value = parameter("Per vessel, in the first year.", "", 0, high=366)
+    crew: Value = parameter("People on board.", "year", 0)
+    full_time_days: Value = parameter(
+        "Sea days a year that make one job. By default the most that a vessel has in the first year.",
+        "",
+        positive=True,
+        high=366,
+    )
+    price_factor: Value = parameter("Multiplies the stock's price.", "stock year", 1, missing=1)
+
+
+class Regulations(Section):
+    """Regulations that hold in every regime."""
+
+    effort_limit: Value = bionomics.effort_limit()
+
+
+class Overrides(Section):
+    label: str | None = setting("Its name in the report.")
+    stocks: dict[str, dict[str, Any]] = setting("Keys of `[stocks]` to override.", {})
+    fleets: dict[str, dict[str, Any]] = setting("Keys of `[fleets]` to override.", {})
+    economy: dict[str, Any] = setting("Keys of `[economy]` to override.", {})
+
+
+class Regime(Overrides, Regulations):
+    """One way to manage. It takes the keys of `[regulations]` too. The first regime is the reference."""
+
+
+class Document(Heading):
+    """Each model narrows the tables to its own keys."""
+
+    time: Time
+    stocks: Any
+    fleets: Any
+    economy: Any
+    regulations: Any
+    regimes: Any
