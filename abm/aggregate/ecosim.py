@@ -51,6 +51,8 @@ class Fishing:
 class Ecosim(FleetModel):
     segments: Segments
     fishing: tuple[Fishing, ...]
+    first_biomass: Floats
+    """Tonnes at which the catchability holds, by stock."""
     responds: Bools
     """By fleet. One that does not keeps its first share of `max_days`."""
     response: EffortResponse
@@ -123,7 +125,6 @@ class _Sea:
     def __init__(self, model: Ecosim, clock: Clock, stocks: list[Stock]) -> None:
         self._model, self._clock, self._stocks = model, clock, stocks
         self._landings = np.zeros((len(stocks), model.years))
-        self._first = [stock.biomass_by_area.sum() for stock in stocks]
 
     def income(self) -> Floats:
         """Per day, from the stocks as they stand."""
@@ -146,7 +147,7 @@ class _Sea:
 
     def _catchability(self, index: int) -> Floats:
         fishing = self._model.fishing[index]
-        relative = ratio(self._stocks[index].biomass_by_area.sum(), self._first[index])
+        relative = ratio(self._stocks[index].biomass_by_area.sum(), self._model.first_biomass[index])
         found: Floats = (
             fishing.catchability[self._clock.year_index]
             * density_factor(relative, fishing.density_exponent)[:, None]

@@ -76,6 +76,8 @@ class Fishrent(FleetModel):
     production: CobbDouglas
     investment: BreakEvenRule
     policy: HarvestPolicy
+    modelled_share: Floats
+    """The segments' part of each stock's catch, by (year, stock)."""
     first_tac: Floats
     """NaN where it is the advice."""
     reference_landings: Floats
@@ -86,7 +88,7 @@ class Fishrent(FleetModel):
     @property
     def horizon(self) -> int:
         """An optimum fishes the stocks out at its end, which is therefore kept ten years from the report."""
-        return max(LONG, self.years + (LONG - SHORT) * (self.goal is not None))
+        return max(LONG, self.years + (LONG - SHORT if self.goal else 1))
 
     def run(self) -> Record:
         if self.goal is None:
@@ -119,7 +121,7 @@ class Fishrent(FleetModel):
         growth = np.stack(
             [s.production.growth(biomass[..., n]) for n, s in enumerate(self.stocks) if s.production], -1
         )
-        modelled, undersized = given.tac_share[now].sum(axis=0), given.undersized_discards[now]
+        modelled, undersized = self.modelled_share[now], given.undersized_discards[now]
         catch = self.production.catch(days, biomass, year)
         wanted = ratio((catch * (1 + undersized)).sum(axis=-2), modelled)
         removals = np.minimum(wanted, np.maximum(biomass + growth, 0))
@@ -262,7 +264,7 @@ class ByPolicy:
     """The manager sets the days, and the owners the size of the fleet. Eq. 15, 16 and 31-33."""
 
     def __init__(self, model: Fishrent) -> None:
-        self._model, self._tac = model, np.zeros(0)
+        self._model, self._tac, self._usual = model, np.zeros(0), np.full(len(model.fleets), np.inf)
 
     def steer(self, year: int, biomass: Floats, past: list[Year]) -> tuple[Floats, Floats, Floats | None]:
         model, given, policy = self._model, self._model.segments, self._model.policy
@@ -278,8 +280,9 @@ class ByPolicy:
         for_quota = model.production.days_for(
             np.nan_to_num(self._tac, posinf=0) * given.tac_share[now], biomass, year
         )
+        self._usual = np.where(last["days"] > 0, last["days"], self._usual)
         allowed = policy.days(
-            for_quota, last["days"], past[-1].stocks["harvest_ratio"], model.production.scale > 0
+            for_quota, last["days"], self._usual, past[-1].stocks["harvest_ratio"], model.production.scale > 0
         )
         return (
             vessels,

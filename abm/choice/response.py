@@ -87,6 +87,7 @@ class Resizing:
             change = vessels * rule.change(ratio(days, self._on_offer), cover[year], cover[max(year - 1, 0)])
         else:
             margin = books["income"] - books["variable_cost"] - books["crew_pay"]
+            margin += fleet.events["subsidies"] - fleet.events["taxes"]
             change = rule.next(vessels, fleet.vessels.founders, ratio(margin[year], days)) - vessels
         if fleet.draws.random:
             change = np.floor(change + fleet.draws.uniform("resizing", fleet.name, fleet.clock.year))

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from spatial.arrays import Bools, Floats
+from spatial.arrays import Bools, Floats, ratio
 from spatial.clock import Varying
 from spatial.stocks.ogives import ogive
 
@@ -102,6 +102,13 @@ class Gear:
     def density_effect(self, relative_biomass: Floats) -> Floats:
         """The factor by (stock, 1, area, rigging), from biomass by (stock, area). Eq. A.5.1.2."""
         return density_factor(relative_biomass[:, None, :, None], self.density_exponent[:, None, None])
+
+    def cobb_douglas(self) -> Floats:
+        """By stock: the powers of days and of biomass in F, and its creep, as means over the riggings."""
+        used = self.catchability.values.any(axis=(0, 1, 3, 4))
+        values = np.array([self.effort_exponent - 1, self.density_exponent, self.creep])
+        means: Floats = ratio((values * used).sum(axis=2), used.sum(axis=1)) + np.array([[1], [0], [0]])
+        return means
 
     @cached_property
     def crowds(self) -> bool:

@@ -44,16 +44,21 @@ class HarvestPolicy:
         ]
         return np.where(np.isnan(self.target), np.inf, held)
 
-    def days(self, for_quota: Floats, last_days: Floats, last_ratio: Floats, catches: Bools) -> Floats:
+    def days(
+        self, for_quota: Floats, last_days: Floats, usual: Floats, last_ratio: Floats, catches: Bools
+    ) -> Floats:
         """Each fleet's; inf for no limit. Eq. 5-8 and 15.
 
         `for_quota` is the days that would take its share of each TAC, and `catches` whether it fishes the
-        stock. Both are by (fleet, stock).
+        stock. Both are by (fleet, stock). A year without fishing tells nothing, so a fleet then gets its
+        `usual` days, those of the last year in which it had any.
         """
         counts = catches & ~np.isnan(self.target)
         with np.errstate(divide="ignore", invalid="ignore"):
             factor = self.effort_intensity * self.target / last_ratio
-            for_ratio = np.where(last_ratio > 0, last_days[:, None] * factor, np.inf)
+            again = np.where(self.effort_intensity * self.target > 0, usual[:, None], 0.0)
+            scaled = np.where(last_ratio > 0, last_days[:, None] * factor, np.inf)
+            for_ratio = np.where(last_days[:, None] > 0, scaled, again)
         wishes = {"tac": for_quota, "effort": for_ratio, "min": np.minimum(for_quota, for_ratio)}
         if self.rule == "open_access":
             return np.full(len(last_days), np.inf)

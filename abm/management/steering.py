@@ -1,6 +1,5 @@
 """A FISHRENT policy, applied to vessels."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,21 +19,11 @@ class Steering:
 
     def __init__(self, policy: HarvestPolicy, harvest: Harvest) -> None:
         self._policy, self._harvest = policy, harvest
-        gears = [fleet.parameters.gear for fleet in harvest.fleets]
-
-        def mean(values: Sequence[Floats]) -> Floats:
-            """Over the riggings that catch each stock."""
-            used = [g.catchability.values.any(axis=(0, 1, 3, 4)) for g in gears]
-            return np.array(
-                [ratio((own * by).sum(axis=1), by.sum(axis=1)) for own, by in zip(values, used, strict=True)]
-            )
-
-        self._production = CobbDouglas(
-            scale=np.zeros((len(gears), len(harvest.stocks))),
-            effort_exponent=1 + mean([gear.effort_exponent - 1 for gear in gears]),
-            biomass_exponent=1 + mean([gear.density_exponent for gear in gears]),
-            progress=np.expm1(mean([gear.creep for gear in gears])),
+        effort, density, creep = np.stack(
+            [fleet.parameters.gear.cobb_douglas() for fleet in harvest.fleets], 1
         )
+        self._production = CobbDouglas(np.zeros_like(effort), effort, 1 + density, np.expm1(creep))
+        self._usual = np.full(len(effort), np.inf)
         self._shares = np.zeros_like(self._production.scale)
         self._tac = np.zeros(len(harvest.stocks))
 
@@ -51,5 +40,8 @@ class Steering:
 
         self._tac = policy.tac(now, policy.tac(before, self._tac) if year == 1 else self._tac)
         for_quota = production.days_for(self._shares * np.nan_to_num(self._tac, posinf=0), now, year)
-        allowed = policy.days(for_quota, days, ratio(caught.sum(axis=0), before), self._shares > 0)
+        self._usual = np.where(days > 0, days, self._usual)
+        allowed = policy.days(
+            for_quota, days, self._usual, ratio(caught.sum(axis=0), before), self._shares > 0
+        )
         return np.where(policy.sets_tac, self._tac, np.inf), allowed

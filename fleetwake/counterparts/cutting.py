@@ -133,7 +133,20 @@ def side_by_side(
                 f"{min(year.yearly.explained, year.continuous.explained):.0%} of the "
                 "variance of its surplus."
             )
-    return SideBySide(results, fleets, cut, first_year, list(notes))
+    if any((fleet.gear.cobb_douglas() != [[1], [0], [0]]).any() for fleet in setup.fleets):
+        notes.add(
+            "Of a rigging's creep and exponents, FISHRENT has all, Ecosim that of density, and NIMED none."
+        )
+    found = SideBySide(results, fleets, cut, first_year, list(notes))
+    taken = found.compare().query("indicator == 'days'").set_index("model").percent
+    for model, percent in taken[abs(taken + 100 * cut) > 2].items():
+        found.notes.insert(
+            0,
+            f"The cuts are NOT alike: under the model {model!r} days fall by {-percent:.0f}%, for something "
+            "else already "
+            "holds them below the first year's. That explains part of its gap to the others.",
+        )
+    return found
 
 
 def _limited(scenario: Scenario, regime: str, regimes: dict[str, Any], notes: Notes) -> Scenario:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from abm.choice.response import EffortResponse
+from abm.economics.investment import BreakEvenRule, CapacityRule
 from abm.setup import Setup
 from calibration.base_year import BaseYear, StockYear
 from fleetwake.scenario.loading import FleetScenario, Scenario
@@ -20,6 +22,7 @@ _ASSUMED = {
     "effort_response": {"heterogeneity": 2.0},
     "capacity": {"depreciation": 0.05, "growth": 0.0},
 }
+_KINDS = {"break_even": BreakEvenRule, "effort_response": EffortResponse, "capacity": CapacityRule}
 _MIN_USE, _MOST_USE = 0.8, 0.8
 """Shares: of its first days, below which FISHRENT's fleet shrinks; of its most, at which Ecosim's starts."""
 _DAYS_OF_A_VESSEL = 200
@@ -81,15 +84,24 @@ class Counterparts:
         fleet = self._setup.fleets[place]
         if not (fleet.chooses and self._sums["days"][place]):
             return {}
-        if own := getattr(self._scenario._document.fleets[fleet.name].ad_hoc, key):
-            return {key: own.model_dump(exclude_unset=True)}
+        for rule in (
+            getattr(fleet.behaviour, "caution", None),
+            fleet.turnover and fleet.turnover.decisions.get("investment"),
+        ):
+            if isinstance(rule, _KINDS[key]):
+                return {key: vars(rule)}
         self._remarks["fleets", fleet.name, key] = "assumed"
         return {key: _ASSUMED[key] | more}
 
     def _by_stock(self, place: int, *keys: str, **renamed: str) -> Keys:
         """Those figures of `_fishing`, for the stocks that the fleet catches."""
         days = self._sums["days"][place]
-        caught = {name: _fishing(stock, place, days) for name, stock in self._stocks if _catch(stock)[place]}
+        powers = self._setup.fleets[place].gear.cobb_douglas().T
+        caught = {
+            name: _fishing(stock, place, days, *own)
+            for (name, stock), own in zip(self._stocks, powers, strict=True)
+            if _catch(stock)[place]
+        }
         figures = {key: key for key in keys} | renamed
         return {key: {name: own[figure] for name, own in caught.items()} for key, figure in figures.items()}
 
@@ -129,7 +141,13 @@ class Counterparts:
             after = 0 < sums["crew_pay"] <= margin
             most = max(_over(sums["on_offer"], sums["vessels"]), keys["days"])
             keys |= self._by_stock(
-                place, "catch", "undersized_discards", "price_factor", "effort_exponent", "biomass_exponent"
+                place,
+                "catch",
+                "undersized_discards",
+                "price_factor",
+                "effort_exponent",
+                "biomass_exponent",
+                "progress",
             )
             keys |= {
                 "max_days": most,
@@ -225,8 +243,8 @@ def _mean_price(stock: StockYear) -> float:
     return _over(stock.value.sum(), 1000 * stock.landings.sum())
 
 
-def _fishing(stock: StockYear, fleet: int, days: float) -> Keys:
-    """How a fleet fishes a stock, in the terms of any of the models."""
+def _fishing(stock: StockYear, fleet: int, days: float, effort: float, density: float, creep: float) -> Keys:
+    """How a fleet fishes a stock, in the terms of any of the models. The last three are its gear's."""
     landed, discarded, value = stock.landings[fleet], stock.discards[fleet], stock.value[fleet]
     kept = max(landed.sum(), 1e-9)
     return {
@@ -238,9 +256,12 @@ def _fishing(stock: StockYear, fleet: int, days: float) -> Keys:
         "price_factor_at_age": _over(value, 1000 * landed @ stock.price),
         "partial_f": stock.partial_f[fleet],
         "catchability": _over(_catch(stock)[fleet], days * stock.ssb.sum()),
-        "effort_exponent": stock.yearly.effort_exponent,
-        "biomass_exponent": stock.yearly.biomass_exponent,
-        "density_exponent": stock.continuous.biomass_exponent - 1,
+        "effort_exponent": np.clip(stock.yearly.effort_exponent * effort, 0.05, 2),
+        "biomass_exponent": np.clip(
+            stock.yearly.biomass_exponent + stock.yearly.effort_exponent * density, 0, 2
+        ),
+        "progress": np.clip(np.expm1(stock.yearly.effort_exponent * creep), -0.5, 0.5),
+        "density_exponent": np.clip(stock.continuous.biomass_exponent - 1 + density, -1, 2),
     }
 
 

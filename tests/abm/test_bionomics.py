@@ -166,6 +166,14 @@ def test_whole_vessels_come_and_go_at_the_rule_s_mean_rate():
     assert (set(drawn), drawn.mean()) == ({12, 13}, approx(12.6, abs=0.15))
 
 
+def test_a_tax_on_days_holds_back_investment_as_a_cost_does():
+    rule = {
+        f"{FLEET}.ad_hoc.capacity": {"depreciation": 0.2, "base_profit": 100},
+        f"{FLEET}.taxes.per_day": 150,
+    }
+    assert column(expected(STILL, THREE_YEARS, rule), "fleets", "vessels")[1] == approx(8 + 2 * 0.5)
+
+
 @pytest.mark.parametrize(("half", "share"), [(200, 0.5), (100, 0.8)])
 def test_the_effort_response(half, share):
     rule = {
@@ -188,6 +196,14 @@ def test_the_growth_of_a_biomass_can_be_calibrated(table):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
+        (
+            {
+                "areas.bay": {},
+                f"{COD}.distribution.sea": 1,
+                f"{COD}.migration": [{"from": "sea", "to": "bay", "share": 0.1}],
+            },
+            "where the fish would never die",
+        ),
         ({f"{COD}.weight": 2}, "cod.weight: would have no effect in a stock that is only a biomass"),
         ({f"{COD}.production": {"polynomial": [0, 0.5, 1e-6]}}, "give each its sign"),
         ({f"{OPEN}.assessments.cod.method": "perfect"}, "assessment of 'cod', which has no ages"),

@@ -188,6 +188,32 @@ def test_the_fitted_curve_gives_back_a_logistic_stock():
     assert polynomial == [approx(0, abs=0.1), approx(0.5, rel=1e-4), approx(-0.5 / 1e5, rel=1e-4)]
 
 
+def test_fishrent_takes_over_a_rigging_s_exponents_and_a_regime_s_rule():
+    """The stock is so large that the catch goes by the root of the days."""
+    stock = {"biomass": 1e12, "production": {"growth_rate": 0.1, "capacity": 1e12}, "price": 2}
+    keys = {
+        f"{OTTER}.effort_exponent": 0.5,
+        f"{OTTER}.reference_days": 100,
+        f"{OTTER}.creep": 0.02,
+        "time.years": 5,
+    }
+    rule = {"regimes.open.fleets.trawlers.ad_hoc.break_even": {"share": 0.01, "max_rise": 0.001}}
+    found = fleetwake.side_by_side(scenario(STILL, {COD: stock}, keys, rule), 0.36, mode="expected")
+    rows = found.compare().set_index(["indicator", "model"]).sort_index()
+    assert rows.percent["landings_t"].to_dict() == approx(
+        {"agents": -20, "fishrent": -20, "ecosim": -36}, abs=0.1
+    )
+    for indicator in ("landings_t", "vessels"):
+        assert rows.held[indicator, "fishrent"] == approx(rows.held[indicator, "agents"], rel=1e-4)
+
+
+def test_a_cut_that_a_quota_forestalls_is_said_to_be_smaller():
+    found = fleetwake.side_by_side(
+        scenario(STILL, {"time.years": 5, "regulations.tac": {"default": 87.5, "2020": 999}}), mode="expected"
+    )
+    assert "under the model 'agents' days fall by 20%" in found.notes[0]
+
+
 def test_the_command_and_a_stock_without_ages(tmp_path, table):
     text = """format = 1
         time = { start = 2020, years = 6 }

@@ -23,10 +23,12 @@ def build_fishrent(frame: Frame, name: str, layers: Sequence[Any]) -> Fishrent:
         [*_BY_STOCK, "effort_exponent", "biomass_exponent", "progress"], production.scale > 0
     )
     first_catch = _first_catch(frame.base)
+    shares, anchored = _tac_shares(frame), _tac_shares(frame.base).sum(axis=1)
     species = list(document.stocks.values())
     model = Fishrent(
         **frame.common(name, layers),
-        segments=_segments(frame, _tac_shares(frame, first_catch, production)),
+        segments=_segments(frame, shares),
+        modelled_share=np.where(anchored > 0, anchored, shares.sum(axis=1)),
         production=production,
         investment=build_break_even([segment.break_even for segment in frame.segments]),
         policy=build_policy(layers, frame.parameters, frame.stocks),
@@ -81,19 +83,16 @@ def _production(frame: Frame) -> CobbDouglas:
     return replace(unscaled, scale=scale + ratio(catch, at_scale_one))
 
 
-def _tac_shares(frame: Frame, first_catch: Floats, production: CobbDouglas) -> Floats:
+def _tac_shares(frame: Frame) -> Floats:
     """By (year, fleet, stock)."""
-    shares = frame.by_stock("tac_share")
-    fishes = (production.scale > 0) & (frame.vessels[0, :, None] > 0)
+    shares, production = frame.by_stock("tac_share"), _production(frame)
+    days = frame.vessels[0] * np.where(frame.days[0] > 0, frame.days[0], frame.max_days().max(axis=0))
+    claims = production.catch(days, np.maximum(_first_biomass(frame), 1), 0)
+    fishes = (production.scale > 0) & (days[:, None] > 0)
     for stock, biology in enumerate(frame.stocks):
         own = shares[:, :, stock]
         if not own.any():
-            claims = (
-                first_catch[:, stock]
-                if first_catch[fishes[:, stock], stock].all()
-                else fishes[:, stock] * 1.0
-            )
-            own[:] = ratio(claims, claims.sum())
+            own[:] = ratio(claims[:, stock], claims[:, stock].sum())
         elif (total := own.sum(axis=1).max()) > 1.0021:
             frame.segments[own.max(axis=0).argmax()].fail(
                 "tac_share", f"the shares of {biology.name!r} sum to {total:g}, which is above 1"
@@ -126,6 +125,7 @@ def _segments(frame: Frame, tac_share: Floats) -> Segments:
             for key in ("fixed_cost", "capital_cost", "vessel_price")
         },
         tac_share=tac_share,
+        days=np.minimum(frame.days, frame.max_days()),
         max_days=frame.max_days(),
         full_time_days=frame.full_time_days(),
         fuel_price=frame.fuel_price(),

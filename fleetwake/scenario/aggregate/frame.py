@@ -109,7 +109,7 @@ class Frame:
     def max_days(self) -> Floats:
         most = self.by_fleet("max_days", default=self.days)
         for segment, days, limit in zip(self.segments, self.days[0], most[0], strict=True):
-            if days > limit:
+            if days > limit and self.base is self:
                 segment.fail("days", f"should be at most the first year's max_days, {limit:g}")
         return most
 

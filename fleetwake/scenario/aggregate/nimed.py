@@ -51,9 +51,9 @@ def _fishing(frame: Frame, stock: int) -> Fishing:
     name, selectivity = frame.stocks[stock].name, frame.of_stock("selectivity", stock)
     per_day, partial_f = frame.of_stock("catchability", stock), frame.of_stock("partial_f", stock)[0]
     catch, equivalence = frame.of_stock("catch", stock)[0], None
-    given = {"catchability": per_day[0], "partial_f": partial_f[:, 0], "catch": catch}
+    given = {"catchability": per_day.max(axis=0), "partial_f": partial_f.max(axis=1), "catch": catch}
     for fleet, segment in enumerate(frame.segments):
-        if len(keys := [key for key, values in given.items() if not np.isnan(values[fleet])]) > 1:
+        if len(keys := [key for key, values in given.items() if values[fleet] > 0]) > 1:
             segment.fail(keys[0], f"and {keys[1]} are both given for {name!r}; keep one")
     if (shared := _shared_out(frame, stock, given)) is not None:
         partial_f, equivalence = shared
@@ -79,12 +79,12 @@ def _shared_out(frame: Frame, stock: int, given: dict[str, Floats]) -> tuple[Flo
     """Partial F by equivalent effort, and each segment's catch per day over the first segment's."""
     name, keys = list(frame.document.stocks.items())[stock]
     catch = np.nan_to_num(given["catch"]) * (frame.base.vessels[0] > 0)
-    if np.isnan(given["catch"]).all():
+    if not (given["catch"] > 0).any():
         keys.refuse(["fishing_mortality"], "because no segment gives its catch")
         return None
     keys.require(["fishing_mortality"], "the segments' catch shares it out")
     for key in ("catchability", "partial_f"):
-        for fleet in np.flatnonzero(~np.isnan(given[key])):
+        for fleet in np.flatnonzero(given[key] > 0):
             frame.segments[fleet].fail(
                 key, f"cannot stand beside the whole fishing_mortality of {name!r}; give its catch"
             )

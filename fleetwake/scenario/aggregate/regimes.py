@@ -1,5 +1,6 @@
 """A whole fleet-level scenario: one model for each regime."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -36,6 +37,13 @@ def _build(source: Source) -> tuple[aggregate.Document, dict[str, FleetModel]]:
         layers = [document.regulations, regime]
         if not regime.has(*OVERRIDES):
             return build(base, name, layers)
+        for fleet, keys in regime.fleets.items():
+            if "days" in keys and "vessels" not in keys and document.model != "nimed":
+                warnings.warn(
+                    f"{regime.key(f'fleets.{fleet}.days')} sets only the start; to cut later days, use "
+                    "max_days or effort_limit",
+                    stacklevel=1,
+                )
         return with_overrides(
             source.document,
             document,

@@ -145,6 +145,10 @@ class ChoiceBuilder:
             capital.require(["base_profit"], "only an Ecosim scenario can work it out")
             key, rule = "capacity", CapacityRule(capital.depreciation, capital.growth, capital.base_profit)
         elif given.break_even:
+            if given.break_even.max_rise > 1:
+                given.break_even.fail(
+                    "max_rise", "should be at most 1, for a vessel orders one sister ship a year"
+                )
             key, rule = "break_even", BreakEvenRule(**given.break_even.model_dump())
         else:
             return {}

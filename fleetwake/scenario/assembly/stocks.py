@@ -59,6 +59,10 @@ def build_stock(
         bpa=stock.bpa,
         production=production,
     )
+    if production and not distribution[biology.migration.destinations].all():
+        stock.fail(
+            "migration", "leads to an area with none of the `distribution`, where the fish would never die"
+        )
     if stock.price_flexibility and needs_reference:
         stock.require(["reference_landings"], "price_flexibility needs it")
     elif not stock.has("price_flexibility"):

@@ -80,7 +80,7 @@ def test_a_stock_with_ages_is_fished_as_in_the_agent_model():
         {"stocks.shrimp.biomass": 0},
         {f"{BEAM}.catchability": 1, f"{BEAM}.density_exponent": -1},
         {f"{BEAM}.vessels": 0},
-        {f"{BEAM}.days": 0},
+        {f"{BEAM}.days": 0, f"{BEAM}.effort_response.half_saturation": 900},
     ],
 )
 def test_what_is_unused_or_ruined_gives_no_gaps(changes):
@@ -92,3 +92,19 @@ def test_a_fleet_that_starts_at_a_loss_is_said_never_to_invest():
         assert run(ECOSIM, {f"{BEAM}.cost_per_day": 1e4}).fleets.vessels.tolist() == approx(
             [40, 37.6, 35.344]
         )
+
+
+def test_a_fleet_near_break_even_is_said_to_overreact():
+    with pytest.warns(UserWarning, match="little profit on its first day"):
+        run(ECOSIM, STILL, {f"{BEAM}.cost_per_day": 1990, f"{BEAM}.capacity.depreciation": 0.1})
+
+
+def test_a_segment_that_a_regime_brings_in_starts_as_that_says():
+    late = STILL[BEAM] | {"effort_response": {"heterogeneity": 2}}
+    results = run(ECOSIM, STILL, {BEAM: {"vessels": 0}, "regimes.one.fleets.beam": late})
+    assert results.fleets.days.tolist() == approx([600] * 3)
+
+
+def test_density_is_measured_against_the_scenario_s_own_first_biomass():
+    quarter = {f"{BEAM}.density_exponent": -0.5, "regimes.one.stocks.shrimp.biomass": 2.5e11}
+    assert values(run(ECOSIM, STILL, quarter), "income_per_day", "beam")[0] == approx(1000)

@@ -213,5 +213,28 @@ def test_nobody_catches_more_than_there_is():
 
 
 def test_a_regime_with_fewer_days_keeps_the_production_function():
-    results = run(FISHRENT, {"regimes.one.fleets.beam.days": 80})
+    results = run(FISHRENT, {"regimes.one.fleets.beam.max_days": 80})
     assert values(results, "catch_t", "beam", "sole")[0] == approx(5000 * 0.5**0.8)
+    with pytest.warns(UserWarning, match="days sets only the start"):
+        run(FISHRENT, {"regimes.one.fleets.beam.days": 80})
+
+
+def test_a_year_in_port_does_not_end_a_fleet_s_right_to_days():
+    keys = {"time.years": 4, "regimes.one": {"policy": {"rule": "effort_min"}, "effort_limit": {"2022": 0}}}
+    assert run(FISHRENT, SCHAEFER, keys).fleets.days.tolist() == approx([20000, 10000, 0, 10000])
+
+
+def test_a_regime_s_smaller_share_is_not_given_to_other_fleets():
+    results = run(FISHRENT, {"regimes.one.fleets.beam.tac_share.sole": 0.3})
+    assert values(results, "other_catch_t", stock="sole")[0] == approx(1500)
+
+
+def test_a_segment_that_a_regime_brings_in_gets_the_share_of_its_first_catch():
+    regime = {
+        "policy": {"rule": "tac_min"},
+        "fleets": {"nets": {"vessels": 25, "days": 200, "catch_scale": 2e-5}},
+    }
+    results = run(FISHRENT, SCHAEFER, {"time.years": 2, NETS: {"vessels": 0}, "regimes.one": regime})
+    assert values(results, "target_landings_t", "nets", "cod") == approx(
+        values(results, "tac_t", stock="cod") / 5
+    )
