@@ -1,31 +1,37 @@
-"""Replicates of paired regimes, on one core or several."""
+"""One replicate of paired regimes."""
 
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 
-import joblib
 import numpy as np
 import pandas as pd
 
 from abm import tables
-from abm.displacement import Displacement
+from abm.displacement.shortcuts import Shadow, as_fished
+from abm.displacement.tracing import Displacement
+from abm.management.restrictions import Closure
 from abm.model import Fishery
 from abm.setup import Setup
-from abm.tables import fishery
+from abm.tables import closures, fishery
 from abm.tables.blocks import Block
 from spatial.randomness import Draws
 
 Tables = dict[str, pd.DataFrame]
 
-_SECONDS_WORTH_SHARING = 8.0
-"""Starting workers takes a few seconds, so by default a shorter job stays in this process."""
+SHORTCUT_REPLICATES = 5
+"""The shortcuts fish the stocks twice more for each regime, so only the first few replicates have them."""
 
 
-def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool) -> Tables:
+def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool, traced: bool = True) -> Tables:
     """Run all regimes in step on the same draws. The first is the reference."""
     models = [Fishery(setup, draws) for setup in setups]
-    traces = {model: Displacement(models[0], model) for model in models[1:]}
+    reference, early = models[0], draws.replicate < SHORTCUT_REPLICATES
+    traces = {
+        model: Displacement(reference, model, early and _closes(model.setup))
+        for model in models[1:]
+        if traced
+    }
+    unchanged = Shadow(reference) if any(trace.shadows for trace in traces.values()) else None
     blocks: dict[str, list[tuple[str, Block]]] = {name: [] for name in tables.COLUMNS}
 
     def keep(name: str, model: Fishery, new: list[Block]) -> None:
@@ -36,14 +42,26 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool) -> Tab
             Fishery.step(model)  # without Mesa's event loop, which nothing here uses
             if histories:
                 keep("histories", model, fishery.last_period(model))
+        fished = as_fished(reference) if unchanged else {}
         for trace in traces.values():
-            trace.observe()
+            trace.observe(fished)
+        if unchanged:
+            unchanged.step(fished)
     for model in models:
         for table in tables.OF_A_RUN:
             keep(table.__name__, model, table(model))
+        keep("segments", model, closures.segments(model, traces.get(model)))
     for model, trace in traces.items():
-        keep("displacement", model, fishery.displacement(model, trace))
+        keep("displacement", model, closures.displacement(model, trace))
+        keep("moves", model, closures.moves(model, trace))
+        if unchanged and trace.shadows and trace.bars_any:
+            keep("shortcuts", model, closures.shortcuts(model, trace, reference, unchanged))
     return {name: frame(tables.COLUMNS[name], parts, draws.replicate) for name, parts in blocks.items()}
+
+
+def _closes(setup: Setup) -> bool:
+    rules = setup.regulations.rules
+    return bool(setup.regulations.policy.ladder) or any(isinstance(rule, Closure) for rule in rules)
 
 
 @cache
@@ -62,25 +80,6 @@ def frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate:
     regime = np.repeat(np.array([regime for regime, _ in parts], dtype=object), sizes)
     values = {column: np.concatenate([block[column] for _, block in parts]) for column in columns}
     return pd.DataFrame({"regime": regime, "replicate": replicate, **values}, copy=False)
-
-
-def run_replicates(
-    setups: Sequence[Setup], draws: Sequence[Draws], histories: bool, workers: int | None
-) -> Iterator[Tables]:
-    """Each replicate's tables, in order. With `workers` None, all cores once that is worth it."""
-    waiting = list(draws)
-    if workers is None:
-        workers = joblib.cpu_count()
-        for _ in waiting[:2]:  # the first may compile the kernels, so the second is the one that is timed
-            started = time.perf_counter()
-            finished = run_replicate(setups, waiting.pop(0), histories)
-            seconds_left = (time.perf_counter() - started) * len(waiting)
-            yield finished
-        if seconds_left < _SECONDS_WORTH_SHARING:
-            workers = 1
-    if waiting:
-        pool = joblib.Parallel(n_jobs=min(workers, len(waiting)), return_as="generator", max_nbytes=None)
-        yield from pool(joblib.delayed(run_replicate)(setups, each, histories) for each in waiting)
 
 
 def join(replicates: Sequence[Tables]) -> Tables:

@@ -92,9 +92,12 @@ class Harvest:
     def crowd(self, plans: Sequence[Plan]) -> None:
         """Under Cobb-Douglas catch, fix the period's catchability by the pace at which fleets set out."""
         for fleet, plan in zip(self.fleets, plans, strict=True):
-            if (gear := fleet.parameters.gear).crowds:
-                days = fleet.days_by_group(plan.visits, fleet.vessels.weight).sum(axis=0)
-                self.catchability[fleet.name] *= gear.effort_effect(days * self._clock.periods)
+            if fleet.parameters.gear.crowds:
+                self.crowd_by(fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight))
+
+    def crowd_by(self, fleet: Fleet, days: Floats) -> None:
+        if (gear := fleet.parameters.gear).crowds:
+            self.catchability[fleet.name] *= gear.effort_effect(days.sum(axis=0) * self._clock.periods)
 
     def grade_by(self, lease_prices: Floats) -> None:
         """Let high-graders reckon with the price of quota, per kg by (stock, gear)."""

@@ -70,12 +70,13 @@ class Step:
             cases.terms[np.arange(len(season)), place, cases.open.argmax(axis=1)] for place in self._traits
         ]
         never = np.where(self._never[season], -np.inf, 0.0) if training else self._unfitted[season]
+        by_size = np.log(self._replay.parameters.sea.share) if self.decision == "area" else 0.0
         design = Design(
             tuple(map(str, self._free)),
             np.ascontiguousarray(cases.terms[:, self._shared].swapaxes(0, 1)),
             np.reshape(traits, (len(traits), len(season))).T,
             self._mask,
-            np.where(cases.open, never, -np.inf),
+            np.where(cases.open, never + by_size, -np.inf),
             cases.chosen,
         )
         if self._replay.pooled:

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from abm.management.rule import Rule
     from fleetwake.assessment import vpa
     from fleetwake.counterparts.cutting import SideBySide, side_by_side
+    from fleetwake.exploring.designing import Design, design
+    from fleetwake.exploring.sweeping import Sweep, sweep
     from fleetwake.files.logbooks import read_logbook
     from fleetwake.files.lowestoft import read_lowestoft
     from fleetwake.files.register import read_register
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ChoiceFit",
+    "Design",
     "Estimates",
     "FisheryModel",
     "InputError",
@@ -34,9 +37,11 @@ __all__ = [
     "Rule",
     "Scenario",
     "SideBySide",
+    "Sweep",
     "Vessel",
     "build",
     "calibrate",
+    "design",
     "fit",
     "fit_choices",
     "fit_curve",
@@ -47,21 +52,25 @@ __all__ = [
     "read_register",
     "run",
     "side_by_side",
+    "sweep",
     "vpa",
 ]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "ChoiceFit": "fleetwake.fitting.choices",
+    "Design": "fleetwake.exploring.designing",
     "Estimates": "fleetwake.study.estimates",
     "FisheryModel": "fleetwake.model",
     "Results": "fleetwake.results.tables",
     "Rule": "abm.management.rule",
     "Scenario": "fleetwake.scenario.loading",
     "SideBySide": "fleetwake.counterparts.cutting",
+    "Sweep": "fleetwake.exploring.sweeping",
     "Vessel": "abm.agents",
     "build": "fleetwake.study.building",
     "calibrate": "fleetwake.study.calibrating",
+    "design": "fleetwake.exploring.designing",
     "fit": "fleetwake.study.fitting",
     "fit_choices": "fleetwake.fitting.choices",
     "fit_curve": "fleetwake.fitting.curves",
@@ -72,6 +81,7 @@ _HOMES = {
     "read_register": "fleetwake.files.register",
     "run": "fleetwake.running",
     "side_by_side": "fleetwake.counterparts.cutting",
+    "sweep": "fleetwake.exploring.sweeping",
     "vpa": "fleetwake.assessment",
 }
 

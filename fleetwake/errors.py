@@ -28,6 +28,12 @@ def as_input_error(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def missing_extra(what: str, extra: str) -> InputError:
+    return InputError(
+        f'{what} needs the extra {extra!r}. In a clone of Fleetwake, run: pip install ".[{extra}]"'
+    )
+
+
 def unknown(kind: str, name: object, valid: Iterable[object]) -> str:
     """Say that a name is unknown, with the nearest valid spelling or else the choices."""
     names = [str(each) for each in valid]

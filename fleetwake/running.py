@@ -3,19 +3,24 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from abm.aggregate.tables import tables_of
-from abm.ensemble import Tables, join, run_replicates
+from abm.ensemble import Tables, join
 from abm.management.restrictions import SeaDayLimit
 from abm.setup import Setup
+from fleetwake.ensembles.folder import RunFolder
+from fleetwake.ensembles.job import Job, packed_replicate, require_finite, tables_of_replicate
+from fleetwake.ensembles.sizing import check_size
+from fleetwake.ensembles.workers import Workers
 from fleetwake.errors import InputError
 from fleetwake.options import Mode, check_mode, whole_number
-from fleetwake.results.about import describe, describe_fleet_model
+from fleetwake.results.about import About, describe, describe_fleet_model
 from fleetwake.results.tables import Results
 from fleetwake.scenario.loading import FleetScenario, Scenario, as_scenario
-from spatial.randomness import Draws
 
 DEFAULT_REPLICATES = 20
 
@@ -30,6 +35,9 @@ def run(
     *,
     histories: bool = False,
     progress: Callable[[int, int], object] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    cluster: str | None = None,
 ) -> Results:
     """Run regimes on paired random draws. The first of `regimes`, by default all, is the reference.
 
@@ -37,6 +45,9 @@ def run(
     all cores, once the job is long enough to gain; it changes no result. `histories` keeps each vessel's days
     in each period. `progress` is called with the replicates done and the total.
     A fleet-level model has no randomness, and runs once in either mode.
+
+    With `out`, each replicate is written to that folder as it finishes, and `resume` goes on with a run that
+    was stopped there. `cluster` is the address of a Dask scheduler.
     """
     scenario = as_scenario(scenario)
     random = check_mode(mode) == "agents"
@@ -47,15 +58,18 @@ def run(
             warnings.warn(f"{which} has no randomness, so it runs one replicate", stacklevel=2)
         count = 1
     seed = whole_number("seed", seed, 0)
-    workers = None if workers is None else whole_number("workers", workers, 1)
-    names = scenario.regimes if regimes is None else [regimes] if isinstance(regimes, str) else list(regimes)
-    if not names:
-        raise InputError("regimes should name at least one regime")
+    pool = Workers(workers, cluster)
+    if resume and out is None:
+        raise InputError("resume needs the folder of the run, as out")
+    names = regime_names(scenario, regimes)
     if isinstance(scenario, FleetScenario):
         if histories:
             warnings.warn("a fleet-level model has no vessels, and so no histories", stacklevel=2)
-        return _run_fleet_model(scenario, names, seed)
-    setups = [scenario._setup(name) for name in dict.fromkeys(names)]
+        results = _run_fleet_model(scenario, names, seed)
+        if out is not None:
+            results.save(out)
+        return results
+    setups = [scenario._setup(name) for name in names]
     if not random and any(map(_limits_chosen_days, setups)):
         warnings.warn(
             "expected mode limits each vessel's mean days, so with choice.go it understates what a sea-day "
@@ -69,27 +83,57 @@ def run(
             stacklevel=2,
         )
 
-    finished: list[Tables] = []
+    job = Job(tuple(setups), seed, random, histories, str(scenario._source.path))
+    pool.most = check_size(job, count, None if out is None else Path(out), local=cluster is None)
     report = progress or (lambda done, total: None)
-    report(0, count)
-    for tables in run_replicates(
-        setups, [Draws(seed, each, random) for each in range(count)], histories, workers
-    ):
-        _require_finite(tables, scenario)
-        finished.append(tables)
-        report(len(finished), count)
-    joined = join(finished)
-    about = describe(scenario, setups, mode, count, seed, joined["decisions"])
-    return Results(joined, about, scenario._source.files())
+
+    def about(decisions: pd.DataFrame | None) -> About:
+        return describe(scenario, setups, mode, count, seed, decisions).model_copy(
+            update={"histories": histories}
+        )
+
+    if out is None:
+        finished: dict[int, Tables] = {}
+        report(0, count)
+        with pool:
+            for replicate, tables in pool.map(tables_of_replicate, job, range(count)):
+                finished[replicate] = tables
+                report(len(finished), count)
+        joined = join([finished.pop(each) for each in range(count)])
+        return Results(joined, about(joined["decisions"]), scenario._source.files())
+    with RunFolder(Path(out), about(None), scenario._source.files(), resume) as folder, pool:
+        report(count - len(missing := folder.missing()), count)
+        for done, (place, packed) in enumerate(pool.map(packed_replicate, job, missing), 1):
+            folder.keep(missing[place], packed)
+            report(count - len(missing) + done, count)
+        return folder.finish(about)
+
+
+def regime_names(scenario: Scenario, regimes: Iterable[str] | None) -> list[str]:
+    names = scenario.regimes if regimes is None else [regimes] if isinstance(regimes, str) else list(regimes)
+    if not names:
+        raise InputError("regimes should name at least one regime")
+    return list(dict.fromkeys(map(scenario._known, names)))
+
+
+def run_plainly(scenario: Scenario, regimes: list[str], mode: Mode, replicates: int, seed: int) -> Results:
+    """In this process, and without following displacement."""
+    if isinstance(scenario, FleetScenario):
+        return _run_fleet_model(scenario, regimes, seed)
+    setups, count = tuple(map(scenario._setup, regimes)), replicates if mode == "agents" else 1
+    job = Job(setups, seed, mode == "agents", False, str(scenario._source.path), traced=False)
+    check_size(job, count, None, local=True)
+    tables = join([tables_of_replicate(job, each) for each in range(count)])
+    return Results(tables, describe(scenario, setups, mode, count, seed, None), {})
 
 
 def _run_fleet_model(scenario: FleetScenario, regimes: Iterable[str], seed: int) -> Results:
     finished, notes = [], {}
-    for model in [scenario._models[scenario._known(name)] for name in dict.fromkeys(regimes)]:
+    for model in [scenario._models[name] for name in regimes]:
         with np.errstate(over="ignore", invalid="ignore"):
             record = model.run()
             finished.append(tables_of(model, record))
-        _require_finite(finished[-1], scenario)
+        require_finite(finished[-1], str(scenario._source.path))
         notes[model.regime] = record.note
         if record.converged is False:
             warnings.warn(f"{model.regime}: {record.note}", stacklevel=3)
@@ -100,14 +144,3 @@ def _limits_chosen_days(setup: Setup) -> bool:
     rules = [*setup.regulations.rules, *(each.limit for each in setup.regulations.policy.sea_days)]
     limited = {name for rule in rules if isinstance(rule, SeaDayLimit) for name in rule.scope.cells}
     return any(getattr(fleet.behaviour, "go", None) for fleet in setup.fleets if fleet.name in limited)
-
-
-def _require_finite(tables: Tables, scenario: Scenario) -> None:
-    for name, figure in (("stocks", "biomass_t"), ("fleets", "profit")):
-        broken = ~np.isfinite(tables[name][figure].to_numpy(float))
-        if broken.any():
-            row = tables[name][broken].iloc[0]
-            raise InputError(
-                f"{scenario._source.path}: {name}.{row[name[:-1]]}: the numbers overflow in {row['year']} "
-                f"under {row['regime']!r}; look for a parameter in the wrong unit, or for endless growth"
-            )

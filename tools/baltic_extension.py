@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import fleetwake
-from spatial.geography.sea import square_kilometres
+from spatial.geography.shapes import square_kilometres
 from tools import baltic_data
 from tools.baltic_tuning import COD_GROUND, EXAMPLE, GEARS
 

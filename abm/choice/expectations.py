@@ -67,6 +67,11 @@ class Expectations:
         table = self._store.get(self._key)
         if table is None:
             return  # no term has asked
+        if (sea := self._fleet.parameters.sea).has_parts:  # a visit to one part tells of the whole
+            seen = sea.together(
+                visits.tabulate(visits.presence, (len(self._fleet.vessels), *self._fleet.cells))
+            )
+            visits = Visits.listed(seen, np.minimum(seen, 1))
         learning, groups = self._learning, self._fleet.parameters.groups
         group = self._fleet.vessels.group if self._own else np.arange(len(groups))
         if self._own and not learning.hearsay:

@@ -30,6 +30,7 @@ class GivenEffort:
 class Timetable:
     effort: GivenEffort
     clock: Clock
+    outlook: None = None
 
     def plan(self, open: Bools, lawless: Bools | None = None) -> Visits:
         given = self.effort.days.at(self.clock)

@@ -13,6 +13,7 @@ from abm.choice.coefficients import Coefficient, Doubt, shifted
 from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
+from abm.choice.outlook import Outlook
 from abm.choice.recollection import Recollection
 from abm.choice.response import EffortResponse
 from abm.choice.thumb import Caution
@@ -65,6 +66,8 @@ class Skippers:
         self.recollection = Recollection(fleet)
         self._cautious = behaviour.caution.start(fleet) if behaviour.caution else None
         self._pays_to_change = bool(fleet.parameters.costs.change.values.any())
+        self.outlook: Outlook | None = None
+        """That of the last lawful plan."""
         self._first_bill: Floats | None = None
         """Without randomness: the mean cost of taking each cell at the start of the period."""
 
@@ -76,7 +79,8 @@ class Skippers:
         lawful = self.choice(open)
         if lawless is None or self._behaviour.trespass is None:
             return self._visits(lawful)
-        obeying, tempted = self._visits(lawful), self._visits(self.choice(lawless, lawful.below))
+        obeying, outlook = self._visits(lawful), self.outlook
+        tempted, self.outlook = self._visits(self.choice(lawless, lawful.below)), outlook
         return TrespassChoice(self._behaviour.trespass, lawful).visits(obeying, tempted)
 
     def choice(self, open: Bools, like: RiggingChoice | None = None) -> AreaChoice:
@@ -88,13 +92,17 @@ class Skippers:
 
     def _visits(self, area: AreaChoice) -> Visits:
         fleet, rigging = self.fleet, area.below
-        days, chance_of_any = self._days(area)
+        go = None if self._behaviour.go is None else GoChoice(self, self._behaviour.go, area).probabilities
+        days, chance_of_any = self._days(go)
         if not fleet.draws.random:
+            self.outlook = Outlook(1.0 if go is None else go)
             shares = area.probabilities[:, :, None] * rigging.probabilities
             if self._pays_to_change and self._first_bill is None:
                 self._first_bill = rigging.bill_for_changing()
             return Visits.listed(shares * days[:, None, None], shares * chance_of_any[:, None, None])
         vessel, cell, days = _sailing(*self._draw_cells(area), days, fleet.cells[1])
+        below = rigging.open_utility if fleet.cells[1] > 1 else None
+        self.outlook = Outlook(1.0 if go is None else go, area.open_utility, below)
         return Visits(vessel, cell, days, np.ones(len(days)))
 
     def refit(self, plan: Plan) -> Floats | None:
@@ -128,7 +136,7 @@ class Skippers:
         if self._cautious:
             self._cautious.learn()
 
-    def _days(self, area: AreaChoice) -> tuple[Floats, Floats]:
+    def _days(self, chance: Floats | None) -> tuple[Floats, Floats]:
         """Each vessel's days, and the chance that it leaves port at all.
 
         The available days are cut into trips, and each trip is a choice between going and staying.
@@ -137,9 +145,8 @@ class Skippers:
         days = fleet.parameters.max_days.at(fleet.clock).take(vessels.group)
         if self._cautious:
             days *= self._cautious.share()
-        if behaviour.go is None:
+        if chance is None:
             return days, np.sign(days)
-        chance = GoChoice(self, behaviour.go, area).probabilities
         trips = behaviour.trips.at(fleet.clock).take(vessels.group)
         if not fleet.draws.random:
             never = trips * np.log1p(-np.minimum(chance, 1 - 1e-16))

@@ -71,7 +71,14 @@ class _Selection(Choice):
         for name, gain in inertia.items():
             self._add(bonus, name, gain)
         bonus = bonus.reshape(rows)
-        return logit.averaged_over_last_choice(*logit.probabilities(utility - bonus * last), bonus, last)
+        plain, logsum = logit.probabilities(utility - bonus * last)
+        if self.name != "area" or not (sea := self.fleet.parameters.sea).has_parts:
+            return logit.averaged_over_last_choice(plain, logsum, bonus, last)
+        parts = np.bincount(sea.whole)
+        wholes, _, logsum = logit.averaged_over_last_choice(
+            sea.of_wholes(plain), logsum, sea.of_wholes(bonus) / parts, sea.of_wholes(last) / parts
+        )
+        return wholes.take(sea.whole, axis=1) * ratio(plain, sea.together(plain)), None, logsum
 
 
 class _Recalled:
@@ -81,7 +88,7 @@ class _Recalled:
         self._name = name
 
     def __get__(self, choice: _Selection, owner: type) -> Floats:
-        totals = choice._skippers.recollection.recall(self._name)
+        totals = choice.fleet.parameters.sea.together(choice._skippers.recollection.recall(self._name))
         return totals if len(choice.shape) == totals.ndim else totals.sum(axis=2)
 
 
@@ -193,6 +200,7 @@ class AreaChoice(_Selection):
     TERMS = (
         *_PROSPECTS,
         "distance",
+        "log_size",
         "crowding",
         "tradition",
         "habit",
@@ -211,23 +219,28 @@ class AreaChoice(_Selection):
 
     def __init__(self, skippers: Skippers, utility: Utility, rigging: RiggingChoice) -> None:
         super().__init__(skippers, utility, _any_rigging(rigging.open))
-        self.below = rigging
+        self.below, self._sea = rigging, skippers.fleet.parameters.sea
 
     @property
     def distance(self) -> Floats:
         return self.fleet.parameters.distance.take(self.vessels.group, axis=0)
 
     @property
+    def log_size(self) -> Floats:
+        """Of the area before any cut. Its parts have their shares of it in their constants."""
+        return np.tile(np.log(self._sea.sizes / self._sea.share), (len(self.vessels), 1))
+
+    @property
     def crowding(self) -> Floats:
-        return np.tile(self.fleet.traffic(), (len(self.vessels), 1))
+        return np.tile(self._sea.together(self.fleet.traffic()[None]), (len(self.vessels), 1))
 
     @property
     def tradition(self) -> Floats:
-        return self._skippers.habits.tradition("area")
+        return self._sea.together(self._skippers.habits.tradition("area"))
 
     @property
     def habit(self) -> Floats:
-        return self._skippers.habits.last_area()
+        return self._sea.together(self._skippers.habits.last_area())
 
     @property
     def rigging_logsum(self) -> Floats:
@@ -263,7 +276,10 @@ class GoChoice(Choice):
     @property
     def closed_value(self) -> Floats:
         rigging = self.below.below
-        closed = self.fleet.within_reach() & ~rigging.open
+        sea = self.fleet.parameters.sea
+        closed = (self.fleet.within_reach() & ~rigging.open) * (sea.share / sea.together(sea.share[None])[0])[
+            :, None
+        ]
         return ratio((rigging.value_per_day * closed).sum(axis=(1, 2)), closed.sum(axis=(1, 2)))
 
     @property

@@ -8,11 +8,11 @@ import numpy as np
 
 from abm.economics import accounts, census, transfers
 from abm.economics.accounts import DAYS, ITEMS, LITRES, OPERATING_COST, PROFIT, REVENUE
+from abm.fleets.plans import Visits
 from spatial.arrays import Floats, Ints, kernel, ratio
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
-    from abm.fleets.plans import Visits
 
 FLOWS = (
     *("taxes", "subsidies", "licence_fees", "fines", "quota_lease", "fuel_cost"),
@@ -87,6 +87,24 @@ class Purse:
         skill, group = vessels.skill.take(visits.vessel), vessels.group.take(visits.vessel)
         self._enter(books, apart, self._per_visit(visits, rates), skill, group, ones)
         return books[:, REVENUE], books @ accounts.MARGIN
+
+    def enter_cells(self, days: Floats, skilled: Floats, rates: Floats) -> None:
+        """Enter days by (group, area, rigging) in the ledger, as if each cell's were one vessel's."""
+        places = np.flatnonzero(days)
+        group, cell = np.divmod(places, rates.shape[2])
+        own, ones = days.take(places), np.ones(len(places))
+        books, visits = np.zeros((len(places), len(ITEMS))), Visits(np.arange(len(places)), cell, own, ones)
+        self._enter(
+            books,
+            visits,
+            _per_visit(rates, visits.vessel, cell, group),
+            skilled.take(places) / own,
+            group,
+            ones,
+        )
+        total = books.sum(axis=0)
+        total[PROFIT] = total @ accounts.MARGIN
+        self.ledger[self._fleet.clock.year_index] += total
 
     def credit_lease(self, income: Floats) -> None:
         """Pay each row's owner for quota leased out, whether or not the vessel is still in the fleet."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,6 +25,7 @@ from abm.fleets.plans import Plan, Visits
 from abm.fleets.vessels import Groups, Vessels
 from spatial.arrays import Bools, Floats, Ints, kernel, ratio
 from spatial.clock import Clock, Varying
+from spatial.geography.sea import Sea
 from spatial.randomness import Draws
 
 MOVES = ("entered", *EXITS.values())
@@ -45,6 +47,9 @@ class FleetParameters:
     """Sea days a year that make one job, by (year, 1, group)."""
     distance: Floats
     """Km from port, by (group, area); 0 where the fleet never fishes, and NaN where it is not known."""
+    km_per_day: Floats
+    """Steamed to and from the ground, by (group, area)."""
+    sea: Sea
     reachable: Bools
     """By (group, area, rigging)."""
     gear: Gear
@@ -88,9 +93,20 @@ class Fleet:
         self.plan: Plan | None = None
         """The last period's plan, as carried out."""
         self.effort = np.zeros((clock.years, clock.periods, *self.cells))
+        self.steaming = np.zeros(len(parameters.groups))
+        """Km over the run, by group."""
+        self.rates = np.zeros(0)
+        """The last period's catch per day, by (group, quantity, cell)."""
         self.lease_cost: Floats | None = None
         """What a day's quota costs, by (vessel, cell), while the lease market has it plan again."""
         self.events = {name: np.zeros(clock.years) for name in (*MOVES, *FLOWS, "trespass_days")}
+
+    def at(self, clock: Clock) -> Fleet:
+        """The same vessels by another clock, with empty accounts."""
+        other = copy(self)
+        other.clock = clock
+        other.purse = Purse(other)
+        return other
 
     def note(self, event: str, amount: float | Floats) -> None:
         self.events[event][self.clock.year_index] += amount
@@ -135,11 +151,9 @@ class Fleet:
         if isinstance(parameters.behaviour, GivenEffort):
             given = parameters.behaviour.days.in_year(year).mean(axis=0, keepdims=True) * self.clock.periods
             return given, given
-        reach = self.within_reach()
+        reach = self.within_reach() * parameters.sea.share[:, None]
         days = parameters.max_days.in_year(year).mean(axis=0)[vessels.group] * self.clock.periods
-        visits = Visits.listed(
-            reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None], reach.astype(float)
-        )
+        visits = Visits.listed(reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None], np.sign(reach))
         return self.days_by_group(visits, vessels.weight), self.days_by_group(
             visits, vessels.weight * vessels.skill
         )
@@ -149,9 +163,8 @@ class Fleet:
         clock, visits = self.clock, plan.visits
         self.purse.settle(visits, catch, self.planner.refit(plan), fines(self, plan))
         self.plan = plan
-        self.days_by_group(visits, self.vessels.weight).sum(
-            axis=0, out=self.effort[clock.year_index, clock.season]
-        )
+        days, self.rates = self.days_by_group(visits, self.vessels.weight), catch.rates
+        _tally(days, self.parameters.km_per_day, self.effort[clock.year_index, clock.season], self.steaming)
         self.planner.learn(visits, catch.rates)
         if self.turnover:
             self.turnover.keep_record()
@@ -165,6 +178,15 @@ def _bar_missing_riggings(open: Bools, owns: Bools, weight: Floats) -> None:
             if weight[vessel] == 0 or not owns[vessel, rigging]:
                 for area in range(open.shape[1]):
                     open[vessel, area, rigging] = False
+
+
+@kernel
+def _tally(days: Floats, km_per_day: Floats, effort: Floats, steaming: Floats) -> None:
+    for group in range(len(days)):
+        for area in range(days.shape[1]):
+            for rigging in range(days.shape[2]):
+                effort[area, rigging] += days[group, area, rigging]
+                steaming[group] += days[group, area, rigging] * km_per_day[group, area]
 
 
 @kernel

@@ -52,7 +52,7 @@ def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
             spells += _within_allowances(fleet, barred, allowances, (start, end))
         else:
             visits, closed = _choose(fleet, barred)
-            spells.append(Spell(visits, start, end, closed=closed))
+            spells.append(Spell(visits, start, end, closed=closed, outlook=fleet.planner.outlook))
     return Plan((len(fleet.vessels), *fleet.cells), period, spells)
 
 
@@ -86,7 +86,7 @@ def _within_allowances(
             left = np.maximum(allowance.left[vessel], 0)
             np.divide(left, if_it_goes, out=room, where=counted & (if_it_goes > left))
         kept = rooms.min(axis=0)
-        yield Spell(visits, begins[vessel], end - time * (1 - kept), follows_limit=turn > 0, closed=closed)
+        yield Spell(visits, begins[vessel], end - time * (1 - kept), turn > 0, closed, fleet.planner.outlook)
 
         for counted, allowance in zip(counts, allowances, strict=True):
             allowance.left[:] -= np.bincount(vessel, days * kept * counted, count)

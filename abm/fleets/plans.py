@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from abm.choice.outlook import Outlook
 from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.seasons import Span
 
@@ -53,6 +54,7 @@ class Spell(NamedTuple):
     """Whether these vessels are choosing again, because a limit stopped them."""
     closed: Bools | None = None
     """Where a visit is a trespass, by (vessel, area, rigging); None if none can be."""
+    outlook: Outlook | None = None
 
 
 class Plan:
@@ -74,12 +76,13 @@ class Plan:
         days.put(self.visits.cell[own], self.visits.days[own])
         return days
 
-    def days_during(self, span: Span) -> Floats:
-        """The days that fall in a part of the period, by (vessel, area, rigging)."""
-        total = np.zeros(self._shape)
-        for spell in self.spells:
-            total += spell.visits.tabulate(spell.visits.days * self._share(spell, span), self._shape)
-        return total
+    def during(self, span: Span) -> Visits:
+        """The visits' days in a part of the period. A vessel may have several in one cell."""
+        parts = [spell.visits._replace(days=self.days_in(spell, span)) for spell in self.spells]
+        if len(parts) == 1:
+            return parts[0]
+        joined = Visits._make(map(np.concatenate, zip(*parts, strict=True)))
+        return joined.only(np.argsort(joined.vessel, kind="stable"))
 
     def cut(self, share_kept: ArrayLike) -> None:
         """Keep a share of the days, which broadcasts to (vessel, area, rigging)."""
@@ -108,9 +111,9 @@ class Plan:
         spells = [spell._replace(end=end) for spell, end in zip(self.spells, ends, strict=True)]
         return Plan(self._shape, self._period, spells)
 
-    def days_in(self, spell: Spell) -> Floats:
-        """The days that each of a spell's visits lasts."""
-        return spell.visits.days * self._share(spell, self._period)
+    def days_in(self, spell: Spell, span: Span | None = None) -> Floats:
+        """The days that each of a spell's visits lasts, in the period or in a part of it."""
+        return spell.visits.days * self._share(spell, span or self._period)
 
     def moment_after(self, days: float, cells: Bools, weight: Floats) -> float:
         """When so many days have been fished in some cells, by (area, rigging). `weight` is by vessel."""

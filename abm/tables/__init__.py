@@ -1,8 +1,8 @@
 """A model's records as tidy columns."""
 
-from abm.tables import economics, fishery, management
+from abm.tables import closures, economics, fishery, management
 
-COLUMNS = fishery.COLUMNS | management.COLUMNS | economics.COLUMNS
+COLUMNS = fishery.COLUMNS | management.COLUMNS | economics.COLUMNS | closures.COLUMNS
 
 OF_A_RUN = (
     *(fishery.stocks, fishery.effort, fishery.fleets, fishery.catches, fishery.vessels),

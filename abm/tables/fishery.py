@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from abm.displacement import Displacement
 from abm.economics.accounts import DISCARDED, ITEMS, LANDED, VALUE
 from abm.economics.census import COUNTS
 from abm.fleets.fleet import MOVES
 from abm.model import Fishery
-from abm.tables.blocks import Block, block, only, years
+from abm.tables.blocks import Block, block, years
 
 _FLEET_FIRST = ("vessels", "days", "landings_t", "revenue", "profit")
 _FLEET_EVENTS = (*MOVES, "investment", "premiums")
@@ -104,16 +103,6 @@ def vessels(model: Fishery) -> list[Block]:
                     "in_fleet": rows.weight,
                 }
             )
-    return blocks
-
-
-def displacement(model: Fishery, traced: Displacement) -> list[Block]:
-    """Only rows with days. A vessel that did not move has an empty `to_area`."""
-    areas, blocks = model.sea.area_names, []
-    fates = np.array(["moved"] * len(areas) + ["in_port", "not_in_fleet", "trespassed"], dtype=object)
-    for name, days in traced.days.items():
-        axes = {"year": years(model), "fleet": [name], "from_area": areas, "to_area": [*areas, "", "", ""]}
-        blocks.append(only(days > 1e-12, block(axes, days=days) | {"fate": np.resize(fates, days.size)}))
     return blocks
 
 

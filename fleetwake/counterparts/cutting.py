@@ -4,13 +4,11 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from fleetwake.counterparts.keys import Counterparts
 from fleetwake.errors import InputError
-from fleetwake.files.folders import new_folder
 from fleetwake.files.notes import Notes
 from fleetwake.files.spreadsheets import write_csv
 from fleetwake.options import Mode, whole_number
@@ -18,7 +16,7 @@ from fleetwake.results.tables import Results
 from fleetwake.running import run
 from fleetwake.scenario.loading import Scenario, with_vessels
 from fleetwake.scenario.source import write_files
-from fleetwake.study.draft import Draft
+from fleetwake.study.draft import with_regimes
 
 HELD, CUT = "held", "cut"
 _NO_LIMIT = 1e9
@@ -66,15 +64,15 @@ class SideBySide:
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the tables, the scenarios and the report to a new or empty folder, and return its path."""
         from fleetwake.report.side_by_side import render
-        from fleetwake.results.storage import REPORT, write_report
+        from fleetwake.results.storage import save_with_page
 
-        with new_folder(Path(folder)) as draft:
+        def write(draft: Path) -> None:
             write_csv(self.table, draft / "table.csv")
             write_csv(self.compare(), draft / "comparison.csv")
             for model, results in self.results.items():
                 write_files(results._scenario_files, draft / model)
-        write_report(render(self), Path(folder) / REPORT)
-        return Path(folder)
+
+        return save_with_page(Path(folder), write, lambda: render(self))
 
 
 def side_by_side(
@@ -104,6 +102,10 @@ def side_by_side(
     first_year = years[1] if first_year is None else whole_number("first_year", first_year, years[1])
     if first_year not in years:
         raise InputError(f"first_year should be from {years[1]} to {years[-1]}, not {first_year}")
+    if setup.regulations.policy.effort_limit is not None:
+        raise InputError(
+            f"{scenario._source.path}: has an effort_limit of its own; start from a regime without"
+        )
     counterparts = Counterparts(scenario, setup)
     fleets = [fleet.name for fleet in setup.fleets if fleet.chooses] or list(scenario.fleets)
     days = dict(zip(scenario.fleets, counterparts.year.fleets["days"].tolist(), strict=True))
@@ -116,7 +118,14 @@ def side_by_side(
         for name, label, share in ((HELD, "Days held", 1.0), (CUT, f"Days cut by {100 * cut:g}%", 1 - cut))
     }
     results = {
-        "agents": run(_limited(scenario, setup.regime, regimes, notes), mode, replicates, seed, None, workers)
+        "agents": run(
+            with_regimes(scenario, setup.regime, regimes, "estimated: the first year's days", notes),
+            mode,
+            replicates,
+            seed,
+            None,
+            workers,
+        )
     }
     for model in ("fishrent", "nimed", "ecosim"):
         if model == "nimed" and any(stock.production for stock in setup.stocks):
@@ -147,23 +156,6 @@ def side_by_side(
             "holds them below the first year's. That explains part of its gap to the others.",
         )
     return found
-
-
-def _limited(scenario: Scenario, regime: str, regimes: dict[str, Any], notes: Notes) -> Scenario:
-    rules = dict.fromkeys(regimes, scenario._rules.get(regime, ()))
-    draft = Draft(scenario._source, scenario._terms, rules, scenario._setup(regime).sea)
-    own = draft.document.pop("regimes", {}).get(regime, {})
-    if "effort_limit" in own or draft.has("regulations", "effort_limit"):
-        raise InputError(
-            f"{scenario._source.path}: has an effort_limit of its own; start from a regime without"
-        )
-    draft.document["regimes"] = {name: dict(own) for name in regimes}
-    for name, keys in regimes.items():
-        draft.document["regimes"][name]["label"] = keys["label"]
-        draft.set(
-            ("regimes", name, "effort_limit"), keys["effort_limit"], "estimated: from the first year's days"
-        )
-    return draft.finish(notes)
 
 
 def _yearly(results: Results, fleets: Sequence[str]) -> Iterator[pd.DataFrame]:

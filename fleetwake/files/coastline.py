@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 
@@ -17,5 +18,12 @@ def _world() -> shapely.STRtree:
 
 
 def land_within(west: float, south: float, east: float, north: float) -> BaseGeometry:
-    window, world = shapely.box(west, south, east, north), _world()
-    return shapely.union_all(shapely.intersection(world.geometries[world.query(window)], window))
+    """The window may run on past the date line."""
+    world, parts = _world(), []
+    for turn in (-360, 0, 360):
+        window = shapely.box(west - turn, south, east - turn, north)
+        parts += [
+            translate(each, turn)
+            for each in shapely.intersection(world.geometries[world.query(window)], window)
+        ]
+    return shapely.union_all(parts)

@@ -1,6 +1,7 @@
 """Making folders without ever overwriting anything."""
 
 import itertools
+import os
 import re
 import shutil
 import tempfile
@@ -10,6 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fleetwake.errors import InputError
+
+DRAFT = ".fleetwake-"
+"""How the name of what is still being written starts."""
 
 
 def slug(name: str) -> str:
@@ -29,6 +33,24 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` only once it is whole and on the disk."""
+    draft = path.with_name(f"{DRAFT}{uuid.uuid4().hex[:8]}")
+    try:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content)
 
 
 def unused(path: Path) -> Path:
@@ -52,7 +74,7 @@ def require_vacant(folder: Path) -> None:
 def new_folder(folder: Path) -> Iterator[Path]:
     """A draft folder to fill, which becomes `folder` only once it is complete."""
     require_vacant(folder)
-    draft = (folder if folder.exists() else folder.parent) / f".fleetwake-{uuid.uuid4().hex[:8]}"
+    draft = (folder if folder.exists() else folder.parent) / f"{DRAFT}{uuid.uuid4().hex[:8]}"
     try:
         with writing(folder):
             draft.mkdir(parents=True)

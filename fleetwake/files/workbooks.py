@@ -21,8 +21,9 @@ def is_workbook(name: str) -> bool:
 
 
 def file_of(path: Path) -> Path:
-    """The path less any sheet."""
-    return path.with_name(found[1]) if (found := _WORKBOOK.fullmatch(path.name)) else path
+    """The path less any sheet or layer."""
+    found = re.fullmatch(r"(.*\.(?:xls[xm]|gpkg|shp|zip))#.+", path.name, re.IGNORECASE | re.DOTALL)
+    return path.with_name(found[1]) if found else path
 
 
 def read_table(

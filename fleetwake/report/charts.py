@@ -92,15 +92,11 @@ def series(panels: Sequence[Panel], about: About, columns: int = 3) -> Figure:
 def winners_and_losers(results: Results, regime: str) -> Figure:
     about = results._about
     ports = winners(results, regime, ["port"]).nlargest(_MOST_BARS, "vessels").sort_values("mean")
-    ports.index = [
-        about.ports[name].label if name in about.ports else "no port given" for name in ports.index
-    ]
+    ports.index = [wording.group(name, about) for name in ports.index]
     classes = (
         winners(results, regime, ["fleet", "size_class"]).nlargest(_MOST_BARS, "vessels").sort_values("mean")
     )
-    classes.index = [
-        about.fleets[fleet].label + ("" if size == "all" else f", {size}") for fleet, size in classes.index
-    ]
+    classes.index = [wording.group(name, about) for name in classes.index]
     rows = max(len(ports), len(classes))
     figure = Figure((style.WIDTH, 1.4 + 0.23 * rows), layout="constrained")
     for axes, table, title in zip(

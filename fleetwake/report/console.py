@@ -1,12 +1,13 @@
 """Results and estimates, in the terminal."""
 
+from collections.abc import Sequence
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fleetwake.counterparts.cutting import SideBySide
-from fleetwake.report import diagnostics, side_by_side, wording
+from fleetwake.report import diagnostics, wording
 from fleetwake.results import comparison
 from fleetwake.results.tables import Results
 from fleetwake.study.estimates import Estimates
@@ -43,16 +44,14 @@ def print_comparison(results: Results, console: Console) -> None:
     console.print("\nThe model compares regimes; it does not forecast.")
 
 
-def print_side_by_side(found: SideBySide, console: Console) -> None:
-    table = Table(
-        "", box=box.SIMPLE_HEAD, title=side_by_side.question(found), title_justify="left", pad_edge=False
-    )
-    for model in found.results:
-        table.add_column(wording.MODELS[model], justify="right")
-    for title, changes in side_by_side.effects(found):
-        table.add_row(Text(title), *(each.replace(" million", " m") for each in changes))
+def print_grid(title: str, grid: wording.Grid, notes: Sequence[str], console: Console) -> None:
+    table = Table(box=box.SIMPLE_HEAD, title=Text(title, "bold"), title_justify="left", pad_edge=False)
+    for place, heading in enumerate(grid.headings):
+        table.add_column(Text(heading), justify="left" if place < grid.texts else "right", overflow="fold")
+    for row in grid.rows:
+        table.add_row(*(Text(cell.replace(" million", " m")) for cell in row))
     console.print(table)
-    for note in found.notes:
+    for note in notes:
         console.print(Text(f"Note: {note}"), soft_wrap=True)
 
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import jinja2
 
-from fleetwake.report import charts, economics, management, style, wording
+from abm.ensemble import SHORTCUT_REPLICATES
+from fleetwake.report import charts, closures, economics, management, style, wording
 from fleetwake.report.maps import EffortMaps
 from fleetwake.results import comparison, evaluation
 from fleetwake.results.tables import Results
@@ -16,7 +17,7 @@ _BOOKS = ("owners", "treasury", "society")
 def render(results: Results) -> str:
     about, changes = results._about, comparison.changes(results)
     focus, others = comparison.focus_fleets(results), list(about.regimes)[1:]
-    has_vessels = bool((results.vessels.regime == about.reference).any())
+    has_vessels = bool((results._sum("vessels", ["regime"], ["days"]).regime == about.reference).any())
     with style.house_style():
         maps = EffortMaps(results) if focus and about.model == "agents" else None
         regimes: list[dict[str, Any]] = [
@@ -35,6 +36,7 @@ def render(results: Results) -> str:
             "stock_series": style.embedded(charts.stock_series(results)),
             "fleet_series": panels and style.embedded(charts.fleet_series(results, panels)),
         }
+        pictures["closures"] = list(closures.sections(results))
         for draw in (
             management.risk,
             management.measures,
@@ -59,6 +61,7 @@ def render(results: Results) -> str:
         accounts=economics.accounts(results),
         no_capital=economics.without_capital(results),
         worth=economics.worth(results),
+        shortcut_runs=min(about.replicates, SHORTCUT_REPLICATES),
         days=maps and maps.days,
         focus=[about.fleets[name].label for name in focus],
         background=[fleet.label for name, fleet in about.fleets.items() if name not in focus],

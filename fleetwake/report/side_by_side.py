@@ -24,8 +24,8 @@ def render(found: SideBySide) -> str:
         question=question(found),
         fleets=[about.fleets[name].label for name in found._fleets],
         models=[wording.MODELS[model] for model in found.results],
-        effects=list(effects(found)),
-        start=list(_first_year(found)),
+        effects=effects(found),
+        start=_by_model(found, _first_year(found)),
         notes=found.notes,
         **pictures,
     )
@@ -35,7 +35,17 @@ def question(found: SideBySide) -> str:
     return f"What do {100 * found._cut:g}% fewer days from {found._first_year} do?"
 
 
-def effects(found: SideBySide) -> Iterator[tuple[str, list[str]]]:
+def effects(found: SideBySide) -> wording.Grid:
+    return _by_model(found, _effects(found))
+
+
+def _by_model(found: SideBySide, rows: Iterator[tuple[str, list[str]]]) -> wording.Grid:
+    return wording.Grid(
+        ["", *(wording.MODELS[model] for model in found.results)], [[title, *cells] for title, cells in rows]
+    )
+
+
+def _effects(found: SideBySide) -> Iterator[tuple[str, list[str]]]:
     """Each indicator's title, and its change under each model."""
     about = found.results["agents"]._about
     for (indicator, stock), rows in found.compare().groupby(["indicator", "stock"], sort=False):

@@ -127,6 +127,22 @@ def shown(key: Key, change: Change) -> tuple[Estimate, bool]:
     return (change.percent if in_percent else change.difference), in_percent
 
 
+class Grid(NamedTuple):
+    """A table, ready to print."""
+
+    headings: list[str]
+    rows: list[list[str]]
+    texts: int = 1
+    """How many of the first columns are words."""
+
+
+def group(name: object, about: About) -> str:
+    """The label of a port, or of a fleet and size class."""
+    if isinstance(name, tuple):
+        return about.fleets[name[0]].label + ("" if name[1] == "all" else f", {name[1]}")
+    return about.ports[str(name)].label if name in about.ports else "no port given"
+
+
 class Row(NamedTuple):
     title: str
     unit: str
@@ -181,7 +197,7 @@ def displacement(found: Displaced | None, regime: str, about: About) -> str:
     when = "-".join(map(str, dict.fromkeys(found.years)))
     opening = "It" if found.years == (about.first_year, about.last_year) else f"In {when} it"
     of_all = f"{percent(found.percent_of_all)} of {whose} days"
-    return f"{opening} displaces {days}, or {of_all}. Of these, {_listed(fates)}."
+    return f"{opening} displaces {days}, or {of_all}. Of these, {listed(fates)}."
 
 
 def outcomes(changes: dict[Key, Change], onset: tuple[int, Change] | None, about: About) -> list[str]:
@@ -208,7 +224,7 @@ def outcomes(changes: dict[Key, Change], onset: tuple[int, Change] | None, about
         no_jobs = (
             "" if ("jobs", "") in changes else " Jobs are not counted, because a fleet's crew is not given."
         )
-        sentences.append(f"The fleets: {_listed(clauses)}.{no_jobs}")
+        sentences.append(f"The fleets: {listed(clauses)}.{no_jobs}")
     if onset and about.first_year < about.last_year:
         moves = _moves(("first_profit", ""), onset[1], about)
         sentences.append(f"In {onset[0]}, the first year that differs, profit is {moves}.")
@@ -241,5 +257,5 @@ def basis(about: About) -> str:
     return f"{years} and {about.replicates} paired runs; a range holds 90% of the runs.{few}"
 
 
-def _listed(parts: list[str]) -> str:
+def listed(parts: list[str]) -> str:
     return " and ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, and {parts[-1]}"

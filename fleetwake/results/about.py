@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,15 @@ import pandas as pd
 import shapely
 from pydantic import BaseModel
 
+from abm.management.restrictions import Closure
 from abm.setup import Setup
+from abm.tables import closures, economics
 from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.loading import FleetScenario, Scenario
 from spatial.stocks.stock import Biology
 
 FORMAT = 1
+FURTHER_TABLES = [*economics.COLUMNS, *closures.COLUMNS]
 _VERSION = version("fleetwake")
 
 
@@ -25,6 +29,8 @@ class Named(BaseModel):
 class Area(Named):
     outline: str | None
     """Its water as well-known text, in degrees."""
+    size: float | None = None
+    """Km²."""
 
 
 class Port(Named):
@@ -73,9 +79,10 @@ class About(BaseModel):
     scenario_files: list[str]
     management_tables: bool = False
     """Whether the folder has the tables of books, quotas and perceptions."""
-    economic_tables: bool = False
-    """Whether it has those of accounts and variables."""
+    further_tables: list[str] = []
+    """Those that it has beside these and the fishery's."""
     model: str = "agents"
+    histories: bool | None = None
     draws_coefficients: bool = False
     """Whether replicates draw some fleet's coefficients from their covariance."""
     regimes: dict[str, Regime]
@@ -95,15 +102,23 @@ def describe(
     mode: str,
     replicates: int,
     seed: int,
-    decisions: pd.DataFrame,
+    decisions: pd.DataFrame | None,
 ) -> About:
     document, first = scenario._document, setups[0]
     regimes = {}
     for setup in setups:
         given = document.regimes.get(setup.regime)
-        climbed = _highest_step(decisions, setup.regime) if setup.regulations.policy.ladder else 0
-        steps: list[Any] = [given, *(given.ladder.steps[:climbed] if given.ladder else ())] if given else []
-        closed = {area for step in steps for closure in step.closures for area in closure.areas}
+        climbed = (
+            _highest_step(decisions, setup.regime)
+            if setup.regulations.policy.ladder and decisions is not None
+            else 0
+        )
+        own = [rule for rule in setup.regulations.rules if isinstance(rule, Closure)]
+        own = own[len(document.regulations.closures) :]
+        if given and given.ladder and (ladder := setup.regulations.policy.ladder):
+            own += [closure for step in ladder.steps[:climbed] for closure in step]
+        cells = [each.any(axis=1) for closure in own for each in closure.scope.cells.values()]
+        closed = set(compress(scenario.areas, np.any(cells, axis=0))) if cells else set()
         regimes[setup.regime] = Regime(
             label=(given and given.label) or setup.regime,
             closed_areas=[area for area in scenario.areas if area in closed],
@@ -128,7 +143,9 @@ def describe(
         },
         areas={
             area.name: Area(
-                label=area.label, outline=None if area.water is None else shapely.to_wkt(area.water, 7)
+                label=area.label,
+                outline=None if area.water is None else shapely.to_wkt(area.water, 7),
+                size=None if np.isnan(area.size) else area.size,
             )
             for area in first.sea.areas
         },
@@ -176,7 +193,7 @@ def _heading(scenario: Scenario, document: AnyDocument, stocks: Sequence[Biology
         "discount_rate": document.economy.discount_rate,
         "scenario_files": list(scenario._source.files()),
         "management_tables": True,
-        "economic_tables": True,
+        "further_tables": FURTHER_TABLES,
         "stocks": {
             stock.name: Stock(
                 label=stock.label,

@@ -172,12 +172,19 @@ class Displaced:
     """Percent by (fate, area or ""), largest first."""
 
 
+def closed_years(results: Results) -> dict[str, tuple[int, int]]:
+    """For each regime that bars any of the focus fleets' days, the first and last year that it does."""
+    rows = results._sum("displacement", ["regime", "fleet", "year"], ["days"])
+    years = rows[rows.fleet.isin(focus_fleets(results))].groupby("regime", sort=False).year
+    return {str(regime): (int(own.min()), int(own.max())) for regime, own in years}
+
+
 def displaced(results: Results, regime: str) -> Displaced | None:
-    table = results.displacement
+    table = results._sum("displacement", [*PAIR, "fleet", "fate", "to_area"], ["days"])
     rows = table[(table.regime == regime) & table.fleet.isin(focus_fleets(results))]
     if rows.empty:
         return None
-    first, last = int(rows.year.min()), int(rows.year.max())
+    first, last = closed_years(results)[regime]
     fates = (
         rows.groupby(["replicate", "fate", "to_area"]).days.sum().unstack(["fate", "to_area"], fill_value=0.0)
     )
@@ -186,7 +193,7 @@ def displaced(results: Results, regime: str) -> Displaced | None:
             fates[fate, ""] = 0.0
     totals, largest_first = fates.sum(axis=1), fates.sum().sort_values(ascending=False).index
     shares = {key: Estimate.percent(fates[key], totals) for key in largest_first}
-    per_year = totals.reindex(range(results._about.replicates), fill_value=0.0) / (last - first + 1)
+    per_year = totals.reindex(results.stocks.replicate.unique(), fill_value=0.0) / (last - first + 1)
     all_days = yearly_fleets(results).days.xs(results._about.reference)
     in_those_years = all_days[all_days.index.get_level_values("year").isin(range(first, last + 1))].mean()
     return Displaced(
@@ -202,15 +209,20 @@ def winners(results: Results, regime: str, by: list[str]) -> pd.DataFrame:
 
     `better_off` is the percentage of the first vessels that earn more over the run than their own twins.
     """
-    about, vessels = results._about, results.vessels
-    before, after = (vessels[vessels.regime == name] for name in (about.reference, regime))
-    founders = before[before.entered.isna()]
-    count = founders.groupby(by, sort=False).size() / about.replicates
-    sums = [table.groupby([*by, "replicate"]).profit.sum() for table in (after, before)]
-    gain = sums[0].sub(sums[1], fill_value=0.0).unstack("replicate", fill_value=0.0).reindex(count.index)
+    about, identity = results._about, ["replicate", "fleet", "vessel"]
+    gains, counts = [], []
+    for vessels in results._chunks("vessels", ["regime", *identity, *by, "entered", "profit"]):
+        before, after = (vessels[vessels.regime == name] for name in (about.reference, regime))
+        sums = [table.groupby([*by, "replicate"]).profit.sum() for table in (after, before)]
+        gains.append(sums[0].sub(sums[1], fill_value=0.0))
+        twins = before[before.entered.isna()].merge(
+            after[[*identity, "profit"]], on=identity, how="left", suffixes=("", "_after")
+        )
+        twins["gains"] = twins.profit_after.fillna(0.0) > twins.profit + 1e-9 * twins.profit.abs()
+        counts.append(twins.groupby(by, sort=False).gains.agg(["size", "sum"]))
+    tally = pd.concat(counts).groupby(by, sort=False).sum()
+    count = tally["size"] / about.replicates
+    gain = pd.concat(gains).unstack("replicate", fill_value=0.0).reindex(count.index)
     gain = gain.div(count, axis=0) / (about.last_year - about.first_year + 1)
-    identity = ["replicate", "fleet", "vessel"]
-    twins = founders.merge(after[[*identity, "profit"]], on=identity, how="left", suffixes=("", "_after"))
-    twins["gains"] = twins.profit_after.fillna(0.0) > twins.profit + 1e-9 * twins.profit.abs()
     table = pd.DataFrame([vars(Estimate.of(row)) for _, row in gain.iterrows()], index=count.index)
-    return table.assign(vessels=count, better_off=100 * twins.groupby(by).gains.mean())
+    return table.assign(vessels=count, better_off=100 * tally["sum"] / tally["size"])

@@ -108,8 +108,13 @@ def performance(results: Results, by: list[str], rows: pd.DataFrame | None = Non
     total = numbers.groupby(groups, sort=False).sum().mask(numbers.isna().groupby(groups, sort=False).any())
     vessels, revenue, days = total.vessels, total.revenue, total.days
     added_value = revenue - total.operating_cost - total.fixed_cost
-    landed_value = results.catches.groupby([*PAIR, "year", "fleet"]).value.sum()
-    value = rows.join(landed_value, on=[*PAIR, "year", "fleet"]).value.groupby(groups, sort=False).sum()
+    landed = results._sum("catches", list(dict.fromkeys([*by, "fleet"])), ["value"])
+    value = (
+        landed[landed.fleet.isin(rows.fleet.unique())]
+        .groupby(by, sort=False)
+        .value.sum()
+        .reindex(total.index)
+    )
     minimum_wage = np.nan if about.minimum_wage is None else about.minimum_wage
     measures = {
         "added_value_share": added_value / revenue,

@@ -1,4 +1,4 @@
-"""Results that were stored without the tables of management, or those of economics."""
+"""Results that were stored with fewer tables."""
 
 import numpy as np
 import pandas as pd
@@ -6,15 +6,15 @@ import pandas as pd
 from abm.economics.books import TRANSFERS, cash_flows
 from abm.economics.indicators import indicators
 from abm.ensemble import Tables, empty_table
-from abm.tables import economics, fishery, management
-from fleetwake.results.about import About
+from abm.tables import COLUMNS, fishery, management
+from fleetwake.results.about import FURTHER_TABLES, About
 
 
 def stored_tables(about: About) -> list[str]:
     return [
         *fishery.COLUMNS,
         *(management.COLUMNS if about.management_tables else ()),
-        *(economics.COLUMNS if about.economic_tables else ()),
+        *(name for name in FURTHER_TABLES if name in about.further_tables),
     ]
 
 
@@ -29,11 +29,10 @@ def migrate(tables: Tables, about: About) -> tuple[Tables, About]:
                 opportunity_cost=fleets.crew_pay,
             )
             tables["books"] = books.assign(**cash_flows(books))[list(tables["books"])]
-    if not about.economic_tables:
-        tables = {name: empty_table(columns) for name, columns in economics.COLUMNS.items()} | tables
-        if len(tables["fleets"]):
-            tables["accounts"] = _accounts(tables, about)[list(tables["accounts"])]
-    return tables, about.model_copy(update={"management_tables": True, "economic_tables": True})
+    tables = {name: empty_table(COLUMNS[name]) for name in FURTHER_TABLES} | tables
+    if "accounts" not in about.further_tables and len(tables["fleets"]):
+        tables["accounts"] = _accounts(tables, about)[list(tables["accounts"])]
+    return tables, about.model_copy(update={"management_tables": True, "further_tables": FURTHER_TABLES})
 
 
 def _accounts(tables: Tables, about: About) -> pd.DataFrame:

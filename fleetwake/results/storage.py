@@ -1,25 +1,28 @@
 """The results folder."""
 
+import errno
 import json
 import os
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
-import pyarrow
 from pydantic import ValidationError
 
 from abm.tables import COLUMNS
 from fleetwake.errors import InputError
-from fleetwake.files.folders import new_folder, writing
+from fleetwake.files.folders import is_taken, new_folder, write_whole, writing
 from fleetwake.files.spreadsheets import write_csv
 from fleetwake.files.text import read_text
-from fleetwake.results import evaluation
+from fleetwake.results import effects, evaluation
 from fleetwake.results.about import FORMAT, About
 from fleetwake.results.migration import migrate, stored_tables
+from fleetwake.results.stored import UNFINISHED, StoredTables, finished_replicates
 from fleetwake.results.tables import Results
 from fleetwake.scenario.source import stays_inside, write_files
 
-REPORT = "report.html"
+REPORT, MANIFEST = "report.html", "manifest.json"
 _SUMMARIES = {
     "stocks": ["stock", "year"],
     "fleets": ["fleet", "year"],
@@ -28,24 +31,40 @@ _SUMMARIES = {
 
 
 def save(results: Results, folder: Path) -> Path:
-    """The report comes last, so that a fault in drawing it cannot cost the tables."""
     from fleetwake.report.page import render
 
-    with new_folder(folder) as draft:
+    def write(draft: Path) -> None:
         for name in COLUMNS:
             getattr(results, name).to_parquet(draft / f"{name}.parquet", index=False)
-        (draft / "summary").mkdir()
-        for name, summary in _summaries(results).items():
-            if len(summary):
-                write_csv(summary, draft / "summary" / f"{name}.csv")
-        for name, keys in _SUMMARIES.items():
-            table = getattr(results, name).drop(columns=["replicate", "period"], errors="ignore")
-            means = table.groupby(["regime", *keys], sort=False).sum() / results._about.replicates
-            write_csv(means.reset_index(), draft / "summary" / f"{name}.csv")
+        write_summaries(results, draft)
         write_files(results._scenario_files, draft / "scenario")
-        (draft / "manifest.json").write_text(results._about.model_dump_json(indent=1), encoding="utf-8")
-    write_report(render(results), folder / REPORT)
+        (draft / MANIFEST).write_text(results._about.model_dump_json(indent=1), encoding="utf-8")
+
+    return save_with_page(folder, write, lambda: render(results))
+
+
+def save_with_page(
+    folder: Path, write: Callable[[Path], None], render: Callable[[], str], name: str = REPORT
+) -> Path:
+    """The page comes last, so that a fault in drawing it cannot cost the tables."""
+    with new_folder(folder) as draft:
+        write(draft)
+    write_report(render(), folder / name)
     return folder
+
+
+def write_summaries(results: Results, folder: Path) -> None:
+    (folder := folder / "summary").mkdir(exist_ok=True)
+    for name, summary in _summaries(results).items():
+        if len(summary):
+            write_csv(summary, folder / f"{name}.csv")
+    for name, keys in _SUMMARIES.items():
+        columns = [column for column in COLUMNS[name] if column not in (*keys, "period")]
+        means = results._sum(name, ["regime", *keys], columns)
+        means[columns] /= results._about.replicates
+        write_csv(means, folder / f"{name}.csv")
+    if (features := results.geojson())["features"]:
+        (folder / "map.geojson").write_text(json.dumps(features, ensure_ascii=False), encoding="utf-8")
 
 
 def _summaries(results: Results) -> dict[str, pd.DataFrame]:
@@ -54,6 +73,10 @@ def _summaries(results: Results) -> dict[str, pd.DataFrame]:
         "stakeholders": results.stakeholders(),
         "chances": results.chances(),
         "risk": results.risk(),
+        "losses": results.losses(),
+        "edges": results.edges(),
+        "moves": effects.moves(results),
+        "shortcuts": effects.shortcuts(results),
         "accounts": evaluation.mean_accounts(results),
         "variables": results.variables.drop(columns="replicate"),
         "indicators": evaluation.performance(results, ["regime", "fleet", "year"]).reset_index(),
@@ -61,28 +84,32 @@ def _summaries(results: Results) -> dict[str, pd.DataFrame]:
 
 
 def write_report(page: str, path: Path) -> None:
-    with writing(path), path.open("x", encoding="utf-8") as file:
-        file.write(page)
+    with writing(path):
+        if is_taken(path):
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST))
+        write_whole(path, page.encode())
 
 
-def open_results(folder: str | os.PathLike[str]) -> Results:
-    """Read a folder that `Results.save` or `fleetwake run` wrote."""
+def open_results(folder: str | os.PathLike[str], *, lazy: bool = False) -> Results:
+    """Read a folder that `Results.save` or `fleetwake run` wrote.
+
+    With `lazy`, a table is read only when it is asked for. A run that was stopped gives what it had finished.
+    """
     folder = Path(folder)
-    about, tables = _read_manifest(folder / "manifest.json"), {}
-    for name in stored_tables(about):
-        path = folder / f"{name}.parquet"
-        try:
-            tables[name] = pd.read_parquet(path)
-        except (OSError, pyarrow.ArrowException) as error:
-            raise InputError(f"{path}: is missing or damaged: {error}") from None
-        if missing := {"regime", "replicate", *COLUMNS[name]} - set(tables[name]):
-            raise InputError(f"{path}: has no column {min(missing)!r}")
-    scenario = folder / "scenario"
-    files = {name: read_text(scenario / name) for name in about.scenario_files}
-    return Results(*migrate(tables, about), files)
+    stopped = (folder / UNFINISHED).is_file() and not (folder / MANIFEST).is_file()
+    about = read_manifest(folder / (UNFINISHED if stopped else MANIFEST))
+    files = {name: read_text(folder / "scenario" / name) for name in about.scenario_files}
+    if stopped:
+        tables, count = finished_replicates(folder)
+        warnings.warn(f"{folder}: is unfinished, with {count} of {about.replicates} replicates", stacklevel=2)
+        return Results(tables, about.model_copy(update={"replicates": count}), files)
+    stored = StoredTables(folder, names := stored_tables(about))
+    if lazy and len(names) == len(COLUMNS):
+        return Results(stored, about, files)
+    return Results(*migrate({name: stored.read(name) for name in names}, about), files)
 
 
-def _read_manifest(path: Path) -> About:
+def read_manifest(path: Path) -> About:
     if not path.is_file():
         raise InputError(f"{path.parent}: is not a results folder, for it has no {path.name}")
     try:

@@ -1,36 +1,71 @@
 """The results of a run."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from abm.tables import COLUMNS
 from fleetwake.results.about import About
+from fleetwake.results.stored import StoredTables
 
 
 class Results:
     """Tidy pandas tables, each with `regime` and `replicate`. docs/results.md lists their columns."""
 
+    stocks: pd.DataFrame
+    effort: pd.DataFrame
+    fleets: pd.DataFrame
+    catches: pd.DataFrame
+    vessels: pd.DataFrame
+    displacement: pd.DataFrame
+    histories: pd.DataFrame
+    books: pd.DataFrame
+    quotas: pd.DataFrame
+    logbooks: pd.DataFrame
+    perceptions: pd.DataFrame
+    ages: pd.DataFrame
+    decisions: pd.DataFrame
+    accounts: pd.DataFrame
+    variables: pd.DataFrame
+    moves: pd.DataFrame
+    segments: pd.DataFrame
+    shortcuts: pd.DataFrame
+
     def __init__(
-        self, tables: Mapping[str, pd.DataFrame], about: About, scenario_files: Mapping[str, str]
+        self,
+        tables: Mapping[str, pd.DataFrame] | StoredTables,
+        about: About,
+        scenario_files: Mapping[str, str],
     ) -> None:
         self._about, self._scenario_files = about, scenario_files
-        self.stocks: pd.DataFrame = tables["stocks"]
-        self.effort: pd.DataFrame = tables["effort"]
-        self.fleets: pd.DataFrame = tables["fleets"]
-        self.catches: pd.DataFrame = tables["catches"]
-        self.vessels: pd.DataFrame = tables["vessels"]
-        self.displacement: pd.DataFrame = tables["displacement"]
-        self.histories: pd.DataFrame = tables["histories"]
-        self.books: pd.DataFrame = tables["books"]
-        self.quotas: pd.DataFrame = tables["quotas"]
-        self.logbooks: pd.DataFrame = tables["logbooks"]
-        self.perceptions: pd.DataFrame = tables["perceptions"]
-        self.ages: pd.DataFrame = tables["ages"]
-        self.decisions: pd.DataFrame = tables["decisions"]
-        self.accounts: pd.DataFrame = tables["accounts"]
-        self.variables: pd.DataFrame = tables["variables"]
+        self._stored = tables if isinstance(tables, StoredTables) else None
+        vars(self).update({} if isinstance(tables, StoredTables) else tables)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> pd.DataFrame:
+            """A stored table is read when it is first asked for."""
+            if name not in COLUMNS or not self._stored:
+                raise AttributeError(f"'Results' object has no attribute {name!r}")
+            return vars(self).setdefault(name, self._stored.read(name))
+
+    def _chunks(self, name: str, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+        """A table's rows, some whole replicates at a time, so that a long one need not fit in memory."""
+        wanted = list(dict.fromkeys(["replicate", *columns]))
+        if self._stored and name not in vars(self):
+            return self._stored.chunks(name, wanted)
+        return iter([getattr(self, name)[wanted]])
+
+    def _sum(self, name: str, keys: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
+        """Its columns summed by the keys, which stay columns. A sum of nothing known is empty."""
+        total = None
+        for chunk in self._chunks(name, [*keys, *columns]):
+            rows = chunk[[*keys, *columns]] if total is None else pd.concat([total, chunk[[*keys, *columns]]])
+            total = rows.groupby(list(keys), sort=False).sum(min_count=1).reset_index()
+        return total
 
     def __repr__(self) -> str:
         about = self._about
@@ -65,6 +100,24 @@ class Results:
         from fleetwake.results.evaluation import performance
 
         return performance(self, ["regime", "replicate", "year", "fleet"]).reset_index()
+
+    def losses(self) -> pd.DataFrame:
+        """The yearly change in days, steaming, fuel, CO2 and money, by regime, fleet, port and class."""
+        from fleetwake.results.effects import losses
+
+        return losses(self)
+
+    def edges(self) -> pd.DataFrame:
+        """Crowding and catch rates by distance from each regime's closed areas, with it and without."""
+        from fleetwake.results.effects import edges
+
+        return edges(self)
+
+    def geojson(self) -> dict[str, Any]:
+        """The areas on the map, with each regime's yearly days and landings, and what it closes."""
+        from fleetwake.results.geojson import features
+
+        return features(self)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the tables, the scenario and the report to a new or empty folder, and return its path."""

@@ -16,8 +16,9 @@ from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import kept_under
 
 _NOT_INHERITED = ("format", "name")
-_ALTERNATIVES = {
-    "Area": [({"rectangles"}, {"polygon"})],
+_ALTERNATIVES: dict[str, list[tuple[set[str], ...]]] = {
+    "Area": [({"rectangles"}, {"polygon"}, {"file", "where", "split_by"})],
+    "Group": [({"rectangles"}, {"polygon"}, {"file", "where"}, {"areas"})],
     "Stock": [({"growth"}, {"weight", "length"}), ({"maturity"}, {"maturity_length"})],
     "Production": [({"growth_rate", "capacity"}, {"polynomial", "exponents"})],
     "Fleet": [({"vessels"}, {"effort"})],

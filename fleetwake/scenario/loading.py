@@ -34,7 +34,7 @@ class Scenario:
             document, setups, self._readings = build_setups(source, terms, sea)
         self._document, self._setups = document, setups
         self._terms, self._rules = terms, {regime: tuple(added) for regime, added in rules.items()}
-        self._describe(source, document, document.areas, setups)
+        self._describe(source, document, next(iter(setups.values())).sea.area_names, setups)
         self._code = [f"term {name}" for name in terms]
         for regime, added in self._rules.items():
             setup = self._setup(regime)

@@ -10,13 +10,16 @@ import numpy as np
 from abm.fleets.vessels import Groups
 from fleetwake.errors import InputError, SettingError, unknown
 from fleetwake.files import tables
+from fleetwake.scenario.places import DEFAULT, Entry, by_area
 from fleetwake.scenario.schema.section import Section, Shape
 from fleetwake.scenario.source import Source
-from spatial.arrays import Floats
+from spatial.arrays import Bools, Floats
 from spatial.clock import Varying
+from spatial.geography.sea import Sea
 
 VESSEL_AXES = ("size_class", "port", "country")
 _TIME = ("year", "period")
+_PLACES = ("area", "from", "to")
 _OWNERS = ("fleet", "stock", "rigging")
 _ORDER = ("year", "period", *VESSEL_AXES, "from", "to", "area", "rigging", "age")
 _ALL_AXES = (*_ORDER, "stock", "fleet")
@@ -65,13 +68,6 @@ class Reading(NamedTuple):
     shape: Shape
 
 
-class _Entry(NamedTuple):
-    at: Mapping[str, str]
-    value: float
-    place: str
-    layer: int = 0
-
-
 @dataclass(frozen=True)
 class Parameters:
     """Reads parameters in one part of a scenario.
@@ -86,6 +82,9 @@ class Parameters:
     groups: Groups | None = None
     readings: dict[str, list["Reading"]] | None = None
     """If given, it gains the parameters as they are read, by key."""
+    sea: Sea | None = None
+    weights: Floats | None = None
+    """By which areas share a total. By default their sizes."""
 
     def within(self, owner: Mapping[str, str], **labels: Sequence[Any]) -> "Parameters":
         named = {axis: [str(name) for name in names] for axis, names in labels.items()}
@@ -121,7 +120,25 @@ class Parameters:
         """Whether the parameter singles out the owner on that axis, and does not just hold for all."""
         return any(axis in entry.at for entry in self._given(section, name))
 
-    def _given(self, section: Section, name: str) -> list[_Entry]:
+    def areas(self, section: Section, name: str) -> Bools:
+        """Those that a list of areas and groups stands for; by default all."""
+        names = known_names(section, name, "area", self._known("area"))
+        return np.isin(
+            self.labels["area"], [each for n in names for each in (self.sea.members(n) if self.sea else [n])]
+        )
+
+    def _is_grouped(self, axis: str) -> bool:
+        return axis in _PLACES and bool(self.sea and self.sea.groups)
+
+    def _known(self, axis: str) -> Sequence[str]:
+        """The names by which a value can be given."""
+        return (
+            [*self.sea.groups, *self.labels[axis]]
+            if self.sea and self._is_grouped(axis)
+            else self.labels[axis]
+        )
+
+    def _given(self, section: Section, name: str) -> list[Entry]:
         value = getattr(section, name)
         return [] if value is None else self._entries(value, section.key(name), section.shape(name))
 
@@ -130,14 +147,17 @@ class Parameters:
         own = [axis for name in shape.by for axis in (VESSEL_AXES if name == "vessel" else (name,))]
         return list(dict.fromkeys([*own, *(axis for axis in _OWNERS if axis in self.owner)]))
 
-    def _entries(self, value: Any, key: str, shape: Shape) -> list[_Entry]:
+    def _entries(self, value: Any, key: str, shape: Shape) -> list[Entry]:
         entries = list(self._expand(value, key, self._axes(shape), {}))
+        self.source.parameter_keys.update([key] if any(entry.value for entry in entries) else [])
+        if (factor := self.source.factors.get(key)) is not None:
+            entries = [entry._replace(value=entry.value * factor) for entry in entries]
         for entry in entries:
             if problem := _out_of_range(entry.value, shape):
                 raise SettingError(entry.place, problem)
         return entries
 
-    def _expand(self, value: Any, key: str, axes: list[str], at: Mapping[str, str]) -> Iterator[_Entry]:
+    def _expand(self, value: Any, key: str, axes: list[str], at: Mapping[str, str]) -> Iterator[Entry]:
         free = [axis for axis in axes if axis not in at]
         if isinstance(value, Layered):
             below = list(self._expand(value.below, key, axes, at))
@@ -154,15 +174,15 @@ class Parameters:
         elif isinstance(value, bool) or not isinstance(value, int | float):
             raise SettingError(key, f"should be a number, not {value!r}")
         else:
-            yield _Entry(at, float(max(min(value, 1e300), -1e300)) if value == value else np.nan, key)
+            yield Entry(at, float(max(min(value, 1e300), -1e300)) if value == value else np.nan, key)
 
     def _from_names(
         self, given: dict[str, Any], key: str, axes: list[str], at: Mapping[str, str]
-    ) -> Iterator[_Entry]:
+    ) -> Iterator[Entry]:
         """Values by name. The names tell the axis, unless the only key is an axis: `{ period = [...] }`."""
         free = [axis for axis in axes if axis not in at]
         guessable = [axis for axis in free if axis not in ("period", "age")]
-        known = [name for axis in guessable for name in self.labels[axis]]
+        known = {name: None for axis in guessable for name in self._known(axis)}
         if len(given) == 1 and (axis := next(iter(given))) in free and axis not in known:
             yield from self._along(axis, given[axis], f"{key}.{axis}", axes, at)
         elif given:
@@ -176,17 +196,19 @@ class Parameters:
                     raise SettingError(f"{key}.{name}", problem)
             if not guessable:
                 raise SettingError(key, f"cannot be given by name here; {_can_vary(free)}")
-            axis = max(guessable, key=lambda axis: sum(name in self.labels[axis] for name in names))
+            axis = max(guessable, key=lambda axis: len(set(names) & set(self._known(axis))))
             yield from self._along(axis, given, key, axes, at)
 
     def _misnamed(self, name: str, free: list[str]) -> str:
-        names = [label for axis in free if axis not in (*_TIME, "age") for label in self.labels[axis]]
+        names = [label for axis in free if axis not in (*_TIME, "age") for label in self._known(axis)]
         return f"{unknown('name', name, names)} ({_can_vary(free)})"
 
     def _along(
         self, axis: str, given: Any, key: str, axes: list[str], at: Mapping[str, str]
-    ) -> Iterator[_Entry]:
-        labels = self.labels[axis]
+    ) -> Iterator[Entry]:
+        labels, valid = self.labels[axis], set(self._known(axis))
+        if self.sea and self._is_grouped(axis):
+            labels, valid = self.sea.grounds, valid | {DEFAULT}
         if isinstance(given, list):
             if len(given) != len(labels):
                 raise SettingError(
@@ -197,18 +219,18 @@ class Parameters:
             }
         elif isinstance(given, dict):
             parts = {name: (each, f"{key}.{name}") for name, each in given.items()}
-            if "default" in parts and "default" not in labels:
-                default = parts.pop("default")
+            if DEFAULT in parts and DEFAULT not in valid:
+                default = parts.pop(DEFAULT)
                 parts = dict.fromkeys(labels, default) | parts
         else:
             raise SettingError(key, f"should be a list or values by name, not {given!r}")
         for label, (each, place) in parts.items():
-            if label not in labels:
-                raise SettingError(place, unknown(axis, label, labels))
+            if label not in valid:
+                raise SettingError(place, unknown(axis, label, self._known(axis)))
             if self.owner.get(axis, label) == label:
                 yield from self._expand(each, place, axes, {**at, axis: label})
 
-    def _from_table(self, name: str, key: str, free: list[str], at: Mapping[str, str]) -> Iterator[_Entry]:
+    def _from_table(self, name: str, key: str, free: list[str], at: Mapping[str, str]) -> Iterator[Entry]:
         try:
             table = self.source.table(key, name, (*_ALL_AXES, "value")).long()
             others = [column for column in table.columns if column not in _ALL_AXES]
@@ -217,30 +239,34 @@ class Parameters:
             if amount not in table.columns or not len(table):
                 raise InputError(f"{table.file}: needs a 'value' column and at least one row")
             axes = sorted(set(table.columns) - {amount}, key=[*_OWNERS, *_ORDER].index)
-            valid = {axis: set(self.labels[axis]) for axis in axes}
+            valid = {axis: {*self._known(axis), *[DEFAULT] * self._is_grouped(axis)} for axis in axes}
             rows = list(table)
             if table.headings and "year" in axes:
                 rows = _years_of_the_run(rows, valid["year"], table.file)
             for axis in axes:
-                rows = _with_defaults(rows, axis, self.labels[axis])
+                rows = rows if self._is_grouped(axis) else _with_defaults(rows, axis, self.labels[axis])
             for row in rows:
                 where = dict(at)
                 for axis in axes:
                     where[axis] = label = tables.label(row.cells[axis], axis)
                     if label not in valid[axis]:
                         raise InputError(
-                            f"{table.place(row, axis)}: {unknown(axis, label, self.labels[axis])}"
+                            f"{table.place(row, axis)}: {unknown(axis, label, self._known(axis))}"
                         )
                     if self.owner.get(axis, label) != label:
                         break
                 else:
-                    yield _Entry(where, table.number(row, amount), f"{key}: {table.place(row)}")
+                    yield Entry(where, table.number(row, amount), f"{key}: {table.place(row)}")
         except InputError as error:
             raise SettingError(key, str(error)) from None
 
-    def _fill(self, entries: Sequence[_Entry], key: str, shape: Shape) -> Grid:
+    def _fill(self, entries: Sequence[Entry], key: str, shape: Shape) -> Grid:
         allowed = [axis for axis in self._axes(shape) if axis not in self.owner]
         axes = [axis for axis in _ORDER if axis in allowed or axis in _TIME]
+        for axis in filter(self._is_grouped, allowed):
+            assert self.sea
+            weights = np.nan_to_num(self.sea.sizes, nan=1.0) if self.weights is None else self.weights
+            entries = by_area(entries, axis, self.sea, weights if shape.total and axis != "from" else None)
         varies = {axis for entry in entries for axis in entry.at} - set(self.owner)
         sizes = [len(self.labels[axis]) if axis in varies else 1 for axis in axes]
         if np.prod(sizes, dtype=float) > _MOST_VALUES:
@@ -315,7 +341,7 @@ def _years_of_the_run(rows: list[tables.Row], run: Collection[str], file: str) -
     return [row for row, year in zip(rows, years, strict=True) if year not in others]
 
 
-def _stack(layers: Sequence[Sequence[_Entry]]) -> list[_Entry]:
+def _stack(layers: Sequence[Sequence[Entry]]) -> list[Entry]:
     return [entry._replace(layer=layer) for layer, entries in enumerate(layers) for entry in entries]
 
 
@@ -350,7 +376,7 @@ def known_names(section: Section, name: str, kind: str, valid: Sequence[str]) ->
     """The names at a key, all of which must be valid. A key that is not set stands for all."""
     given = getattr(section, name)
     names = list(valid) if given is None else [given] if isinstance(given, str) else list(given)
-    for each in names:
+    for each in names if given is not None else ():
         if each not in valid:
             section.fail(type(section).model_fields[name].alias or name, unknown(kind, each, valid))
     return names

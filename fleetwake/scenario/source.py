@@ -1,5 +1,6 @@
 """A scenario's files: read once, and kept so that results can carry them."""
 
+import re
 import tomllib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
@@ -12,11 +13,13 @@ import tomlkit
 from fleetwake.errors import SettingError
 from fleetwake.examples import MAIN_FILE
 from fleetwake.files.folders import slug
+from fleetwake.files.shapes import Feature, needs_gis, parse_features, shapes_text
 from fleetwake.files.tables import Table, parse_table
 from fleetwake.files.workbooks import file_of, is_workbook, table_text
 from fleetwake.scenario.inheritance import read_document, with_inherited, with_texts
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import IdleSettingError
+from fleetwake.scenario.schema.section import Path as KeyPath
 
 Built = TypeVar("Built")
 
@@ -24,7 +27,7 @@ Built = TypeVar("Built")
 class Source:
     """`own` holds the keys of the `document` that are not inherited, if any are. `text` is how it is written.
 
-    `tables` are texts that need not be read from the scenario's folder.
+    `tables` are texts that need not be read from the scenario's folder. `factors` multiply parameters.
     """
 
     def __init__(
@@ -34,10 +37,14 @@ class Source:
         own: dict[str, Any] | None = None,
         text: str | None = None,
         tables: Mapping[str, str] | None = None,
+        factors: Mapping[str, float] | None = None,
     ) -> None:
         self.path, self.document, self._own, self._text = path, document, own, text
-        self._at_hand = tables or {}
+        self._at_hand, self.factors = tables or {}, factors or {}
+        self.parameter_keys: set[str] = set()
+        """Those that have been read."""
         self._tables: dict[str, str] = {}
+        self._features: dict[str, list[Feature]] = {}
 
     @classmethod
     def read(cls, path: Path, changes: Mapping[str, object]) -> Self:
@@ -84,23 +91,34 @@ class Source:
 
     def table(self, key: str, name: str, expected: Collection[str]) -> Table:
         """The table that the scenario names at `key`, relative to the scenario's folder."""
+        return parse_table(
+            *self._read(key, name, "a table", lambda path: table_text(path, expected)), expected
+        )
+
+    def features(self, key: str, name: str) -> list[Feature]:
+        if name not in self._features:
+            self._features[name] = parse_features(*self._read(key, name, "a file of shapes", shapes_text))
+        return self._features[name]
+
+    def _read(self, key: str, name: str, kind: str, read: Callable[[Path], str]) -> tuple[str, str]:
+        """The file's path and its text."""
         path = self.path.parent / name
         if name in self._at_hand:
             self._tables[name] = self._at_hand[name]
         elif name not in self._tables:
             if not (name.isprintable() and len(name) < 250 and file_of(path).is_file()):
                 raise SettingError(
-                    key, f"{name!r} is read as the name of a table, but there is no file {path}"
+                    key, f"{name!r} is read as the name of {kind}, but there is no file {path}"
                 )
-            self._tables[name] = table_text(path, expected)
-        return parse_table(str(path), self._tables[name], expected)
+            self._tables[name] = read(path)
+        return str(path), self._tables[name]
 
     def files(self) -> dict[str, str]:
-        """The scenario and its tables by path. Workbooks and tables from elsewhere are brought in as CSV."""
+        """The scenario and its tables by path. Others than text, and those from elsewhere, are brought in."""
         files: dict[str, str] = {}
         text = self.text
         for name, table in self._tables.items():
-            keeps_name = stays_inside(name) and not is_workbook(name)
+            keeps_name = stays_inside(name) and not (is_workbook(name) or needs_gis(name))
             files[name if keeps_name else self._new_name(name, files)] = table
         renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}
         if renamed:
@@ -109,7 +127,8 @@ class Source:
 
     def _new_name(self, name: str, taken: Collection[str]) -> str:
         stem, number = slug(PurePosixPath(name).stem), 1
-        while (candidate := f"tables/{stem}-{number}.csv") in {*taken, *self._tables}:
+        suffix = "geojson" if name in self._features else "csv"
+        while (candidate := f"tables/{stem}-{number}.{suffix}") in {*taken, *self._tables}:
             number += 1
         return candidate
 
@@ -120,6 +139,18 @@ def value_at(table: Any, path: Sequence[str | int]) -> Any:
         in_list = isinstance(table, list) and isinstance(part, int) and part < len(table)
         table = table[part] if in_list else table.get(part) if isinstance(table, dict) else None
     return table
+
+
+def put(table: Any, path: KeyPath, value: Any) -> None:
+    for part in path[:-1]:
+        table = table[part] if isinstance(part, int) else table.setdefault(part, {})
+    table[path[-1]] = value
+
+
+def path_of(key: str) -> KeyPath:
+    """As in `stocks.cod.migration[1].share`, where the first of a list is 1."""
+    parts = key_parts(re.sub(r"\[([1-9]\d{0,5})\]", r'."[\1]"', key))
+    return tuple(int(part[1:-1]) - 1 if re.fullmatch(r"\[\d+\]", part) else part for part in parts)
 
 
 def write_files(files: Mapping[str, str], folder: Path) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from calibration.observation import Measure, observe
-from fleetwake.errors import SettingError, as_input_error
+from fleetwake.errors import InputError, SettingError, as_input_error
 from fleetwake.scenario.inheritance import locate
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.schema.document import Time
@@ -45,6 +45,10 @@ def build(outline: str | os.PathLike[str], study: StudySource) -> Estimates:
         histories = {name: read_history(inputs, given, time.start) for name, given in keys.stocks.items()}
         for name, history in histories.items():
             write_stock(draft, inputs, name, history, time.start)
+        if cuts := [key for key in ("grid", "groups") if draft.has(key)]:
+            raise InputError(
+                f"{path}: {cuts[0]}: build on whole areas, and add this to the scenario afterwards"
+            )
         bare = _bare(draft)
         draft.sea = bare._setup("base").sea
         if keys.fleets and keys.logbook:
@@ -55,6 +59,7 @@ def build(outline: str | os.PathLike[str], study: StudySource) -> Estimates:
                     keys.fail("fleets", "need a logbook or a register")
                 write_vessels(draft, inputs, None, time.start, list(bare._document.ports))
             _write_mixing(draft, inputs)
+    draft.sea = None  # the regimes' closures may cut it
     scenario = draft.finish(inputs.notes)
     written = [(dotted(key), remark) for key, remark in draft.remarks.items()]
     parameters = pd.DataFrame(written, columns=["key", "origin"])

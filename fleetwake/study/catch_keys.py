@@ -16,7 +16,7 @@ from fleetwake.study.inputs import Study
 from fleetwake.study.stock_keys import History
 from fleetwake.study.trips import species_columns
 from spatial.arrays import Floats, ratio
-from spatial.geography.sea import square_kilometres
+from spatial.geography.shapes import square_kilometres
 
 
 class CatchKeys:

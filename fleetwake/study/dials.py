@@ -1,6 +1,5 @@
 """Parameters that a calibration can turn, whatever form the scenario gives them in."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +11,7 @@ from fleetwake.errors import SettingError, unknown
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import Reading
 from fleetwake.scenario.schema.section import Path, Shape, dotted
-from fleetwake.scenario.source import key_parts, value_at
+from fleetwake.scenario.source import path_of, value_at
 from fleetwake.study.draft import Draft, tidy
 from spatial.arrays import Floats
 
@@ -157,12 +156,6 @@ def cells_of(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
 
 def described(cells: pd.DataFrame) -> list[str]:
     return [", ".join(f"{axis} {row[place]}" for place, axis in enumerate(cells)) for row in cells.to_numpy()]
-
-
-def path_of(key: str) -> Path:
-    """As in `stocks.cod.migration[1].share`, where the first of a list is 1."""
-    parts = key_parts(re.sub(r"\[([1-9]\d{0,5})\]", r'."[\1]"', key))
-    return tuple(int(part[1:-1]) - 1 if re.fullmatch(r"\[\d+\]", part) else part for part in parts)
 
 
 def values_at(scenario: Scenario, key: str, place: str) -> Values:

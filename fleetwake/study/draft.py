@@ -17,7 +17,7 @@ from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import VESSEL_AXES
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import Path, dotted
-from fleetwake.scenario.source import Source, plain, value_at
+from fleetwake.scenario.source import Source, plain, put, value_at
 from spatial.geography.sea import Sea
 
 DIGITS = 6
@@ -66,7 +66,7 @@ class Draft:
         return value_at(self.document, path) is not None
 
     def set(self, path: Path, value: Any, remark: str, digits: int | None = None) -> None:
-        _put(self.document, path, rounded(plain(value, dotted(path)), digits or self.digits))
+        put(self.document, path, rounded(plain(value, dotted(path)), digits or self.digits))
         self.remarks[path] = remark
 
     def remove(self, *path: str | int) -> None:
@@ -102,7 +102,7 @@ class Draft:
         own: dict[str, Any] = {}
         for path in self.remarks:
             if all(isinstance(part, str) for part in path) and self.has(*path):
-                _put(own, path, deepcopy(value_at(self.document, path)))
+                put(own, path, deepcopy(value_at(self.document, path)))
         source = Source(self._source.path, deepcopy(self.document), own, tables=self._tables)
         return Scenario(source, self._terms, self._rules, self.sea)
 
@@ -117,10 +117,18 @@ class Draft:
         )
 
 
-def _put(table: Any, path: Path, value: Any) -> None:
-    for part in path[:-1]:
-        table = table[part] if isinstance(part, int) else table.setdefault(part, {})
-    table[path[-1]] = value
+def with_regimes(
+    scenario: Scenario, regime: str, regimes: Mapping[str, Mapping[str, Any]], remark: str, notes: Notes
+) -> Scenario:
+    """The scenario with these in place of its own. Each is `regime` with some other keys."""
+    rules = dict.fromkeys(regimes, scenario._rules.get(regime, ()))
+    draft = Draft(scenario._source, scenario._terms, rules)
+    own = draft.document.pop("regimes", {}).get(regime, {})
+    draft.document["regimes"] = {name: deepcopy(own) | dict(keys) for name, keys in regimes.items()}
+    for name, keys in regimes.items():
+        for key in keys.keys() - {"label"}:
+            draft.set(("regimes", name, key), keys[key], remark)
+    return draft.finish(notes)
 
 
 def _texts(value: Any) -> Iterator[str]:

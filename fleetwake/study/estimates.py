@@ -7,7 +7,6 @@ from typing import Literal
 
 import pandas as pd
 
-from fleetwake.files.folders import new_folder
 from fleetwake.files.spreadsheets import write_csv
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.source import write_files
@@ -49,13 +48,13 @@ class Estimates:
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the scenario and a page of diagnostics to a new or empty folder, and return its path."""
         from fleetwake.report.diagnostics import render
-        from fleetwake.results.storage import write_report
+        from fleetwake.results.storage import save_with_page
 
-        with new_folder(Path(folder)) as draft:
+        def write(draft: Path) -> None:
             write_files(self.scenario._source.files(), draft)
             (draft / "diagnostics").mkdir(exist_ok=True)
             for name in ("parameters", "comparison", "scores"):
                 if len(table := getattr(self, name)):
                     write_csv(table, draft / "diagnostics" / f"{name}.csv")
-        write_report(render(self), Path(folder) / PAGE)
-        return Path(folder)
+
+        return save_with_page(Path(folder), write, lambda: render(self), PAGE)

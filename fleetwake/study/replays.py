@@ -126,7 +126,7 @@ class Evidence:
         return rows[sorted(own)].sum(axis=1) if own <= set(rows) else rows.kg
 
     def _closures(self, setup: Setup) -> list[Closure]:
-        parameters = Parameters(self._scenario._source, {}).within(
+        parameters = Parameters(self._scenario._source, {}, sea=setup.sea).within(
             {}, year=self._years, area=setup.sea.area_names
         )
         inherited = [rule for rule in setup.regulations.rules if isinstance(rule, Closure)]

@@ -9,10 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from abm.fleets.fleet import FleetParameters
 from fleetwake.errors import InputError, unknown
-from fleetwake.scenario.assembly.sea import outline
 from fleetwake.scenario.loading import Scenario
 from fleetwake.study.inputs import Study
 from spatial.geography.rectangles import rectangle
+from spatial.geography.sea import Sea
 from spatial.seasons import moment_of
 
 
@@ -24,25 +24,34 @@ def placed(study: Study, scenario: Scenario) -> pd.DataFrame:
     """Adds `area`, `year`, `period`, `moment` and `part`, the row's share of its trip.
 
     A named area comes before a position, and that before a rectangle. A rectangle that lies in several
-    areas is split by their shares of its water.
+    areas is split by their shares of its water, and so is a group, or an area that is cut.
     """
     rows, file = study.logbook, study.logbook_file
     rows = rows.assign(part=rows.days / rows.groupby("trip").days.transform("sum"))
-    shapes = {name: found for name, area in scenario._document.areas.items() if (found := outline(area))}
-    spellings = {name.casefold(): name for name in scenario.areas}
-    area = rows.area.where(rows.area.isin(scenario.areas), rows.area.str.casefold().map(spellings))
-    named = area.notna() | (rows.longitude.isna() & (rows.rectangle == ""))
+    sea = scenario._setup(scenario.regimes[0]).sea
+    shapes = {area.name: area.outline for area in sea.areas if area.outline}
+    known = [*sea.groups, *scenario.areas]
+    area = rows.area.where(
+        rows.area.isin(known), rows.area.str.casefold().map({n.casefold(): n for n in known})
+    )
+    located = rows.longitude.notna() | (rows.rectangle != "")
+    named, longitude = (
+        area.isin(scenario.areas) | ~located,
+        rows.longitude + 360 * (rows.longitude < sea.west),
+    )
+    area = area.where(named)
     if not (shapes or named.any()):
         raise InputError(
             f"{scenario._source.path}: areas: need rectangles or a polygon, to place the trips of {file}"
         )
     by_position = ~named & rows.longitude.notna()
     for name, shape in reversed(shapes.items()):
-        area = area.mask(by_position & shapely.intersects_xy(shape, rows.longitude, rows.latitude), name)
-    land = scenario._setup(scenario.regimes[0]).sea.land
+        area = area.mask(by_position & shapely.intersects_xy(shape, longitude, rows.latitude), name)
     in_rectangle = rows[~named & ~by_position].drop(columns="area")
-    split = in_rectangle.merge(_overlaps(in_rectangle.rectangle.unique(), shapes, land), on="rectangle")
-    rows = pd.concat([rows.assign(area=area, share=1.0)[named | by_position], split], ignore_index=True)
+    split = in_rectangle.merge(_overlaps(in_rectangle.rectangle.unique(), shapes, sea.land), on="rectangle")
+    direct = rows.assign(area=area)[named | by_position].merge(_parts(sea), "left", "area")
+    direct = direct.assign(area=direct.pop("member").fillna(direct.area), share=direct.share.fillna(1.0))
+    rows = pd.concat([direct, split], ignore_index=True)
     rows[amounts(rows)] = rows[amounts(rows)].mul(rows.pop("share"), axis=0)
     rows = study.notes.leave_out(file, rows, rows.area.isna(), "(or parts of them) that lie in no area")
     if rows.empty:
@@ -83,6 +92,18 @@ def whole_years(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
 def moments(dates: pd.Series) -> pd.Series:
     """Of the middle of each day. The leap day counts as the day before."""
     return moment_of(dates.dt.month, dates.dt.day - 0.5 - ((dates.dt.month == 2) & (dates.dt.day == 29)))
+
+
+def _parts(sea: Sea) -> pd.DataFrame:
+    sizes = dict(zip(sea.area_names, np.nan_to_num(sea.sizes, nan=1.0).tolist(), strict=True))
+    rows = [
+        (name, each, sizes[each] / sum(map(sizes.__getitem__, own)))
+        for name, own in sea.groups.items()
+        for each in own
+    ]
+    return pd.DataFrame(rows, columns=["area", "member", "share"]).astype(
+        {"area": str, "member": str, "share": float}
+    )
 
 
 def _overlaps(codes: Sequence[str], shapes: Mapping[str, BaseGeometry], land: BaseGeometry) -> pd.DataFrame:

@@ -16,3 +16,13 @@ def rectangle(code: str) -> shapely.Polygon:
     letter, digit = match[2][0], match[2][1]
     west = (-44 if letter == "A" else -50 + 10 * _LETTERS.index(letter)) + int(digit)
     return shapely.box(west, south, west + 1, south + 0.5)
+
+
+def code_of(longitude: float, latitude: float) -> str:
+    """That of the rectangle in which a position lies."""
+    if not (-44 <= longitude < 69 and 36 <= latitude < 85.5):
+        raise ValueError(
+            "ICES rectangles reach only from 44 W to 69 E, and from 36 N to 85.5 N; give degrees"
+        )
+    letter, digit = divmod(int(longitude + 50), 10) if longitude >= -40 else (0, int(longitude + 44))
+    return f"{int(2 * (latitude - 36)) + 1:02}{_LETTERS[letter]}{digit}"

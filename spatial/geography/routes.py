@@ -6,10 +6,10 @@ import numpy as np
 import pyproj
 import shapely
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 from shapely.geometry.base import BaseGeometry
 
-from spatial.arrays import Floats
+from spatial.arrays import Floats, Ints
 
 Position = tuple[float, float]
 """Longitude and latitude, in degrees."""
@@ -67,13 +67,18 @@ class Routes:
         An origin joins the grid at the nearest cell from which most of the waters can be reached, so that a
         harbour up a creek too narrow for the grid still gets to sea.
         """
-        to_water = np.array([self._distances_to(water) for water in waters])
-        reach = np.isfinite(to_water).sum(axis=0)
-        joined = np.flatnonzero(reach == reach.max())
+        cells = [self._cells_of(water) for water in waters]
+        basin = connected_components(self._graph, directed=False)[1]
+        reach = np.bincount(
+            np.concatenate([np.unique(basin[own]) for own in cells]), minlength=basin.max() + 1
+        )
+        joined = np.flatnonzero(reach[basin] == reach.max())
         table = np.empty((len(origins), len(waters)))
         for row, origin in enumerate(origins):
             cell = joined[self._offsets(origin)[joined].argmin()]
-            table[row] = to_water[:, cell] + kilometres(origin, (self._lon[cell], self._lat[cell]))
+            onward = dijkstra(self._graph, directed=False, indices=cell)
+            table[row] = [onward[own].min() for own in cells]
+            table[row] += kilometres(origin, (self._lon[cell], self._lat[cell]))
             table[row, shapely.intersects_xy(np.array(waters), *origin)] = 0.0
         return table
 
@@ -83,11 +88,9 @@ class Routes:
         offsets: Floats = np.hypot(east, self._lat - position[1])
         return offsets
 
-    def _distances_to(self, water: BaseGeometry) -> Floats:
+    def _cells_of(self, water: BaseGeometry) -> Ints:
         shapely.prepare(water)
-        cells = np.flatnonzero(shapely.contains_xy(water, self._lon, self._lat))
-        if not len(cells):
-            inside = water.representative_point()
-            cells = np.array([self._offsets((inside.x, inside.y)).argmin()])
-        distances: Floats = dijkstra(self._graph, directed=False, indices=cells, min_only=True)
-        return distances
+        near = np.arange(*np.searchsorted(self._lat, water.bounds[1::2]))
+        cells: Ints = near[shapely.contains_xy(water, self._lon[near], self._lat[near])]
+        inside = water.representative_point()
+        return cells if len(cells) else np.array([self._offsets((inside.x, inside.y)).argmin()])

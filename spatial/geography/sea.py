@@ -1,15 +1,23 @@
-"""The map: areas and ports in a graph, and how far each area is from each port."""
+"""The map: areas and ports in a graph, and how far each area is from each port.
+
+A *ground* is an area as the scenario declares it. A grid cuts it into *wholes*, each of which vessels know as
+one place, and a closure's edge can cut those again. The model's areas are the smallest of these parts.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from spatial.arrays import Floats
+from spatial.arrays import Floats, Ints
 from spatial.geography.routes import Position, Routes, kilometres
+from spatial.geography.shapes import TOUCHING, length_in_km
 
 
 @dataclass(frozen=True)
@@ -19,7 +27,15 @@ class Area:
     water: BaseGeometry | None = None
     """Its outline less the land, in degrees; None for a box that is not on the map."""
     neighbours: Mapping[str, float] = field(default_factory=dict)
-    """Km to other areas, where the map does not give them."""
+    """Km to other grounds, where the map does not give them."""
+    outline: BaseGeometry | None = None
+    size: float = np.nan
+    """Km²."""
+    ground: str = ""
+    whole: str = ""
+    """Each is empty if it is the area itself."""
+    within: tuple[str, ...] = ()
+    """All the other names that cover it."""
 
 
 @dataclass(frozen=True)
@@ -28,59 +44,120 @@ class Port:
     label: str
     position: Position | None = None
     distances: Mapping[str, float] = field(default_factory=dict)
-    """Km to areas. These replace any that the map gives."""
+    """Km to grounds. These replace any that the map gives."""
 
 
-def square_kilometres(shape: BaseGeometry) -> float:
-    """The size of a shape in degrees, on a sphere with the Earth's area."""
-    equal_area = shapely.transform(
-        shapely.segmentize(shape, 0.1),
-        lambda points: np.c_[np.radians(points[:, 0]), np.sin(np.radians(points[:, 1]))],
-    )
-    return equal_area.area * 6371.007**2
+class Borders(NamedTuple):
+    """For each pair of areas that share one."""
+
+    one: Ints
+    other: Ints
+    km: Floats
+    """Its length."""
+    gap: Floats
+    """Km between the two areas' middles."""
 
 
 class Sea:
-    """Areas and ports.
+    """`distance` is km by sea, by (port, area): that of the area's whole, and inf without a link.
 
-    `graph` has a node for each area, and an edge, with its length as `km`, between neighbours.
-    `distance` is km by sea, by (port, area): inf where nothing links the two.
+    `groups` has the areas under each other name. `share` is each area's part of its ground's water.
     """
 
-    def __init__(self, areas: Sequence[Area], ports: Sequence[Port], land: BaseGeometry) -> None:
-        self.areas, self.ports = tuple(areas), tuple(ports)
-        self.land = land
+    def __init__(
+        self, areas: Sequence[Area], ports: Sequence[Port], land: BaseGeometry, west: float = -180.0
+    ) -> None:
+        self.areas, self.ports, self.land, self.west = tuple(areas), tuple(ports), land, west
         self.area_names = tuple(area.name for area in areas)
-        self._waters = {area.name: area.water for area in areas if area.water is not None}
-        self.graph = self._link_areas()
+        self.sizes: Floats = np.array([area.size for area in areas])
+        self.grounds, self.ground = _numbered([area.ground or area.name for area in areas])
+        wholes, self.whole = _numbered([area.whole or area.name for area in areas])
+        self.is_cut = len(self.grounds) < len(areas)
+        sizes = np.nan_to_num(self.sizes, nan=1.0)
+        self.share: Floats = sizes / np.bincount(self.ground, sizes)[self.ground]
+        self.groups: dict[str, list[str]] = {}
+        for area in areas:
+            for name in dict.fromkeys(area.within):
+                self.groups.setdefault(name, []).append(area.name)
+        if len(wholes) < len(areas):
+            self.distance: Floats = Sea(list(map(self._joined, range(len(wholes)))), ports, land).distance[
+                :, self.whole
+            ]
+            return
         charted = self._chart_routes(land)
-        self.distance: Floats = np.array(
-            [self._reach({**charted.get(port.name, {}), **port.distances}) for port in ports]
+        self.distance = np.array(
+            [self._reach(charted.get(port.name, {}) | self._by_area(port.distances)) for port in ports]
         ).reshape(len(ports), len(areas))
 
-    def _link_areas(self) -> "nx.Graph[str]":
+    def members(self, name: str) -> list[str]:
+        """The areas that a name stands for."""
+        return self.groups.get(name, [name])
+
+    @cached_property
+    def has_parts(self) -> bool:
+        """Whether any whole has several."""
+        return int(self.whole.max()) + 1 < len(self.areas)
+
+    def of_wholes(self, values: Floats) -> Floats:
+        """Sums over each whole's parts. Areas are the second axis."""
+        return np.add.reduceat(values, np.flatnonzero(np.diff(self.whole, prepend=-1)), axis=1)
+
+    def together(self, values: Floats) -> Floats:
+        """For each area, along the second axis, the sum over its whole."""
+        return self.of_wholes(values).take(self.whole, axis=1) if self.has_parts else values
+
+    @cached_property
+    def borders(self) -> Borders:
+        """Where one area lies within another, the gap goes by how far each reaches from its own edge."""
+        mapped = np.flatnonzero([area.water is not None for area in self.areas])
+        waters = np.array([self.areas[place].water for place in mapped], dtype=object)
+        pairs = shapely.STRtree(waters).query(waters, predicate="dwithin", distance=TOUCHING)
+        one, other = pairs[:, pairs[0] < pairs[1]]
+        edges, fringes = shapely.boundary(waters), shapely.buffer(waters, TOUCHING, join_style="mitre")
+        km = length_in_km(shapely.intersection(edges[one], fringes[other]))
+        one, other, km = one[km > 1e-3], other[km > 1e-3], km[km > 1e-3]
+        middles, depth = (
+            shapely.get_coordinates(shapely.centroid(waters)),
+            self.sizes[mapped] / length_in_km(edges),
+        )
+        gap = np.fmax(kilometres(tuple(middles[one].T), tuple(middles[other].T)), depth[one] + depth[other])
+        return Borders(mapped[one], mapped[other], km, gap)
+
+    @cached_property
+    def graph(self) -> "nx.Graph[str]":
+        """A node for each area, and an edge, with its length as `km`, between neighbours."""
         graph: nx.Graph[str] = nx.Graph()
-        graph.add_nodes_from(self.area_names)
-        names, waters = list(self._waters), list(self._waters.values())
-        if waters:
-            for one, other in shapely.STRtree(waters).query(np.array(waters), predicate="intersects").T:
-                if one < other and waters[one].intersection(waters[other]).length > 0:
-                    centres = [waters[index].centroid.coords[0] for index in (one, other)]
-                    graph.add_edge(names[one], names[other], km=float(kilometres(*centres)))
+        graph.add_nodes_from(names := self.area_names)
+        for one, other in zip(self.borders.one, self.borders.other, strict=True):
+            centres = [
+                shapely.get_coordinates(shapely.centroid(self.areas[each].water))[0] for each in (one, other)
+            ]
+            graph.add_edge(names[one], names[other], km=float(kilometres(*centres)))
         for area in self.areas:
-            for name, km in area.neighbours.items():
-                graph.add_edge(area.name, name, km=km)
+            graph.add_edges_from(
+                (area.name, name, {"km": km}) for name, km in self._by_area(area.neighbours).items()
+            )
         return graph
+
+    def _by_area(self, by_ground: Mapping[str, float]) -> dict[str, float]:
+        pairs = product(self.areas, by_ground.items())
+        return {area.name: km for area, (name, km) in pairs if (area.ground or area.name) == name}
+
+    def _joined(self, whole: int) -> Area:
+        first, *rest = parts = [self.areas[place] for place in np.flatnonzero(self.whole == whole)]
+        water = shapely.union_all([part.water for part in parts]) if rest else first.water
+        return Area(first.whole or first.name, "", water, first.neighbours, ground=first.ground)
 
     def _chart_routes(self, land: BaseGeometry) -> dict[str, dict[str, float]]:
         """Km around land, from each port on the map to each area on it that has a route."""
         positions = {port.name: port.position for port in self.ports if port.position is not None}
-        if not (positions and self._waters):
+        waters = {area.name: area.water for area in self.areas if area.water is not None}
+        if not (positions and waters):
             return {}
-        waters, origins = list(self._waters.values()), list(positions.values())
-        table = Routes([*waters, shapely.MultiPoint(origins)], land).distances(origins, waters)
+        shapes, origins = list(waters.values()), list(positions.values())
+        table = Routes([*shapes, shapely.MultiPoint(origins)], land).distances(origins, shapes)
         return {
-            port: {area: float(km) for area, km in zip(self._waters, row, strict=True) if np.isfinite(km)}
+            port: {area: float(km) for area, km in zip(waters, row, strict=True) if np.isfinite(km)}
             for port, row in zip(positions, table, strict=True)
         }
 
@@ -93,3 +170,8 @@ class Sea:
         graph.add_weighted_edges_from([(port, name, km) for name, km in known.items()], weight="km")
         onward = nx.single_source_dijkstra_path_length(graph, port, weight="km")
         return [known.get(name, onward.get(name, np.inf)) for name in self.area_names]
+
+
+def _numbered(names: Sequence[str]) -> tuple[tuple[str, ...], Ints]:
+    numbers = {name: place for place, name in enumerate(dict.fromkeys(names))}
+    return tuple(numbers), np.array([numbers[name] for name in names])

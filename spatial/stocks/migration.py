@@ -16,10 +16,29 @@ class Migration:
     destinations: Ints
     shares: Varying
     """By (year, period, route, cohort). The rest stay."""
+    parts: tuple[Ints, Floats] | None = None
+    """Where routes lead between grounds that are cut: each area's ground, and its share of the arrivals."""
 
     def move(self, numbers: Floats, clock: Clock) -> Floats:
         """Numbers by (area, cohort) after all routes have been taken at once."""
-        return _move(numbers, self.origins, self.destinations, self.shares.at(clock))
+        routes = self.origins, self.destinations, self.shares.at(clock)
+        return _move_parts(numbers, *routes, *self.parts) if self.parts else _move(numbers, *routes)
+
+
+@kernel
+def _move_parts(
+    numbers: Floats, origins: Ints, destinations: Ints, shares: Floats, ground: Ints, arrivals: Floats
+) -> Floats:
+    fish, leaving, coming = np.zeros((3, ground.max() + 1, numbers.shape[1]))
+    for area in range(len(numbers)):
+        fish[ground[area]] += numbers[area]
+    for route in range(len(origins)):
+        leaving[origins[route]] += shares[route]
+        coming[destinations[route]] += shares[route] * fish[origins[route]]
+    moved = np.empty_like(numbers)
+    for area in range(len(numbers)):
+        moved[area] = numbers[area] * (1 - leaving[ground[area]]) + arrivals[area] * coming[ground[area]]
+    return np.maximum(moved, 0.0)
 
 
 @kernel

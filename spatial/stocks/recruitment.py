@@ -9,6 +9,7 @@ import numpy as np
 from spatial.arrays import Floats
 from spatial.clock import Clock, Varying
 from spatial.randomness import Draws
+from spatial.stocks.larvae import Larvae
 
 
 def constant(ssb: Any, recruits: Any) -> Any:
@@ -96,6 +97,8 @@ class Recruitment:
     spawning: Spawning | None
     """None: the curve takes the spawning biomass of 1 January."""
     inflow: Inflow | None
+    larvae: Larvae | None = None
+    """With them, recruits enter where they settle, and those that settle nowhere do not count."""
 
 
 class Nursery:
@@ -120,9 +123,11 @@ class Nursery:
         """The year's recruits by area. Eq. A.11.4.1."""
         recruitment, inflow = self._recruitment, self._recruitment.inflow
         chance = self._inflow[clock.year - recruitment.lag]
-        recruits = (1 - chance) * self._expected(clock, False) * recruitment.distribution
+        recruits = (1 - chance) * self._expected(clock, False) * self._where(clock, False)
         if inflow:
-            recruits = recruits + chance * self._expected(clock, True) * inflow.factor * inflow.distribution
+            recruits = recruits + chance * self._expected(clock, True) * inflow.factor * self._where(
+                clock, True
+            )
         noise = self._draws.lognormal_factor(recruitment.noise, "recruitment", self._stock, clock.year)
         by_area: Floats = recruits * recruitment.trend[clock.year_index] * noise
         self.recruits[clock.year_index] = by_area.sum()
@@ -141,10 +146,31 @@ class Nursery:
         coefficients = {name: value.at(clock) for name, value in recruitment.coefficients.items()}
         return float(CURVES[recruitment.model](ssb, **coefficients))
 
+    def _where(self, clock: Clock, in_inflow: bool) -> Floats:
+        """The share of the recruits that enters each area."""
+        recruitment = self._recruitment
+        if recruitment.larvae:
+            settled = self._settled(max(clock.year_index - recruitment.lag, 0), in_inflow)
+            if settled.any():
+                shares: Floats = settled / settled.sum()
+                return shares
+        return (
+            recruitment.inflow.distribution if in_inflow and recruitment.inflow else recruitment.distribution
+        )
+
     def _counted(self, year_index: int, in_inflow: bool) -> float:
-        spawning, inflow = self._recruitment.spawning, self._recruitment.inflow
-        if spawning is None:
-            return float(self.spawners[year_index].sum())
-        if in_inflow and inflow and inflow.success is not None:
-            return float(self.spawners[year_index] @ inflow.success)
-        return float(self.spawners[year_index] @ spawning.success.in_year(year_index)[0])
+        return float(self._settled(year_index, in_inflow).sum())
+
+    def _settled(self, year_index: int, in_inflow: bool) -> Floats:
+        """Tonnes of successful spawners, by the area in which their larvae settle, or else their own."""
+        spawning, inflow, larvae = (
+            self._recruitment.spawning,
+            self._recruitment.inflow,
+            self._recruitment.larvae,
+        )
+        spawners: Floats = self.spawners[year_index]
+        if spawning and in_inflow and inflow and inflow.success is not None:
+            spawners = spawners * inflow.success
+        elif spawning:
+            spawners = spawners * spawning.success.in_year(year_index)[0]
+        return larvae.settle(spawners) if larvae else spawners

@@ -8,6 +8,7 @@ from spatial.arrays import Bools, Floats
 from spatial.clock import Clock, Varying
 from spatial.randomness import Draws
 from spatial.stocks.cohorts import Cohorts
+from spatial.stocks.diffusion import Diffusion
 from spatial.stocks.growth import Growth, Sizes
 from spatial.stocks.migration import Migration
 from spatial.stocks.mortality import Deaths, FMethod, baranov, stock_mortality, tally
@@ -35,6 +36,7 @@ class Biology:
     blim: float | None = None
     bpa: float | None = None
     """Tonnes of SSB."""
+    diffusion: Diffusion | None = None
     production: Production | None = None
     """For a stock that is only a biomass. It has one age, in which each kg counts as a fish."""
 
@@ -100,6 +102,8 @@ class Stock:
 
     def migrate_and_age(self) -> None:
         self.numbers = self.biology.migration.move(self.numbers, self._clock)
+        if self.biology.diffusion:
+            self.numbers = self.biology.diffusion.move(self.numbers, self._clock)
         if self._clock.ends_year:
             self.numbers = self.numbers @ self.biology.cohorts.ageing
 

@@ -99,7 +99,7 @@ def test_managed_results_are_stored_whole_and_run_again_alike(results, tmp_path)
 def test_a_folder_without_accounts_gets_them_from_its_books(results, tmp_path):
     folder = results.save(tmp_path / "out")
     manifest = json.loads((folder / "manifest.json").read_text())
-    del manifest["economic_tables"], manifest["model"]
+    del manifest["further_tables"], manifest["model"]
     (folder / "manifest.json").write_text(json.dumps(manifest))
     for name in ("accounts", "variables"):
         (folder / f"{name}.parquet").unlink()

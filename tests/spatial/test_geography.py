@@ -3,7 +3,8 @@ import shapely
 from pytest import approx
 
 from spatial.geography.rectangles import rectangle
-from spatial.geography.sea import Area, Port, Sea, square_kilometres
+from spatial.geography.sea import Area, Port, Sea
+from spatial.geography.shapes import square_kilometres
 from tests.scenarios import scenario
 
 NO_LAND = shapely.Polygon()

@@ -18,7 +18,7 @@ from spatial.arrays import Floats
 
 Fields = TypeVar("Fields")
 _OF_A_MAP_OR_CHANCE = (
-    *("distribution", "migration", "spawning", "inflow", "noise", "f_method"),
+    *("distribution", "migration", "spawning", "inflow", "noise", "f_method", "diffusion", "habitat"),
     *("intervention_price", "undersized_price"),
 )
 
@@ -154,7 +154,7 @@ def _plain(stock: Section) -> Stock:
     if isinstance(stock, Stock):
         stock.refuse(_OF_A_MAP_OR_CHANCE, "in a fleet-level model")
         if stock.recruitment:
-            stock.recruitment.refuse(["distribution"], "in a fleet-level model")
+            stock.recruitment.refuse(["distribution", "dispersal", "connectivity"], "in a fleet-level model")
         return stock
     keys = {key: getattr(stock, key) for key in stock.model_fields_set & Stock.model_fields.keys()}
     return Stock.parse(keys, stock.path())

@@ -34,7 +34,7 @@ BUILT_IN_TERMS = {
     *TrespassChoice.TERMS,
     *TurnoverChoice.TERMS,
 }
-RESERVED_TERMS = BUILT_IN_TERMS - {*RECALLED, "gain", "expected_fine", "detection"}
+RESERVED_TERMS = BUILT_IN_TERMS - {*RECALLED, "gain", "expected_fine", "detection", "log_size"}
 """A user's term may take any other name, and then stands in for the built-in one."""
 BELIEVED = {"value_per_day", "profit_per_day", "risk", "closed_value", "gain"}
 
@@ -199,13 +199,18 @@ class ChoiceBuilder:
         constants = self._parameters.read(
             decision, "constants" if name in ("area", "rigging") else "constant"
         )
-        return Utility(_by_alternative(constants.values), terms)
+        assert self._parameters.sea
+        by_size = np.log(self._parameters.sea.share) if name == "area" else 0.0
+        return Utility(_by_alternative(constants.values + by_size), terms)
 
     def _require_known(self, characteristic: str, section: Section, key: str) -> None:
         if np.isnan(getattr(self._vessels, characteristic)).any():
             section.fail(key, f"needs every vessel's {characteristic}; give it in the fleet or its table")
 
     def _require_cause(self, term: str, decision: schema.Decision, key: str) -> None:
+        sea = self._parameters.sea
+        if term == "log_size" and term not in self._measures and sea and np.isnan(sea.sizes).any():
+            decision.fail(key, f"needs the size of the area {sea.area_names[np.isnan(sea.sizes).argmax()]!r}")
         if term == "fuel_cost" and not self._fleet.has("fuel_per_day", "fuel_per_km"):
             decision.fail(key, "would have no effect without fuel_per_day or fuel_per_km")
         if term == "change_cost" and not any(

@@ -14,7 +14,7 @@ from fleetwake.scenario.assembly.gear import build_gear
 from fleetwake.scenario.assembly.money import build_assets, build_costs, build_levies
 from fleetwake.scenario.assembly.reporting import build_reporting
 from fleetwake.scenario.assembly.vessels import build_vessels
-from fleetwake.scenario.parameters import Parameters, known_names
+from fleetwake.scenario.parameters import Parameters
 from fleetwake.scenario.schema.document import Economy
 from fleetwake.scenario.schema.fleets import Fleet
 from spatial.arrays import Bools, Floats
@@ -47,7 +47,7 @@ def build_fleet(
     choices = ChoiceBuilder(fleet, parameters, vessels, measures)
     behaviour: Behaviour | GivenEffort
     if fleet.has("effort"):
-        behaviour, max_days = _given_effort(fleet, parameters), Varying(np.zeros((1, 1, 1)))
+        behaviour, max_days = _given_effort(fleet, parameters, sea), Varying(np.zeros((1, 1, 1)))
     else:
         max_days = _max_days(fleet, parameters)
         behaviour = choices.behaviour(max_days)
@@ -65,6 +65,8 @@ def build_fleet(
         max_days=max_days,
         full_time_days=Varying(full_time),
         distance=distance,
+        km_per_day=2 * np.nan_to_num(distance) / parameters.read(fleet, "trip_days").fixed[:, None],
+        sea=sea,
         reachable=reachable,
         gear=build_gear(fleet, parameters, stocks, fishing_share),
         costs=costs,
@@ -99,10 +101,10 @@ def _max_days(fleet: Fleet, parameters: Parameters) -> Varying:
     return days
 
 
-def _given_effort(fleet: Fleet, parameters: Parameters) -> GivenEffort:
+def _given_effort(fleet: Fleet, parameters: Parameters, sea: Sea) -> GivenEffort:
     effort = parameters.read(fleet, "effort")
-    for axis in ("area", "rigging"):
-        if len(parameters.labels[axis]) > 1 and axis not in effort.varies and effort.values.any():
+    for axis, names in (("area", sea.grounds), ("rigging", fleet.riggings)):
+        if len(names) > 1 and not parameters.names(fleet, "effort", axis) and effort.values.any():
             fleet.fail("effort", f"should be given by {axis}, since there are several")
     return GivenEffort(effort.varying, fleet.when_closed == "spread")
 
@@ -110,10 +112,8 @@ def _given_effort(fleet: Fleet, parameters: Parameters) -> GivenEffort:
 def _reach(fleet: Fleet, parameters: Parameters, sea: Sea, groups: Groups) -> tuple[Bools, Floats, Floats]:
     """Where each group can fish, how far that is (NaN if unknown), and the share of a day left to fish."""
     areas = sea.area_names
-    by_rigging = [
-        np.isin(areas, known_names(rigging, "areas", "area", areas)) for rigging in fleet.riggings.values()
-    ]
-    usable = np.transpose(by_rigging) & np.isin(areas, known_names(fleet, "areas", "area", areas))[:, None]
+    by_rigging = [parameters.areas(rigging, "areas") for rigging in fleet.riggings.values()]
+    usable = np.transpose(by_rigging) & parameters.areas(fleet, "areas")[:, None]
     distance = np.vstack([sea.distance, np.full(len(areas), np.inf)])[groups.port_index]
     distance = np.where(usable.any(axis=1), distance, 0.0)
     keys = [key for key in ("range", "speed", "fuel_per_km") if fleet.has(key)]

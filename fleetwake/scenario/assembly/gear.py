@@ -16,7 +16,7 @@ from spatial.stocks.stock import Biology
 _BY_STOCK = tuple(
     name
     for name in Rigging.model_fields
-    if name not in ("catchability", "mesh", "change_cost", "areas", "reference_days")
+    if name not in ("catchability", "swept_area", "mesh", "change_cost", "areas", "reference_days")
 )
 
 
@@ -33,14 +33,14 @@ def build_gear(
         sortings = []
         for column, (name, rigging) in enumerate(fleet.riggings.items()):
             reader = of_stock.within({"rigging": name})
-            caught = reader.find(rigging, "catchability") is not None
+            caught, per_day = _catchability(rigging, reader)
             for key in _BY_STOCK:
                 if not caught and reader.names(rigging, key, "stock"):
                     rigging.fail(
                         key, f"would have no effect, because {stock.name!r} has no catchability here"
                     )
             effect = np.exp(_number(reader, rigging, "effect", 0.0))
-            catchability.append(reader.read(rigging, "catchability").values * effect * fishing_share)
+            catchability.append(per_day * effect * fishing_share)
             for key, values in numbers.items():
                 values[row, column] = _number(reader, rigging, key, values[row, column])
             everything = Varying(np.ones((1, 1, len(stock.cohorts))))
@@ -75,6 +75,22 @@ def build_gear(
         high_grade_below=_high_grading(fleet, parameters),
         **numbers,
     )
+
+
+def _catchability(rigging: Rigging, reader: Parameters) -> tuple[bool, Floats]:
+    """Whether it names the stock, and the F of a day by (year, period, group, area).
+
+    In a part of an area, a day meets the fish of that part alone.
+    """
+    sea, caught = reader.sea, reader.find(rigging, "catchability") is not None
+    assert sea
+    if (swept := reader.find(rigging, "swept_area")) is None:
+        return caught, reader.read(rigging, "catchability").values / sea.share
+    if caught:
+        rigging.fail("swept_area", f"and catchability are both given for {reader.owner['stock']!r}; keep one")
+    for place in np.flatnonzero(np.isnan(sea.sizes) & swept.values.any(axis=(0, 1, 2))):
+        rigging.fail("swept_area", f"needs the size of the area {sea.area_names[place]!r}")
+    return True, swept.values / np.nan_to_num(sea.sizes, nan=1.0)
 
 
 def _reference_days(name: str, rigging: Rigging, parameters: Parameters) -> Floats:

@@ -199,7 +199,7 @@ class PolicyBuilder:
         labels, fleets = self._parameters.labels, self._fleets
         named = known_names(given, "fleets", "fleet", labels["fleet"])
         riggings = known_names(given, "riggings", "rigging", sorted({r for f in fleets for r in f.riggings}))
-        areas = np.isin(labels["area"], known_names(given, "areas", "area", labels["area"]))
+        areas = self._parameters.areas(given, "areas")
         periods = np.arange(1, len(labels["period"]) + 1)
         if not set(given.periods or ()) <= set(periods):
             given.fail("periods", f"should be from 1 to {len(periods)}")

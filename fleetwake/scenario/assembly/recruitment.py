@@ -5,6 +5,7 @@ import inspect
 import numpy as np
 
 from fleetwake.errors import unknown
+from fleetwake.scenario.assembly.movement import build_larvae
 from fleetwake.scenario.parameters import Parameters, as_shares
 from fleetwake.scenario.schema import stocks as schema
 from fleetwake.scenario.schema.section import Section
@@ -28,7 +29,12 @@ def build_recruitment(stock: schema.Stock, parameters: Parameters, distribution:
         periods = len(parameters.labels["period"])
         season = _season(stock.spawning, parameters, np.full(periods, 1 / periods))
         spawning = Spawning(season, parameters.read(stock.spawning, "success").varying)
-    coefficients = _coefficients(stock, parameters, lag)
+    coefficients, larvae = (
+        _coefficients(stock, parameters, lag),
+        build_larvae(given, parameters, distribution),
+    )
+    if larvae and stock.inflow:
+        stock.inflow.refuse(["distribution"], "where larvae disperse")
     return Recruitment(
         model=given.model,
         coefficients=coefficients,
@@ -39,6 +45,7 @@ def build_recruitment(stock: schema.Stock, parameters: Parameters, distribution:
         distribution=distribution,
         noise=stock.noise.recruitment,
         spawning=spawning,
+        larvae=larvae,
         inflow=_inflow(stock.inflow, parameters, lag, spawning, distribution) if stock.inflow else None,
     )
 
@@ -46,9 +53,9 @@ def build_recruitment(stock: schema.Stock, parameters: Parameters, distribution:
 def _coefficients(stock: schema.Stock, parameters: Parameters, lag: int) -> dict[str, Varying]:
     given = stock.recruitment
     assert given
-    reason = f"with the model {given.model!r}"
+    reason, drifts = f"with the model {given.model!r}", given.has("dispersal", "connectivity")
     if given.model == "geometric_mean":
-        given.refuse(["recruits", "breakpoint", "a", "b", "c", "lag"], reason)
+        given.refuse(["recruits", "breakpoint", "a", "b", "c", *["lag"] * (not drifts)], reason)
         if given.has("trend") or stock.inflow:
             given.fail(
                 "model", "geometric_mean would feed a trend or an inflow back into itself; use another model"
@@ -58,7 +65,7 @@ def _coefficients(stock: schema.Stock, parameters: Parameters, lag: int) -> dict
     given.require(names, f"the model {given.model!r} needs it")
     given.refuse([key for key in schema.MODEL_KEYS if key not in (*names, "earlier")], reason)
     if given.model == "constant":
-        given.refuse(["earlier", *([] if stock.inflow else ["lag"])], reason)
+        given.refuse(["earlier", *([] if stock.inflow or drifts else ["lag"])], reason)
     if given.has("earlier") and len(given.earlier) != lag - 1:
         given.fail("earlier", f"needs {lag - 1} values with a lag of {lag} years, not {len(given.earlier)}")
     coefficients = {name: parameters.read(given, name).varying for name in names}

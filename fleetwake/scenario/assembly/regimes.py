@@ -53,13 +53,14 @@ def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None)
         raise SettingError("model", f"is {model!r}, which has no vessels; this needs the agent model")
     document = _parse(source.document)
     time = document.time
-    parameters = Parameters(source, {}).within(
+    sea = charted or build_sea(document, source)
+    parameters = Parameters(source, {}, sea=sea).within(
         {},
         year=range(time.start, time.start + time.years),
         period=range(1, time.periods + 1),
-        **{axis: list(getattr(document, f"{axis}s")) for axis in ("area", "port", "stock", "fleet")},
+        **{axis: list(getattr(document, f"{axis}s")) for axis in ("port", "stock", "fleet")},
+        area=sea.area_names,
     )
-    sea = charted or build_sea(document)
     readings: dict[str, list[Reading]] = {}
     base = _unregulated(document, replace(parameters, readings=readings), sea, measures)
     setups = {}
@@ -97,7 +98,7 @@ def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None)
 def check_frame(document: AnyDocument) -> None:
     if document.time.periods not in (1, 2, 3, 4, 6, 12):
         document.time.fail("periods", f"should be 1, 2, 3, 4, 6 or 12, not {document.time.periods}")
-    for kind in ("areas", "ports", "stocks", "fleets", "regimes"):
+    for kind in ("areas", "groups", "ports", "stocks", "fleets", "regimes"):
         if any(not name.strip() for name in getattr(document, kind, ())):
             document.fail(kind, "has an entry with no name")
 

@@ -18,7 +18,7 @@ def build_reporting(
     if not given.model_fields_set:
         return None
     misreports = {
-        axis: tuple(_misreport(each, parameters) for each in listed)
+        axis: tuple(move for each in listed for move in _misreports(each, parameters))
         for axis in AXES
         if (listed := [each for each in given.misreported if each.by == axis])
     }
@@ -46,8 +46,20 @@ def build_reporting(
     return Reporting(Varying(parameters.read_by_stock(given, "black")), misreports, tuple(errors))
 
 
-def _misreport(given: schema.Misreport, parameters: Parameters) -> Misreport:
-    labels, ends = list(parameters.labels[given.by]), {"from": str(given.origin), "to": str(given.to)}
+def _misreports(given: schema.Misreport, parameters: Parameters) -> list[Misreport]:
+    """From each area of a group, to the largest of another."""
+    ends, sea = {"from": str(given.origin), "to": str(given.to)}, parameters.sea
+    if given.by != "area" or not (sea and sea.groups.keys() & ends.values()):
+        return [_misreport(given, parameters, ends)]
+    sizes = dict(zip(sea.area_names, sea.sizes.tolist(), strict=True))
+    largest = max(sea.members(ends["to"]), key=lambda name: sizes.get(name, 0.0))
+    return [
+        _misreport(given, parameters, {"from": name, "to": largest}) for name in sea.members(ends["from"])
+    ]
+
+
+def _misreport(given: schema.Misreport, parameters: Parameters, ends: dict[str, str]) -> Misreport:
+    labels = list(parameters.labels[given.by])
     for key, name in ends.items():
         if name not in labels:
             given.fail(key, unknown(given.by, name, labels))

@@ -4,12 +4,18 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from abm.fleets.fleet import FleetParameters
 from abm.management.restrictions import Closure, Scope, SeaDayLimit
+from fleetwake.scenario.assembly.outlines import outline, shape_key
+from fleetwake.scenario.assembly.sea import OFF_THE_MAP
 from fleetwake.scenario.parameters import Parameters, known_names
 from fleetwake.scenario.schema import regimes as schema
+from spatial.arrays import Bools
 from spatial.clock import Varying
+from spatial.geography.cutting import covered
+from spatial.geography.shapes import within_frame
 from spatial.seasons import DAYS_IN_MONTH, Season, date_spans, month_spans
 
 
@@ -22,6 +28,22 @@ def build_closure(
     else:
         spans = month_spans(closure.months or range(1, 13))
     return Closure(_scope(closure, parameters, fleets), Season(spans, *years_of(closure, parameters)))
+
+
+def _within_shape(closure: schema.Closure, parameters: Parameters) -> Bools:
+    sea = parameters.sea
+    assert sea
+    if (shape := outline(closure, parameters.source)) is None:
+        closure.require(["areas"], "give areas, rectangles, a polygon or a file")
+        return np.ones(len(sea.areas), dtype=bool)
+    shapely.prepare(shape := within_frame(shape, sea.west))
+    shares = np.array([covered(area, shape) for area in sea.areas])
+    if (shares * (shares < 0.5)).sum() > max(0.1 * shares.sum(), 0) or (abs(shares - 0.5) < 0.45).any():
+        closure.fail(
+            shape_key(closure),
+            "is too small for these areas, or is not among the scenario's own; add a finer grid, or a group",
+        )
+    return shares > 0.5
 
 
 def _date(closure: schema.Closure, text: str) -> tuple[int, int]:
@@ -65,8 +87,11 @@ def years_of(restriction: schema.Restriction, parameters: Parameters) -> tuple[i
 def _scope(
     restriction: schema.Restriction, parameters: Parameters, fleets: Sequence[FleetParameters]
 ) -> Scope:
-    areas = list(parameters.labels["area"])
-    in_area = np.isin(areas, known_names(restriction, "areas", "area", areas))
+    in_area = parameters.areas(restriction, "areas")
+    if isinstance(restriction, schema.Closure):
+        in_area &= _within_shape(restriction, parameters)
+        if not in_area.any():
+            restriction.fail(shape_key(restriction), OFF_THE_MAP)
     named = known_names(restriction, "fleets", "fleet", [fleet.name for fleet in fleets])
     fleets = [fleet for fleet in fleets if fleet.name in named]
     riggings = known_names(

@@ -1,68 +1,160 @@
-"""Areas and ports."""
+"""Areas and ports, and the cuts that a grid, groups and closures make."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import PurePath
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fleetwake.errors import unknown
 from fleetwake.files.coastline import land_within
+from fleetwake.files.folders import slug
+from fleetwake.limits import MOST_AREAS
+from fleetwake.scenario.assembly.outlines import features, outline, properties, shape_key
 from fleetwake.scenario.parameters import known_names
-from fleetwake.scenario.schema import document as schema
-from spatial.geography.rectangles import rectangle
+from fleetwake.scenario.schema import geography as schema
+from fleetwake.scenario.schema.document import Document
+from fleetwake.scenario.schema.regimes import Closure
+from fleetwake.scenario.source import Source
+from spatial.geography import cutting
 from spatial.geography.sea import Area, Port, Sea
+from spatial.geography.shapes import square_kilometres, western_edge, within_frame
+
+OFF_THE_MAP = "covers no water of the areas; longitude comes first, and the areas need to be on the map"
 
 
-def build_sea(document: schema.Document) -> Sea:
-    names = list(document.areas)
-    outlines = {name: shape for name, area in document.areas.items() if (shape := outline(area)) is not None}
-    _refuse_overlaps(outlines, document)
-    ports = [_port(name, port, names) for name, port in document.ports.items()]
+def build_sea(document: Document, source: Source) -> Sea:
+    outlines = {
+        name: shape for name, area in document.areas.items() if (shape := outline(area, source)) is not None
+    }
+    ports = [_port(name, port, list(document.areas)) for name, port in document.ports.items()]
+    west = western_edge(
+        [*outlines.values(), *(shapely.Point(port.position) for port in ports if port.position)]
+    )
+    outlines = {name: within_frame(shape, west) for name, shape in outlines.items()}
+    ports = [
+        replace(p, position=(p.position[0] + 360, p.position[1]))
+        if p.position and p.position[0] < west
+        else p
+        for p in ports
+    ]
+    _refuse_overlaps(outlines, document.areas, "the area")
     land: BaseGeometry = shapely.Polygon()
     if outlines and document.coastline:
         places = [*outlines.values(), *(shapely.Point(port.position) for port in ports if port.position)]
-        west, south, east, north = shapely.total_bounds(np.array(places))
-        margin = max(east - west, north - south) / 4
-        land = land_within(west - margin, south - margin, east + margin, north + margin)
-    areas = []
-    for name, area in document.areas.items():
-        known_names(area, "neighbours", "area", [other for other in names if other != name])
-        for other, km in area.neighbours.items():
-            if document.areas[other].neighbours.get(name, km) != km:
-                area.fail("neighbours", f"disagrees with areas.{other}.neighbours about the distance")
-        water = outlines[name].difference(land) if name in outlines else None
-        if water is not None and water.area == 0:
-            area.fail(
-                "rectangles" if area.rectangles else "polygon",
-                "lies wholly on land; longitude comes first, and a lake needs coastline = false",
-            )
-        areas.append(Area(name, area.label or name, water, area.neighbours))
-    return Sea(areas, ports, land)
+        low, south, high, north = shapely.total_bounds(np.array(places))
+        margin = max(high - low, north - south) / 4
+        land = land_within(low - margin, south - margin, high + margin, north + margin)
+    areas = [_ground(name, document, outlines.get(name), land) for name in document.areas]
+    areas = cutting.tiled(
+        areas, {name: _features(each, source, west) for name, each in document.areas.items()}
+    )
+    if document.grid:
+        areas = cutting.tiled(areas, _cells(document.grid, areas, list(outlines)))
+    for name, group in document.groups.items():
+        areas = _grouped(areas, name, group, source, west)
+    for closure in _closures(document):
+        if (shape := outline(closure, source)) is not None:
+            stem = slug(PurePath(closure.file).stem) if closure.file else "closure"
+            used = {area.name.rpartition("/")[2] for area in areas}
+            name = next(each for n in count(1) if (each := f"{stem}{f'-{n}' * (n > 1)}") not in used)
+            areas = cutting.divided(areas, name, within_frame(shape, west), is_group=False)
+    if len(areas) > MOST_AREAS:
+        document.fail("areas", f"come to {len(areas):,}, and the most is {MOST_AREAS:,}")
+    names = [*(area.name for area in areas), *{name for area in areas for name in area.within}]
+    if len(set(names)) < len(names):
+        document.fail("areas", f"has two parts named {max(names, key=names.count)!r}; rename one")
+    return Sea(areas, ports, land, west)
 
 
-def outline(area: schema.Area) -> BaseGeometry | None:
-    if area.rectangles:
-        area.refuse(["polygon"], "beside rectangles")
-        try:
-            return shapely.union_all([rectangle(code) for code in area.rectangles])
-        except ValueError as error:
-            area.fail("rectangles", str(error))
-    if not area.polygon:
-        return None
-    if any(abs(lon) > 180 or abs(lat) > 90 for lon, lat in area.polygon):
-        area.fail("polygon", "corners should be [longitude, latitude] in degrees")
-    polygon = shapely.Polygon(area.polygon)
-    if not polygon.is_valid:
-        area.fail("polygon", f"is not a simple outline: {shapely.is_valid_reason(polygon)}")
-    if abs(np.diff(np.array(polygon.exterior.coords)[:, 0])).max() > 180:
-        area.fail("polygon", "crosses the date line, which an area cannot")
-    return polygon
+def _ground(name: str, document: Document, shape: BaseGeometry | None, land: BaseGeometry) -> Area:
+    area = document.areas[name]
+    known_names(area, "neighbours", "area", [other for other in document.areas if other != name])
+    for other, km in area.neighbours.items():
+        if document.areas[other].neighbours.get(name, km) != km:
+            area.fail("neighbours", f"disagrees with areas.{other}.neighbours about the distance")
+    water = None if shape is None else shape.difference(land)
+    if water is not None and water.area == 0:
+        area.fail(
+            shape_key(area), "lies wholly on land; longitude comes first, and a lake needs coastline = false"
+        )
+    size = area.size or (np.nan if water is None else float(square_kilometres(water)))
+    return Area(name, area.label or name, water, area.neighbours, shape, size)
 
 
-def _refuse_overlaps(outlines: dict[str, BaseGeometry], document: schema.Document) -> None:
+def _features(area: schema.Area, source: Source, west: float) -> dict[str, BaseGeometry]:
+    if not (area.file and area.split_by):
+        area.refuse(["split_by"], "without a file")
+        return {}
+    found, parts = features(area, source), dict[str, list[BaseGeometry]]()
+    for feature, name in zip(found, properties(found, area.split_by, area, "split_by"), strict=True):
+        if not name:
+            area.fail("split_by", f"a feature of {area.file} has no {area.split_by}")
+        parts.setdefault(name, []).append(within_frame(feature.shape, west))
+    shapes = {name: shapely.union_all(own) for name, own in parts.items()}
+    _refuse_overlaps(shapes, dict.fromkeys(shapes, area), "itself at the feature")
+    return shapes
+
+
+def _cells(grid: schema.Grid, areas: list[Area], mapped: list[str]) -> dict[str, dict[str, BaseGeometry]]:
+    ices = isinstance(grid.cell, str) and grid.cell.lower() == "ices"
+    sides = [1, 0.5] if ices else grid.cell if isinstance(grid.cell, list) else [grid.cell] * 2
+    if len(sides) != 2 or not all(type(side) in (int, float) and 1e-4 <= side <= 90 for side in sides):
+        grid.fail(
+            "cell", f'should be "ices", or one or two numbers of degrees from 0.0001 to 90, not {grid.cell!r}'
+        )
+    if not (named := known_names(grid, "areas", "area on the map", mapped)):
+        grid.fail("", "needs an area with rectangles, a polygon or a file")
+    waters = {area.name: area.water for area in areas if area.water and (area.ground or area.name) in named}
+    cells = sum(water.area for water in waters.values()) / sides[0] / sides[1]
+    if (
+        cells > MOST_AREAS
+        or max(water.envelope.area for water in waters.values()) > 2e6 * sides[0] * sides[1]
+    ):
+        grid.fail(
+            "cell",
+            f"would make about {cells:,.0f} areas, and the most is {MOST_AREAS:,} that lie close together",
+        )
+    try:
+        return {name: cutting.grid(water, sides[0], sides[1], ices) for name, water in waters.items()}
+    except ValueError as error:
+        grid.fail("cell", str(error))
+
+
+def _grouped(areas: list[Area], name: str, group: schema.Group, source: Source, west: float) -> list[Area]:
+    known = dict.fromkeys(each for area in areas for each in (*area.within, area.name))
+    if name in known or name == "default":
+        group.fail("", "has the name of an area; give it another")
+    if (shape := outline(group, source)) is not None:
+        group.refuse(["areas"], "beside a shape")
+        areas = cutting.divided(areas, name, within_frame(shape, west), is_group=True)
+        if not any(name in area.within for area in areas):
+            group.fail(shape_key(group), OFF_THE_MAP)
+        return areas
+    group.require(["areas"], "give areas, rectangles, a polygon or a file")
+    for each in (members := group.areas or []):
+        if each not in known:
+            group.fail("areas", unknown("area", each, known))
+    return [replace(a, within=(*a.within, name)) if {a.name, *a.within} & set(members) else a for a in areas]
+
+
+def _closures(document: Document) -> Iterator[Closure]:
+    for layer in (document.regulations, *document.regimes.values()):
+        for step in (layer, *(layer.ladder.steps if layer.ladder else ())):
+            yield from step.closures
+
+
+def _refuse_overlaps(
+    outlines: Mapping[str, BaseGeometry], keys: Mapping[str, schema.Area], what: str
+) -> None:
     names, shapes = list(outlines), list(outlines.values())
     for one, other in shapely.STRtree(shapes).query(np.array(shapes, dtype=object), predicate="intersects").T:
         shared = shapes[one].intersection(shapes[other]).area if one < other else 0
         if shared > 1e-3 * min(shapes[one].area, shapes[other].area):
-            document.areas[names[other]].fail("", f"overlaps the area {names[one]!r}")
+            keys[names[other]].fail("", f"overlaps {what} {names[one]!r}")
 
 
 def _port(name: str, port: schema.Port, areas: list[str]) -> Port:

@@ -1,21 +1,25 @@
 """Stocks and their markets."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from abm.economics.market import Market
 from fleetwake.scenario.assembly.bionomics import build_production
+from fleetwake.scenario.assembly.movement import (
+    build_diffusion,
+    build_migration,
+    usual_distribution,
+    with_habitat,
+)
 from fleetwake.scenario.assembly.recruitment import build_recruitment, read_distribution, recruit_season
-from fleetwake.scenario.parameters import Parameters, known_names
+from fleetwake.scenario.parameters import Parameters
 from fleetwake.scenario.schema import stocks as schema
 from fleetwake.scenario.schema.section import LARGEST, Section
-from spatial.arrays import Bools, Floats
-from spatial.clock import Varying
+from spatial.arrays import Bools
+from spatial.clock import Clock, Varying
 from spatial.stocks.cohorts import Cohorts
 from spatial.stocks.growth import Growth, GrowthCurve, MaturityOgive, SizeAtAge
-from spatial.stocks.migration import Migration
 from spatial.stocks.production import Production
 from spatial.stocks.stock import Biology
 
@@ -37,10 +41,13 @@ def build_stock(
         stock.fail("recruitment", "is missing")
     if stock.ages != list(range(stock.ages[0], stock.ages[0] + len(stock.ages))):
         stock.fail("ages", f"should rise in steps of 1, not {stock.ages}")
-    parameters = parameters.within({"stock": name}, age=stock.ages)
+    parameters = with_habitat(stock, parameters.within({"stock": name}, age=stock.ages))
     cohorts = Cohorts.of(np.array(stock.ages), recruit_season(stock.recruitment, parameters))
-    areas = len(parameters.labels["area"])
-    distribution = read_distribution(stock, parameters, np.full((areas, len(stock.ages)), 1 / areas))
+    usual = usual_distribution(stock, parameters)
+    distribution, migration = (
+        read_distribution(stock, parameters, usual),
+        build_migration(stock, parameters, cohorts),
+    )
     mortality = parameters.read(stock, "natural_mortality").values / len(parameters.labels["period"])
     biology = Biology(
         name=name,
@@ -52,17 +59,20 @@ def build_stock(
         growth_noise=stock.noise.growth,
         condition_noise=stock.noise.condition,
         recruitment=build_recruitment(stock, parameters, distribution[:, 0]),
-        migration=_migration(stock, parameters, cohorts),
+        migration=migration,
+        diffusion=build_diffusion(stock, parameters, cohorts, distribution, bool(len(migration.origins))),
         f_ages=ages_between(stock, "f_ages", stock.ages),
         f_method=stock.f_method,
         blim=stock.blim,
         bpa=stock.bpa,
         production=production,
     )
-    if production and not distribution[biology.migration.destinations].all():
-        stock.fail(
-            "migration", "leads to an area with none of the `distribution`, where the fish would never die"
-        )
+    for key in ("migration", "diffusion") if production else ():
+        mover = getattr(biology, key)
+        if mover and mover.move(biology.numbers, Clock(0, 1, 1))[distribution == 0].any():
+            stock.fail(
+                key, "leads to an area with none of the `distribution`, where the fish would never die"
+            )
     if stock.price_flexibility and needs_reference:
         stock.require(["reference_landings"], "price_flexibility needs it")
     elif not stock.has("price_flexibility"):
@@ -125,50 +135,6 @@ def _growth(stock: schema.Stock, parameters: Parameters, cohorts: Cohorts) -> Gr
     if ogive.l75 <= ogive.l50:
         ogive.fail("l75", f"should be above l50, {ogive.l50:g}")
     return Growth(size, MaturityOgive(ogive.l50, ogive.l75))
-
-
-def _migration(stock: schema.Stock, parameters: Parameters, cohorts: Cohorts) -> Migration:
-    areas, routes = list(parameters.labels["area"]), _routes(stock, parameters)
-    shares = np.zeros((1, 1, 0, len(stock.ages)))
-    if routes:
-        shares = np.stack(np.broadcast_arrays(*routes.values()), axis=2)
-    origins, destinations = np.array(list(routes), dtype=np.int64).reshape(-1, 2).T.copy()
-    for origin in np.unique(origins):
-        if (leaving := shares[:, :, origins == origin].sum(axis=2).max()) > 1 + 1e-9:
-            stock.fail(
-                "migration", f"the shares that leave {areas[origin]!r} sum to {leaving:g}, which is above 1"
-            )
-    return Migration(origins, destinations, Varying(cohorts.spread(shares)))
-
-
-def _routes(stock: schema.Stock, parameters: Parameters) -> dict[tuple[int, int], Floats]:
-    """Shares by (year, period, age), for each pair of areas."""
-    areas, key = list(parameters.labels["area"]), stock.key("migration")
-    routes: dict[tuple[int, int], Floats] = {}
-    if isinstance(stock.migration, str):
-        shape = replace(schema.Route.shape("share"), by=("year", "period", "from", "to", "age"))
-        grid = parameters.within({}, **{"from": areas, "to": areas}).read_value(stock.migration, key, shape)
-        if grid.varies and not {"from", "to"} <= grid.varies:
-            stock.fail("migration", f"{stock.migration} needs the columns 'from' and 'to'")
-        for origin, destination in np.argwhere(grid.values.any(axis=(0, 1, 4))).tolist():
-            routes[origin, destination] = grid.values[:, :, origin, destination]
-    elif isinstance(stock.migration, list):
-        for number, given in enumerate(stock.migration):
-            route = schema.Route.parse(given, stock.path("migration", number))
-            origin, destination = (
-                areas.index(known_names(route, end, "area", areas)[0]) for end in ("origin", "to")
-            )
-            if (origin, destination) in routes:
-                route.fail("", f"gives the route from {route.origin!r} to {route.to!r} a second time")
-            routes[origin, destination] = parameters.read(route, "share").values
-    else:
-        stock.fail("migration", "should be a list of routes, or the name of a table")
-    for origin, destination in routes:
-        if origin == destination:
-            stock.fail(
-                "migration", f"has a route from {areas[origin]!r} to itself; fish that take no route stay"
-            )
-    return routes
 
 
 def ages_between(section: Section, name: str, ages: Sequence[int]) -> Bools:

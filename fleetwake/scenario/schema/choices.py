@@ -48,6 +48,7 @@ class AreaChoice(Decision):
         "period area vessel",
         high=1,
         missing=0,
+        total=True,
     )
 
 

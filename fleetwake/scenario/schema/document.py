@@ -1,12 +1,13 @@
-"""The top of a scenario file, and the keys of its map."""
+"""The top of a scenario file."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from fleetwake.scenario.schema.fleets import Fleet
+from fleetwake.scenario.schema.geography import Area, Grid, Group, Port
 from fleetwake.scenario.schema.regimes import Regime, Regulations
-from fleetwake.scenario.schema.section import Names, NotNegative, Section, Value, parameter, setting
+from fleetwake.scenario.schema.section import NotNegative, Section, Value, parameter, setting
 from fleetwake.scenario.schema.stocks import Stock
 
 FORMAT = 1
@@ -16,26 +17,6 @@ class Time(Section):
     start: int = setting("The first year.", ..., ge=0, le=9999)
     years: int = setting("How many.", ..., ge=1, le=1000)
     periods: int = setting("Equal parts of a year: 1, 2, 3, 4, 6 or 12.", 1)
-
-
-class Area(Section):
-    """A box in which fish are evenly mixed. It needs no geometry."""
-
-    label: str | None = setting("Its name in the report.")
-    rectangles: Names | None = setting("ICES rectangle codes.")
-    polygon: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = setting(
-        "Corners as [longitude, latitude], in place of `rectangles`.", min_length=3
-    )
-    neighbours: dict[str, NotNegative] = setting(
-        "Km to other areas, for routes that the map does not give.", {}
-    )
-
-
-class Port(Section):
-    label: str | None = setting("Its name in the report.")
-    longitude: float | None = setting("Degrees east.", ge=-180, le=180)
-    latitude: float | None = setting("Degrees north.", ge=-90, le=90)
-    distances: dict[str, NotNegative] = setting("Km to areas, in place of those measured on the map.", {})
 
 
 class Economy(Section):
@@ -67,6 +48,8 @@ class Document(Heading):
     coastline: bool = setting("Use the bundled coastline. Turn it off for a lake or an invented sea.", True)
     time: Time
     areas: dict[str, Area] = Field(min_length=1)
+    grid: Grid | None = None
+    groups: dict[str, Group] = {}
     ports: dict[str, Port] = {}
     stocks: dict[str, Stock] = Field(min_length=1)
     fleets: dict[str, Fleet] = {}

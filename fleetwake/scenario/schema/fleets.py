@@ -25,10 +25,14 @@ class Rigging(Section):
     """A gear as a fleet rigs it."""
 
     catchability: Value = parameter(
-        "Mortality of fully selected fish that one day causes in the area fished. 0 where not named.",
+        "Mortality of fully selected fish that one day causes in the area fished, before any cut. 0 where "
+        "not named.",
         "stock year period area vessel",
         {},
         missing=0,
+    )
+    swept_area: Value = parameter(
+        "In its place: the km² that one day clears of those fish.", "stock year period area vessel", missing=0
     )
     selectivity: Value = parameter("Share retained. By default 1.", "stock year period age", high=1)
     mesh: Value = parameter(
@@ -62,7 +66,10 @@ class Rigging(Section):
         high=2,
     )
     reference_days: Value = parameter(
-        "For that: the fleet's days a year in an area at which `catchability` holds.", "area", positive=True
+        "For that: the fleet's days a year in an area at which `catchability` holds.",
+        "area",
+        positive=True,
+        total=True,
     )
     price_factor: Value = parameter("Multiplies the stock's price.", "stock")
     change_cost: Value = parameter("Of fitting this rigging in place of another.", "year vessel", 0)
@@ -133,6 +140,7 @@ class Fleet(Section):
         "year period area rigging",
         missing=0,
         amount=True,
+        total=True,
     )
     when_closed: Literal["stop", "spread"] = setting(
         "Given effort in a closed area is lost, or goes to the rigging's open areas in proportion.", "stop"

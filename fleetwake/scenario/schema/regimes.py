@@ -7,6 +7,7 @@ from pydantic import Field
 
 from abm.setup import OverQuota
 from fleetwake.scenario.schema import bionomics
+from fleetwake.scenario.schema.geography import Outlined
 from fleetwake.scenario.schema.management import (
     Assessment,
     Buyback,
@@ -43,10 +44,10 @@ class Restriction(Section):
     max_power: NotNegative | None = setting("Binds vessels under this many kW.")
 
 
-class Closure(Restriction):
-    """Ground on which the vessels that match every key may not fish."""
+class Closure(Outlined, Restriction):
+    """Ground on which the vessels that match every key may not fish. It needs `areas`, or a shape."""
 
-    areas: Names = setting("The areas closed.", ...)
+    areas: Names | None = setting("The areas or groups closed. With a shape too, only their water within it.")
     months: list[Annotated[int, Field(ge=1, le=12)]] | None = setting("By default all year.", min_length=1)
     dates: list[str] | None = setting(
         'First and last day, in place of `months`: `["03-15", "05-14"]`. They may span New Year.',

@@ -29,6 +29,7 @@ class Shape:
 
     `vessel` in `by` stands for size class, port and country. `missing` is the value of whatever the
     scenario does not name; None makes that an error. An `amount` is per year unless it is given by period.
+    A `total` is shared out among the parts of an area.
     """
 
     by: tuple[str, ...]
@@ -37,6 +38,7 @@ class Shape:
     positive: bool
     missing: float | None
     amount: bool
+    total: bool = False
 
 
 def parameter(
@@ -49,10 +51,11 @@ def parameter(
     positive: bool = False,
     missing: float | None = None,
     amount: bool = False,
+    total: bool = False,
 ) -> Any:
     """Declare a parameter. A default of `...` makes it required."""
     field: Any = Field(default, description=description)
-    field.metadata.append(Shape(tuple(by.split()), low, high, positive, missing, amount))
+    field.metadata.append(Shape(tuple(by.split()), low, high, positive, missing, amount, total))
     return field
 
 

@@ -77,7 +77,19 @@ class Recruitment(Section):
         "Share that enters in each period. By default all in the first.", "period", high=1, missing=0
     )
     distribution: Value = parameter(
-        "Share that enters each area. By default the stock's.", "area", high=1, missing=0
+        "Share that enters each area. By default the stock's.", "area", high=1, missing=0, total=True
+    )
+    dispersal: NotNegative | None = setting(
+        "Km. Larvae stray by this much from their spawners along each axis, and drift toward the "
+        "`distribution`.",
+        le=1e5,
+    )
+    connectivity: Value = parameter(
+        "In its place, a table: the share of an area's larvae that settles in each. The rest are lost.",
+        "from to",
+        high=1,
+        missing=0,
+        total=True,
     )
 
 
@@ -96,7 +108,9 @@ class Inflow(Section):
     years: list[int] | None = setting("The inflow years, in place of `interval`.")
     factor: NotNegative = setting("Multiplies the recruits spawned in an inflow year.", 1.0)
     success: Value = parameter("Spawning success in an inflow year.", "area", high=1, missing=0)
-    distribution: Value = parameter("Where the recruits of an inflow year enter.", "area", high=1, missing=0)
+    distribution: Value = parameter(
+        "Where the recruits of an inflow year enter.", "area", high=1, missing=0, total=True
+    )
 
 
 class Route(Section):
@@ -128,10 +142,12 @@ class Stock(Section):
     biomass: Value = parameter("Tonnes on that day, for a stock without ages.", "")
     production: Production | None = None
     distribution: Value = parameter(
-        "Share of those fish in each area, and of recruits or of the `capacity`. By default even.",
+        "Share of those fish in each area, and of recruits or of the `capacity`. By default by `habitat`, or "
+        "else even.",
         "area age",
         high=1,
         missing=0,
+        total=True,
     )
     natural_mortality: Value = parameter("Per year.", "year period area age", high=100)
     weight: Value = parameter("Kg.", "year period age")
@@ -143,6 +159,17 @@ class Stock(Section):
     spawning: Spawning | None = None
     inflow: Inflow | None = None
     migration: Any = setting("A list of routes, or a table with `from`, `to` and what `share` varies by.", [])
+    diffusion: Value = parameter(
+        "Km² a year. In a year a fish strays by the root of twice this, along each axis.",
+        "year period age",
+        high=1e9,
+    )
+    habitat: Value = parameter(
+        "The relative density toward which fish drift, and by which an area's are shared among its parts. "
+        "By default their first density.",
+        "year period area age",
+        missing=0,
+    )
     noise: Noise = Noise()
     price: Value = parameter("Per kg.", "year period age", 0)
     price_flexibility: float = setting(

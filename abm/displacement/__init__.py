@@ -1,0 +1,1 @@
+"""Where closed-out days go, what they were worth, and what the usual shortcuts would say."""

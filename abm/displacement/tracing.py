@@ -1,0 +1,188 @@
+"""Where closed-out effort goes, from the same vessel in two regimes that run side by side."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from abm.displacement.shortcuts import METHODS, Shadow
+from abm.displacement.welfare import welfare_loss
+from abm.fleets.fleet import Fleet
+from abm.fleets.plans import Visits
+from abm.management.restrictions import Closure
+from abm.model import Fishery
+from spatial.arrays import Bools, Floats, Ints, kernel, ratio
+from spatial.clock import Clock
+from spatial.seasons import Span, stretches
+
+FATES = ("moved", "in_port", "not_in_fleet", "trespassed")
+
+
+class Displacement:
+    """Days that the reference regime's vessels spend where another regime's closures bar them.
+
+    A vessel's barred days go where its twin gives more of its days in the same stretch of time; as far as the
+    twin fishes fewer days, they stay in port. Given effort moves only where it grows. `shadows`, if asked
+    for, fish the reference's days under each shortcut.
+    """
+
+    def __init__(self, reference: Fishery, other: Fishery, with_shortcuts: bool = False) -> None:
+        self._reference, self._other = reference, other
+        self._days: dict[str, dict[tuple[int, bytes], Floats]] = {name: {} for name in reference.fleets}
+        """For each year and list of closed cells, by (closed cell, fate)."""
+        self._twins: dict[str, tuple[tuple[int, int], Ints]] = {}
+        self.welfare = {
+            name: (fleet.parameters.groups, np.zeros(len(fleet.parameters.groups)))
+            for name, fleet in reference.fleets.items()
+        }
+        self.shadows = [Shadow(reference) for _ in METHODS if with_shortcuts]
+
+    @property
+    def bars_any(self) -> bool:
+        return any(self._days.values())
+
+    def rows(self, fleet: str) -> tuple[Ints, Ints, Ints, Floats]:
+        """Year index, cell, fate and days. The fates are the cells, and then the other `FATES`."""
+        found = [(np.zeros(0, np.int64),) * 3 + (np.zeros(0),)]
+        for (year, cells), days in self._days[fleet].items():
+            row, fate = np.nonzero(days)
+            found.append(
+                (np.full(len(row), year), np.frombuffer(cells, np.int64)[row], fate, days[row, fate])
+            )
+        year_index, cell, fate, amounts = map(np.concatenate, zip(*found, strict=True))
+        return year_index, cell, fate, amounts
+
+    def observe(self, fished: Mapping[str, Floats]) -> None:
+        """Compare the period that both models have just finished. `fished` is for the shadows."""
+        clock = self._reference.clock.previous()
+        shortcuts = [dict(fished) for _ in self.shadows]
+        for name, fleet in self._reference.fleets.items():
+            assert fleet.plan
+            for span, barred in self._closed_stretches(fleet, clock):
+                visits = fleet.plan.during(span)
+                self._follow(fleet, visits, barred, span, clock)
+                self.welfare[name][1][:] += welfare_loss(fleet, clock, span, barred)
+                for days, change in zip(
+                    shortcuts, _shortcuts(fleet, visits, barred) if shortcuts else (), strict=True
+                ):
+                    days[name] = np.maximum(days[name] + change, 0.0)
+        for shadow, days in zip(self.shadows, shortcuts, strict=True):
+            shadow.step(days)
+
+    def _follow(self, fleet: Fleet, visits: Visits, barred: Bools, span: Span, clock: Clock) -> None:
+        twin = self._other.fleets[fleet.name]
+        assert twin.plan
+        barred, theirs = barred.reshape(len(barred), math.prod(fleet.cells)), twin.plan.during(span)
+        closed = np.flatnonzero(barred.any(axis=0)).astype(np.int64)
+        if (key := (clock.year_index, closed.tobytes())) not in self._days[fleet.name]:
+            self._days[fleet.name][key] = np.zeros((len(closed), barred.shape[1] + 3))
+        _trace(
+            self._days[fleet.name][key],
+            closed,
+            barred,
+            (
+                visits.vessel.searchsorted(np.arange(len(fleet.vessels) + 1)),
+                visits.cell,
+                visits.days,
+                fleet.vessels.weight,
+            ),
+            (
+                theirs.vessel.searchsorted(np.arange(len(twin.vessels) + 1)),
+                theirs.cell,
+                theirs.days,
+                twin.vessels.weight,
+            ),
+            self._twin_rows(fleet, twin),
+            fleet.parameters.chooses,
+            twin.parameters.may_trespass,
+        )
+
+    def _closed_stretches(self, fleet: Fleet, clock: Clock) -> Iterator[tuple[Span, Bools]]:
+        """What the other regime closes, and the reference does not."""
+        closures, shared = (
+            [rule for rule in model.rules if isinstance(rule, Closure) and fleet.name in rule.scope.cells]
+            for model in (self._other, self._reference)
+        )
+        shared = shared if fleet.parameters.may_trespass else []  # or else it has no days there
+        points = [point for each in (*closures, *shared) for point in each.season.turning_points(clock.year)]
+        for span in stretches(clock.span, points):
+            masks, already = (
+                [each.scope.covers(fleet) for each in own if each.season.covers(clock.year, sum(span) / 2)]
+                for own in (closures, shared)
+            )
+            if masks:
+                yield span, reduce(np.logical_or, masks) & ~reduce(np.logical_or, already, np.zeros(1, bool))
+
+    def _twin_rows(self, fleet: Fleet, twin: Fleet) -> Ints:
+        """For each of the fleet's rows, the twin's row with the same vessel, or -1."""
+        sizes = len(fleet.vessels), len(twin.vessels)
+        if self._twins.get(fleet.name, (None,))[0] != sizes:
+            self._twins[fleet.name] = sizes, pd.Index(twin.vessels.key).get_indexer(fleet.vessels.key)
+        return self._twins[fleet.name][1]
+
+
+def _shortcuts(fleet: Fleet, visits: Visits, barred: Bools) -> tuple[Floats, Floats]:
+    """The change in days if those barred vanish, and if each size class spreads them as it does the rest."""
+    closed, groups = visits.pick(barred, (len(fleet.vessels), *fleet.cells)), fleet.parameters.groups
+    lost, kept = (
+        np.array(
+            [
+                fleet.days_by_group(visits._replace(days=visits.days * part), w)
+                for w in fleet.vessels.weights()
+            ]
+        )
+        for part in (closed, ~closed)
+    )
+    factor = ratio(*(groups.sum_over_class(each.sum(axis=(2, 3)).T).T for each in (lost, kept)))
+    return -lost, kept * factor[..., None, None] - lost
+
+
+_Listed = tuple[Ints, Ints, Floats, Floats]
+"""Where each vessel's visits start, their cells and days, and each vessel's weight."""
+
+
+@kernel
+def _trace(
+    fates: Floats,
+    closed: Ints,
+    barred: Bools,
+    own: _Listed,
+    theirs: _Listed,
+    twin: Ints,
+    chooses: bool,
+    may_trespass: bool,
+) -> None:
+    (starts, cell, days, weight), (twin_starts, twin_cell, twin_days, twin_weight) = own, theirs
+    cells = barred.shape[1]
+    before, after, gained = np.empty(cells), np.empty(cells), np.empty(cells + 3)
+    for vessel in range(len(weight)):
+        shut, lost = barred[vessel % len(barred)], 0.0
+        for visit in range(starts[vessel], starts[vessel + 1]):
+            lost += days[visit] * shut[cell[visit]]
+        if lost == 0:
+            continue
+        before[:] = after[:] = gained[:] = 0.0
+        for visit in range(starts[vessel], starts[vessel + 1]):
+            before[cell[visit]] += days[visit]
+        row, moving = twin[vessel], 0.0
+        staying = min(weight[vessel], twin_weight[row]) if row >= 0 else 0.0
+        for visit in range(twin_starts[row], twin_starts[row + 1] if staying > 0 else 0):
+            after[twin_cell[visit]] += twin_days[visit]
+        activity = after.sum() / before.sum()
+        if activity > 0:
+            for each in range(cells):
+                gained[cells + 2 if shut[each] and may_trespass else each] += max(
+                    after[each] / (activity if chooses else 1) - (0.0 if shut[each] else before[each]), 0.0
+                )
+        total = gained.sum()
+        if total > 0:
+            moving = min(activity if chooses else total / lost, 1.0)
+        for place in range(len(closed)):
+            own_days = before[closed[place]] * shut[closed[place]]
+            if own_days > 0 and moving > 0:
+                for each in range(cells + 3):
+                    fates[place, each] += gained[each] * (staying * own_days * moving / total)
+            fates[place, cells] += staying * own_days * (1 - moving)
+            fates[place, cells + 1] += (weight[vessel] - staying) * own_days

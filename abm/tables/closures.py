@@ -1,0 +1,111 @@
+"""The tables of what a regime does to the reference's vessels."""
+
+import numpy as np
+
+from abm.displacement.shortcuts import METHODS, Shadow, outcome
+from abm.displacement.tracing import FATES, Displacement
+from abm.economics.accounts import ITEMS
+from abm.model import Fishery
+from abm.tables.blocks import Block, block, years
+from spatial.arrays import Floats, Ints
+
+_TOTALS = ("days", "fuel_litres", "revenue", "profit")
+COLUMNS = {
+    "moves": ("fleet", "from_area", "from_rigging", "fate", "to_area", "to_rigging", "days"),
+    "segments": ("fleet", "port", "size_class", "vessels", *_TOTALS, "steaming_km", "welfare_loss"),
+    "shortcuts": ("method", "indicator", "subject", "year", "reference", "change"),
+}
+
+
+def displacement(model: Fishery, traced: Displacement) -> list[Block]:
+    """Only rows with days. A vessel that did not move has an empty `to_area`."""
+    areas, blocks = np.array([*model.sea.area_names, "", "", ""], dtype=object), []
+    for name, fleet in model.fleets.items():
+        year, origin, fate, days = traced.rows(name)
+        count, riggings = fleet.cells
+        to = np.where(fate < count * riggings, fate // riggings, fate - count * (riggings - 1))
+        (year, origin, to), days = _summed([year, origin // riggings, to], days)
+        blocks.append(
+            {
+                "year": year + model.clock.start,
+                "fleet": np.full(len(days), name, dtype=object),
+                "from_area": areas[origin],
+                "fate": np.array(FATES, dtype=object)[np.maximum(to - count + 1, 0)],
+                "to_area": areas[to],
+                "days": days,
+            }
+        )
+    return blocks
+
+
+def moves(model: Fishery, traced: Displacement) -> list[Block]:
+    blocks = []
+    for name, fleet in model.fleets.items():
+        _, origin, fate, days = traced.rows(name)
+        (origin, fate), days = _summed([origin, fate], days)
+        cells = block({"area": fleet.areas, "rigging": fleet.riggings})
+        areas, riggings = (np.append(each, ["", "", ""]) for each in cells.values())
+        blocks.append(
+            {
+                "fleet": np.full(len(days), name, dtype=object),
+                "from_area": areas[origin],
+                "from_rigging": riggings[origin],
+                "fate": np.array(FATES, dtype=object)[np.maximum(fate - len(cells["area"]) + 1, 0)],
+                "to_area": areas[fate],
+                "to_rigging": riggings[fate],
+                "days": days,
+            }
+        )
+    return blocks
+
+
+def _summed(keys: list[Ints], days: Floats) -> tuple[tuple[Ints, ...], Floats]:
+    shape = [int(key.max(initial=0)) + 1 for key in keys]
+    unique, place = np.unique(np.ravel_multi_index(keys, shape), return_inverse=True)
+    sums = np.bincount(place, days, len(unique)).astype(float)
+    return np.unravel_index(unique[sums > 1e-12], shape), sums[sums > 1e-12]
+
+
+def segments(model: Fishery, traced: Displacement | None) -> list[Block]:
+    """Over the run. The welfare loss is that of the reference's vessels, whose groups may differ."""
+    blocks = []
+    for name, fleet in model.fleets.items():
+        if not fleet.parameters.chooses:
+            continue
+        vessels, groups = fleet.vessels, fleet.parameters.groups
+        theirs, loss = traced.welfare[name] if traced else (groups, np.zeros(len(groups)))
+        kinds = [list(zip(each.port, each.size_class, strict=True)) for each in (groups, theirs)]
+        rows = {kind: row for row, kind in enumerate(dict.fromkeys([*kinds[0], *kinds[1]]))}
+        own, other = (np.array([rows[kind] for kind in each]) for each in kinds)
+        row, count = own[vessels.group], len(rows)
+        port, size_class = np.array(list(rows), dtype=object).T
+        blocks.append(
+            {
+                "fleet": np.full(count, name, dtype=object),
+                "port": port,
+                "size_class": size_class,
+                "vessels": np.bincount(row[: vessels.founders], minlength=count),
+                **{
+                    item: np.bincount(row, vessels.totals[:, ITEMS.index(item)], count) + 0.0
+                    for item in _TOTALS
+                },
+                "steaming_km": np.bincount(own, fleet.steaming, count),
+                "welfare_loss": np.bincount(other, loss, count),
+            }
+        )
+    return blocks
+
+
+def shortcuts(model: Fishery, traced: Displacement, reference: Fishery, unchanged: Shadow) -> list[Block]:
+    """A shortcut is set against the reference's days fished in the same plain way."""
+    levels, blocks = outcome(reference), []
+    pairs = {"model": (outcome(model), levels)}
+    pairs |= {
+        method: (outcome(shadow), outcome(unchanged))
+        for method, shadow in zip(METHODS, traced.shadows, strict=True)
+    }
+    for method, (after, before) in pairs.items():
+        for key, level in levels.items():
+            axes = {"method": [method], "indicator": key[:1], "subject": key[1:], "year": years(model)}
+            blocks.append(block(axes, reference=level, change=after[key] - before[key]))
+    return blocks

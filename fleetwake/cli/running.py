@@ -1,0 +1,128 @@
+"""The commands that start, check and run a scenario."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+import fleetwake
+from fleetwake.cli.shared import (
+    ClusterOption,
+    ModeOption,
+    OutOption,
+    RegimesOption,
+    ReplicatesOption,
+    ScenarioArgument,
+    SeedOption,
+    WorkersOption,
+    plain_errors,
+    progress_bar,
+)
+from fleetwake.files.folders import require_vacant, slug, unused
+from fleetwake.options import Mode
+
+
+def run(
+    scenario: ScenarioArgument = "baltic-cod",
+    out: OutOption = None,
+    mode: ModeOption = "agents",
+    replicates: ReplicatesOption = None,
+    seed: SeedOption = 1,
+    workers: WorkersOption = None,
+    regime: RegimesOption = None,
+    histories: Annotated[
+        bool, typer.Option("--histories", help="Keep each vessel's days in each period.")
+    ] = False,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with the run that was stopped in --out.")
+    ] = False,
+    cluster: ClusterOption = None,
+) -> None:
+    """Run a scenario, and write its results and report."""
+    from rich.console import Console
+
+    from fleetwake.report.console import print_comparison
+    from fleetwake.results.storage import REPORT
+    from fleetwake.results.stored import UNFINISHED
+
+    with plain_errors():
+        loaded = fleetwake.load(scenario)
+        folder = out or unused(Path("results", slug(loaded.name)))
+        if not (resume or (folder / UNFINISHED).is_file()):
+            require_vacant(folder)
+        if resume and not out:
+            raise fleetwake.InputError("--resume needs the folder of the run, as --out")
+        try:
+            with progress_bar("Replicates") as progress:
+                results = fleetwake.run(
+                    loaded,
+                    cast(Mode, mode),
+                    replicates,
+                    seed,
+                    regime or None,
+                    workers,
+                    histories=histories,
+                    progress=progress,
+                    out=folder,
+                    resume=resume,
+                    cluster=cluster,
+                )
+        except KeyboardInterrupt:
+            again = f"--out {shlex.quote(str(folder))} --resume"
+            typer.echo(f"Stopped. To go on, run the same command with {again}", err=True)
+            raise typer.Exit(130) from None
+        print_comparison(results, Console(highlight=False))
+        typer.echo(f"Report: {(folder / REPORT).absolute()}")
+
+
+def new(
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder, or a new .toml file.")] = Path(
+        "my-scenario"
+    ),
+    example: Annotated[
+        str,
+        typer.Option(help="The example to start from, such as starter, own-data or baltic-cod."),
+    ] = "starter",
+) -> None:
+    """Write a commented scenario to edit."""
+    from fleetwake.examples import OWN_DATA, copy_example
+
+    with plain_errors():
+        path = copy_example(example, folder)
+        command = ["build", path, folder / "study.toml"] if example == OWN_DATA else ["run", folder]
+        typer.echo(f"Wrote {path}. Edit it, and then: fleetwake {shlex.join(map(str, command))}")
+
+
+def check(scenario: ScenarioArgument) -> None:
+    """Check a scenario without running it."""
+    with plain_errors():
+        loaded = fleetwake.load(scenario)
+        sizes = list(loaded.fleets)
+        if loaded.model == "agents":
+            fleets = loaded._setup(loaded.regimes[0]).fleets
+            sizes = [
+                f"{f.name} ({f'{len(f.vessels):,} vessels' if f.chooses else 'given effort'})" for f in fleets
+            ]
+        typer.echo(
+            f"{loaded.name} is valid: {loaded.years[0]}-{loaded.years[-1]}, {loaded.periods} periods a year"
+        )
+        for kind, names in (
+            ("areas", loaded.areas) if loaded.model == "agents" else ("model", [loaded.model]),
+            ("stocks", loaded.stocks),
+            ("fleets", sizes),
+            ("regimes", loaded.regimes),
+        ):
+            more = f", and {len(names) - 12:,} more" * (len(names) > 12)
+            typer.echo(f"  {kind:8}{', '.join(names[:12])}{more}")
+
+
+def report(folder: Annotated[Path, typer.Argument(help="A results folder.")]) -> None:
+    """Draw the report of stored results again, beside any that is there."""
+    from fleetwake.report.page import render
+    from fleetwake.results.storage import REPORT, write_report
+
+    with plain_errors():
+        page, path = render(fleetwake.open_results(folder, lazy=True)), unused(folder / REPORT)
+        write_report(page, path)
+        typer.echo(f"Report: {path.absolute()}")

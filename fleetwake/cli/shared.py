@@ -1,0 +1,65 @@
+"""The options, and the manners, that commands share."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fleetwake
+from fleetwake.files.folders import require_vacant, unused
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(help="A TOML file, a folder with scenario.toml, or an example.")
+]
+OutOption = Annotated[
+    Path | None, typer.Option(help="A new or empty folder. By default a new one in results/.")
+]
+ModeOption = Annotated[
+    str, typer.Option(help="agents: each vessel draws its choices. expected: no randomness.")
+]
+ReplicatesOption = Annotated[int | None, typer.Option(help="Paired runs of each regime. By default 20.")]
+SeedOption = Annotated[int, typer.Option(help="The same seed gives the same results.")]
+WorkersOption = Annotated[int | None, typer.Option(help="Processes. By default all cores, for a long job.")]
+RegimesOption = Annotated[
+    list[str] | None, typer.Option(help="Run only this one; repeat it. The first is the reference.")
+]
+ClusterOption = Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")]
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Bad input ends with its message and exit code 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
+        try:
+            yield
+        except fleetwake.InputError as error:
+            typer.echo(f"Error: {error}", err=True)
+            raise typer.Exit(2) from None
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], object]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task(what, total=None, visible=False)
+        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+
+
+def still_vacant(folder: Path) -> Path:
+    """If the folder was taken during the run, the results go beside it."""
+    try:
+        require_vacant(folder)
+    except fleetwake.InputError:
+        return unused(folder.resolve())
+    return folder

@@ -1,0 +1,1 @@
+"""Many runs: on one core, several, or a cluster; in memory or on disk."""

@@ -1,0 +1,154 @@
+"""Displacement, measured: the report's tables and figure for each regime that closes ground."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fleetwake.report import style, wording
+from fleetwake.report.wording import Grid, amount
+from fleetwake.results import comparison, effects
+from fleetwake.results.about import About
+from fleetwake.results.tables import Results
+
+_METHODS = {"model": "The model", "spread": "If the days spread in proportion", "vanish": "If they vanish"}
+_FATES = {
+    "in_port": "In port",
+    "not_in_fleet": "Out of the fleet",
+    "trespassed": "Still there, against the law",
+}
+_MOST_MOVES, _MOST_PORTS = 12, 40
+
+
+def sections(results: Results) -> Iterator[dict[str, Any]]:
+    about, focus, closing = results._about, comparison.focus_fleets(results), comparison.closed_years(results)
+    if not (closing and len(moves := effects.moves(results))):
+        return
+    tables = (
+        moves[moves.fleet.isin(focus)],
+        effects.shortcuts(results),
+        effects.losses(results),
+        effects.edges(results),
+    )
+    for regime in (name for name in about.regimes if name in closing):
+        moved, shortcuts, losses, edges = (table[table.regime == regime] for table in tables)
+        yield {
+            "label": about.regimes[regime].label,
+            "shortcuts": _shortcuts(shortcuts, about),
+            "costs": _costs(losses, about),
+            "edges": len(edges) > 1 and style.embedded(edge_figure(edges, regime, about)),
+            "moves": _moves(moved, about),
+            "losses": [_losses(losses, by, about) for by in ("port", "size_class") if len(losses)],
+        }
+
+
+def _shortcuts(rows: pd.DataFrame, about: About) -> Grid:
+    lines = []
+    for (indicator, stock), own in rows.groupby(["indicator", "stock"], sort=False):
+        key, own = (str(indicator), str(stock)), own.set_index("method").loc[list(_METHODS)]
+        if indicator == "profit" or own.percent.isna().any():
+            lines.append(
+                [
+                    f"{wording.title(key, about)}, {wording.unit(key[0], about)}",
+                    *(amount(each, True) for each in own.change),
+                ]
+            )
+        else:
+            lines.append([wording.title(key, about), *(wording.percent(each, True) for each in own.percent)])
+    return Grid(["", *_METHODS.values()], lines)
+
+
+def _costs(losses: pd.DataFrame, about: About) -> list[str]:
+    if losses.empty:
+        return []
+    total, sentences = losses.select_dtypes("number").sum(skipna=False), []
+    units = {"steaming_km": "km of steaming", "fuel_litres": "litres of fuel", "co2_t": "tonnes of CO₂"}
+    if parts := [f"{amount(total[key], True)} {unit}" for key, unit in units.items() if total[key]]:
+        sentences.append(f"The change in a year: {wording.listed(parts)}.")
+    if math.isnan(total.welfare_loss):
+        return [
+            *sentences,
+            "The welfare loss is not known, because a fleet's choice of area has no term in money.",
+        ]
+    worth = f"{amount(total.welfare_loss)} {wording.unit('profit', about)}"
+    return [
+        *sentences,
+        f"By the log-sum, the access that they lose is worth {worth} to the vessels, before any stock "
+        "responds.",
+    ]
+
+
+def _moves(rows: pd.DataFrame, about: About) -> Grid:
+    several = len({*rows.from_rigging, *rows.to_rigging} - {""}) > 1
+
+    def place(area: str, rigging: str) -> str:
+        return about.areas[area].label + f", {rigging}" * several
+
+    days = rows.groupby(["from_area", "from_rigging", "fate", "to_area", "to_rigging"]).days.sum()
+    largest = days.nlargest(_MOST_MOVES)
+    lines = [
+        [place(*key[:2]), _FATES.get(key[2]) or place(*key[3:]), amount(own)] for key, own in largest.items()
+    ]
+    if len(days) > len(largest):
+        lines.append([f"{len(days) - len(largest):,} smaller flows", "", amount(days.sum() - largest.sum())])
+    return Grid(["From", "To", "Days a year"], lines, texts=2)
+
+
+def _losses(rows: pd.DataFrame, by: str, about: About) -> Grid:
+    money = about.currency or "money"
+    headings = {
+        "days": "Days",
+        "steaming_km": "Steaming, km",
+        "co2_t": "CO₂, t",
+        "profit": f"Profit, {money}",
+        "welfare_loss": f"Welfare loss, {money}",
+    }
+    sums = rows.groupby([by] if by == "port" else ["fleet", by]).sum(numeric_only=True, min_count=1)
+    sums = sums.nlargest(_MOST_PORTS, "vessels").sort_values("profit")
+    shown = [key for key in headings if sums[key].fillna(0).any()]
+    lines = [
+        [
+            wording.group(name, about),
+            f"{row.vessels:,.0f}",
+            *("" if math.isnan(row[key]) else amount(row[key], key != "welfare_loss") for key in shown),
+        ]
+        for name, row in sums.iterrows()
+    ]
+    return Grid([by.capitalize().replace("_", " "), "Vessels", *map(headings.__getitem__, shown)], lines)
+
+
+def edge_figure(edges: pd.DataFrame, regime: str, about: About) -> Figure:
+    figure = Figure((style.WIDTH, 3.3), layout="constrained")
+    for axes, what in zip(figure.subplots(1, 2), ("crowding", "catch_rate"), strict=True):
+        bars = edge_bars(axes, edges, what, regime, about)
+    style.legend(figure, bars, [about.regimes[name].label for name in (about.reference, regime)])
+    return figure
+
+
+def edge_bars(axes: Axes, edges: pd.DataFrame, what: str, regime: str, about: About) -> list[Any]:
+    """Of `crowding` or of the `catch_rate`, without the regime and with it."""
+    places, lines, bars = np.arange(len(edges)), style.regime_lines(about), []
+    for shift, name, suffix in ((-0.2, about.reference, "_before"), (0.2, regime, "")):
+        values = (
+            1000 * edges[f"days{suffix}"] / edges.size_km2
+            if what == "crowding"
+            else edges[f"kg_per_day{suffix}"]
+        )
+        colour = style.MUTED if suffix else lines[name]["color"]
+        bars.append(axes.bar(places + shift, values, 0.38, color=colour, label=about.regimes[name].label))
+    axes.set_xticks(
+        places,
+        [
+            f"{low:.3g}-{high:.0f}" if high >= 10 else f"{low:.2g}-{high:.2g}" if high else "Inside"
+            for low, high in zip(edges.from_km, edges.to_km, strict=True)
+        ],
+    )
+    axes.set_xlabel("Km from the closure")
+    axes.set_title("Crowding" if what == "crowding" else "Catch rate")
+    axes.set_ylabel("Days a year per 1,000 km²" if what == "crowding" else "Kg landed per day")
+    axes.yaxis.set_major_formatter(style.ticks())
+    return bars

@@ -1,0 +1,131 @@
+"""Displacement, measured: where the days go, what that costs, and what happens at the edge."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from fleetwake.results.comparison import closed_years, focus_fleets
+from fleetwake.results.tables import Results
+from spatial.arrays import Floats
+from spatial.geography.shapes import KM_PER_DEGREE, square_kilometres
+
+CO2_PER_LITRE = 2.68
+"""Kg, of diesel: 74.1 kg per GJ and 43 MJ per kg (IPCC 2006, volume 2), at 0.84 kg a litre."""
+_SEGMENT = ["fleet", "port", "size_class"]
+_CHANGED = ["days", "steaming_km", "fuel_litres", "revenue", "profit"]
+_EDGE_COLUMNS = [
+    "regime",
+    "from_km",
+    "to_km",
+    "size_km2",
+    "days",
+    "days_before",
+    "kg_per_day",
+    "kg_per_day_before",
+]
+
+
+def _vessel_years(results: Results) -> int:
+    """Years times replicates."""
+    about = results._about
+    return about.replicates * (about.last_year - about.first_year + 1)
+
+
+def moves(results: Results) -> pd.DataFrame:
+    """Mean days a year, over the whole run."""
+    keys = ["regime", "fleet", "from_area", "from_rigging", "fate", "to_area", "to_rigging"]
+    rows = results._sum("moves", keys, ["days"])
+    return rows.assign(days=rows.days / _vessel_years(results))
+
+
+def losses(results: Results) -> pd.DataFrame:
+    about = results._about
+    sums = results._sum("segments", ["regime", *_SEGMENT], ["vessels", *_CHANGED, "welfare_loss"])
+    by_regime = {
+        name: own.drop(columns="regime").set_index(_SEGMENT)
+        for name, own in sums.groupby("regime", sort=False)
+    }
+    before, parts = by_regime.pop(about.reference, None), []
+    for regime, after in by_regime.items() if before is not None else ():
+        change = after[_CHANGED].sub(before[_CHANGED], fill_value=0.0)
+        change = change.assign(
+            co2_t=change.fuel_litres * CO2_PER_LITRE / 1000, welfare_loss=after.welfare_loss
+        )
+        vessels = before.vessels.reindex(change.index, fill_value=0) / about.replicates
+        parts.append((change / _vessel_years(results)).assign(regime=regime, vessels=vessels).reset_index())
+    columns = ["regime", *_SEGMENT, "vessels", *_CHANGED[:3], "co2_t", *_CHANGED[3:], "welfare_loss"]
+    return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
+
+
+def shortcuts(results: Results) -> pd.DataFrame:
+    """Means over the years and the replicates that have them. Days and money are the focus fleets'."""
+    rows = results.shortcuts
+    of_stock = rows.indicator.isin(["ssb_t", "landings_t"])
+    rows = rows.assign(stock=rows.subject.where(of_stock, ""))[
+        of_stock | rows.subject.isin(focus_fleets(results))
+    ]
+    keys = ["regime", "indicator", "stock", "method"]
+    sums = rows.groupby([*keys, "replicate", "year"], sort=False)[["reference", "change"]].sum()
+    means = sums.groupby(keys, sort=False).mean()
+    return means.assign(percent=100 * means.change / means.reference.where(means.reference > 0)).reset_index()
+
+
+def area_sizes(results: Results) -> pd.Series:
+    """Km² of the areas on the map."""
+    mapped = {name: area for name, area in results._about.areas.items() if area.outline}
+    return pd.Series(
+        {n: a.size or square_kilometres(shapely.from_wkt(a.outline)) for n, a in mapped.items()}, dtype=float
+    )
+
+
+def edges(results: Results) -> pd.DataFrame:
+    """The focus fleets' yearly means from the first to the last year of a closure.
+
+    The band from 0 to 0 km is the closed water. Another area lies as far off as its middle does.
+    """
+    about, sizes, parts = results._about, area_sizes(results), []
+    if len(sizes) and (years := closed_years(results)):
+        keys = ["regime", "fleet", "year", "area"]
+        rows = results._sum("effort", keys, ["days"]).merge(
+            results._sum("catches", keys, ["landings_t"]), on=keys
+        )
+        rows = rows[rows.fleet.isin(focus_fleets(results)) & rows.area.isin(sizes.index)]
+        waters = shapely.from_wkt([about.areas[name].outline for name in sizes.index])
+        for regime, (first, last) in years.items():
+            if not (closed := sizes.index.isin(about.regimes[regime].closed_areas)).any():
+                continue
+            bands = pd.DataFrame(
+                _bands(_distances(waters, closed), closed), sizes.index, ["from_km", "to_km"]
+            )
+            table = bands.assign(size_km2=sizes)
+            for name, suffix in ((regime, ""), (about.reference, "_before")):
+                own = rows[(rows.regime == name) & rows.year.between(first, last)].groupby("area")
+                table[[f"days{suffix}", f"kg{suffix}"]] = own[["days", "landings_t"]].sum() * [1, 1000]
+            table = table.groupby(["from_km", "to_km"]).sum().reset_index()
+            for suffix in ("", "_before"):
+                table[f"kg_per_day{suffix}"] = table[f"kg{suffix}"] / table[f"days{suffix}"].replace(
+                    0, np.nan
+                )
+                table[f"days{suffix}"] /= about.replicates * (last - first + 1)
+            parts.append(table.assign(regime=regime))
+    return (
+        pd.concat(parts, ignore_index=True)[_EDGE_COLUMNS] if parts else pd.DataFrame(columns=_EDGE_COLUMNS)
+    )
+
+
+def _distances(waters: np.ndarray, closed: np.ndarray) -> Floats:
+    """Km in a straight line from the middle of each water to the closed ones."""
+    shut = shapely.union_all(shapely.make_valid(waters[closed]))
+    squeeze = np.array([np.cos(np.radians(shut.centroid.y)), 1.0]) * KM_PER_DEGREE
+    middles = shapely.centroid(waters)
+    middles = np.where(shapely.intersects(waters, middles), middles, shapely.point_on_surface(waters))
+    flat = shapely.transform(np.array([*middles, shut]), lambda points: points * squeeze)
+    return np.asarray(shapely.distance(flat[:-1], flat[-1]))
+
+
+def _bands(km: Floats, closed: np.ndarray) -> Floats:
+    """Each is twice as wide as the last, and the first holds the nearest tenth of the open areas."""
+    nearest = np.quantile(km[~closed], 0.1) if not closed.all() else 1.0
+    width = 25 * 2.0 ** np.ceil(np.log2(max(nearest, 0.1) / 25))
+    upper = width * 2.0 ** np.ceil(np.log2(np.maximum(km / width, 1)))
+    return np.where(closed[:, None], 0.0, np.column_stack([np.where(upper > width, upper / 2, 0.0), upper]))

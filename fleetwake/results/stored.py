@@ -1,0 +1,101 @@
+"""Tables on disk: those of a finished run, and the replicates of one that is under way."""
+
+import io
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import pyarrow
+import pyarrow.ipc
+import pyarrow.parquet
+
+from abm.ensemble import Tables, empty_table, join
+from abm.tables import COLUMNS
+from fleetwake.errors import InputError
+
+UNFINISHED, REPLICATES = "unfinished.json", "replicates"
+_CHUNK = 200_000
+
+
+class StoredTables:
+    def __init__(self, folder: Path, names: Sequence[str]) -> None:
+        self._folder = folder.absolute()
+        for name in names:
+            with self._opened(name) as file:
+                if missing := {"regime", "replicate", *COLUMNS[name]} - set(file.schema_arrow.names):
+                    raise InputError(f"{folder / name}.parquet: has no column {min(missing)!r}")
+
+    def read(self, name: str) -> pd.DataFrame:
+        with self._opened(name) as file:
+            return file.read().to_pandas()
+
+    def chunks(self, name: str, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+        """The rows are in order of replicate, so the last one of a batch waits for the next."""
+        with self._opened(name) as file:
+            waiting = None
+            for batch in file.iter_batches(_CHUNK, columns=columns):
+                rows = batch.to_pandas() if waiting is None else pd.concat([waiting, batch.to_pandas()])
+                last = rows.replicate == rows.replicate.iloc[-1]
+                waiting = rows[last]
+                if not last.all():
+                    yield rows[~last]
+            yield empty_table(COLUMNS[name])[list(columns)] if waiting is None else waiting
+
+    @contextmanager
+    def _opened(self, name: str) -> Iterator[pyarrow.parquet.ParquetFile]:
+        path = self._folder / f"{name}.parquet"
+        try:
+            with pyarrow.parquet.ParquetFile(path, pre_buffer=False) as file:
+                yield file
+        except (OSError, pyarrow.ArrowException) as error:
+            raise InputError(f"{path}: is missing or damaged: {error}") from None
+
+
+def pack(tables: Tables) -> bytes:
+    """One replicate as a zip file of Arrow tables, whose checksums tell if it is whole."""
+    content, options = io.BytesIO(), pyarrow.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, rows in tables.items():
+            if len(rows):
+                table, sink = (
+                    pyarrow.Table.from_pandas(rows, preserve_index=False, nthreads=1),
+                    pyarrow.BufferOutputStream(),
+                )
+                with pyarrow.ipc.new_file(sink, table.schema, options=options) as writer:
+                    writer.write_table(table)
+                archive.writestr(f"{name}.arrow", sink.getvalue().to_pybytes())
+    return content.getvalue()
+
+
+def unpack(path: Path) -> dict[str, pyarrow.Table] | None:
+    """None if it is missing or damaged."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return {
+                name: pyarrow.ipc.open_file(archive.read(f"{name}.arrow")).read_all()
+                for name in COLUMNS
+                if f"{name}.arrow" in archive.namelist()
+            } or None
+    except (OSError, EOFError, NotImplementedError, zipfile.BadZipFile, pyarrow.ArrowException):
+        return None
+
+
+def replicate_file(folder: Path, replicate: int) -> Path:
+    return folder / REPLICATES / f"{replicate:07}.zip"
+
+
+def finished_replicates(folder: Path) -> tuple[Tables, int]:
+    """Their tables, and how many they are."""
+    parts = [
+        {
+            name: found[name].to_pandas() if name in found else empty_table(own)
+            for name, own in COLUMNS.items()
+        }
+        for path in sorted((folder / REPLICATES).glob("*.zip"))
+        if (found := unpack(path))
+    ]
+    if not parts:
+        raise InputError(f"{folder}: was stopped before it finished a replicate; run it again with --resume")
+    return join(parts), len(parts)

@@ -1,0 +1,53 @@
+"""The keys of a scenario's map."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from fleetwake.scenario.schema.section import Names, NotNegative, Positive, Section, setting
+
+SHAPE_KEYS = ("rectangles", "polygon", "file")
+
+
+class Outlined(Section):
+    rectangles: Names | None = setting("ICES rectangle codes.")
+    polygon: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = setting(
+        "Corners as [longitude, latitude], in place of `rectangles`.", min_length=3
+    )
+    file: str | None = setting("Or else the polygons of a GeoJSON file, a shapefile or a GeoPackage.")
+    where: dict[str, Any] = setting(
+        "Only the file's features with this value, or one of these, of each property.", {}
+    )
+
+
+class Area(Outlined):
+    """A box in which fish are evenly mixed, unless it is cut. It needs no geometry."""
+
+    label: str | None = setting("Its name in the report.")
+    split_by: str | None = setting(
+        "A property of the `file`. Each of its values becomes an area of that name."
+    )
+    size: Positive | None = setting("Km². By default that of its water on the map.")
+    neighbours: dict[str, NotNegative] = setting(
+        "Km to other areas, for routes that the map does not give.", {}
+    )
+
+
+class Grid(Section):
+    """Cuts the areas that are on the map into cells."""
+
+    cell: Any = setting('`"ices"` for ICES rectangles, degrees, or degrees of [longitude, latitude].', ...)
+    areas: Names | None = setting("Those to cut. By default all.")
+
+
+class Group(Outlined):
+    """A name for several areas, or for the water within a shape, which cuts the areas that it crosses."""
+
+    areas: Names | None = setting("In place of a shape: areas, or groups that come before it.")
+
+
+class Port(Section):
+    label: str | None = setting("Its name in the report.")
+    longitude: float | None = setting("Degrees east.", ge=-180, le=180)
+    latitude: float | None = setting("Degrees north.", ge=-90, le=90)
+    distances: dict[str, NotNegative] = setting("Km to areas, in place of those measured on the map.", {})

@@ -1,0 +1,107 @@
+"""Cutting areas into the cells of a grid, and along the edges of closures."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from spatial.geography.rectangles import code_of
+from spatial.geography.sea import Area
+from spatial.geography.shapes import polygons, square_kilometres
+
+SLIVER = 1e-3
+"""The share of an area, or of a cell, under which a part is not worth telling apart."""
+_LEAST_OF_A_CELL = 0.02
+
+
+def grid(around: BaseGeometry, width: float, height: float, ices: bool) -> dict[str, BaseGeometry]:
+    """The cells that meet a shape, from south-west to north-east. One is named by its code, or its centre."""
+    west, south, east, north = around.bounds
+    columns, rows = np.meshgrid(
+        np.arange(math.floor(west / width), math.ceil(east / width)),
+        np.arange(math.floor(south / height), math.ceil(north / height)),
+    )
+    boxes = shapely.box(columns * width, rows * height, (columns + 1) * width, (rows + 1) * height).ravel()
+    shapely.prepare(around)
+    boxes = boxes[shapely.intersects(around, boxes) & ~shapely.touches(around, boxes)]
+    centres = shapely.get_coordinates(shapely.centroid(boxes)).round(5)
+    return {
+        (code_of if ices else _position)(*centre): box
+        for centre, box in zip(centres.tolist(), boxes, strict=True)
+    }
+
+
+def _position(longitude: float, latitude: float) -> str:
+    east = (longitude + 180) % 360 - 180
+    return f"{abs(latitude):.8g}{'NS'[latitude < 0]} {abs(east):.8g}{'EW'[east < 0]}"
+
+
+def tiled(areas: Sequence[Area], tiles: Mapping[str, Mapping[str, BaseGeometry]]) -> list[Area]:
+    """Each area that has `tiles` in its place, less those with next to no water.
+
+    A tile's name takes on the area's if several areas have a part of it.
+    """
+    parts: list[tuple[Area, str, Area]] = []
+    for area in areas:
+        own = tiles.get(area.name, {})
+        found = [(name, _part(area, shape), square_kilometres(shape)) for name, shape in own.items()]
+        kept = [
+            (area, name, part)
+            for name, part, full in found
+            if part.size > min(_LEAST_OF_A_CELL * full, SLIVER * area.size)
+        ]
+        parts += kept or [(area, "", area)]
+    taken = Counter([*(tile for _, tile, _ in parts), *(area.name for area in areas)])
+    return [
+        _named(
+            part,
+            area,
+            tile if taken[tile] == 1 else f"{tile} {area.name}",
+            [tile] * (taken[tile] > 1 and all(tile != a.name for a in areas)),
+        )
+        if tile
+        else area
+        for area, tile, part in parts
+    ]
+
+
+def divided(areas: Sequence[Area], name: str, shape: BaseGeometry, *, is_group: bool) -> list[Area]:
+    """An area that the shape covers in part becomes two, which vessels still know as one."""
+    shapely.prepare(shape)
+    found = []
+    for area in areas:
+        share, label = covered(area, shape), area.label
+        if SLIVER < share < 1 - SLIVER:
+            assert area.outline
+            inside = _named(_part(area, shape), area, f"{area.name}/{name}", [name] * is_group)
+            rest = _named(_part(area, area.outline - shape), area, f"{area.name}/not {name}", [])
+            found += [
+                replace(inside, label=f"{label} in {name}", whole=area.whole or area.name),
+                replace(rest, label=f"{label} outside {name}", whole=area.whole or area.name),
+            ]
+        else:
+            found.append(replace(area, within=(*area.within, name)) if is_group and share > 0.5 else area)
+    return found
+
+
+def covered(area: Area, shape: BaseGeometry) -> float:
+    """The share of an area's water that lies in a shape."""
+    if area.water is None or not shape.intersects(area.water):
+        return 0.0
+    return float(square_kilometres(polygons(area.water & shape)) / square_kilometres(area.water))
+
+
+def _part(area: Area, shape: BaseGeometry) -> Area:
+    assert area.water and area.outline
+    water = polygons(area.water & shape)
+    share = square_kilometres(water) / square_kilometres(area.water)
+    return replace(area, water=water, outline=polygons(area.outline & shape), size=area.size * share)
+
+
+def _named(part: Area, parent: Area, name: str, groups: Sequence[str]) -> Area:
+    within = (*parent.within, parent.name, *groups)
+    return replace(part, name=name, label=name, ground=parent.ground or parent.name, within=within)

@@ -1,0 +1,74 @@
+"""Measuring shapes, whose points are degrees of longitude and latitude.
+
+A map across the date line runs on past 180 degrees east.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+
+from spatial.arrays import Floats
+
+EARTH_RADIUS = 6371.007
+KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
+TOUCHING = 1e-7
+"""Degrees between shapes that count as none."""
+
+
+def square_kilometres(shape: Any) -> Any:
+    """The size of a shape, or of each in an array, on a sphere with the Earth's area."""
+    equal_area = shapely.transform(
+        shapely.segmentize(shape, 0.1),
+        lambda points: np.c_[np.radians(points[:, 0]), np.sin(np.radians(points[:, 1]))],
+    )
+    return shapely.area(equal_area) * EARTH_RADIUS**2
+
+
+def length_in_km(shapes: Any) -> Floats:
+    """Of each line or boundary in an array."""
+    lines, owner = shapely.get_parts(shapely.segmentize(shapes, 0.5), return_index=True)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    east, north = np.diff(points, axis=0).T
+    steps = np.hypot(east * np.cos(np.radians(points[1:, 1] - north / 2)), north) * (np.diff(line) == 0)
+    return np.bincount(owner[line[1:]], steps * KM_PER_DEGREE, len(shapes)).astype(float)
+
+
+def polygons(shape: BaseGeometry) -> shapely.MultiPolygon:
+    """Without the stray lines and points that cutting and rounding leave."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+    return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon) and part.area])
+
+
+def unwrapped(ring: Floats) -> Floats:
+    """A step of over 180 degrees crosses the date line, unless it goes once round the world."""
+    steps = np.diff(ring[:, 0], prepend=ring[0, 0])
+    turns = np.where(abs(steps) == 360, 0, np.round(steps / 360))
+    return np.column_stack([ring[:, 0] - 360 * turns.cumsum(), ring[:, 1]])
+
+
+def western_edge(shapes: Sequence[BaseGeometry]) -> float:
+    """Where to start the map's 360 degrees: in the widest stretch of longitude that no shape is in."""
+    west, _, east, _ = shapely.bounds(shapely.get_parts(np.array(shapes, dtype=object))).T
+    if not len(west):
+        return -180.0
+    start = (west + 180) % 360 - 180
+    order = np.argsort(start)
+    start, end = start[order], np.maximum.accumulate((start + east - west)[order])
+    gaps = np.append(start[1:], start[0] + 360) - np.maximum(end, end[-1] - 360)
+    widest = int(gaps.argmax())
+    if gaps[widest] <= 0 or (widest == len(gaps) - 1 and end[-1] <= 180):
+        return -180.0
+    return float((np.append(start[1:], start[0])[widest] - gaps[widest] / 2 + 180) % 360 - 180)
+
+
+def within_frame(shape: BaseGeometry, west: float) -> BaseGeometry:
+    """The same places, with longitudes from `west` to 360 degrees east of it."""
+    low, _, high, _ = shape.bounds
+    if shape.is_empty or (west <= low and high <= west + 360):
+        return shape
+    window = shapely.box(west, -90, west + 360, 90)
+    return polygons(shapely.union_all([translate(shape, turn) & window for turn in (-360, 0, 360)]))
