@@ -19,6 +19,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.management
 	$(BIN)/python -m benchmarks.estimation
+	$(BIN)/python -m benchmarks.scaling
 
 .venv/.run: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fleetwake needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -21,14 +21,18 @@ SPEED_TARGET, MEMORY_TARGET_MB, AGREEMENT = 40, 400, 0.03
 
 Result = TypeVar("Result")
 
-# Runs in a fresh process. Prints the peak memory in MB, and how many kernels it had to compile.
-_ONE_REPLICATE = """
-import gc, resource, sys, fleetwake, numba
-fleetwake.run(sys.argv[1], replicates=1)
+PEAK = """
+import resource
 if sys.platform == "linux":  # there, getrusage carries over the peak of the parent
     peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM")) * 1024
 else:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+"""
+# Runs in a fresh process. Prints the peak memory in MB, and how many kernels it had to compile.
+_ONE_REPLICATE = f"""
+import gc, sys, fleetwake, numba
+fleetwake.run(sys.argv[1], replicates=1)
+{PEAK}
 kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
 print(peak / 1e6, sum(len(each.stats.cache_misses) for each in kernels if each.stats.cache_path))
 """
@@ -91,6 +95,10 @@ def main() -> int:
         (f"one replicate peaks at {memory:.0f} MB", f"under {MEMORY_TARGET_MB}", memory < MEMORY_TARGET_MB),
         (f"a later run compiles {compiled:.0f} kernels", "0", compiled == 0),
     ]
+    return report(checks)
+
+
+def report(checks: list[tuple[str, str, bool]]) -> int:
     for finding, target, met in checks:
         print(f"{'ok    ' if met else 'MISSED'} {finding}; target {target}")
     return int(not all(met for _, _, met in checks))

@@ -94,3 +94,15 @@ def managed(changes=None):
 
 def everything(changes=None, **options):
     return fleetwake.load(Path(__file__).parent / "data" / "everything.toml", changes=changes, **options)
+
+
+def box(west, south, east, north):
+    return [[west, south], [east, south], [east, north], [west, north]]
+
+
+# STILL's ten vessels on two square degrees of an invented sea, whose fish stay put.
+PLAIN_SEA = STILL | {
+    "coastline": False,
+    "areas": {"sea": {"polygon": box(0, -0.5, 2, 0.5)}},
+    COD: STILL[COD] | {"diffusion": 0},
+}

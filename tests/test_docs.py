@@ -38,6 +38,16 @@ def test_the_regimes_shown_are_valid():
     assert fleetwake.load("starter", changes=tomllib.loads(block)).regimes == ("open", "plan")
 
 
+def test_the_cuts_shown_are_valid():
+    [block] = blocks("maps.md", "toml")
+    assert (
+        "54.25N 5.25E/reef"
+        in fleetwake.load(
+            "north-sea", changes=tomllib.loads(block) | {"stocks.plaice.habitat": 1, "regimes": {}}
+        ).areas
+    )
+
+
 def test_the_management_shown_runs(tmp_path):
     [block] = blocks("management.md", "toml")
     (tmp_path / "mine.toml").write_text(f'format = 1\nextends = "starter"\n{block}')

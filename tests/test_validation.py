@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from validation import danish, hindcast, published, scallops
+from validation import baltic_map, danish, hindcast, published, scallops
 
 PAGE = (Path(__file__).parents[1] / "docs" / "validation.md").read_text(encoding="utf-8").replace("**", "")
 
@@ -45,3 +45,10 @@ def test_eastern_cod(observed_weights, public):
 def test_the_plain_cohort_projection(public):
     gaps = hindcast.cohort_projection(public.parent)
     assert "| " + " | ".join(f"{gap:+.0%}" for gap in gaps) + " |" in PAGE
+
+
+def test_the_baltic_map(public):
+    scores = baltic_map.compare(public.parent)[0]
+    assert [
+        row.Index for row in scores.itertuples() if f"| {row.Index} | {row.share_error:.3f} |" not in PAGE
+    ] == []

@@ -64,7 +64,7 @@ def write_summaries(results: Results, folder: Path) -> None:
         means[columns] /= results._about.replicates
         write_csv(means, folder / f"{name}.csv")
     if (features := results.geojson())["features"]:
-        (folder / "map.geojson").write_text(json.dumps(features, ensure_ascii=False), encoding="utf-8")
+        (folder.parent / "map.geojson").write_text(json.dumps(features, ensure_ascii=False), encoding="utf-8")
 
 
 def _summaries(results: Results) -> dict[str, pd.DataFrame]:

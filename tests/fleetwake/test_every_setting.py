@@ -12,7 +12,7 @@ from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
 from tests.fleetwake.managed_settings import MANAGED_CHANGES, changes_of
-from tests.scenarios import everything, managed
+from tests.scenarios import box, everything, managed
 
 BOATS, COD, MANAGED = "fleets.boats", "stocks.cod", "regimes.managed"
 BASE = everything()._source.document
@@ -184,6 +184,43 @@ CHANGES |= {
     **changes_of(
         "EffortResponse", f"{BOATS}.ad_hoc.effort_response", RESPONSE, heterogeneity=3, half_saturation=99
     ),
+}
+MOVING = {f"stocks.{name}.diffusion": 0 for name in BASE["stocks"]}
+GRID = MOVING | {"grid.cell": 0.5}
+SHAPES = {"rectangles": ["38G5"], "polygon": box(15, 54.6, 15.5, 55.2), "file": "boxes.geojson"}
+FROM_FILE = {"file": "boxes.geojson", "where": {"name": "west"}}
+SWEPT = {
+    f"{BOATS}.riggings.net.catchability": None,
+    f"{BOATS}.riggings.net.swept_area": {"cod": 0.1},
+    "areas.far.size": 5e3,
+}
+CHANGES |= {
+    **changes_of("Area", "areas.far", SWEPT, size=900),
+    "Area.file": (("areas.near", {"file": "boxes.geojson"}), CHARTED),
+    "Area.where": (("areas.near.where.name", "east"), CHARTED | {"areas.near": FROM_FILE}),
+    "Area.split_by": (("areas.near.split_by", "name"), MOVING | {"areas.near": {"file": "boxes.geojson"}}),
+    **changes_of("Grid", "grid", GRID, cell=0.25, areas=["near"]),
+    **{
+        f"{section}.{key}": ((place, wrap({key: value})), MOVING | base | {place: wrap({"areas": ["box"]})})
+        for section, place, wrap, base in (
+            ("Group", "groups.mine", dict, {f"{MANAGED}.closures": [{"areas": ["mine"]}]}),
+            ("Closure", f"{MANAGED}.closures", lambda keys: [keys], {}),
+        )
+        for key, value in (SHAPES | {"areas": ["near"]}).items()
+    },
+    "Group.where": (
+        ("groups.mine.where.name", "east"),
+        MOVING | {"groups.mine": FROM_FILE, f"{BOATS}.areas": ["mine"]},
+    ),
+    "Closure.where": (
+        (f"{MANAGED}.closures", [FROM_FILE]),
+        MOVING | {f"{MANAGED}.closures": [{"file": "boxes.geojson"}]},
+    ),
+    **changes_of("Stock", COD, GRID, diffusion=500, habitat={"default": 1, "55.25N 15.25E": 3}),
+    **changes_of(
+        "Recruitment", "stocks.dab.recruitment", GRID, dispersal=20, connectivity={"near": {"to": {"box": 1}}}
+    ),
+    **changes_of("Rigging", f"{BOATS}.riggings.net", SWEPT, swept_area={"cod": 0.3}),
 }
 WORDS_ONLY = {"label", "name", "description", "currency", "format", "extends"}
 """They name things in the report, the format itself, or another file."""

@@ -155,7 +155,7 @@ def test_the_report_opens_with_the_answer():
 def test_the_report_has_ranges_and_pictures_and_needs_no_network(saved):
     page = (saved[1] / "report.html").read_text()
     assert re.search(r"\(\d[\d.]*% to \d[\d.]*%\) stay in port", page)
-    assert page.count("<img") == 6
+    assert page.count("<img") == 7
     assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)"', page))
     assert "<script" not in page
 
