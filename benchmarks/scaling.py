@@ -86,7 +86,7 @@ def main() -> int:
             peak_gb("baltic-cod", {}, replicates=count, regimes=pair, workers=1, out=str(Path(folder, name)))
             for name, count in (("few", max(many // 10, 1)), ("many", many))
         )
-    finding = f"{many:,} paired Baltic replicates and their report peak at {memory:.2f} GB, and a tenth as many at {few:.2f}"
+    finding = f"{many:,} paired Baltic replicates peak at {memory:.2f} GB, and a tenth as many at {few:.2f}"
     return report([*checks, (finding, "under 2", memory < 2)])
 
 

@@ -195,7 +195,7 @@ SWEPT = {
     "areas.far.size": 5e3,
 }
 CHANGES |= {
-    **changes_of("Area", "areas.far", SWEPT, size=900),
+    **changes_of("Area", "areas.near", SWEPT, size=900),
     "Area.file": (("areas.near", {"file": "boxes.geojson"}), CHARTED),
     "Area.where": (("areas.near.where.name", "east"), CHARTED | {"areas.near": FROM_FILE}),
     "Area.split_by": (("areas.near.split_by", "name"), MOVING | {"areas.near": {"file": "boxes.geojson"}}),
