@@ -6,7 +6,9 @@ from typing import Any
 
 import mesa
 import numpy as np
+import pandas as pd
 
+from abm.choice.reasons import explain
 from abm.economics.accounts import ITEMS
 from abm.fleets.fleet import Fleet
 
@@ -111,6 +113,15 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
     @property
     def rigging(self) -> str | None:
         return self._most_used(self._fleet.riggings, other_axis=0)
+
+    def explain(self, decision: str = "area") -> pd.DataFrame:
+        """Why it chose as it did in the last period: the `area`, the `rigging` there, or whether to `go`.
+
+        A row for each alternative has each term times its coefficient, their sum in `utility`, the random
+        `whim`, the `probability`, the `status` and the `days` that followed. The open alternative with the
+        most utility plus whim is the one chosen.
+        """
+        return explain(self._fleet, self._row, decision)
 
     def remove(self) -> None:
         """Take the vessel out of the fleet."""

@@ -37,6 +37,8 @@ class FisheryModel(Fishery):
             random=check_mode(mode) == "agents",
         )
         super().__init__(scenario._setup(self.regime), draws)
+        for fleet in self.fleets.values():
+            fleet.keeps_reasons = True
         reporters = {
             item: [_last_period, [self, item]] for item in ("days", "landings_t", "revenue", "profit")
         }

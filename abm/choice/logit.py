@@ -105,6 +105,15 @@ def draw(utility: Floats, stream: np.uint64, keys: Keys) -> Ints:
 
 
 @kernel
+def whims(stream: np.uint64, key: np.uint64, alternatives: int) -> Floats:
+    """The Gumbel noise that `draw` gives one chooser."""
+    state, noise = mix(stream ^ key), np.empty(alternatives)
+    for option in range(alternatives):
+        noise[option] = -math.log(-math.log(to_uniform(_noise_bits(state, option))))
+    return noise
+
+
+@kernel
 def _leaders(utility: Floats, states: Keys) -> tuple[Ints, Floats]:
     """With all noise at the top of its bracket: each chooser's leader, and the runner-up's score."""
     rows = len(states)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from abm.choice import logit
+from abm.choice.reasons import Reasons
 from spatial.arrays import Bools, Floats
 
 
@@ -13,6 +14,7 @@ class Outlook:
 
     def __init__(self, go: Floats | float, area: Floats | None = None, rigging: Floats | None = None) -> None:
         self.go, self._area, self._rigging = go, area, rigging
+        self.reasons: Reasons | None = None
 
     def chance_of(self, cells: Bools) -> Floats:
         """That each vessel would pick one of the `cells`, which are by (vessel or 1, area, rigging)."""

@@ -14,6 +14,7 @@ from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
 from abm.choice.outlook import Outlook
+from abm.choice.reasons import Reasons
 from abm.choice.recollection import Recollection
 from abm.choice.response import EffortResponse
 from abm.choice.thumb import Caution
@@ -80,8 +81,14 @@ class Skippers:
         if lawless is None or self._behaviour.trespass is None:
             return self._visits(lawful)
         obeying, outlook = self._visits(lawful), self.outlook
-        tempted, self.outlook = self._visits(self.choice(lawless, lawful.below)), outlook
-        return TrespassChoice(self._behaviour.trespass, lawful).visits(obeying, tempted)
+        tempted = self._visits(self.choice(lawless, lawful.below))
+        trespass = TrespassChoice(self._behaviour.trespass, lawful)
+        if outlook and outlook.reasons and self.outlook:
+            outlook.reasons = replace(
+                outlook.reasons, tempted=self.outlook.reasons, trespass=trespass.utility()
+            )
+        self.outlook = outlook
+        return trespass.visits(obeying, tempted)
 
     def choice(self, open: Bools, like: RiggingChoice | None = None) -> AreaChoice:
         """The choice of area as the vessels now see it, with that of rigging `below`."""
@@ -92,17 +99,21 @@ class Skippers:
 
     def _visits(self, area: AreaChoice) -> Visits:
         fleet, rigging = self.fleet, area.below
-        go = None if self._behaviour.go is None else GoChoice(self, self._behaviour.go, area).probabilities
+        going = None if self._behaviour.go is None else GoChoice(self, self._behaviour.go, area)
+        go = None if going is None else going.probabilities
         days, chance_of_any = self._days(go)
+        utilities = []
+        if fleet.draws.random:
+            utilities = [area.open_utility, *([rigging.open_utility] if fleet.cells[1] > 1 else [])]
+        self.outlook = Outlook(1.0 if go is None else go, *utilities)
+        if fleet.keeps_reasons:
+            self.outlook.reasons = Reasons.of(area, going)
         if not fleet.draws.random:
-            self.outlook = Outlook(1.0 if go is None else go)
             shares = area.probabilities[:, :, None] * rigging.probabilities
             if self._pays_to_change and self._first_bill is None:
                 self._first_bill = rigging.bill_for_changing()
             return Visits.listed(shares * days[:, None, None], shares * chance_of_any[:, None, None])
         vessel, cell, days = _sailing(*self._draw_cells(area), days, fleet.cells[1])
-        below = rigging.open_utility if fleet.cells[1] > 1 else None
-        self.outlook = Outlook(1.0 if go is None else go, area.open_utility, below)
         return Visits(vessel, cell, days, np.ones(len(days)))
 
     def refit(self, plan: Plan) -> Floats | None:

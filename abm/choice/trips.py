@@ -290,7 +290,7 @@ class GoChoice(Choice):
     def area_logsum(self) -> Floats:
         return self.below.logsum
 
-    @property
+    @cached_property
     def probabilities(self) -> Floats:
         """Eq. C.7.4.2.3."""
         chance: Floats = 1 / (1 + np.exp(np.minimum(-self.utility()[:, 0], 700)))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from abm.choice.reasons import Part
 from spatial.arrays import Floats, Ints, fits, kernel
 from spatial.clock import Varying
 from spatial.randomness import spread_evenly
@@ -55,12 +56,22 @@ class Choice:
         self.shape = (len(fleet.vessels), *alternatives)
         self._utility = utility
         self._matrix = (len(fleet.vessels), math.prod(alternatives))
+        self.parts: dict[str, Part] = {}
+        """Those of the utility, with the constant unnamed, if the fleet keeps its reasons."""
 
     def utility(self) -> Floats:
         """Constants plus terms times coefficients, by (vessel, alternative). Sparre 2008, eq. C.7.1.5."""
-        total = self._utility.constants.at(self.clock).take(self.vessels.group, axis=0)
-        for name in self._utility.terms:
-            self._add(total, name, self.measure(name))
+        constants, count = self._utility.constants.at(self.clock), len(self.vessels)
+        total = constants.take(self.vessels.group, axis=0)
+        if self.fleet.keeps_reasons:
+            self.parts[""] = Part(constants, np.zeros(count), np.ones((count, 1)))
+        for name, term in self._utility.terms.items():
+            self._add(total, name, values := self.measure(name))
+            if self.fleet.keeps_reasons:
+                own = term.spread * self._taste(name) if term.spread else np.zeros(count)
+                self.parts[name] = Part(
+                    term.coefficient.at(self.clock), own, values.reshape(self._matrix).copy()
+                )
         return total
 
     def _add(self, total: Floats, name: str, values: Floats) -> None:

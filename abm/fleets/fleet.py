@@ -81,6 +81,8 @@ class Fleet:
     """The catch rates that the stocks offer now, before any fishing."""
     traffic: Callable[[], Floats]
     """Vessels of all fleets at sea on an average day of the last period, by area. `Harvest` sets both."""
+    keeps_reasons = False
+    """Whether each plan holds the terms of its utilities, which an ensemble has no use for."""
 
     def __init__(self, parameters: FleetParameters, clock: Clock, draws: Draws) -> None:
         self.parameters, self.clock, self.draws = parameters, clock, draws

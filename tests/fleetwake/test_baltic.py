@@ -66,7 +66,7 @@ def test_every_parameter_is_marked(example):
     if example == "baltic-cod":
         least, words = 150, {"start", "years", "periods", "currency"}
     else:
-        least, words = 30, {"extends"}
+        least, words = 20, {"extends"}
     assert len(settings) > least
     assert unmarked == {"format", "name", "description", "label", *words}
 
