@@ -8,6 +8,7 @@ from fleetwake.errors import InputError
 if TYPE_CHECKING:
     from abm.agents import Vessel
     from abm.management.rule import Rule
+    from fleetwake import plot
     from fleetwake.assessment import vpa
     from fleetwake.counterparts.cutting import SideBySide, side_by_side
     from fleetwake.exploring.designing import Design, design
@@ -47,6 +48,7 @@ __all__ = [
     "fit_curve",
     "load",
     "open_results",
+    "plot",
     "read_logbook",
     "read_lowestoft",
     "read_register",
@@ -89,6 +91,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("fleetwake")
+    if name == "plot":
+        return import_module("fleetwake.plot")
     if name not in _HOMES:
         raise AttributeError(f"module 'fleetwake' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -22,6 +22,7 @@ _FATES = {
     "trespassed": "Still there, against the law",
 }
 _MOST_MOVES, _MOST_PORTS = 12, 40
+EDGE_MEASURES = {"crowding": "Crowding", "catch_rate": "Catch rate"}
 
 
 def sections(results: Results) -> Iterator[dict[str, Any]]:
@@ -123,7 +124,7 @@ def _losses(rows: pd.DataFrame, by: str, about: About) -> Grid:
 
 def edge_figure(edges: pd.DataFrame, regime: str, about: About) -> Figure:
     figure = Figure((style.WIDTH, 3.3), layout="constrained")
-    for axes, what in zip(figure.subplots(1, 2), ("crowding", "catch_rate"), strict=True):
+    for axes, what in zip(figure.subplots(1, 2), EDGE_MEASURES, strict=True):
         bars = edge_bars(axes, edges, what, regime, about)
     style.legend(figure, bars, [about.regimes[name].label for name in (about.reference, regime)])
     return figure
@@ -148,7 +149,7 @@ def edge_bars(axes: Axes, edges: pd.DataFrame, what: str, regime: str, about: Ab
         ],
     )
     axes.set_xlabel("Km from the closure")
-    axes.set_title("Crowding" if what == "crowding" else "Catch rate")
+    axes.set_title(EDGE_MEASURES[what])
     axes.set_ylabel("Days a year per 1,000 km²" if what == "crowding" else "Kg landed per day")
     axes.yaxis.set_major_formatter(style.ticks())
     return bars

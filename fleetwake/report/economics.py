@@ -2,10 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from fleetwake.report import style, wording
-from fleetwake.report.charts import Panel, series
+from fleetwake.report import wording
+from fleetwake.report.charts import BY_YEAR, Panel, fleet_panel, series
 from fleetwake.results import comparison, evaluation
-from fleetwake.results.comparison import PAIR
 from fleetwake.results.tables import Results
 
 _MOST_SEGMENTS = 12
@@ -54,27 +53,27 @@ def segments(results: Results) -> Figure | None:
     about = results._about
     if about.model == "agents" or len(about.fleets) < 2:
         return None
-    rows = results.fleets.assign(net_profit=results.accounts.net_profit).set_index(["fleet", *PAIR, "year"])
-    sums = rows.groupby("fleet", sort=False)[["vessels", "revenue"]].sum()
+    sums = results.fleets.groupby("fleet", sort=False)[["vessels", "revenue"]].sum()
     largest = sums[sums.vessels > 0].revenue.nlargest(_MOST_SEGMENTS).index
     panels = [
-        Panel(
-            f"{style.short(fleet.label, 22)}: {key.replace('_', ' ')}",
-            wording.unit(key, about),
-            rows.xs(name)[key],
-        )
-        for name, fleet in about.fleets.items()
+        fleet_panel(results, key, name)
+        for name in about.fleets
         if name in largest
         for key in ("vessels", "days", "net_profit")
     ]
     return series(panels, about) if panels else None
 
 
-def tacs(results: Results) -> Figure | None:
+def tac_panels(results: Results) -> dict[str, Panel]:
+    """By stock."""
     about, rows = results._about, results.variables
     rows = rows[(rows.variable == "tac_t") & (rows.year > about.first_year)]
-    panels = [
-        Panel(f"{about.stocks[str(name)].label} TAC", "tonnes", own.set_index([*PAIR, "year"]).value)
+    return {
+        str(name): Panel(f"{about.stocks[str(name)].label} TAC", "tonnes", own.set_index(BY_YEAR).value)
         for name, own in rows.groupby("stock", sort=False)
-    ]
-    return series(panels, about) if panels else None
+    }
+
+
+def tacs(results: Results) -> Figure | None:
+    panels = list(tac_panels(results).values())
+    return series(panels, results._about) if panels else None

@@ -9,6 +9,7 @@ from itertools import cycle
 from typing import Any
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
@@ -19,6 +20,8 @@ INK, MUTED = "#1d2733", "#5b6775"
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 _DASHES = ((0, (9, 1.5)), (0, (4, 1.5)), (0, (1.5, 1.2)), "-.")
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""For text that holds a name, on axes that may have been made outside the house style."""
 
 
 @contextmanager
@@ -74,11 +77,14 @@ def embedded(figure: Figure) -> str:
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    figure.legend(
-        handles,
-        [short(label) for label in labels],
-        loc="outside upper center",
-        ncols=min(len(labels), 4),
-        handlelength=3,
+def legend(place: Figure | Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    """Above a figure, or where there is room in a panel."""
+    layout: dict[str, Any] = (
+        {"loc": "best", "ncols": 1 + (len(labels) > 5), "fontsize": "small"}
+        if isinstance(place, Axes)
+        else {"loc": "outside upper center", "ncols": min(len(labels), 4)}
     )
+    # The labels go in afterwards, because matplotlib before 3.10 drops one that starts with an underscore.
+    box = place.legend(handles, [" "] * len(labels), handlelength=3, **layout)
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set(text=short(label), **PLAIN)

@@ -59,6 +59,9 @@ class Results:
             return self._stored.chunks(name, wanted)
         return iter([getattr(self, name)[wanted]])
 
+    def _has_rows(self, name: str) -> bool:
+        return len(next(self._chunks(name, []))) > 0
+
     def _sum(self, name: str, keys: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
         """Its columns summed by the keys, which stay columns. A sum of nothing known is empty."""
         total = None
@@ -70,6 +73,11 @@ class Results:
     def __repr__(self) -> str:
         about = self._about
         return f"<Results of {about.name!r}: {', '.join(about.regimes)}; {about.replicates} x {about.mode}>"
+
+    def _repr_html_(self) -> str:
+        from fleetwake.report.jupyter import results_html
+
+        return results_html(self)
 
     def compare(self) -> pd.DataFrame:
         """Each regime's indicators, and their paired differences from the reference, with 90% ranges."""

@@ -61,6 +61,11 @@ class Scenario:
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}, {self.years[0]}-{self.years[-1]}: {', '.join(self.regimes)}>"
 
+    def _repr_html_(self) -> str:
+        from fleetwake.report.jupyter import scenario_html
+
+        return scenario_html(self)
+
     def _setup(self, regime: str) -> Setup:
         return self._setups[self._known(regime)]
 

@@ -1,0 +1,21 @@
+"""The report's pictures, one panel at a time.
+
+Each function draws on `ax`, or on a new pyplot figure, and returns the axes. A wrong name, or a picture that
+the results cannot give, raises `fleetwake.InputError`.
+"""
+
+from fleetwake.plot.places import edges, effort_change, effort_map
+from fleetwake.plot.rankings import chances, winners
+from fleetwake.plot.years import fleet, management, risk, stock
+
+__all__ = [
+    "chances",
+    "edges",
+    "effort_change",
+    "effort_map",
+    "fleet",
+    "management",
+    "risk",
+    "stock",
+    "winners",
+]
