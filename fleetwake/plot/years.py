@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from fleetwake.errors import InputError
 from fleetwake.plot.arguments import about_of, pick, pick_usable
-from fleetwake.plot.canvas import canvas
+from fleetwake.plot.canvas import HEIGHT, WIDTH, canvas
 from fleetwake.report import charts
 from fleetwake.report.economics import tac_panels
 from fleetwake.report.management import LIMITS, measure_panels, risk_panels
@@ -79,7 +79,7 @@ def management(
 
 def _draw(panel: charts.Panel, about: About, ax: Axes | None) -> Axes:
     present = panel.values.index.unique("regime")
-    with canvas(ax) as axes:
+    with canvas(ax, (WIDTH, HEIGHT + 0.1 * len(present))) as axes:
         charts.draw_series(axes, panel, about, longest_title=60)
         charts.line_legend(axes, [name for name in about.regimes if name in present], about)
     return axes

@@ -68,6 +68,7 @@ def _quiet(text: str) -> str:
 
 def _cell(tag: str, text: str, beneath: str = "", side: str = "left") -> str:
     look = f"text-align:{side};vertical-align:top;padding:0.2em 0.6em"
+    look += ";white-space:nowrap" * (tag == "td" and side == "right")
     return f'<{tag} style="{look}">{_text(text)}{_quiet(beneath)}</{tag}>'
 
 

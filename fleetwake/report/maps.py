@@ -59,7 +59,7 @@ class EffortMaps:
     def size(self, width: float) -> tuple[float, float]:
         """Inches that suit one panel."""
         if self._basemap:
-            return width, width * self._basemap.height + 1
+            return width, width * min(self._basemap.height, 0.8) + 1
         return width, 1.3 + 0.5 * min(len(self.days), _MOST_BARS)
 
     def draw_level(self, axes: Axes, regime: str) -> None:

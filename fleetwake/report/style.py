@@ -78,12 +78,12 @@ def embedded(figure: Figure) -> str:
 
 
 def legend(place: Figure | Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    """Above a figure, or where there is room in a panel."""
-    layout: dict[str, Any] = (
-        {"loc": "best", "ncols": 1 + (len(labels) > 5), "fontsize": "small"}
-        if isinstance(place, Axes)
-        else {"loc": "outside upper center", "ncols": min(len(labels), 4)}
-    )
+    """Above a figure, or in a panel. A long one goes beneath the panel, if the figure will make room."""
+    layout: dict[str, Any] = {"loc": "best", "fontsize": "small"}
+    if not isinstance(place, Axes):
+        layout = {"loc": "outside upper center", "ncols": min(len(labels), 4)}
+    elif len(labels) > 4 and place.figure.figure.get_layout_engine():
+        layout |= {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.6, "ncols": 2}
     # The labels go in afterwards, because matplotlib before 3.10 drops one that starts with an underscore.
     box = place.legend(handles, [" "] * len(labels), handlelength=3, **layout)
     for text, label in zip(box.get_texts(), labels, strict=True):
