@@ -54,7 +54,7 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool, traced
     for model, trace in traces.items():
         keep("displacement", model, closures.displacement(model, trace))
         keep("moves", model, closures.moves(model, trace))
-        if unchanged and trace.shadows and trace.bars_any:
+        if unchanged and trace.shadows and trace.bars_any and not trace.reopens:
             keep("shortcuts", model, closures.shortcuts(model, trace, reference, unchanged))
     return {name: frame(tables.COLUMNS[name], parts, draws.replicate) for name, parts in blocks.items()}
 

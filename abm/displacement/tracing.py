@@ -33,10 +33,15 @@ class Displacement:
         self._days: dict[str, dict[tuple[int, bytes], Floats]] = {name: {} for name in reference.fleets}
         """For each year and list of closed cells, by (closed cell, fate)."""
         self._twins: dict[str, tuple[tuple[int, int], Ints]] = {}
-        self.welfare = {
-            name: (fleet.parameters.groups, np.zeros(len(fleet.parameters.groups)))
-            for name, fleet in reference.fleets.items()
-        }
+        self.welfare, self.regained = (
+            {
+                name: (f.parameters.groups, np.zeros(len(f.parameters.groups)))
+                for name, f in model.fleets.items()
+            }
+            for model in (reference, other)
+        )
+        """By group: the worth of what the other regime closes, and of what it opens."""
+        self.reopens = False
         self.shadows = [Shadow(reference) for _ in METHODS if with_shortcuts]
 
     @property
@@ -60,7 +65,7 @@ class Displacement:
         shortcuts = [dict(fished) for _ in self.shadows]
         for name, fleet in self._reference.fleets.items():
             assert fleet.plan
-            for span, barred in self._closed_stretches(fleet, clock):
+            for span, barred in _closed_stretches(fleet, clock, self._other, self._reference):
                 visits = fleet.plan.during(span)
                 self._follow(fleet, visits, barred, span, clock)
                 self.welfare[name][1][:] += welfare_loss(fleet, clock, span, barred)
@@ -68,6 +73,10 @@ class Displacement:
                     shortcuts, _shortcuts(fleet, visits, barred) if shortcuts else (), strict=True
                 ):
                     days[name] = np.maximum(days[name] + change, 0.0)
+            twin = self._other.fleets[name]
+            for span, opened in _closed_stretches(twin, clock, self._reference, self._other):
+                self.regained[name][1][:] += welfare_loss(twin, clock, span, opened)
+                self.reopens = True
         for shadow, days in zip(self.shadows, shortcuts, strict=True):
             shadow.step(days)
 
@@ -99,28 +108,36 @@ class Displacement:
             twin.parameters.may_trespass,
         )
 
-    def _closed_stretches(self, fleet: Fleet, clock: Clock) -> Iterator[tuple[Span, Bools]]:
-        """What the other regime closes, and the reference does not."""
-        closures, shared = (
-            [rule for rule in model.rules if isinstance(rule, Closure) and fleet.name in rule.scope.cells]
-            for model in (self._other, self._reference)
-        )
-        shared = shared if fleet.parameters.may_trespass else []  # or else it has no days there
-        points = [point for each in (*closures, *shared) for point in each.season.turning_points(clock.year)]
-        for span in stretches(clock.span, points):
-            masks, already = (
-                [each.scope.covers(fleet) for each in own if each.season.covers(clock.year, sum(span) / 2)]
-                for own in (closures, shared)
-            )
-            if masks:
-                yield span, reduce(np.logical_or, masks) & ~reduce(np.logical_or, already, np.zeros(1, bool))
-
     def _twin_rows(self, fleet: Fleet, twin: Fleet) -> Ints:
         """For each of the fleet's rows, the twin's row with the same vessel, or -1."""
         sizes = len(fleet.vessels), len(twin.vessels)
         if self._twins.get(fleet.name, (None,))[0] != sizes:
             self._twins[fleet.name] = sizes, pd.Index(twin.vessels.key).get_indexer(fleet.vessels.key)
         return self._twins[fleet.name][1]
+
+
+def _closed_stretches(
+    fleet: Fleet, clock: Clock, one: Fishery, other: Fishery
+) -> Iterator[tuple[Span, Bools]]:
+    """What the one regime closes, and the other does not."""
+    closures, shared = (
+        [rule for rule in model.rules if isinstance(rule, Closure) and fleet.name in rule.scope.cells]
+        for model in (one, other)
+    )
+    if not closures:
+        return
+    points = [point for each in (*closures, *shared) for point in each.season.turning_points(clock.year)]
+    for span in stretches(clock.span, points):
+        closed, already = (
+            reduce(
+                np.logical_or,
+                [each.scope.covers(fleet) for each in own if each.season.covers(clock.year, sum(span) / 2)],
+                np.zeros(1, bool),
+            )
+            for own in (closures, shared)
+        )
+        if (barred := closed & ~already).any():
+            yield span, barred
 
 
 def _shortcuts(fleet: Fleet, visits: Visits, barred: Bools) -> tuple[Floats, Floats]:

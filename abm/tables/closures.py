@@ -74,6 +74,7 @@ def segments(model: Fishery, traced: Displacement | None) -> list[Block]:
             continue
         vessels, groups = fleet.vessels, fleet.parameters.groups
         theirs, loss = traced.welfare[name] if traced else (groups, np.zeros(len(groups)))
+        gain = traced.regained[name][1] if traced else np.zeros(len(groups))
         kinds = [list(zip(each.port, each.size_class, strict=True)) for each in (groups, theirs)]
         rows = {kind: row for row, kind in enumerate(dict.fromkeys([*kinds[0], *kinds[1]]))}
         own, other = (np.array([rows[kind] for kind in each]) for each in kinds)
@@ -90,7 +91,7 @@ def segments(model: Fishery, traced: Displacement | None) -> list[Block]:
                     for item in _TOTALS
                 },
                 "steaming_km": np.bincount(own, fleet.steaming, count),
-                "welfare_loss": np.bincount(other, loss, count),
+                "welfare_loss": np.bincount(other, loss, count) - np.bincount(own, gain, count),
             }
         )
     return blocks

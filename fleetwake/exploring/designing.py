@@ -153,7 +153,14 @@ def design(
     The `picks` are run again with drawn vessels, on the next seed. The rest is as in `run`.
     """
     scenario, pool, notes = with_vessels(scenario), Workers(workers, cluster), Notes()
-    setup = scenario._setup(scenario.regimes[0] if regime is None else regime)
+    regime = scenario._known(scenario.regimes[0] if regime is None else regime)
+    own = scenario._source.document.get("regimes", {}).get(regime, {}).get("closures", [])
+    if len(scenario.regimes) > 1:
+        # Search the map that the picks will have, without the cuts of other regimes. Some closure must
+        # stand in for the picks, or settings that need one would be dropped.
+        stand_in = {"closures": [*own, {"areas": list(scenario._document.areas)}]}
+        scenario = with_regimes(scenario, regime, {regime: {}, f"{regime} closed": stand_in}, "", notes)
+    setup = scenario._setup(regime)
     stock = _checked_stock(scenario, stock)
     for name, number, least in (
         ("budget", budget, 2),
@@ -220,7 +227,6 @@ def design(
     closures = {
         f"design_{number}": keys(list(search.scores)[place]) for number, place in enumerate(chosen.index, 1)
     }
-    own = scenario._source.document.get("regimes", {}).get(setup.regime, {}).get("closures", [])
     regimes = {
         name: {"label": name.replace("design_", "Design "), "closures": [*own, each]}
         for name, each in closures.items()

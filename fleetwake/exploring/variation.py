@@ -77,11 +77,13 @@ def varied(scenario: Scenario, variables: Sequence[Variable], values: Sequence[A
     document = deepcopy(source.document)
     said = ", ".join(f"{each.name} = {value}" for each, value in zip(variables, values, strict=True))
     for each, value in zip(variables, values, strict=True):
-        if each.multiplies and (key := dotted(each.path)) in source.parameter_keys:
-            factors[key] = value
-            continue
         if each.multiplies:
-            value = _times(value_at(document, each.path), value, each, scenario)
+            for path in _in_every_regime(each, scenario):
+                if dotted(path) in source.parameter_keys or dotted(each.path) in source.parameter_keys:
+                    factors[dotted(path)] = value
+                else:
+                    put(document, path, _times(value_at(document, path), value, each, scenario))
+            continue
         try:
             put(document, each.path, value)
         except (LookupError, TypeError, AttributeError):
@@ -98,6 +100,32 @@ def varied(scenario: Scenario, variables: Sequence[Variable], values: Sequence[A
         return Scenario(changed, scenario._terms, scenario._rules, sea)
     except InputError as error:
         raise InputError(f"{error} (with {said})") from None
+
+
+def _in_every_regime(variable: Variable, scenario: Scenario) -> list[Path]:
+    """Its own place, and those at which regimes override it."""
+    source, path, places = scenario._source, variable.path, [variable.path]
+    shared = path[:1] == ("regulations",)
+    if shared and any(isinstance(part, int) for part in path):
+        return places  # a regime adds to such a list, and overrides nothing in it
+    whole = next((n for n in range(2, len(path)) if dotted(path[:n]) in source.parameter_keys), len(path))
+    for regime in source.document.get("regimes", {}):
+        own = [("regimes", regime, *path[shared:n]) for n in (whole, len(path) - 1, len(path))]
+        override, beside, value = (value_at(source.document, each) for each in own)
+        siblings = value_at(source.document, path[:-1])
+        if value is not None:
+            places.append(own[-1])
+        elif override is not None and not (
+            isinstance(beside, dict)
+            and isinstance(siblings, dict)
+            and beside.keys() <= siblings.keys() - {"default"}
+        ):
+            raise InputError(
+                f"{source.path}: {variable.name}: {dotted(own[0])} overrides it in another form; multiply "
+                "all of "
+                f"{dotted(path[:whole])}, or write both alike"
+            )
+    return places
 
 
 def _times(value: Any, factor: float, variable: Variable, scenario: Scenario) -> Any:

@@ -69,17 +69,18 @@ def _costs(losses: pd.DataFrame, about: About) -> list[str]:
     total, sentences = losses.select_dtypes("number").sum(skipna=False), []
     units = {"steaming_km": "km of steaming", "fuel_litres": "litres of fuel", "co2_t": "tonnes of CO₂"}
     if parts := [f"{amount(total[key], True)} {unit}" for key, unit in units.items() if total[key]]:
-        sentences.append(f"The change in a year: {wording.listed(parts)}.")
+        sentences.append(f"The change in a mean year of the whole run: {wording.listed(parts)}.")
     if math.isnan(total.welfare_loss):
         return [
             *sentences,
             "The welfare loss is not known, because a fleet's choice of area has no term in money.",
         ]
-    worth = f"{amount(total.welfare_loss)} {wording.unit('profit', about)}"
+    worth = f"{amount(abs(total.welfare_loss))} {wording.unit('profit', about)}"
     return [
         *sentences,
-        f"By the log-sum, the access that they lose is worth {worth} to the vessels, before any stock "
-        "responds.",
+        f"By the log-sum, the access that they {'lose' if total.welfare_loss >= 0 else 'gain'} is worth "
+        f"{worth} "
+        "to the vessels, if they keep the law, and without what the stocks gain.",
     ]
 
 

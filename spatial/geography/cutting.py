@@ -15,7 +15,7 @@ from spatial.geography.shapes import polygons, square_kilometres
 
 SLIVER = 1e-3
 """The share of an area, or of a cell, under which a part is not worth telling apart."""
-_LEAST_OF_A_CELL = 0.02
+_LEAST_OF_A_CELL = _LEAST_OF_A_SITE = 0.02
 
 
 def grid(around: BaseGeometry, width: float, height: float, ices: bool) -> dict[str, BaseGeometry]:
@@ -75,7 +75,7 @@ def divided(areas: Sequence[Area], name: str, shape: BaseGeometry, *, is_group: 
     found = []
     for area in areas:
         share, label = covered(area, shape), area.label
-        if SLIVER < share < 1 - SLIVER:
+        if share < 1 - SLIVER and (share > SLIVER or _holds_a_site(area, shape, share)):
             assert area.outline
             inside = _named(_part(area, shape), area, f"{area.name}/{name}", [name] * is_group)
             rest = _named(_part(area, area.outline - shape), area, f"{area.name}/not {name}", [])
@@ -86,6 +86,15 @@ def divided(areas: Sequence[Area], name: str, shape: BaseGeometry, *, is_group: 
         else:
             found.append(replace(area, within=(*area.within, name)) if is_group and share > 0.5 else area)
     return found
+
+
+def _holds_a_site(area: Area, shape: BaseGeometry, share: float) -> bool:
+    """Whether a small share is much of one of the shape's polygons, and so is no accident of their edges."""
+    return share > 1e-9 and any(
+        (site & area.water).area > _LEAST_OF_A_SITE * site.area
+        for site in shapely.get_parts(shape)
+        if site.intersects(area.water)
+    )
 
 
 def covered(area: Area, shape: BaseGeometry) -> float:

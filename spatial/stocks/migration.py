@@ -17,7 +17,7 @@ class Migration:
     shares: Varying
     """By (year, period, route, cohort). The rest stay."""
     parts: tuple[Ints, Floats] | None = None
-    """Where routes lead between grounds that are cut: each area's ground, and its share of the arrivals."""
+    """Where grounds are cut: each area's ground, and its share of the arrivals by cohort."""
 
     def move(self, numbers: Floats, clock: Clock) -> Floats:
         """Numbers by (area, cohort) after all routes have been taken at once."""

@@ -139,3 +139,19 @@ def test_crowding_and_catch_rate_by_distance():
         approx([0, *[1000 / 3] * 3]),
     )
     assert edges.kg_per_day[1:].tolist() == approx([200] * 3)
+
+
+@pytest.mark.parametrize("mode", [expected, agents])
+def test_ground_that_a_regime_opens_counts_as_a_gain(mode):
+    """The log-sum of one open area is its utility, and offshore's is 100 a day more."""
+    moved = {
+        f"regimes.{name}.closures": [{"areas": [area]}]
+        for name, area in (("open", "offshore"), ("moved", "inshore"))
+    }
+    three = {"areas.far": {}, f"{FLEET}.choice.area.constants": {"far": 0.5}}
+    results = mode(STILL, RICHER, three, moved, {"regimes.lifted": {}})
+    before, after, lifted = log(1 + exp(0.5)), log(exp(1) + exp(0.5)), log(1 + exp(1) + exp(0.5))
+    losses = results.losses().set_index("regime").welfare_loss
+    assert losses.lifted == approx(1000 * (before - lifted) / 0.01, rel=1e-4)
+    assert losses.moved == approx(1000 * (before - after) / 0.01, rel=1e-4)
+    assert results.shortcuts.empty

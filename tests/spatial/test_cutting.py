@@ -193,7 +193,7 @@ def test_calibration_keeps_its_meaning_on_a_cut_sea(table):
         ({"grid.cell": "ices"}, "ICES rectangles reach only"),
         ({"grid.cell": [1]}, "one or two numbers"),
         ({f"{OPEN}.closures": [{"polygon": box(50, 0, 51, 1)}]}, "covers no water"),
-        ({f"{OPEN}.closures": [{"polygon": box(1, 0, 1.01, 0.01)}]}, "too small for these areas"),
+        ({f"{OPEN}.closures": [{"polygon": box(1, 0, 1.00001, 0.00001)}]}, "too small for these areas"),
         ({f"{OPEN}.closures": [{"months": [1]}]}, "areas: is missing"),
         ({"groups.sea.areas": ["sea"]}, "has the name of an area"),
         ({"groups.all.areas": ["see"]}, "did you mean 'sea'"),
@@ -223,3 +223,23 @@ def test_the_rectangle_example_starts_as_the_boxes_do():
     )
     assert cells.stocks.landings_t.to_numpy() == approx(boxes.stocks.landings_t.to_numpy(), rel=0.03)
     assert cells.fleets.days.to_numpy() == approx(boxes.fleets.days.to_numpy(), rel=0.01)
+
+
+def test_a_small_site_of_a_network_is_closed(table):
+    sites = [[[*ring, ring[0]]] for ring in (box(-0.5, -1, 1, 1), box(2.5, 0, 2.51, 0.01))]
+    network = table(json.dumps({"type": "MultiPolygon", "coordinates": sites}), "network.geojson")
+    wider = {"areas.east": {"polygon": box(2, -0.5, 4, 0.5)}, f"{OPEN}.closures": [{"file": network}]}
+    assert days(expected(PLAIN_SEA, wider))["east/network"] == 0
+
+
+@pytest.mark.parametrize("given", [{}, {f"{COD}.distribution": {"sea": 1}}])
+def test_each_age_goes_by_its_own_habitat(given):
+    stock = {f"{COD}.ages": [1, 2], f"{COD}.habitat": {"default": 1, "nursery": [12, 0.03]}}
+    fishery = model(PLAIN_SEA, {"groups.nursery.polygon": box(0, -1, 0.5, 1)}, stock, given)
+    numbers = fishery.stocks["cod"].numbers_at_age
+    assert numbers[0] / numbers.sum(axis=0) == approx([12 / 15, 0.03 / 3.03])
+
+
+def test_a_habitat_that_no_fish_can_follow_is_refused():
+    with pytest.raises(InputError, match="no fish can follow"):
+        scenario(PLAIN_SEA, {"time.years": 2, f"{COD}.habitat": {"2020": 1, "2021": 2}})

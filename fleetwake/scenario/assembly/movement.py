@@ -16,19 +16,27 @@ from spatial.stocks.larvae import Larvae
 from spatial.stocks.migration import Migration
 
 
-def with_habitat(stock: schema.Stock, parameters: Parameters) -> Parameters:
-    """A reader that shares an area's fish among its parts by their size times their mean habitat."""
+def with_habitat(stock: schema.Stock, parameters: Parameters, age: int = 0) -> Parameters:
+    """A reader that shares an area's fish of one age among its parts, by size times the first habitat."""
     if not stock.has("habitat"):
         return parameters
     assert parameters.sea
     if np.isnan(parameters.sea.sizes).all():
         stock.fail("habitat", "needs areas that are on the map, or have a size")
-    room = parameters.read(stock, "habitat").values[0].mean(axis=(0, 2)) * np.nan_to_num(parameters.sea.sizes)
+    room = parameters.read(stock, "habitat").values[0, 0, :, age] * np.nan_to_num(parameters.sea.sizes)
     ground = parameters.sea.ground
     barren = np.bincount(ground, room)[ground] == 0
     return replace(
         parameters,
         weights=np.where(barren, parameters.sea.share * (room[room > 0].min(initial=1) * 1e-9), room),
+    )
+
+
+def readers_by_age(stock: schema.Stock, parameters: Parameters) -> list[Parameters]:
+    """One for each age, or one for all."""
+    by_age = stock.has("habitat") and "age" in parameters.read(stock, "habitat").varies
+    return (
+        [with_habitat(stock, parameters, age) for age in range(len(stock.ages))] if by_age else [parameters]
     )
 
 
@@ -59,10 +67,11 @@ def build_migration(stock: schema.Stock, parameters: Parameters, cohorts: Cohort
     migration = Migration(origins, destinations, Varying(cohorts.spread(shares)))
     if not (sea and sea.is_cut):
         return migration
-    weights = sea.share if parameters.weights is None else parameters.weights
-    return replace(
-        migration, parts=(sea.ground, ratio(weights, np.bincount(sea.ground, weights)[sea.ground]))
-    )
+    arrivals = np.empty((len(sea.areas), len(stock.ages)))
+    for age, reader in enumerate(readers_by_age(stock, parameters)):
+        weights = sea.share if reader.weights is None else reader.weights
+        arrivals[:, age:] = ratio(weights, np.bincount(sea.ground, weights)[sea.ground])[:, None]
+    return replace(migration, parts=(sea.ground, cohorts.spread(arrivals)))
 
 
 def build_diffusion(
@@ -71,6 +80,9 @@ def build_diffusion(
     """Without a habitat, fish drift toward their first density. Routes alone lead between their grounds."""
     if (sea := parameters.sea) is None:
         return None
+    moves = stock.has("diffusion") and parameters.read(stock, "diffusion").values.any()
+    if not moves and stock.has("habitat") and {"year", "period"} & parameters.read(stock, "habitat").varies:
+        stock.fail("habitat", "changes with time, but without diffusion no fish can follow it")
     if not stock.has("diffusion"):
         if (np.bincount(sea.ground, distribution.any(axis=1)) > 1).any() or (has_routes and sea.is_cut):
             stock.fail(

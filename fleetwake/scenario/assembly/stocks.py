@@ -9,6 +9,7 @@ from fleetwake.scenario.assembly.bionomics import build_production
 from fleetwake.scenario.assembly.movement import (
     build_diffusion,
     build_migration,
+    readers_by_age,
     usual_distribution,
     with_habitat,
 )
@@ -44,10 +45,9 @@ def build_stock(
     parameters = with_habitat(stock, parameters.within({"stock": name}, age=stock.ages))
     cohorts = Cohorts.of(np.array(stock.ages), recruit_season(stock.recruitment, parameters))
     usual = usual_distribution(stock, parameters)
-    distribution, migration = (
-        read_distribution(stock, parameters, usual),
-        build_migration(stock, parameters, cohorts),
-    )
+    distribution, migration = np.empty_like(usual), build_migration(stock, parameters, cohorts)
+    for age, reader in enumerate(readers_by_age(stock, parameters)):
+        distribution[:, age:] = read_distribution(stock, reader, usual)[:, age:]
     mortality = parameters.read(stock, "natural_mortality").values / len(parameters.labels["period"])
     biology = Biology(
         name=name,

@@ -7,7 +7,7 @@ from pytest import approx
 import fleetwake
 from calibration.pareto import Search, on_front
 from fleetwake import InputError
-from tests.scenarios import COD, FLEET, OTTER, STILL, scenario
+from tests.scenarios import COD, FLEET, OTTER, PLAIN_SEA, STILL, box, scenario
 
 AREAS, SEASONS = list("abcdef"), [[1, 2, 3], [1, 2, 3, 4, 5, 6], list(range(1, 13))]
 FISHERY = STILL | {
@@ -101,3 +101,14 @@ def test_the_search_comes_near_the_best_of_a_knapsack():
 def test_what_cannot_be_designed_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         fleetwake.design(scenario(FISHERY), **options)
+
+
+def test_the_search_is_on_the_map_that_its_picks_will_have():
+    halves = {"areas": {"west": {"polygon": box(0, 0, 1, 1)}, "east": {"polygon": box(1, 0, 2, 1)}}}
+    other = {"regimes.park.closures": [{"polygon": box(0, 0, 0.5, 1)}], f"{COD}.numbers": 2e6}
+    given = scenario(PLAIN_SEA, halves, other, {"time.years": 2, f"{OTTER}.catchability": 1e-4})
+    found = fleetwake.design(
+        given, 0.5, seasons=[range(1, 13)], mode="expected", check_replicates=2, workers=1
+    )
+    assert found.scenario.areas == ("west", "east")
+    assert sorted(found.tried.areas) == [["east"], ["west"]]

@@ -87,3 +87,25 @@ def test_a_missing_extra_gives_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "SALib.analyze", None)
     with pytest.raises(InputError, match=r'pip install ".\[study\]"'):
         sweep(RANGES, "morris")
+
+
+@pytest.mark.parametrize(
+    ("key", "base", "again"),
+    [
+        (f"{COST}.offshore", {COST: {"inshore": 10, "offshore": 30}}, {COST: {"offshore": 30}}),
+        (f"{COST}.offshore", {COST: {"inshore": 10, "offshore": 30}}, {COST: {"inshore": 10}}),
+        ("regulations.tac", {"regulations.tac": {"cod": 40}}, {"tac": {"cod": 40}}),
+        ("regulations.tac.cod", {"regulations.tac": {"cod": 40}}, {"tac": {"cod": 40}}),
+    ],
+)
+def test_a_regime_that_restates_a_value_is_multiplied_too(key, base, again):
+    given = scenario(STILL, base, {f"regimes.shut.{name}": value for name, value in again.items()})
+    rows = of_profit(sweep({f"{key}*": [0.5, 2]}, given=given).table)
+    assert rows.change.tolist() == approx([0, 0], abs=1e-6)
+    assert rows["mean"].nunique() == 2
+
+
+def test_an_override_that_a_factor_cannot_reach_is_refused():
+    given = scenario(STILL, {COST: {"inshore": 10, "offshore": 30}, f"regimes.shut.{COST}": 30})
+    with pytest.raises(InputError, match="overrides it in another form"):
+        sweep({f"{COST}.offshore*": [1, 2]}, given=given)
