@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run app test lint bench
 
 run: .venv/.run
 	@$(BIN)/fleetwake run
+
+app: .venv/.app
+	@$(BIN)/fleetwake app
 
 test: .venv/.dev
 	$(BIN)/pytest
@@ -19,6 +22,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.management
 	$(BIN)/python -m benchmarks.estimation
+	$(BIN)/python -m benchmarks.app
 	$(BIN)/python -m benchmarks.scaling
 
 .venv/.run: pyproject.toml
@@ -28,10 +32,6 @@ bench: .venv/.bench
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-.venv/.dev: .venv/.run
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	@touch $@
-
-.venv/.bench: .venv/.run
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
+.venv/.app .venv/.dev .venv/.bench: .venv/.%: .venv/.run
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@

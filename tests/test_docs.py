@@ -1,12 +1,15 @@
 import re
+import shlex
 import tomllib
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import fleetwake
 from abm.tables import COLUMNS
 from calibration.observation import AXES
+from fleetwake.cli import app
 from fleetwake.files.logbooks import FIELDS
 from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
 from tools import scenario_keys
@@ -36,6 +39,21 @@ def test_the_python_on_a_page_runs(page, tmp_path, monkeypatch, capsys):
 def test_the_regimes_shown_are_valid():
     [block] = blocks("scenario.md", "toml")
     assert fleetwake.load("starter", changes=tomllib.loads(block)).regimes == ("open", "plan")
+
+
+def test_the_table_shown_is_valid(table):
+    [block] = blocks("scenario.md", "csv")
+    changes = {"time.years": 1, "regimes": {}, "stocks.cod.price": table(block + "2025,default,3,guess")}
+    prices = fleetwake.load("starter", changes=changes)._readings["stocks.cod.price"][0].values
+    assert prices.ravel().tolist() == [1.10, 1.85, 3, 3, 3, 3]
+
+
+def test_the_readme_s_commands_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in blocks("README.md", "sh")[1].splitlines():
+        words = shlex.split(line, comments=True)[1:]
+        assert CliRunner().invoke(app, words + ["--replicates", "2"] * (words[0] == "run")).exit_code == 0
+    assert len(list(tmp_path.glob("results/*/report.html"))) == 1
 
 
 def test_the_cuts_shown_are_valid():

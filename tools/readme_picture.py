@@ -1,12 +1,16 @@
-"""Draw docs/baltic-effort.png, a map from the Baltic example's report: python -m tools.readme_picture"""
+"""Takes the README's picture of the app."""
 
 from pathlib import Path
 
-import fleetwake
-from fleetwake.report import style
-from fleetwake.report.maps import EffortMaps
+from tools import browser
 
-if __name__ == "__main__":
-    with style.house_style():
-        figure = EffortMaps(fleetwake.run("baltic-cod")).figure("boxes_6_months")
-        figure.savefig(Path(__file__).parents[1] / "docs" / "baltic-effort.png", dpi=110)
+with browser.app() as address, browser.chromium() as chromium:
+    page = chromium.new_page(viewport={"width": 1366, "height": 760})
+    page.goto(address)
+    for area in ("Bornholm", "Gdansk", "Gotland"):
+        page.get_by_label("Close an area").select_option(label=area)
+    for month in ("January", "February", "March", "October", "November", "December"):
+        page.get_by_role("button", name=month).click()
+    page.get_by_label("Time").fill("64")
+    browser.settle(page)
+    page.screenshot(path=Path(__file__).parents[1] / "docs" / "app.png")

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import fleetwake
+from fleetwake.cli import showing
 from fleetwake.cli.estimating import build, calibrate, fit
 from fleetwake.cli.exploring import design, side_by_side, sweep
 from fleetwake.cli.running import check, new, report, run
@@ -29,5 +30,7 @@ def main(
     """Close a piece of sea, and see where the fishing vessels go."""
 
 
-for command in (run, new, check, report, sweep, design, side_by_side, build, fit, calibrate):
+for command in (run, new, check, report, showing.app, showing.animate):
     app.command()(command)
+for study in (sweep, design, side_by_side, build, fit, calibrate):
+    app.command()(study)

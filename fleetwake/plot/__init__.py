@@ -4,11 +4,13 @@ Each function draws on `ax`, or on a new pyplot figure, and returns the axes. A 
 the results cannot give, raises `fleetwake.InputError`.
 """
 
+from fleetwake.plot.motion import animation, vessels
 from fleetwake.plot.places import edges, effort_change, effort_map
 from fleetwake.plot.rankings import chances, winners
 from fleetwake.plot.years import fleet, management, risk, stock
 
 __all__ = [
+    "animation",
     "chances",
     "edges",
     "effort_change",
@@ -17,5 +19,6 @@ __all__ = [
     "management",
     "risk",
     "stock",
+    "vessels",
     "winners",
 ]

@@ -61,14 +61,14 @@ class Basemap:
         """Fill the waters with one colour each, and outline those that are closed."""
         width = 0.5 if len(self.waters) < 40 else 0.15
         areas = PathCollection(
-            list(map(_path, self.waters.values())), facecolors=colours, edgecolors=BORDER, linewidths=width
+            list(map(path_of, self.waters.values())), facecolors=colours, edgecolors=BORDER, linewidths=width
         )
         axes.add_collection(areas, autolim=False)
         if not (shut := self.together(closed)).is_empty:
-            axes.add_artist(PathPatch(_path(shut), fill=False, edgecolor="black", linewidth=1.6, zorder=3))
+            axes.add_artist(PathPatch(path_of(shut), fill=False, edgecolor="black", linewidth=1.6, zorder=3))
         if not self.land.is_empty:
             axes.add_artist(
-                PathPatch(_path(self.land), facecolor=LAND, edgecolor=COAST, linewidth=0.4, zorder=2)
+                PathPatch(path_of(self.land), facecolor=LAND, edgecolor=COAST, linewidth=0.4, zorder=2)
             )
         axes.scatter(
             self.ports[:, 0],
@@ -96,6 +96,6 @@ def is_mapped(about: About) -> bool:
     return any(area.outline for area in about.areas.values())
 
 
-def _path(shape: BaseGeometry) -> Path:
+def path_of(shape: BaseGeometry) -> Path:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygons(shape))))
     return Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))

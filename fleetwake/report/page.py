@@ -1,10 +1,14 @@
 """One HTML file that needs no network."""
 
+from importlib.resources import files
 from typing import Any
 
 import jinja2
 
 from abm.ensemble import SHORTCUT_REPLICATES
+from fleetwake.moving.effort import MovingEffort
+from fleetwake.moving.packing import SCRIPT
+from fleetwake.moving.seascape import DISCLAIMER
 from fleetwake.report import charts, closures, economics, management, style, wording
 from fleetwake.report.maps import EffortMaps
 from fleetwake.results import comparison, evaluation
@@ -63,6 +67,9 @@ def render(results: Results) -> str:
         worth=economics.worth(results),
         shortcut_runs=min(about.replicates, SHORTCUT_REPLICATES),
         days=maps and maps.days,
+        player=maps and MovingEffort(results),
+        disclaimer=DISCLAIMER,
+        scripts=SCRIPT + files("fleetwake.moving").joinpath("player.js").read_text(encoding="utf-8"),
         focus=[about.fleets[name].label for name in focus],
         background=[fleet.label for name, fleet in about.fleets.items() if name not in focus],
         mapped=any(area.outline for area in about.areas.values()),

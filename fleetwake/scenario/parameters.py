@@ -22,7 +22,7 @@ _TIME = ("year", "period")
 _PLACES = ("area", "from", "to")
 _OWNERS = ("fleet", "stock", "rigging")
 _ORDER = ("year", "period", *VESSEL_AXES, "from", "to", "area", "rigging", "age")
-_ALL_AXES = (*_ORDER, "stock", "fleet")
+ALL_AXES = (*_ORDER, "stock", "fleet")
 _MOST_VALUES = 200_000_000
 
 
@@ -232,8 +232,8 @@ class Parameters:
 
     def _from_table(self, name: str, key: str, free: list[str], at: Mapping[str, str]) -> Iterator[Entry]:
         try:
-            table = self.source.table(key, name, (*_ALL_AXES, "value")).long()
-            others = [column for column in table.columns if column not in _ALL_AXES]
+            table = self.source.table(key, name, (*ALL_AXES, "value")).long()
+            others = [column for column in table.columns if column not in ALL_AXES]
             amount = "value" if "value" in others or not others else others[-1]
             table.allow_only([*free, amount])
             if amount not in table.columns or not len(table):

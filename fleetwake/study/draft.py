@@ -13,8 +13,9 @@ from abm.management.rule import Rule
 from fleetwake.files.folders import slug
 from fleetwake.files.notes import Notes
 from fleetwake.files.spreadsheets import scenario_table
+from fleetwake.files.tables import parse_table
 from fleetwake.scenario.loading import Scenario
-from fleetwake.scenario.parameters import VESSEL_AXES
+from fleetwake.scenario.parameters import ALL_AXES, VESSEL_AXES
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import Path, dotted
 from fleetwake.scenario.source import Source, plain, put, value_at
@@ -85,6 +86,27 @@ class Draft:
         }
         self._tables[name] = scenario_table(rows.assign(**numbers))
         self.set(path, name, remark)
+
+    def scale(self, path: Path, factor: float, remark: str) -> None:
+        """Multiply a parameter as it is written. A table of it is copied."""
+
+        def times(value: Any) -> Any:
+            if isinstance(value, dict):
+                return {name: times(each) for name, each in value.items()}
+            if isinstance(value, list):
+                return list(map(times, value))
+            if not isinstance(value, str):
+                return value * factor
+            table = parse_table(value, self._tables[value], (*ALL_AXES, "value")).long()
+            [amount] = set(table.columns) - set(ALL_AXES)
+            rows = pd.DataFrame(table.cells).assign(
+                **{amount: [table.number(row, amount) * factor for row in table]}
+            )
+            name = next(each for n in count(1) if (each := f"scaled-{n}.csv") not in self._tables)
+            self._tables[name] = scenario_table(rows)
+            return name
+
+        self.set(path, times(value_at(self.document, path)), remark, digits=12)
 
     def parameter(self, path: Path, rows: pd.DataFrame, remark: str) -> None:
         """Write rows of axes and a `value` in the shortest form that says the same."""

@@ -1,0 +1,1 @@
+"""The live map. Only `page` and `server` need Solara."""

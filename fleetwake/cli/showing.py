@@ -1,0 +1,54 @@
+"""The commands that show fleets moving."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fleetwake
+from fleetwake.cli.shared import ScenarioArgument, SeedOption, plain_errors
+from fleetwake.options import whole_number
+
+
+def app(
+    scenario: ScenarioArgument = "baltic-cod",
+    regime: Annotated[str | None, typer.Option(help="That of the open sea. By default the first.")] = None,
+    seed: SeedOption = 1,
+    host: Annotated[str, typer.Option(help="Any other than this lets other computers in.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(help="0 takes any that is free.")] = 8765,
+    browser: Annotated[bool, typer.Option(help="Open it in a browser.")] = True,
+) -> None:
+    """Close areas on a live map, and watch the vessels move."""
+    import webbrowser
+
+    from fleetwake.app import server
+    from fleetwake.app.visit import Stage
+    from fleetwake.scenario.loading import with_vessels
+
+    def ready(address: str) -> None:
+        typer.echo(f"The app is at {address} - stop it with Ctrl-C")
+        if browser:
+            webbrowser.open(address)
+
+    with plain_errors():
+        server.require_solara()
+        with server.listen(host, port) as listener:
+            server.serve(
+                Stage(with_vessels(scenario), regime, whole_number("seed", seed, 0)), listener, ready
+            )
+
+
+def animate(
+    folder: Annotated[Path, typer.Argument(help="A results folder.")],
+    regime: Annotated[
+        str | None, typer.Option(help="To show beside the reference. By default the second.")
+    ] = None,
+    year: Annotated[list[int] | None, typer.Option(help="Show only this one; repeat it.")] = None,
+) -> None:
+    """Write a GIF of where the fleets fish, period by period, into a results folder."""
+    from fleetwake.files.folders import unused
+
+    with plain_errors():
+        results = fleetwake.open_results(folder, lazy=True)
+        path = fleetwake.plot.animation(results, unused(folder / "effort.gif"), regime, years=year or None)
+        typer.echo(f"Animation: {path.absolute()}")

@@ -1,0 +1,125 @@
+"""The app and the report in a real browser."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+import fleetwake
+from tools import browser
+
+pytestmark = pytest.mark.xdist_group("browser")
+NAME = "<b>Nexø</b> {{ 1 + 1 }} </script>"
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    if not browser.find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium or Chrome is on the PATH")
+    with browser.chromium() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def address(chromium, tmp_path_factory):
+    path = tmp_path_factory.mktemp("app") / "mine.toml"
+    path.write_text(f'format = 1\nextends = "two-grounds"\nname = "Mine"\nareas.inshore.label = "{NAME}"')
+    with browser.app(str(path)) as served:
+        yield served
+
+
+@pytest.fixture
+def visit(chromium):
+    """Opens an address. No page may log an error, or ask for anything from elsewhere."""
+    faults, contexts = [], []
+
+    def visit(address):
+        contexts.append(chromium.new_context(offline=address.startswith("file:")))
+        page = contexts[-1].new_page()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        own = (address, "data:", "blob:")
+        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page.goto(address)
+        page.wait_for_selector("canvas")
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def click_offshore(page):
+    """Its box is the map's right half."""
+    size = (canvas := page.locator("canvas").first).bounding_box()
+    canvas.click(position={"x": 0.75 * size["width"], "y": 0.3 * size["height"]})
+    browser.settle(page)
+
+
+def test_closing_an_area_opening_a_vessel_and_downloading(visit, address, tmp_path):
+    assert address.startswith("http://127.0.0.1:")
+    page = visit(address)
+    click_offshore(page)
+    page.get_by_role("button", name="Step").click()
+    expect(page.locator(".date")).to_have_text("January to March 2020")
+    before, after = (int(re.sub(r"\D", "", each)) for each in page.locator(".inside b").all_inner_texts())
+    assert before > 1000
+    assert after == 0
+
+    page.get_by_label("opens a vessel").check()
+    size = (canvas := page.locator("canvas").first).bounding_box()
+    for step in range(12):
+        canvas.click(
+            position={"x": (0.55 + step / 30) * size["width"], "y": (0.1 + step / 15) * size["height"]}
+        )
+        browser.settle(page)
+        if page.locator(".vessel").count():
+            break
+    # The constant of 0.5 gives odds of 1.65 to 1.
+    assert page.locator(".vessel .chance").all_inner_texts() == ["37.8%", "62.2%", "100.0%", "0.0%"]
+    assert page.locator(".vessel .chosen th").all_inner_texts() == ["offshore", NAME]
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    download.value.save_as(tmp_path / download.value.suggested_filename)
+    command = (tmp_path / "mine-setting.toml").read_text().splitlines()[1].split()[1:]
+    subprocess.run([sys.executable, "-m", *command, "--out", "out"], cwd=tmp_path, check=True)
+    effort = fleetwake.open_results(tmp_path / "out").effort
+    assert effort.query("year == 2020 and period == 1 and area == 'offshore'").days.tolist() == [before, 0]
+
+
+def test_visitors_share_nothing_and_a_bad_value_is_a_message(visit, address):
+    one, other = visit(address), visit(address)
+    click_offshore(one)
+    one.get_by_role("button", name="Play").click()
+    expect(one.locator(".date")).to_contain_text("2021")
+    one.get_by_role("button", name="Pause").click()
+    other.get_by_label("Seed").fill("many")
+    other.get_by_label("Seed").press("Enter")
+    expect(other.get_by_role("alert")).to_contain_text("Seed: ")
+    expect(other.locator(".date")).to_have_text("The start")
+    assert [page.locator(".chips button").count() for page in (one, other)] == [1, 0]
+    one.get_by_role("button", name="Reset").click()
+    expect(one.locator(".date")).to_have_text("The start")
+
+
+def test_the_report_plays_with_no_network(visit, tmp_path):
+    changes = {"areas.inshore.label": NAME, "regimes.summer_box.label": NAME, "time.periods": 12}
+    results = fleetwake.run(fleetwake.load("two-grounds", changes=changes), mode="expected")
+    page = visit((results.save(tmp_path / "out") / "report.html").as_uri())
+    page.get_by_label("Time").fill("29")
+    expect(page.locator("output")).to_have_text("June 2022")
+    assert page.locator(".total").all_inner_texts() == ["833 days"] * 2  # 50 vessels, 200 days a year
+    dark_on_the_right = """canvases => canvases.map((each) => each.getContext("2d")
+        .getImageData(each.width * 0.52, 0, each.width * 0.46, each.height * 0.4).data
+        .filter((value, at, all) => at % 4 === 0 && value === 0x1d && all[at + 2] === 0x66).length)"""
+    open_sea, closed_sea = page.locator("canvas").evaluate_all(dark_on_the_right)
+    assert open_sea > 100
+    assert closed_sea == 0
+    assert page.get_by_role("combobox").inner_text() == NAME
+    page.get_by_role("button", name="Play").click()
+    expect(page.locator("output")).not_to_have_text("June 2022")
