@@ -100,7 +100,8 @@ class Sea:
 
     def of_wholes(self, values: Floats) -> Floats:
         """Sums over each whole's parts. Areas are the second axis."""
-        return np.add.reduceat(values, np.flatnonzero(np.diff(self.whole, prepend=-1)), axis=1)
+        with np.errstate(all="ignore"):  # reduceat reports flags that earlier code left set
+            return np.add.reduceat(values, np.flatnonzero(np.diff(self.whole, prepend=-1)), axis=1)
 
     def together(self, values: Floats) -> Floats:
         """For each area, along the second axis, the sum over its whole."""
