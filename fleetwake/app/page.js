@@ -16,8 +16,6 @@ module.exports = {
     },
   },
   mounted() {
-    // seamap.js
-    this.unpacked = unpacked;
     this.maps = [...this.$el.querySelectorAll("canvas")].map((canvas) => new SeaMap(canvas, this.stage.sea));
     this.draw();
   },
@@ -84,7 +82,7 @@ module.exports = {
       const palette = this.view.legend.map(([colour]) => colour);
       this.view.maps.forEach((map, side) => {
         const fills = map.shades.map((shade) => this.stage.shades[shade]);
-        this.maps[side].draw({ ...map, fills, palette, dots: this.unpacked(map.dots), inks: this.unpacked(map.inks) });
+        this.maps[side].draw({ ...map, fills, palette, dots: unpacked(map.dots), inks: unpacked(map.inks) });
       });
     },
   },

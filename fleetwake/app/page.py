@@ -18,8 +18,7 @@ def _template() -> str:
         files(__package__).joinpath(f"page.{kind}").read_text(encoding="utf-8")
         for kind in ("html", "js", "css")
     )
-    script = script.replace("// seamap.js", SCRIPT)  # the widget runs nothing outside the component
-    return f"<template>{markup}</template><script>{script}</script><style>{style}</style>"
+    return f"<template>{markup}</template><script>{SCRIPT}{script}</script><style>{style}</style>"
 
 
 class Bridge(ipyvue.VueTemplate):  # type: ignore[misc]
