@@ -1,4 +1,4 @@
-"""How large a job may be. docs/performance.md lists these."""
+"""How large a job may be. docs/limits.md lists these."""
 
 MOST_AREAS = 5_000
 MOST_REPLICATES = 1_000_000
