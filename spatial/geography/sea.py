@@ -100,8 +100,7 @@ class Sea:
 
     def of_wholes(self, values: Floats) -> Floats:
         """Sums over each whole's parts. Areas are the second axis."""
-        with np.errstate(all="ignore"):  # reduceat reports flags that earlier code left set
-            return np.add.reduceat(values, np.flatnonzero(np.diff(self.whole, prepend=-1)), axis=1)
+        return np.add.reduceat(values, np.flatnonzero(np.diff(self.whole, prepend=-1)), axis=1)
 
     def together(self, values: Floats) -> Floats:
         """For each area, along the second axis, the sum over its whole."""
