@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fleetwake.errors import InputError
+from fleetwake.installation import refuse_if_hidden
 
 if TYPE_CHECKING:
     from abm.agents import Vessel
@@ -86,6 +87,8 @@ _HOMES = {
     "sweep": "fleetwake.exploring.sweeping",
     "vpa": "fleetwake.assessment",
 }
+
+refuse_if_hidden()
 
 
 def __getattr__(name: str) -> Any:

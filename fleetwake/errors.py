@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from fleetwake.installation import command_for
+
 
 class InputError(ValueError):
     """Something is wrong with a file or an option. The message names it and the cause."""
@@ -29,9 +31,7 @@ def as_input_error(place: object) -> Iterator[None]:
 
 
 def missing_extra(what: str, extra: str) -> InputError:
-    return InputError(
-        f'{what} needs the extra {extra!r}. In a clone of Fleetwake, run: pip install ".[{extra}]"'
-    )
+    return InputError(f"{what} needs the extra {extra!r}. To install it, run: {command_for(extra)}")
 
 
 def unknown(kind: str, name: object, valid: Iterable[object]) -> str:

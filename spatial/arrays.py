@@ -1,6 +1,11 @@
 """Array types, and the decorator that compiles kernels."""
 
+import os
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -22,7 +27,29 @@ def kernel(function: Function) -> Function:
     The cache watches only the kernel's own file: after editing a kernel that another file's kernel calls,
     delete the `__pycache__` folders.
     """
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    compiled = partial(numba.njit, function, error_model="numpy")
+    with suppress(RuntimeError):  # numba can write neither beside the code nor in the user's home
+        return cast(Function, compiled(cache=True))
+    chosen = numba.config.CACHE_DIR
+    try:
+        numba.config.CACHE_DIR = _private_folder()
+        return cast(Function, compiled(cache=True))
+    except (OSError, RuntimeError):
+        return cast(Function, compiled(cache=False))
+    finally:
+        numba.config.CACHE_DIR = chosen
+
+
+def _private_folder() -> str:
+    """One in the temporary folder. What is cached gets run, so nobody else may be able to write there."""
+    if not hasattr(os, "getuid"):
+        raise PermissionError("its owner cannot be told")
+    folder = f"{tempfile.gettempdir()}/fleetwake-kernels-{os.getuid()}"
+    os.makedirs(folder, 0o700, exist_ok=True)  # noqa: PTH103
+    found = os.lstat(folder)
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+        raise PermissionError(folder)
+    return folder
 
 
 def shared(function: Function) -> Function:
