@@ -1,7 +1,8 @@
 PYTHON ?= python3
+PYTHONS ?= python3.11 python3.13
 BIN := .venv/bin
 
-.PHONY: run app test lint bench
+.PHONY: run app test lint bench installs
 
 run: .venv/.run
 	@$(BIN)/fleetwake run
@@ -24,6 +25,9 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.estimation
 	$(BIN)/python -m benchmarks.app
 	$(BIN)/python -m benchmarks.scaling
+
+installs:
+	$(PYTHON) -m tools.installs $(PYTHONS)
 
 .venv/.run: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fleetwake needs Python 3.11 or later: try make PYTHON=python3.11")'
