@@ -79,14 +79,15 @@ def chances(results: Results) -> pd.DataFrame:
 
 def mean_accounts(results: Results) -> pd.DataFrame:
     """Over the replicates. The break-even ratio is that of the means."""
-    means = results.accounts.drop(columns="replicate").groupby(["regime", "fleet", "year"], sort=False).mean()
+    rows = results.accounts.drop(columns="replicate").assign(break_even_ratio=0.0)  # it can be infinite
+    means = rows.groupby(["regime", "fleet", "year"], sort=False).mean()
     return means.assign(**indicators(means.astype(float))).reset_index()
 
 
 def eu_indicators(results: Results, fleets: list[str]) -> Indicators:
     """Of those fleets together, as means over the years, by (regime, replicate)."""
     about, rows = results._about, results.accounts[results.accounts.fleet.isin(fleets)]
-    means = rows.drop(columns=["year", "fleet"]).groupby(PAIR, sort=False).sum()
+    means = rows.drop(columns=["year", "fleet", "break_even_ratio"]).groupby(PAIR, sort=False).sum()
     means = means / (about.last_year - about.first_year + 1)
     means = means.assign(**indicators(means))
     names = ["income", "value_added", "gross_profit", "net_profit"]

@@ -134,3 +134,10 @@ class TestStoredWithoutManagement:
             == -fleetwake.open_results(FORMAT_1).fleets.premiums.sum()
             < 0
         )
+
+
+def test_years_of_gain_and_loss_without_fixed_costs_give_a_report(tmp_path):
+    """Their break-even ratios are infinite, and of both signs."""
+    results = expected(STILL, {"time.years": 2, f"{FLEET}.cost_per_day": {"2020": 100, "2021": 300}})
+    assert results.accounts.break_even_ratio.tolist() == [float("inf"), float("-inf")]
+    assert (results.save(tmp_path / "out") / "report.html").is_file()
