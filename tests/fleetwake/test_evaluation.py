@@ -13,7 +13,7 @@ from scipy import stats
 import fleetwake
 from abm.tables import COLUMNS
 from fleetwake.report.page import render
-from tests.scenarios import COD, STILL, agents, expected, managed
+from tests.scenarios import COD, FLEET, STILL, agents, expected, managed
 
 FORMAT_1 = Path(__file__).parents[1] / "data" / "results-format-1"
 GROSS = ["income", "value_added", "gross_profit", "jobs"]
@@ -86,7 +86,7 @@ def test_a_tie_is_won_by_neither():
 def test_managed_results_are_stored_whole_and_run_again_alike(results, tmp_path):
     stored = fleetwake.open_results(results.save(tmp_path / "out"))
     again = fleetwake.run(tmp_path / "out" / "scenario", replicates=8, workers=1)
-    for name in set(COLUMNS) - {"histories", "variables"}:
+    for name in set(COLUMNS) - {"histories", "variables", "shortcuts"}:  # the regimes open the box
         assert len(getattr(results, name))
         assert getattr(stored, name).equals(getattr(results, name))
         assert getattr(again, name).equals(getattr(results, name))
