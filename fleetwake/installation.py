@@ -40,7 +40,7 @@ def _is_command() -> bool:
     """While `python -m` imports a package, the first argument is "-m"."""
     program = sys.argv[0] if sys.argv else ""
     if program == "-m":
-        program = sys.orig_argv[-len(sys.argv)].removeprefix("-m")
+        program = re.sub(r"^-\w*m", "", sys.orig_argv[-len(sys.argv)])
     return Path(program).stem == "fleetwake"
 
 
