@@ -35,7 +35,7 @@ def call(*words: str | Path, code: int = 0, **options: Any) -> str:
     done = subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
     if done.returncode != code:
         sys.exit(f"{shlex.join(map(str, words))} ended with {done.returncode}, not {code}:\n{done.stdout}")
-    return done.stdout
+    return str(done.stdout)
 
 
 def check(holds: object, what: str) -> None:
@@ -98,8 +98,8 @@ class Install:
             path.unlink()
         (scratch := self.folder / "scratch").mkdir()
         scratch.chmod(0o1777)
-        options = user | {"cwd": scratch, "env": {"HOME": str(self.venv), "TMPDIR": str(scratch)}}
-        options["env"]["NUMBA_DEBUG_CACHE"] = "1"
+        env = {"HOME": str(self.venv), "TMPDIR": str(scratch), "NUMBA_DEBUG_CACHE": "1"}
+        options: dict[str, Any] = user | {"cwd": scratch, "env": env}
         words = self.command, "run", "starter", "--replicates", "2", "--workers", "1"
         call("chmod", "-R", "a-w", self.venv)
         try:
@@ -111,6 +111,8 @@ class Install:
 
 
 def try_python(python: str, folder: Path, wheel: Path, clone: Path, wheel_only: bool) -> None:
+    if not shutil.which(python):
+        sys.exit(f"{python} is not on the PATH; name the interpreters, as in make installs PYTHONS=python3")
     print(call(python, "--version").strip(), flush=True)
     install = Install(python, folder)
     wheel = Path(shutil.copy(wheel, folder))

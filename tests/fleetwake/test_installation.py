@@ -80,7 +80,9 @@ class TestTheCommandForAnExtra:
         url, git = source.as_uri(), {"vcs": "git", "commit_id": "abc"}
         assert command(url=url, archive_info={}) == [*PIP, f"{source}[gis]"]
         assert command(url=url, dir_info={"editable": True}) == [*PIP, "--editable", f"{source}[gis]"]
-        assert command(url=url, vcs_info=git) == [*PIP, f"fleetwake[gis] @ git+{url}@abc"]
+        hosted = url.replace("file://", "file://localhost")
+        for each in (url, hosted):
+            assert command(url=each, vcs_info=git) == [*PIP, f"fleetwake[gis] @ git+{hosted}@abc"]
 
     @pytest.mark.parametrize(
         "origin",
