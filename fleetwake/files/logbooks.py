@@ -11,6 +11,7 @@ from fleetwake.errors import InputError, unknown
 from fleetwake.files import columns
 from fleetwake.files.dates import DateOrder
 from fleetwake.files.notes import Notes
+from fleetwake.files.spellings import twin_note
 from fleetwake.files.tables import Table, column_name
 from fleetwake.files.workbooks import read_table
 from fleetwake.options import date_order
@@ -66,6 +67,8 @@ def read_trips(
     rows = pd.DataFrame({"line": table.lines})
     for field in _TEXTS:
         rows[field] = columns.texts(table, found[field]) if field in found else ""
+        if field in found and (note := twin_note(path, found[field], rows[field].unique())):
+            notes.add(note)
     rows = rows.assign(**_when(table, found, rows.vessel, order, notes), **_where(table, found, notes))
     for field in _SIZES:
         rows[field] = columns.numbers(table, found[field]) if field in found else np.nan

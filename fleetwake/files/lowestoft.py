@@ -13,6 +13,7 @@ from fleetwake.files import columns
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables import find_header, label, parse_table
 from fleetwake.files.workbooks import is_workbook, table_text
+from fleetwake.limits import MOST_AGES, MOST_YEARS
 from spatial.arrays import Floats
 
 LISTED = (
@@ -21,6 +22,7 @@ LISTED = (
 )
 """The files of an index, in their order."""
 ALL_AGES = "all"
+_MOST = {"year": MOST_YEARS, "age": MOST_AGES}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
 
 
@@ -69,6 +71,8 @@ def _wide(path: Path, text: str) -> pd.DataFrame:
     }
     for axis, found in axes.items():
         columns.refuse(table, found < 0, axis, f"is not a whole {axis}")
+        if (count := len(set(found))) > _MOST[axis]:
+            raise InputError(f"{path}: has {count:,} {axis}s, and the most is {_MOST[axis]:,}")
     rows = pd.DataFrame({"age": ALL_AGES, **axes}).infer_objects()
     columns.refuse(table, rows.duplicated(), "year", "comes twice")
     return rows.assign(value=columns.numbers(table, others[0])).pivot(index="year", columns="age")["value"]
@@ -125,10 +129,12 @@ class _Lines:
         plain = [word.lower().replace(",", ".").replace("d", "e") for word in words]
         return [np.nan if word == "na" else float(word) for word in plain]
 
-    def span(self, what: str, most: int) -> pd.RangeIndex:
+    def span(self, what: str) -> pd.RangeIndex:
         first, last = self.values(f"the first and last {what}", 2)
-        if first % 1 or last % 1 or not 0 <= first <= last <= min(first + most, 9999):
+        if first % 1 or last % 1 or not 0 <= first <= last <= 9999:
             self.fail(f"{first:g} to {last:g} is not a range of {what}s")
+        if last - first >= _MOST[what]:
+            self.fail(f"has {last - first + 1:,.0f} {what}s, and the most is {_MOST[what]:,}")
         return pd.RangeIndex(int(first), int(last) + 1, name=what)
 
     def row(self, what: str, width: int) -> list[float]:
@@ -151,7 +157,7 @@ def _is_numbers(line: str) -> bool:
 
 def _data(lines: _Lines) -> pd.DataFrame:
     lines.values("the codes of sex and content", 1)
-    years, ages = lines.span("year", 1000), lines.span("age", 200)
+    years, ages = lines.span("year"), lines.span("age")
     [layout] = lines.values("the layout code", 1)
     if layout not in (1, 2, 3, 5):
         lines.fail(
@@ -187,13 +193,13 @@ def _surveys(lines: _Lines) -> pd.DataFrame:
         if (name := " ".join(lines.text("").split())) in surveys:
             lines.fail(f"the survey {name!r} comes twice")
         if name.strip("*"):
-            years = lines.span("year", 1000)
+            years = lines.span("year")
             timing[name] = start, end = tuple(
                 lines.values("two codes, and the survey's start and end", 4)[2:]
             )
             if not 0 <= start <= end <= 1:
                 lines.fail(f"{start:g} to {end:g} is not a part of the year")
-            ages, rows = lines.span("age", 200), []
+            ages, rows = lines.span("age"), []
             for year in years:
                 if len(row := lines.values(f"the row of {year} in {name!r}")) <= len(ages):
                     lines.fail(f"has {len(row)} values, but needs the effort and {len(ages)} ages")

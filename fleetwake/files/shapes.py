@@ -2,7 +2,9 @@
 
 import json
 import re
+import unicodedata
 import warnings
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,12 +16,15 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
 from fleetwake.errors import InputError, missing_extra, unknown
+from fleetwake.files.documents import parse_json
+from fleetwake.files.sizes import require_small, require_small_unpacked
 from fleetwake.files.text import read_text
 from spatial.arrays import Floats
 from spatial.geography.shapes import polygons, unwrapped
 
 _OF_A_GIS = re.compile(r"(.*\.(?:shp|gpkg|zip))(?:#(.+))?", re.IGNORECASE | re.DOTALL)
 _DEGREES = "OGC:CRS84"
+_STARTS = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLi"}
 
 
 class Feature(NamedTuple):
@@ -41,6 +46,7 @@ def shapes_text(path: Path) -> str:
         from pyogrio.errors import DataLayerError, DataSourceError
     except ImportError:
         raise missing_extra(f"{path}: reading it", "gis") from None
+    _require_genuine(file)
     try:
         layers = [name for name, kind in pyogrio.list_layers(file) if kind]
         if layer is None and len(layers) > 1:
@@ -69,17 +75,33 @@ def shapes_text(path: Path) -> str:
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
 
 
+def _require_genuine(file: Path) -> None:
+    """GDAL goes by a file's content, and some of its formats tell it to open other files."""
+    try:
+        require_small(file)
+        with file.open("rb") as opened:
+            starts = {file.name: opened.read(4)}
+            if file.suffix.lower() == ".zip":
+                require_small_unpacked(file, archive := zipfile.ZipFile(opened))
+                names = [name for name in archive.namelist() if Path(name).suffix.lower() in _STARTS]
+                starts = {name: archive.open(name).read(4) for name in names if "__MACOSX" not in name}
+    except InputError:
+        raise
+    except Exception as error:  # a damaged zip file fails in many ways
+        raise InputError(f"{file}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if not starts or any(start != _STARTS.get(Path(name).suffix.lower()) for name, start in starts.items()):
+        raise InputError(f"{file}: cannot be read: it holds no sound shapefile or GeoPackage")
+
+
 def as_text(value: object) -> str:
     """A property as it is compared and named: 25.0 is 25."""
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value).strip()
+    text = "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode()).replace("\xa0", " ").strip()
 
 
 def parse_features(file: str, text: str) -> list[Feature]:
     """Those that have polygons, in degrees."""
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{file}: is not valid GeoJSON: {error}") from None
+    document = parse_json(file, text, "GeoJSON")
     if not isinstance(document, dict):
         raise InputError(f"{file}: is not GeoJSON, for it has no 'type'")
     listed = document.get("features", [document])
@@ -93,7 +115,9 @@ def parse_features(file: str, text: str) -> list[Feature]:
         place = f"{file}, feature {number}"
         try:
             parts = [_polygon(rings, crs, place) for rings in _outlines(each.get("geometry", each))]
-            properties = {str(key): as_text(value) for key, value in (each.get("properties") or {}).items()}
+            properties = {
+                as_text(key): as_text(value) for key, value in (each.get("properties") or {}).items()
+            }
         except InputError:
             raise
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):

@@ -71,7 +71,7 @@ class Table:
     def as_number(self, text: str) -> float:
         text = text.replace("\N{MINUS SIGN}", "-")
         if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-            raise ValueError(f"{text!r} is not a plain number" if text else "is empty")
+            raise ValueError(f"{text!r} is not a plain number{_remedy(text)}" if text else "is empty")
         if _MAYBE_THOUSANDS.fullmatch(text) and self._decimal_mark != text[-4]:
             whole, fraction = text[:-4], text[-3:]
             raise ValueError(
@@ -111,6 +111,12 @@ class Table:
         if not marks:
             return "," if self.delimiter == ";" else "."
         return marks.pop() if len(marks) == 1 else None
+
+
+def _remedy(text: str) -> str:
+    if text.endswith("%"):
+        return "; write a share as a fraction, as in 0.05"
+    return "; write digits only, with no unit or thousands separator" * any(map(str.isdigit, text))
 
 
 def label(cell: str, axis: str) -> str:
@@ -209,7 +215,9 @@ def _rows(
                 "\n" in cell and (place in kept or cell.count(delimiter) >= max(named - 1, 1))
                 for place, cell in enumerate(cells)
             ):
-                raise InputError(f"{file}, line {first}: a quotation mark is not closed")
+                raise InputError(
+                    f"{file}, line {first}: a quotation mark is not closed, or a cell holds a line break"
+                )
             lone = len(cells) == 1 < named
             cells += [""] * (len(header) - len(cells))
             if numbered and cells[0].isdigit():

@@ -5,6 +5,9 @@ import warnings
 from pathlib import Path
 
 from fleetwake.errors import InputError
+from fleetwake.files.paths import advice
+from fleetwake.files.sizes import require_small
+from fleetwake.limits import MOST_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,24 +15,27 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NO_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old Excel or Word file, or one with a password",
+    b"PK\x03\x04": "a workbook, a document or a zip file",
+    b"\x1f\x8b": "a packed file",
+    b"{\\rtf": "rich text",
+}
 
 
-def read_text(path: Path, code_page: str | None = None) -> str:
+def read_text(path: Path, code_page: str | None = None, most: int = MOST_BYTES) -> str:
     """Text with plain spaces and line ends. UTF-8 unless it is marked otherwise, or else the `code_page`.
 
     That is Windows-1252 by default, with a warning.
     """
-    try:
-        raw = path.read_bytes()
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    raw = _bytes(path, most)
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         try:
             text = raw.decode(code_page) if code_page else raw.decode("cp1252", errors="replace")
-        except (LookupError, UnicodeError) as failure:
+        except (LookupError, ValueError) as failure:
             raise InputError(f"{path}: cannot be read as {code_page!r}: {failure}") from None
         if not code_page and "\0" not in text and not raw.decode("utf-8", errors="ignore").isascii():
             line = raw.count(b"\n", 0, error.start) + 1
@@ -43,3 +49,20 @@ def read_text(path: Path, code_page: str | None = None) -> str:
             f"{path}: is not a text file that can be read; save it as UTF-8 (for a table, CSV UTF-8)"
         )
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+
+
+def _bytes(path: Path, most: int) -> bytes:
+    try:
+        require_small(path, most)
+        raw = path.read_bytes()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        hint = advice(path) if isinstance(error, FileNotFoundError) else ""
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}{hint}") from None
+    for start, kind in _NO_TEXT.items():
+        if raw.startswith(start):
+            raise InputError(
+                f"{path}: is not a text file, but {kind}; save it as plain text, or a table as CSV or .xlsx"
+            )
+    return raw

@@ -5,25 +5,23 @@ import datetime
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.paths import advice, file_of
+from fleetwake.files.sizes import require_small, require_small_unpacked
 from fleetwake.files.tables import Table, find_header, parse_table
 from fleetwake.files.text import read_text
+from fleetwake.limits import MOST_SHEET_ROWS
 
 _WORKBOOK = re.compile(r"(.*\.xls[xm])(?:#(.+))?", re.IGNORECASE | re.DOTALL)
 
 
 def is_workbook(name: str) -> bool:
     return bool(_WORKBOOK.fullmatch(name))
-
-
-def file_of(path: Path) -> Path:
-    """The path less any sheet or layer."""
-    found = re.fullmatch(r"(.*\.(?:xls[xm]|gpkg|shp|zip))#.+", path.name, re.IGNORECASE | re.DOTALL)
-    return path.with_name(found[1]) if found else path
 
 
 def read_table(
@@ -38,7 +36,9 @@ def read_table(
 def table_text(path: Path, expected: Collection[str], encoding: str | None = None) -> str:
     """CSV, with a line for each row of a sheet. Of several sheets, the only one with an `expected` column."""
     if not (found := _WORKBOOK.fullmatch(path.name)):
-        return read_text(path, encoding)
+        if not (text := read_text(path, encoding)) or text.isspace():
+            raise InputError(f"{path}: is empty")
+        return text
     sheets = _sheets(file_of(path), found[2])
     tables = [name for name, text in sheets.items() if find_header(text, expected)]
     if len(tables) > 1:
@@ -54,6 +54,8 @@ def _sheets(path: Path, only: str | None) -> dict[str, str]:
     try:
         with warnings.catch_warnings(), path.open("rb") as file:
             warnings.simplefilter("ignore")  # about styles
+            require_small(path)
+            require_small_unpacked(path, zipfile.ZipFile(file))
             values, formulas = (
                 openpyxl.load_workbook(file, read_only=True, data_only=cached) for cached in (True, False)
             )
@@ -63,6 +65,13 @@ def _sheets(path: Path, only: str | None) -> dict[str, str]:
             return {name: _text(path, values[name], formulas[name]) for name in ([only] if only else names)}
     except InputError:
         raise
+    except FileNotFoundError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}{advice(path)}") from None
+    except zipfile.BadZipFile:
+        raise InputError(
+            f"{path}: cannot be read: it is not a sound xlsx workbook; if it has a password or was renamed, "
+            "save it again as a plain .xlsx"
+        ) from None
     except Exception as error:  # a damaged workbook fails in many ways
         cause = getattr(error, "strerror", None) or f"it is not a sound xlsx workbook ({error})"
         raise InputError(f"{path}: cannot be read: {cause}") from None
@@ -73,7 +82,9 @@ def _text(path: Path, values: Any, formulas: Any) -> str:
     formulas.reset_dimensions()
     text, uncomputed = io.StringIO(), set()
     writer = csv.writer(text, lineterminator="\n")
-    for row in values.iter_rows():
+    for number, row in enumerate(values.iter_rows(), 1):
+        if number > MOST_SHEET_ROWS:
+            raise InputError(f"{path}, sheet {values.title!r}: has more than {MOST_SHEET_ROWS:,} rows")
         cells = [_cell(cell.value) for cell in row]
         while cells and not cells[-1]:
             cells.pop()

@@ -1,16 +1,14 @@
 """A scenario that extends another."""
 
 import os
-import tomllib
-import unicodedata
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_origin
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.examples import MAIN_FILE, examples
-from fleetwake.files.text import read_text
-from fleetwake.files.workbooks import file_of
+from fleetwake.files.documents import read_toml
+from fleetwake.files.paths import is_file, within
+from fleetwake.scenario.file_names import with_file_names
 from fleetwake.scenario.schema.models import DOCUMENTS, model_of
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import kept_under
@@ -28,7 +26,7 @@ _ALTERNATIVES: dict[str, list[tuple[set[str], ...]]] = {
 
 def locate(source: str | os.PathLike[str], folder: Path = Path()) -> Path:
     """The scenario's file. The user's own comes before an example of the same name."""
-    path = folder / source
+    path = within(folder, source)
     for candidate in (path, path / MAIN_FILE):
         if os.path.isfile(candidate):  # noqa: PTH113 - unlike Path.is_file, it never raises
             return candidate
@@ -37,15 +35,6 @@ def locate(source: str | os.PathLike[str], folder: Path = Path()) -> Path:
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path}: the folder has no {MAIN_FILE}")
     raise InputError(f"{path}: there is no such file, and it is an {unknown('example', source, examples())}")
-
-
-def read_document(path: Path) -> tuple[str, dict[str, Any]]:
-    """A scenario file's text, and its keys."""
-    text = unicodedata.normalize("NFC", read_text(path))
-    try:
-        return text, tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
 
 
 def with_inherited(document: dict[str, Any], path: Path, heirs: tuple[Path, ...] = ()) -> dict[str, Any]:
@@ -63,25 +52,15 @@ def with_inherited(document: dict[str, Any], path: Path, heirs: tuple[Path, ...]
         raise InputError(f"{path}: extends: {name!r} leads back to this scenario")
 
     def in_full(text: str) -> str:
-        table = parent.parent / text
-        return str(table) if os.path.isfile(file_of(table)) else text  # noqa: PTH113
+        return str(table) if is_file(table := within(parent.parent, text)) else text
 
-    base = with_texts(with_inherited(read_document(parent)[1], parent, heirs), in_full)
+    base = with_file_names(with_inherited(read_toml(parent)[1], parent, heirs), in_full)
     for key in (*_NOT_INHERITED, *(["regimes"] if "regimes" in own else [])):
         base.pop(key, None)
     if own.get("model", model := model_of(base)) != model:
         raise InputError(f"{path}: model: should be that of the scenario that it extends, {model!r}")
     merged: dict[str, Any] = _overlay(DOCUMENTS[model], base, own)
     return merged
-
-
-def with_texts(value: Any, change: Callable[[str], str]) -> Any:
-    """The value with every text in it changed."""
-    if isinstance(value, dict):
-        return {key: with_texts(each, change) for key, each in value.items()}
-    if isinstance(value, list):
-        return [with_texts(each, change) for each in value]
-    return change(value) if isinstance(value, str) else value
 
 
 def _overlay(section: type[Section], base: Any, own: Any) -> Any:

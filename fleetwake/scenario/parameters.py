@@ -10,6 +10,7 @@ import numpy as np
 from abm.fleets.vessels import Groups
 from fleetwake.errors import InputError, SettingError, unknown
 from fleetwake.files import tables
+from fleetwake.limits import MOST_VALUES
 from fleetwake.scenario.places import DEFAULT, Entry, by_area
 from fleetwake.scenario.schema.section import Section, Shape
 from fleetwake.scenario.source import Source
@@ -23,7 +24,6 @@ _PLACES = ("area", "from", "to")
 _OWNERS = ("fleet", "stock", "rigging")
 _ORDER = ("year", "period", *VESSEL_AXES, "from", "to", "area", "rigging", "age")
 ALL_AXES = (*_ORDER, "stock", "fleet")
-_MOST_VALUES = 200_000_000
 
 
 @dataclass(frozen=True)
@@ -211,8 +211,11 @@ class Parameters:
             labels, valid = self.sea.grounds, valid | {DEFAULT}
         if isinstance(given, list):
             if len(given) != len(labels):
+                commas = len(given) > len(labels) and all(type(each) is int for each in given)
                 raise SettingError(
-                    key, f"has {len(given)} values, but needs one for each of {len(labels)} {axis}s"
+                    key,
+                    f"has {len(given)} values, but needs one for each of {len(labels)} {axis}s"
+                    + " (decimal commas, perhaps?)" * commas,
                 )
             parts = {
                 label: (each, f"{key} ({axis} {label})") for label, each in zip(labels, given, strict=True)
@@ -269,8 +272,12 @@ class Parameters:
             entries = by_area(entries, axis, self.sea, weights if shape.total and axis != "from" else None)
         varies = {axis for entry in entries for axis in entry.at} - set(self.owner)
         sizes = [len(self.labels[axis]) if axis in varies else 1 for axis in axes]
-        if np.prod(sizes, dtype=float) > _MOST_VALUES:
-            raise SettingError(key, f"varies by too much at once: {', '.join(sorted(varies))}")
+        if np.prod(sizes, dtype=float) > MOST_VALUES:
+            raise SettingError(
+                key,
+                f"varies by too much at once: {', '.join(sorted(varies))}; "
+                f"the most is {MOST_VALUES:,} values",
+            )
         values = np.full(sizes, np.nan)
         index = {axis: {label: place for place, label in enumerate(self.labels[axis])} for axis in varies}
         seen = set()

@@ -12,11 +12,14 @@ import tomlkit
 
 from fleetwake.errors import SettingError
 from fleetwake.examples import MAIN_FILE
+from fleetwake.files.documents import read_toml
 from fleetwake.files.folders import slug
+from fleetwake.files.paths import advice, is_file, within
 from fleetwake.files.shapes import Feature, needs_gis, parse_features, shapes_text
 from fleetwake.files.tables import Table, parse_table
-from fleetwake.files.workbooks import file_of, is_workbook, table_text
-from fleetwake.scenario.inheritance import read_document, with_inherited, with_texts
+from fleetwake.files.workbooks import is_workbook, table_text
+from fleetwake.scenario.file_names import with_file_names
+from fleetwake.scenario.inheritance import with_inherited
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import IdleSettingError
 from fleetwake.scenario.schema.section import Path as KeyPath
@@ -48,7 +51,7 @@ class Source:
 
     @classmethod
     def read(cls, path: Path, changes: Mapping[str, object]) -> Self:
-        text, written = read_document(path)
+        text, written = read_toml(path)
         document = with_inherited(written, path)
         own = deepcopy(written) if document is not written else None
         for key, value in changes.items():
@@ -102,13 +105,16 @@ class Source:
 
     def _read(self, key: str, name: str, kind: str, read: Callable[[Path], str]) -> tuple[str, str]:
         """The file's path and its text."""
-        path = self.path.parent / name
+        path = within(self.path.parent, name)
         if name in self._at_hand:
             self._tables[name] = self._at_hand[name]
         elif name not in self._tables:
-            if not (name.isprintable() and len(name) < 250 and file_of(path).is_file()):
+            if not (name.isprintable() and len(name) < 250 and is_file(path)):
+                is_number = re.fullmatch(r"\s*[-+]?[\d.,]+([eE][-+]?\d+)?\s*", name)
+                hint = "; a number has a decimal point and no quotes" if is_number else advice(path)
+                shown = str(path) if name.isprintable() else "of that name"
                 raise SettingError(
-                    key, f"{name!r} is read as the name of {kind}, but there is no file {path}"
+                    key, f"{name!r} is read as the name of {kind}, but there is no file {shown}{hint}"
                 )
             self._tables[name] = read(path)
         return str(path), self._tables[name]
@@ -122,7 +128,7 @@ class Source:
             files[name if keeps_name else self._new_name(name, files)] = table
         renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}
         if renamed:
-            text = rewritten(text, with_texts(self.document, lambda name: renamed.get(name, name)), {})
+            text = rewritten(text, with_file_names(self.document, lambda name: renamed.get(name, name)), {})
         return {MAIN_FILE: text} | files
 
     def _new_name(self, name: str, taken: Collection[str]) -> str:

@@ -10,12 +10,13 @@ import pandas as pd
 
 from fleetwake.errors import InputError, as_input_error
 from fleetwake.files.dates import parse_date
+from fleetwake.files.documents import read_toml
 from fleetwake.files.logbooks import read_trips
 from fleetwake.files.notes import Notes
+from fleetwake.files.paths import within
 from fleetwake.files.register import vessels_on
 from fleetwake.files.tables import column_name, find_header
 from fleetwake.files.workbooks import table_text
-from fleetwake.scenario.inheritance import read_document
 from fleetwake.scenario.source import plain
 from fleetwake.study.schema import StudyKeys
 
@@ -34,7 +35,7 @@ class Study:
             self.keys = StudyKeys.parse(given)
 
     def path(self, name: str) -> Path:
-        return self._folder / name
+        return within(self._folder, name)
 
     def species(self, stock: str) -> str:
         """A stock's code, as a logbook's columns have it."""
@@ -74,7 +75,7 @@ def _with_plain_date(keys: Mapping[str, Any]) -> Any:
 
 def _keys_in(path: Path) -> dict[str, Any]:
     if path.suffix.lower() == ".toml":
-        return read_document(path)[1]
+        return read_toml(path)[1]
     names = ("year", "area", "days", "vessel", "ve_ref")
     header = find_header(table_text(path, names), names[:3], 3)
     if header and not set(names[3:]) & set(header[1]):

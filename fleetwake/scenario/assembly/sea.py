@@ -27,6 +27,7 @@ OFF_THE_MAP = "covers no water of the areas; longitude comes first, and the area
 
 
 def build_sea(document: Document, source: Source) -> Sea:
+    _refuse_too_many(document, len(document.areas))
     outlines = {
         name: shape for name, area in document.areas.items() if (shape := outline(area, source)) is not None
     }
@@ -62,12 +63,16 @@ def build_sea(document: Document, source: Source) -> Sea:
             used = {area.name.rpartition("/")[2] for area in areas}
             name = next(each for n in count(1) if (each := f"{stem}{f'-{n}' * (n > 1)}") not in used)
             areas = cutting.divided(areas, name, within_frame(shape, west), is_group=False)
-    if len(areas) > MOST_AREAS:
-        document.fail("areas", f"come to {len(areas):,}, and the most is {MOST_AREAS:,}")
+    _refuse_too_many(document, len(areas))
     names = [*(area.name for area in areas), *{name for area in areas for name in area.within}]
     if len(set(names)) < len(names):
         document.fail("areas", f"has two parts named {max(names, key=names.count)!r}; rename one")
     return Sea(areas, ports, land, west)
+
+
+def _refuse_too_many(document: Document, areas: int) -> None:
+    if areas > MOST_AREAS:
+        document.fail("areas", f"come to {areas:,}, and the most is {MOST_AREAS:,}")
 
 
 def _ground(name: str, document: Document, shape: BaseGeometry | None, land: BaseGeometry) -> Area:
@@ -94,6 +99,8 @@ def _features(area: schema.Area, source: Source, west: float) -> dict[str, BaseG
         if not name:
             area.fail("split_by", f"a feature of {area.file} has no {area.split_by}")
         parts.setdefault(name, []).append(within_frame(feature.shape, west))
+    if len(parts) > MOST_AREAS:
+        area.fail("split_by", f"would make {len(parts):,} areas, and the most is {MOST_AREAS:,}")
     shapes = {name: shapely.union_all(own) for name, own in parts.items()}
     _refuse_overlaps(shapes, dict.fromkeys(shapes, area), "itself at the feature")
     return shapes

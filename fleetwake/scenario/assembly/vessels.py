@@ -1,6 +1,7 @@
 """A fleet's vessels, from a count or a table."""
 
 import re
+import warnings
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,14 +10,15 @@ import numpy as np
 
 from abm.fleets.vessels import Groups, Vessels
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.spellings import twin_note
 from fleetwake.files.tables import Row, Table
+from fleetwake.limits import MOST_VESSELS
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters, known_names
 from fleetwake.scenario.schema.fleets import Fleet
 from spatial.arrays import Floats
 from spatial.randomness import key_of, lognormal, spread_evenly
 
 UNSPECIFIED = "unspecified"
-MOST_VESSELS = 2_000_000
 _SIZES = ("age", "length", "tonnage", "power", "crew")
 _COLUMNS = ("vessel", "fleet", "count", *VESSEL_AXES, *_SIZES, "skill", "riggings")
 
@@ -116,6 +118,9 @@ def _batches(name: str, fleet: Fleet, parameters: Parameters) -> list[_Batch]:
             batches = [batch for row in table if (batch := _from_row(table, row, name, fleet, parameters))]
         except InputError as error:
             fleet.fail("vessels", str(error))
+        for column in ("size_class", "country"):
+            if note := twin_note(table.file, column, (batch.cells.get(column, "") for batch in batches)):
+                warnings.warn(note, stacklevel=1)
         return batches or [_Batch(0)]
     counts = given if isinstance(given, dict) and given else {"": given}
     for size_class, count in counts.items():

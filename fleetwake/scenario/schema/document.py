@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from fleetwake.limits import MOST_YEARS
 from fleetwake.scenario.schema.fleets import Fleet
 from fleetwake.scenario.schema.geography import Area, Grid, Group, Port
 from fleetwake.scenario.schema.regimes import Regime, Regulations
@@ -15,7 +16,7 @@ FORMAT = 1
 
 class Time(Section):
     start: int = setting("The first year.", ..., ge=0, le=9999)
-    years: int = setting("How many.", ..., ge=1, le=1000)
+    years: int = setting("How many.", ..., ge=1, le=MOST_YEARS)
     periods: int = setting("Equal parts of a year: 1, 2, 3, 4, 6 or 12.", 1)
 
 

@@ -168,6 +168,10 @@ def _explain(failure: ValidationError, path: Path) -> SettingError:
         return SettingError(
             key, f"needs at least {error['ctx']['min_length']} entries, not {len(error['input'])}"
         )
+    if error["type"] == "too_long":
+        return SettingError(
+            key, f"has {len(error['input']):,} entries, and the most is {error['ctx']['max_length']:,}"
+        )
     if error["type"] in ("model_type", "dict_type"):
         return SettingError(key, f"should be a table of keys, not {error['input']!r}")
     wanted = (

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from fleetwake.limits import MOST_AGES
 from fleetwake.scenario.schema.bionomics import Production
 from fleetwake.scenario.schema.section import (
     ANY_SIGN,
@@ -136,7 +137,7 @@ class Stock(Section):
 
     label: str | None = setting("Its name in the report.")
     ages: list[Annotated[int, Field(ge=0)]] = setting(
-        "Consecutive ages. The last is a plus group.", [], min_length=1, max_length=200
+        "Consecutive ages. The last is a plus group.", [], min_length=1, max_length=MOST_AGES
     )
     numbers: Value = parameter("Fish on 1 January of the first year.", "age")
     biomass: Value = parameter("Tonnes on that day, for a stock without ages.", "")

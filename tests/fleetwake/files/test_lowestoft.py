@@ -89,7 +89,7 @@ def test_surplus_rows_are_counted(table):
         ("Cod\n1\ntable.csv\ntable.csv", "is an index, where"),
         ("year,1,2\n2001,1,2\n2001,3,4", "line 3, column 'year': '2001' comes twice"),
         ("year,1,2\n2001,1,x", "line 2, column '2': 'x' is not a plain number"),
-        ("", "has no header"),
+        ("", "is empty"),
     ],
 )
 def test_a_bad_file_names_its_line(content, message, table):

@@ -90,7 +90,7 @@ def test_a_gis_file_in_any_projection_and_results_that_carry_it(name, crs, tmp_p
     folder = results.save(tmp_path / "out")
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     assert fleetwake.run(folder / "scenario", "expected").effort.days.tolist() == results.effort.days.tolist()
-    with pytest.raises(InputError, match=r"pip install \"\.\[gis\]\""):
+    with pytest.raises(InputError, match="needs the extra 'gis'"):
         closed_share(path)
 
 

@@ -1,0 +1,35 @@
+"""Files as a scenario or a study names them, on whichever system it was written."""
+
+import difflib
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+
+def file_of(path: Path) -> Path:
+    """The path less any sheet or layer."""
+    found = re.fullmatch(r"(.*\.(?:xls[xm]|gpkg|shp|zip))#.+", path.name, re.IGNORECASE | re.DOTALL)
+    return path.with_name(found[1]) if found else path
+
+
+def is_file(path: Path) -> bool:
+    return os.path.isfile(file_of(path))  # noqa: PTH113 - unlike Path.is_file, it never raises
+
+
+def within(folder: Path, name: str | os.PathLike[str]) -> Path:
+    """A backslash divides folders, unless a file has it in its name."""
+    return folder / name if is_file(folder / name) else folder / str(name).replace("\\", "/")
+
+
+def advice(path: Path) -> str:
+    """What may be wrong with the name of a file that is not there, as the end of a message."""
+    if re.search(r"[\b\t\n\f\r]", str(path)):
+        return "; in double quotes a backslash changes the next letter, so write / between folders"
+    if os.name != "nt" and re.search(r"(^|/)[A-Za-z]:/", str(path)):
+        return "; that is a drive of another computer, so give the way from this file's folder"
+    with suppress(OSError, ValueError):
+        names = {each.name.casefold(): each.name for each in path.parent.iterdir() if each.is_file()}
+        if close := difflib.get_close_matches(file_of(path).name.casefold(), names, n=1, cutoff=0.8):
+            return f"; did you mean {names[close[0]]!r}?"
+    return ""

@@ -1,0 +1,22 @@
+"""Refusing a file that is too large, before it is read."""
+
+import zipfile
+from pathlib import Path
+
+from fleetwake.errors import InputError
+from fleetwake.limits import MOST_BYTES
+
+
+def require_small(path: Path, most: int = MOST_BYTES) -> None:
+    """Raises OSError if there is no such file."""
+    _refuse_above(most, path.stat().st_size, f"{path}: is")
+
+
+def require_small_unpacked(path: Path, archive: zipfile.ZipFile) -> None:
+    """A member is never unpacked beyond the size that it states."""
+    _refuse_above(MOST_BYTES, sum(each.file_size for each in archive.infolist()), f"{path}: unpacks to")
+
+
+def _refuse_above(most: int, size: int, what: str) -> None:
+    if size > most:
+        raise InputError(f"{what} {-(-size // 10**6):,} MB, and the most is {most // 10**6:,} MB")
