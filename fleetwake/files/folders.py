@@ -18,7 +18,8 @@ DRAFT = ".fleetwake-"
 
 def slug(name: str) -> str:
     """A name as a harmless file name."""
-    return re.sub(r"[^a-z0-9]+", "-", name.lower())[:60].strip("-") or "scenario"
+    plain = re.sub(r"[^a-z0-9]+", "-", name.lower())[:60].strip("-") or "scenario"
+    return f"{plain}-1" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", plain) else plain  # Windows's devices
 
 
 def is_taken(path: Path) -> bool:

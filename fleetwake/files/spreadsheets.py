@@ -6,10 +6,13 @@ import pandas as pd
 
 
 def _guarded(table: pd.DataFrame, guard: str) -> pd.DataFrame:
-    text = table.select_dtypes(exclude="number").astype(str)
-    return table.assign(
-        **{name: text[name].str.replace(r"^([=+\-@\t\r])", rf"{guard}\1", regex=True) for name in text}
-    )
+    def as_text(cell: object) -> object:
+        return guard + cell if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+    guarded = table.rename(columns=as_text)
+    for name in guarded.select_dtypes(exclude="number"):
+        guarded[name] = guarded[name].map(as_text)
+    return guarded
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

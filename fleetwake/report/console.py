@@ -31,7 +31,7 @@ def print_comparison(results: Results, console: Console) -> None:
                 row.title, (f" {_BRIEF.get(row.unit, row.unit).replace(' a year', '/y')}", "dim")
             )
             table.add_row(
-                heading, *(cell.replace(" million", " m").replace(" billion", " bn") for cell in cells)
+                heading, *(Text(cell.replace(" million", " m").replace(" billion", " bn")) for cell in cells)
             )
         console.print(table)
     console.print(Text(wording.basis(about), style="dim"))
