@@ -87,8 +87,9 @@ def _from_origin(origin: dict[str, Any], extra: str) -> list[str]:
     local = url.scheme == "file" and url.netloc in ("", "localhost")
     if not local or "subdirectory" in origin or not os.access(path, os.R_OK):
         return []
-    if vcs := origin.get("vcs_info"):  # an older pip refuses such an address without a host
-        return [f"fleetwake[{extra}] @ {vcs['vcs']}+file://localhost{url.path}@{vcs['commit_id']}"]
+    if vcs := origin.get("vcs_info"):
+        address = path.as_uri().replace("file://", "file://localhost")  # an older pip needs a host
+        return [f"fleetwake[{extra}] @ {vcs['vcs']}+{address}@{vcs['commit_id']}"]
     return [*(["--editable"] if origin.get("dir_info", {}).get("editable") else []), f"{path}[{extra}]"]
 
 

@@ -35,8 +35,9 @@ def members(kind: type) -> set[str]:
     names = set()
     for each in kind.__mro__:
         if each.__module__.partition(".")[0] in ("fleetwake", "calibration", "abm", "spatial"):
-            names |= {*vars(each), *inspect.get_annotations(each)}
-            for node in ast.walk(ast.parse(textwrap.dedent(inspect.getsource(each)))):
+            source = textwrap.dedent(inspect.getsource(each))
+            names |= {name for name in (*vars(each), *inspect.get_annotations(each)) if name in source}
+            for node in ast.walk(ast.parse(source)):
                 if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
                     names |= {node.attr} if ast.unparse(node.value) == "self" else set()
     return {name for name in names if not name.startswith("_")}

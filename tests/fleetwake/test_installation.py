@@ -81,7 +81,7 @@ class TestTheCommandForAnExtra:
         assert command(url=url, archive_info={}) == [*PIP, f"{source}[gis]"]
         assert command(url=url, dir_info={"editable": True}) == [*PIP, "--editable", f"{source}[gis]"]
         hosted = url.replace("file://", "file://localhost")
-        for each in (url, hosted):
+        for each in (url, hosted, f"file://{source}"):
             assert command(url=each, vcs_info=git) == [*PIP, f"fleetwake[gis] @ git+{hosted}@abc"]
 
     @pytest.mark.parametrize(
