@@ -11,7 +11,7 @@ app: .venv/.app
 	@$(BIN)/fleetwake app
 
 test: .venv/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -21,6 +21,7 @@ lint: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.overheads
 	$(BIN)/python -m benchmarks.management
 	$(BIN)/python -m benchmarks.estimation
 	$(BIN)/python -m benchmarks.app

@@ -42,9 +42,11 @@ def _of_group(name: str) -> Any:
 
 
 def _account(item: str, book: str) -> Any:
-    return property(
-        lambda vessel: float(getattr(vessel._fleet.vessels, book)[vessel._row, ITEMS.index(item)])
-    )
+    def read(vessel: "Vessel") -> float:
+        gone = book == "last" and not vessel.weight
+        return 0.0 if gone else float(getattr(vessel._fleet.vessels, book)[vessel._row, ITEMS.index(item)])
+
+    return property(read)
 
 
 class Vessel(mesa.Agent):  # type: ignore[misc]

@@ -87,5 +87,7 @@ def join(replicates: Sequence[Tables]) -> Tables:
     joined = {}
     for name in tables.COLUMNS:
         parts = [replicate[name] for replicate in replicates if len(replicate[name])]
-        joined[name] = pd.concat(parts, ignore_index=True) if parts else replicates[0][name]
+        joined[name] = (
+            pd.concat(parts, ignore_index=True) if len(parts) > 1 else [*parts, replicates[0][name]][0]
+        )
     return joined

@@ -77,15 +77,19 @@ class Harvest:
                 Sorter(self._setup, index, stock, clock, self.landings[:, index])
                 for index, stock in enumerate(self.stocks)
             ]
-            self._drift = {fleet.name: self._yearly_drift(fleet) for fleet in self.fleets}
+            self._this_year = {
+                fleet.name: fleet.parameters.gear.catchability.in_year(clock.year_index)
+                * self._yearly_drift(fleet)
+                for fleet in self.fleets
+            }
         self.fates = [sorter.fates() for sorter in self.sorters]
         density = self._relative_biomass() if self._density_matters else None
         self.catchability: dict[str, Floats] = {}
         for fleet in self.fleets:
-            gear = fleet.parameters.gear
-            catchability = gear.catchability.at(clock) * self._drift[fleet.name]
+            by_period = self._this_year[fleet.name]
+            catchability = by_period[clock.season % len(by_period)]
             if density is not None:
-                catchability *= gear.density_effect(density)
+                catchability = catchability * fleet.parameters.gear.density_effect(density)
             self.catchability[fleet.name] = catchability
         self._on_offer: Floats | None = None
 
@@ -97,7 +101,8 @@ class Harvest:
 
     def crowd_by(self, fleet: Fleet, days: Floats) -> None:
         if (gear := fleet.parameters.gear).crowds:
-            self.catchability[fleet.name] *= gear.effort_effect(days.sum(axis=0) * self._clock.periods)
+            effect = gear.effort_effect(days.sum(axis=0) * self._clock.periods)
+            self.catchability[fleet.name] = self.catchability[fleet.name] * effect
 
     def grade_by(self, lease_prices: Floats) -> None:
         """Let high-graders reckon with the price of quota, per kg by (stock, gear)."""
@@ -187,8 +192,8 @@ class Harvest:
 
     def _yields(self, numbers: Sequence[Floats]) -> Floats:
         yields = np.empty(self.catches.shape[1:])
-        for index, fates in enumerate(self.fates):
-            _sum_cohorts(yields[index], numbers[index], fates)
+        for stock, fates in enumerate(self.fates):
+            _sum_cohorts(yields[stock], numbers[stock], fates)
         return yields
 
     def _true_rates(self, fleet: Fleet) -> Floats:
@@ -230,11 +235,12 @@ def less_dumped(catch: Floats, share: Floats) -> Floats:
 def _add_pressure(pressure: Floats, catchability: Floats, days: Floats, first_gear: int) -> None:
     stocks, groups, areas, riggings = catchability.shape
     for stock in range(stocks):
-        for group in range(groups):
-            for area in range(areas):
-                for rigging in range(riggings):
-                    mortality = catchability[stock, group, area, rigging] * days[group, area, rigging]
-                    pressure[stock, area, first_gear + rigging] += mortality
+        for area in range(areas):
+            for rigging in range(riggings):
+                mortality = 0.0
+                for group in range(groups):
+                    mortality += catchability[stock, group, area, rigging] * days[group, area, rigging]
+                pressure[stock, area, first_gear + rigging] += mortality
 
 
 @kernel
@@ -269,12 +275,14 @@ def _rates(catchability: Floats, yields: Floats, first_gear: int) -> Floats:
     stocks, groups, areas, riggings = catchability.shape
     rates = np.zeros((groups, VALUE + 1, areas * riggings))
     for stock in range(stocks):
-        for group in range(groups):
-            for area in range(areas):
-                for rigging in range(riggings):
-                    per_day, cell = catchability[stock, group, area, rigging], area * riggings + rigging
-                    for quantity in range(VALUE + 1):
-                        rates[group, quantity, cell] += (
-                            per_day * yields[stock, quantity, area, first_gear + rigging]
-                        )
+        for area in range(areas):
+            for rigging in range(riggings):
+                cell, gear = area * riggings + rigging, first_gear + rigging
+                landed, discarded = yields[stock, LANDED, area, gear], yields[stock, DISCARDED, area, gear]
+                value = yields[stock, VALUE, area, gear]
+                for group in range(groups if landed or discarded or value else 0):
+                    per_day = catchability[stock, group, area, rigging]
+                    rates[group, LANDED, cell] += per_day * landed
+                    rates[group, DISCARDED, cell] += per_day * discarded
+                    rates[group, VALUE, cell] += per_day * value
     return rates

@@ -17,7 +17,7 @@ import fleetwake
 from benchmarks.plain_mesa import PlainFishery
 
 CORE = Path(__file__).with_name("core.toml")
-SPEED_TARGET, MEMORY_TARGET_MB, AGREEMENT = 40, 400, 0.03
+SPEED_TARGET, MEMORY_TARGET_MB, AGREEMENT = 60, 400, 0.03
 
 Result = TypeVar("Result")
 

@@ -5,7 +5,8 @@ is explained by the past alone.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from copy import copy
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
@@ -86,7 +87,7 @@ class Replay:
 
     def cases(self, decision: str, shifts: Sequence[tuple[Coefficient, float]] = ()) -> tuple[Cases, Bools]:
         """The decision's cases, and which records were on ground that was barred to their vessel."""
-        clock, records = replace(self.clock), self.records
+        clock, records = copy(self.clock), self.records
         fleet = Fleet(self.parameters, clock, Draws(0, 0, random=False))
         fleet.traffic = lambda: self._traffic(clock.year * clock.periods + clock.season - 1)
         minds = Skippers(fleet, self.behaviour.shifted(shifts, fleet))
@@ -186,7 +187,7 @@ class Replay:
 
     def value_by_class(self, last_tick: int) -> dict[str, float]:
         """Each size class's revenue, over what the scenario's catchabilities make of its days."""
-        fleet = Fleet(self.parameters, clock := replace(self.clock), Draws(0, 0, random=False))
+        fleet = Fleet(self.parameters, clock := copy(self.clock), Draws(0, 0, random=False))
         classes, group = self.parameters.groups.size_class, self.parameters.vessels.group
         sums = np.zeros((3, len(classes)))
         for tick in np.unique(self.records.tick[self.records.tick <= last_tick]).tolist():

@@ -18,6 +18,9 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Keys = NDArray[np.uint64]
 
+index = np.uint64
+"""In a kernel, marks a place as not negative, which spares a check at each use."""
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -55,6 +58,15 @@ def _private_folder() -> str:
 def shared(function: Function) -> Function:
     """An equation that kernels can call on numbers, and plain Python on arrays."""
     return cast(Function, register_jitable(function))
+
+
+@kernel
+def all_at_least(values: Floats, least: float) -> bool:
+    """Several times as quick as numpy, for a few thousand values."""
+    short = 0
+    for place in range(len(values)):
+        short += values[place] < least
+    return short == 0
 
 
 def fits(values: NDArray[Any], shape: tuple[int, ...]) -> bool:

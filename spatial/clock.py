@@ -7,54 +7,33 @@ from spatial.arrays import Floats
 DAYS_PER_YEAR = 365.25
 
 
-@dataclass
 class Clock:
     """Counts through `years` years of `periods` equal periods, from 1 January of `start`."""
 
-    start: int
-    years: int
-    periods: int
-    year_index: int = 0
-    season: int = 0
-    """The period of the year, from 0."""
+    def __init__(self, start: int, years: int, periods: int, year_index: int = 0, season: int = 0) -> None:
+        self.start, self.years, self.periods = start, years, periods
+        self._set(year_index * periods + season)
 
-    @property
-    def year(self) -> int:
-        return self.start + self.year_index
+    def __repr__(self) -> str:
+        return f"<Clock at period {self.period} of {self.year}>"
 
-    @property
-    def period(self) -> int:
-        """The period of the year, from 1."""
-        return self.season + 1
-
-    @property
-    def tick(self) -> int:
+    def _set(self, tick: int) -> None:
+        self.tick = tick
         """Periods since the start of the run."""
-        return self.year_index * self.periods + self.season
-
-    @property
-    def starts_year(self) -> bool:
-        return self.season == 0
-
-    @property
-    def ends_year(self) -> bool:
-        return self.season == self.periods - 1
-
-    @property
-    def finished(self) -> bool:
-        return self.year_index >= self.years
-
-    @property
-    def span(self) -> tuple[float, float]:
+        self.year_index, self.season = divmod(tick, self.periods)
+        self.year, self.period = self.start + self.year_index, self.season + 1
+        """The `season` counts from 0, and the `period` from 1."""
+        self.starts_year, self.ends_year = self.season == 0, self.period == self.periods
+        self.finished = self.year_index >= self.years
+        self.span = self.season / self.periods, self.period / self.periods
         """Start and end of the period, as fractions of the year."""
-        return self.season / self.periods, (self.season + 1) / self.periods
 
     def previous(self) -> "Clock":
         """A clock one period earlier. At the start, its `year_index` is -1."""
-        return Clock(self.start, self.years, self.periods, *divmod(self.tick - 1, self.periods))
+        return Clock(self.start, self.years, self.periods, self.year_index, self.season - 1)
 
     def advance(self) -> None:
-        self.year_index, self.season = divmod(self.tick + 1, self.periods)
+        self._set(self.tick + 1)
 
 
 @dataclass(frozen=True)
@@ -69,6 +48,6 @@ class Varying:
         return values
 
     def at(self, clock: Clock) -> Floats:
-        values = self.values
-        now: Floats = values[clock.year_index % len(values), clock.season % values.shape[1]]
+        shape = self.values.shape
+        now: Floats = self.values[clock.year_index % shape[0], clock.season % shape[1]]
         return now

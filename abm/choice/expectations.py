@@ -15,7 +15,7 @@ import numpy as np
 
 from abm.economics.accounts import LANDED, VALUE
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Floats, Ints, index, kernel
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -45,13 +45,13 @@ class Expectations:
     def beliefs(self) -> tuple[Floats, Ints]:
         """The beliefs, and the holder whose beliefs each vessel acts on."""
         vessels = self._fleet.vessels
-        if not self.has_beliefs:
+        if (table := self._store.get(self._key)) is None:
             self.believe(self._fleet.true_rates() * self._learning.first_guess)
-        table = self._store[self._key]
+            table = self._store[self._key]
         if self._learning.source == "truth":
             variance, table = table[:, VARIANCE], _as_beliefs(self._fleet.true_rates())
             table[:, VARIANCE] = variance
-        return table, np.arange(len(vessels)) if self._own else vessels.group
+        return table, vessels.rows if self._own else vessels.group
 
     @property
     def has_beliefs(self) -> bool:
@@ -75,7 +75,7 @@ class Expectations:
         learning, groups = self._learning, self._fleet.parameters.groups
         group = self._fleet.vessels.group if self._own else np.arange(len(groups))
         if self._own and not learning.hearsay:
-            _update(table, group, rates, visits.vessel, visits.cell, learning.rate * visits.presence)
+            _update(table, group, rates, visits.vessel, visits.cell, visits.presence, learning.rate)
             return
         shape, whole_fleet = (len(group), rates.shape[2]), np.zeros(len(groups), dtype=np.int64)
         if self._own:
@@ -87,8 +87,7 @@ class Expectations:
         step = learning.rate * seen
         if learning.hearsay:
             step += learning.hearsay * self._seen_by(whole_fleet, visits)[0] * (1 - seen)
-        holder, cell = np.divmod(np.flatnonzero(step), shape[1])
-        _update(table, group, rates, holder, cell, step[holder, cell])
+        _update(table, group, rates, *_listed(step), 1.0)
 
     @property
     def _key(self) -> object:
@@ -111,19 +110,44 @@ def _as_beliefs(rates: Floats) -> Floats:
 
 
 @kernel
-def _rule_out(nobody: Floats, pool: Ints, weight: Floats, vessel: Ints, cell: Ints, presence: Floats) -> None:
-    for visit in range(len(vessel)):
-        absence, copies = max(1 - presence[visit], 0.0), weight[vessel[visit]]
-        nobody[pool[vessel[visit]], cell[visit]] *= absence if copies == 1 else absence**copies
+def _listed(steps: Floats) -> tuple[Ints, Ints, Floats]:
+    """The holder, cell and value of those that are not 0."""
+    holders, cells, values = (
+        np.empty(steps.size, np.int64),
+        np.empty(steps.size, np.int64),
+        np.empty(steps.size),
+    )
+    count = 0
+    for holder in range(len(steps)):
+        for cell in range(steps.shape[1]):
+            holders[index(count)], cells[index(count)], values[index(count)] = (
+                holder,
+                cell,
+                steps[holder, cell],
+            )
+            count += steps[holder, cell] != 0
+    return holders[:count], cells[:count], values[:count]
 
 
 @kernel
-def _update(table: Floats, group: Ints, rates: Floats, holders: Ints, cells: Ints, steps: Floats) -> None:
-    for index in range(len(holders)):
-        holder, cell, step = holders[index], cells[index], steps[index]
-        surprise = rates[group[holder], VALUE, cell] - table[holder, BELIEVED_VALUE, cell]
+def _rule_out(nobody: Floats, pool: Ints, weight: Floats, vessel: Ints, cell: Ints, presence: Floats) -> None:
+    for visit in range(len(vessel)):
+        absence, copies = max(1 - presence[visit], 0.0), weight[index(vessel[visit])]
+        nobody[index(pool[index(vessel[visit])]), index(cell[visit])] *= (
+            absence if copies == 1 else absence**copies
+        )
+
+
+@kernel
+def _update(
+    table: Floats, group: Ints, rates: Floats, holders: Ints, cells: Ints, steps: Floats, rate: float
+) -> None:
+    for place in range(len(holders)):
+        holder, cell, step = index(holders[place]), index(cells[place]), rate * steps[place]
+        own = index(group[holder])
+        surprise = rates[own, VALUE, cell] - table[holder, BELIEVED_VALUE, cell]
         table[holder, BELIEVED_VALUE, cell] += step * surprise
         table[holder, VARIANCE, cell] += step * (surprise * surprise - table[holder, VARIANCE, cell])
         table[holder, BELIEVED_KG, cell] += step * (
-            rates[group[holder], LANDED, cell] - table[holder, BELIEVED_KG, cell]
+            rates[own, LANDED, cell] - table[holder, BELIEVED_KG, cell]
         )

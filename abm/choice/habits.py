@@ -9,7 +9,7 @@ import numpy as np
 
 from abm.choice.logit import draw
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, kernel, ratio
+from spatial.arrays import Floats, Ints, all_at_least, index, kernel, ratio
 from spatial.clock import Varying
 from spatial.randomness import uniforms
 
@@ -49,7 +49,7 @@ class Habits:
         """A vessel remembers one area. Of several in a period, each is as likely as its visit was long."""
         fleet, presence = self._fleet, visits.presence
         if (last := fleet.vessels.memory.get(("last area", self._season))) is not None:
-            if fleet.draws.random and presence.min(initial=1) < 1:
+            if fleet.draws.random and not all_at_least(presence, 1.0):
                 luck = uniforms(fleet.draws.stream("habit", fleet.clock.tick), fleet.vessels.key)
                 presence = _one_visit_each(visits.vessel, presence, luck)
             _remember(last, visits.vessel, visits.cell, presence, self._area_of_cell)
@@ -99,10 +99,10 @@ def _one_visit_each(vessel: Ints, presence: Floats, luck: Floats) -> Floats:
 def _remember(last: Floats, vessel: Ints, cell: Ints, presence: Floats, area_of_cell: Ints) -> None:
     idle = np.ones(len(last))
     for visit in range(len(vessel)):
-        idle[vessel[visit]] -= presence[visit]
+        idle[index(vessel[visit])] -= presence[visit]
     for row in range(len(last)):
         kept = max(idle[row], 0.0)
         for area in range(last.shape[1]):
             last[row, area] *= kept
     for visit in range(len(vessel)):
-        last[vessel[visit], area_of_cell[cell[visit]]] += presence[visit]
+        last[index(vessel[visit]), index(area_of_cell[index(cell[visit])])] += presence[visit]

@@ -28,6 +28,43 @@ def probabilities(utility: Floats) -> tuple[Floats, Floats]:
     return weights, best + np.log(_normalise(weights))
 
 
+def mean(utility: Floats, values: Floats) -> Floats:
+    """Each chooser's values averaged by the probabilities; 0 where all are barred."""
+    weights = np.empty(utility.shape)
+    _below_best(utility, weights, np.empty(len(utility)))
+    return _weighted_mean(np.exp(weights, weights), values)
+
+
+@kernel
+def _weighted_mean(weights: Floats, values: Floats) -> Floats:
+    means = np.empty(len(weights))
+    for row in range(len(weights)):
+        total = weighted = 0.0
+        for option in range(weights.shape[1]):
+            total += weights[row, option]
+            weighted += weights[row, option] * values[row, option]
+        means[row] = weighted / total if total >= 1 else 0.0
+    return means
+
+
+def binary(utility: Floats) -> Floats:
+    """The chance of an alternative with that utility, against one with none."""
+    chance = _capped_negative(utility)
+    _from_odds_against(np.exp(chance, chance))
+    return chance
+
+
+@kernel
+def _capped_negative(utility: Floats) -> Floats:
+    return np.minimum(-utility, 700.0)
+
+
+@kernel
+def _from_odds_against(odds: Floats) -> None:
+    for row in range(len(odds)):
+        odds[row] = 1 / (1 + odds[row])
+
+
 @kernel
 def _below_best(utility: Floats, gaps: Floats, best: Floats) -> None:
     for row in range(len(utility)):

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from abm.choice import logit
-from spatial.arrays import Bools, Floats, Ints
+from spatial.arrays import Bools, Floats, Ints, ratio
 
 if TYPE_CHECKING:
     from abm.choice.trips import AreaChoice, GoChoice
@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 DECISIONS = ("area", "rigging", "go")
 _HEADINGS = {
     "": "constant",
-    **{name: f"{name} (term)" for name in ("constant", "utility", "whim", "probability", "status", "days")},
+    **{
+        name: f"{name} (term)"
+        for name in ("constant", "utility", "whim", "daring", "probability", "status", "days")
+    },
 }
 
 
@@ -72,6 +75,8 @@ class Reasons:
     go: Weighed | None
     reach: Bools
     """By (vessel, area, rigging), whatever the rules."""
+    lawful: Bools
+    """The same, less the closures."""
     tempted: Reasons | None = None
     """The same choices with nothing closed, where closures may be broken."""
     trespass: Floats | None = None
@@ -81,41 +86,54 @@ class Reasons:
     def of(cls, area: AreaChoice, go: GoChoice | None) -> Reasons:
         levels = [Weighed.of(choice, choice.open, choice.probabilities) for choice in (area, area.below)]
         going = Weighed.of(go, np.ones(go.shape, bool), go.probabilities) if go else None
-        return cls(levels[0], levels[1], going, area.fleet.within_reach())
+        return cls(levels[0], levels[1], going, reach := area.fleet.within_reach(), reach)
 
-    def chances(self, row: int) -> Floats:
-        """Of each (area, rigging), should the vessel sail. It trespasses only where it was tempted."""
-        lawful: Floats = self.area.probabilities[row][:, None] * self.rigging.probabilities[row]
+    def picks(self, row: int) -> Floats:
+        """The chance of each (area, rigging), among those that this choice has open."""
+        chances: Floats = self.area.probabilities[row][:, None] * self.rigging.probabilities[row]
+        return chances
+
+    def temptation(self, row: int) -> tuple[Floats, Floats]:
+        """For each closed (area, rigging), the chance of wanting it, and of then trespassing too."""
+        closed = ~self.rigging.open[row]
         if self.tempted is None or self.trespass is None:
-            return lawful
-        daring = expit(self.trespass[row]).reshape(lawful.shape)
-        unlawful: Floats = self.tempted.chances(row) * ~self.rigging.open[row] * daring
-        return unlawful + lawful * (1 - unlawful.sum())  # type: ignore[no-any-return]
+            return closed * 0.0, closed * 0.0
+        wanting = self.tempted.picks(row) * closed
+        return wanting, wanting * expit(self.trespass[row]).reshape(closed.shape)
 
 
 def explain(fleet: Fleet, row: int, decision: str) -> pd.DataFrame:
     if decision not in DECISIONS:
         raise ValueError(f"The decision should be one of {DECISIONS}, not {decision!r}")
     reasons, days = _main_spell(fleet, row)
+    open = reasons.rigging.open[row]
+    # One that trespassed acted on the choice that it made as if nothing were closed.
+    acted_on = reasons.tempted if reasons.tempted and fleet.draws.random and days[~open].any() else reasons
     if decision == "go":
-        return _going(fleet, reasons, row, days)
-    whole_fleet = reasons.area if decision == "area" else reasons.rigging
-    table, open = whole_fleet.table(row), whole_fleet.open[row].ravel()
+        return _going(fleet, acted_on, row, days)
+    weighed = getattr(acted_on, decision)
+    table, barred = weighed.table(row), ~weighed.open[row].ravel()
     if reasons.tempted:
-        table[~open] = getattr(reasons.tempted, decision).table(row)[~open]
-    chances, reach = reasons.chances(row), reasons.reach[row]
+        table[barred] = getattr(reasons.tempted, decision).table(row)[barred]
+    wanting, unlawful = reasons.temptation(row)
+    chances = unlawful + reasons.picks(row) * (1 - unlawful.sum())
+    by_cell = np.array([days, chances, wanting, unlawful, open, reasons.lawful[row], reasons.reach[row]])
     if decision == "area":
-        names, chances, days, reach = fleet.areas, chances.sum(axis=1), days.sum(axis=1), reach.any(axis=1)
+        names, (days, chances, wanting, unlawful, *states) = fleet.areas, by_cell.sum(axis=2)
     else:
         area = int((days if days.any() else chances).sum(axis=1).argmax())
-        here = slice(area * len(fleet.riggings), (area + 1) * len(fleet.riggings))
-        names, table, open, days, reach = fleet.riggings, table[here], open[here], days[area], reach[area]
-        chances = chances[area] / (chances[area].sum() or 1)
+        names, (days, chances, wanting, unlawful, *states) = fleet.riggings, by_cell[:, area]
+        table, chances = (
+            table.iloc[area * len(names) : (area + 1) * len(names)],
+            ratio(chances, chances.sum()),
+        )
     columns: dict[str, Any] = {}
-    if whole_fleet.stream is not None:
-        whims = logit.whims(whole_fleet.stream, fleet.vessels.key[row], len(names))
+    if weighed.stream is not None:
+        whims = logit.whims(weighed.stream, fleet.vessels.key[row], len(names))
         columns["whim"] = np.where(table.utility.isna(), np.nan, whims)
-    status = np.where(open, "open", np.where(reach, "closed", "out of reach"))
+    if reasons.tempted:
+        columns["daring"] = np.where(wanting > 0, ratio(unlawful, wanting), np.nan)
+    status = np.select([each > 0 for each in states], ["open", "stopped", "closed"], "out of reach")
     table = table.drop(columns="probability").assign(**columns, probability=chances, status=status, days=days)
     return table.set_axis(pd.Index(names, name=decision))
 
@@ -124,8 +142,12 @@ def _going(fleet: Fleet, reasons: Reasons, row: int, days: Floats) -> pd.DataFra
     if reasons.go is None:
         raise ValueError(f"{fleet.name!r} has no choice.go, so its vessels do not weigh whether to sail")
     table = reasons.go.table(row).reindex([0, 1], fill_value=0.0)
-    chance = table.probability[0] * reasons.area.open[row].any()
-    table = table.assign(probability=[chance, 1 - chance], status="open", days=[days.sum(), 0.0])
+    can = reasons.area.open[row].any()
+    chance = table.probability[0] * can
+    if reasons.tempted and reasons.tempted.go and not fleet.draws.random:
+        chance += reasons.temptation(row)[1].sum() * (reasons.tempted.go.probabilities[row] - chance)
+    status = ["open" if can else "stopped" if reasons.lawful[row].any() else "closed", "open"]
+    table = table.assign(probability=[chance, 1 - chance], status=status, days=[days.sum(), 0.0])
     return table.set_axis(pd.Index(["sail", "stay in port"], name="go"))
 
 

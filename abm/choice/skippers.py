@@ -21,7 +21,7 @@ from abm.choice.thumb import Caution
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.utility import Utility
 from abm.fleets.plans import Plan, Visits
-from spatial.arrays import Bools, Floats, Ints, kernel
+from spatial.arrays import Bools, Floats, Ints, Keys, index, kernel
 from spatial.clock import Varying
 from spatial.randomness import uniforms
 
@@ -101,42 +101,55 @@ class Skippers:
         fleet, rigging = self.fleet, area.below
         going = None if self._behaviour.go is None else GoChoice(self, self._behaviour.go, area)
         go = None if going is None else going.probabilities
-        days, chance_of_any = self._days(go)
-        utilities = []
-        if fleet.draws.random:
-            utilities = [area.open_utility, *([rigging.open_utility] if fleet.cells[1] > 1 else [])]
-        self.outlook = Outlook(1.0 if go is None else go, *utilities)
-        if fleet.keeps_reasons:
-            self.outlook.reasons = Reasons.of(area, going)
         if not fleet.draws.random:
+            self._note(Outlook(1.0 if go is None else go), area, going)
+            days, chance_of_any = self._mean_days(go)
             shares = area.probabilities[:, :, None] * rigging.probabilities
             if self._pays_to_change and self._first_bill is None:
                 self._first_bill = rigging.bill_for_changing()
             return Visits.listed(shares * days[:, None, None], shares * chance_of_any[:, None, None])
-        vessel, cell, days = _sailing(*self._draw_cells(area), days, fleet.cells[1])
-        return Visits(vessel, cell, days, np.ones(len(days)))
+        keys, below = fleet.vessels.key, rigging.open_utility if fleet.cells[1] > 1 else None
+        self._note(Outlook(1.0 if go is None else go, area.open_utility, below), area, going)
+        days = self._available_days()
+        if go is not None:
+            trips = self._behaviour.trips.at(fleet.clock)
+            _draw_days(days, go, trips, fleet.vessels.group, fleet.stream("go"), keys)
+        cell = logit.draw(area.open_utility, fleet.stream("area"), keys)
+        if below is not None:
+            _draw_riggings(cell, below, fleet.stream("rigging"), keys)
+        return Visits(*_sailing(cell, days))
+
+    def _note(self, outlook: Outlook, area: AreaChoice, going: GoChoice | None) -> None:
+        self.outlook = outlook
+        if self.fleet.keeps_reasons:
+            outlook.reasons = Reasons.of(area, going)
 
     def refit(self, plan: Plan) -> Floats | None:
         """Follow each vessel's rigging through the period, and return what the changes cost it."""
         if not (self._pays_to_change or self.habits.follows_rigging):
             return None
         fleet, last = self.fleet, self.habits.last_rigging()
-        cost = fleet.parameters.costs.change.at(fleet.clock)[fleet.vessels.group]
-        fitted, bill = last, np.zeros(len(last))
+        cost = fleet.parameters.costs.change.at(fleet.clock)
+        fitted, bill = last.copy(), np.zeros(len(last))
         for spell in plan.spells:
             if spell.follows_limit and not fleet.draws.random:
                 continue  # it stands for a fraction of each vessel
-            presence = plan.presence_in(spell)
-            used = np.einsum("var->vr", presence)
-            at_sea = np.einsum("vr->v", used)[:, None]
-            before, fitted = fitted, np.where(at_sea > 0, last * (1 - at_sea) + used, fitted)
+            visits = spell.visits
+            presence, billed = visits.presence * (plan.days_in(spell) > 0), self._first_bill is not None
             if self._first_bill is not None:  # chances can stay the same while vessels swap
-                bill += np.einsum("var,var->v", presence, self._first_bill)
+                owed = presence * visits.pick(self._first_bill, self._first_bill.shape)
+                bill += np.bincount(visits.vessel, owed, len(bill))
                 self._first_bill = None
-            else:
-                bill += np.einsum("vr,vr->v", np.maximum(fitted - before, 0), cost) * np.einsum(
-                    "vr->v", before
-                )
+            _refit(
+                fitted,
+                bill,
+                last,
+                cost * (not billed),
+                fleet.vessels.group,
+                visits.vessel,
+                visits.cell,
+                presence,
+            )
         last[:] = fitted
         return bill
 
@@ -147,43 +160,82 @@ class Skippers:
         if self._cautious:
             self._cautious.learn()
 
-    def _days(self, chance: Floats | None) -> tuple[Floats, Floats]:
-        """Each vessel's days, and the chance that it leaves port at all.
-
-        The available days are cut into trips, and each trip is a choice between going and staying.
-        """
-        fleet, behaviour, vessels = self.fleet, self._behaviour, self.fleet.vessels
-        days = fleet.parameters.max_days.at(fleet.clock).take(vessels.group)
+    def _available_days(self) -> Floats:
+        """They are cut into trips, and each trip is a choice between going and staying."""
+        days = self.fleet.parameters.max_days.at(self.fleet.clock).take(self.fleet.vessels.group)
         if self._cautious:
             days *= self._cautious.share()
+        return days
+
+    def _mean_days(self, chance: Floats | None) -> tuple[Floats, Floats]:
+        """Each vessel's days, and the chance that it leaves port at all."""
+        days = self._available_days()
         if chance is None:
             return days, np.sign(days)
-        trips = behaviour.trips.at(fleet.clock).take(vessels.group)
-        if not fleet.draws.random:
-            never = trips * np.log1p(-np.minimum(chance, 1 - 1e-16))
-            return days * chance, np.sign(days) * -np.expm1(never)
-        days *= logit.share_taken(chance, trips, uniforms(self.fleet.stream("go"), vessels.key))
-        return days, np.sign(days)
-
-    def _draw_cells(self, area: AreaChoice) -> tuple[Ints, Ints]:
-        keys = self.fleet.vessels.key
-        areas = logit.draw(area.open_utility, self.fleet.stream("area"), keys)
-        if self.fleet.cells[1] == 1:
-            return areas, np.zeros(len(areas), np.int64)
-        in_that_area = area.below.open_utility[np.arange(len(keys)), areas]
-        return areas, logit.draw(in_that_area, self.fleet.stream("rigging"), keys)
+        trips = self._behaviour.trips.at(self.fleet.clock).take(self.fleet.vessels.group)
+        never = trips * np.log1p(-np.minimum(chance, 1 - 1e-16))
+        return days * chance, np.sign(days) * -np.expm1(never)
 
 
 @kernel
-def _sailing(area: Ints, rigging: Ints, days: Floats, riggings: int) -> tuple[Ints, Ints, Floats]:
-    """The vessel, cell and days of those that leave port."""
+def _draw_days(
+    days: Floats, chance: Floats, trips: Floats, group: Ints, stream: np.uint64, keys: Keys
+) -> None:
+    """Keep the days of the trips that are made. `trips` is by group."""
+    occasions = np.empty(len(days))
+    for vessel in range(len(days)):
+        occasions[vessel] = trips[index(group[vessel])]
+    taken = logit.share_taken(chance, occasions, uniforms(stream, keys))
+    for vessel in range(len(days)):
+        days[vessel] *= taken[vessel]
+
+
+@kernel
+def _draw_riggings(area: Ints, utility: Floats, stream: np.uint64, keys: Keys) -> None:
+    """Turn each vessel's area into its cell."""
+    riggings = utility.shape[2]
+    there = np.empty((len(area), riggings))
+    for vessel in range(len(area)):
+        for rigging in range(riggings):
+            there[vessel, rigging] = utility[vessel, area[vessel], rigging]
+    chosen = logit.draw(there, stream, keys)
+    for vessel in range(len(area)):
+        area[vessel] = area[vessel] * riggings + chosen[vessel] if area[vessel] >= 0 else -1
+
+
+@kernel
+def _refit(
+    fitted: Floats,
+    bill: Floats,
+    last: Floats,
+    cost: Floats,
+    group: Ints,
+    vessel: Ints,
+    cell: Ints,
+    presence: Floats,
+) -> None:
+    """Bring `fitted` up to a spell's visits. It and `last` are chances, by (vessel, rigging)."""
+    riggings = last.shape[1]
+    used = np.zeros(last.shape)
+    for visit in range(len(vessel)):
+        used[index(vessel[visit]), index(cell[visit]) % index(riggings)] += presence[visit]
+    for row in range(len(last)):
+        at_sea = had_any = 0.0
+        for rigging in range(riggings):
+            at_sea += used[row, rigging]
+            had_any += fitted[row, rigging]
+        for rigging in range(riggings if at_sea > 0 else 0):
+            now = last[row, rigging] * (1 - at_sea) + used[row, rigging]
+            bill[row] += max(now - fitted[row, rigging], 0.0) * cost[index(group[row]), rigging] * had_any
+            fitted[row, rigging] = now
+
+
+@kernel
+def _sailing(cell: Ints, days: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    """The visits of those that leave port."""
     vessels, cells, spent = np.empty(len(days), np.int64), np.empty(len(days), np.int64), np.empty(len(days))
     count = 0
     for vessel in range(len(days)):
-        vessels[count], cells[count], spent[count] = (
-            vessel,
-            area[vessel] * riggings + rigging[vessel],
-            days[vessel],
-        )
-        count += (area[vessel] >= 0) & (days[vessel] > 0)
-    return vessels[:count], cells[:count], spent[:count]
+        vessels[index(count)], cells[index(count)], spent[index(count)] = vessel, cell[vessel], days[vessel]
+        count += (cell[vessel] >= 0) & (days[vessel] > 0)
+    return vessels[:count], cells[:count], spent[:count], np.ones(count)

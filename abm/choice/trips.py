@@ -6,7 +6,6 @@ Sparre 2008, C.7.4.1-3.
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +16,7 @@ from abm.choice.recollection import RECALLED
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
 from spatial.arrays import Bools, Floats, kernel, ratio
+from spatial.caching import once
 
 if TYPE_CHECKING:
     from abm.choice.skippers import Skippers
@@ -31,7 +31,7 @@ class _Selection(Choice):
         super().__init__(skippers.fleet, utility, open.shape[1:])
         self._skippers, self.open = skippers, open
 
-    @cached_property
+    @once
     def open_utility(self) -> Floats:
         """The utility in the choice's shape, with -inf for what is barred."""
         utility = self.utility().reshape(self.shape)
@@ -54,7 +54,7 @@ class _Selection(Choice):
     def habit(self) -> Floats:
         raise NotImplementedError
 
-    @cached_property
+    @once
     def _logit(self) -> tuple[Floats, Floats | None, Floats]:
         """Probabilities, the part of each that is a change (if worked out), and log-sums.
 
@@ -106,7 +106,7 @@ class RiggingChoice(_Selection):
         """Take over what another choice of this period has worked out, where rules make no difference."""
         vars(self).update({name: vars(other)[name] for name in _PROSPECTS if name in vars(other)})
 
-    @cached_property
+    @once
     def value_per_day(self) -> Floats:
         beliefs, holder = self._beliefs
         tariff = self.fleet.parameters.costs.tariff.at(self.clock)
@@ -114,7 +114,7 @@ class RiggingChoice(_Selection):
         revenue = expected_revenue(beliefs, BELIEVED_VALUE, holder, vessels.skill, vessels.group, tariff)
         return revenue.reshape(self.shape)
 
-    @cached_property
+    @once
     def profit_per_day(self) -> Floats:
         beliefs, holder = self._beliefs
         vessels, lines = self.vessels, self.fleet.parameters.profit_lines.at(self.clock)
@@ -125,13 +125,13 @@ class RiggingChoice(_Selection):
             profit -= self.fleet.lease_cost
         return profit.reshape(self.shape)
 
-    @cached_property
+    @once
     def risk(self) -> Floats:
         beliefs, holder = self._beliefs
         risk: Floats = np.sqrt(beliefs[:, VARIANCE])[holder] * self.vessels.skill[:, None]
         return risk.reshape(self.shape)
 
-    @cached_property
+    @once
     def fuel_cost(self) -> Floats:
         tariff = self.fleet.parameters.costs.tariff.at(self.clock)
         return tariff[:, FUEL_COST].take(self.vessels.group, axis=0).reshape(self.shape)
@@ -140,13 +140,14 @@ class RiggingChoice(_Selection):
     def tradition(self) -> Floats:
         return self._skippers.habits.tradition("rigging").reshape(self.shape)
 
-    @cached_property
+    @once
     def habit(self) -> Floats:
         return self._in_every_area(self._skippers.habits.last_rigging())
 
     @property
     def change_cost(self) -> Floats:
-        return self._cost_of_fitting * self._had_another
+        last = self._skippers.habits.last_rigging()
+        return self._in_every_area(self._fitting * (last @ (1 - np.eye(last.shape[1]))))
 
     def bill_for_changing(self) -> Floats:
         """What the vessel pays if it takes each rigging, on average over what it may have had before."""
@@ -166,21 +167,20 @@ class RiggingChoice(_Selection):
         costly = {"change_cost": -self._cost_of_fitting} if "change_cost" in self._utility.terms else {}
         return super()._inertia() | costly
 
-    @cached_property
+    @once
     def _beliefs(self) -> tuple[Floats, np.ndarray]:
         return self._skippers.expectations.beliefs()
 
-    @cached_property
-    def _cost_of_fitting(self) -> Floats:
-        return self._in_every_area(self.fleet.parameters.costs.change.at(self.clock)[self.vessels.group])
-
     @property
-    def _had_another(self) -> Floats:
-        last = self._skippers.habits.last_rigging()
-        return self._in_every_area(last @ (1 - np.eye(last.shape[1])))
+    def _fitting(self) -> Floats:
+        return self.fleet.parameters.costs.change.at(self.clock).take(self.vessels.group, axis=0)
+
+    @once
+    def _cost_of_fitting(self) -> Floats:
+        return self._in_every_area(self._fitting)
 
     def _in_every_area(self, by_rigging: Floats) -> Floats:
-        return np.repeat(by_rigging[:, None], self.shape[1], axis=1)
+        return _repeated(by_rigging, self.shape[1])
 
 
 class _FromBelow:
@@ -193,15 +193,22 @@ class _FromBelow:
         return choice.below.mean(getattr(choice.below, self._name))
 
 
+class _OfGroups:
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, choice: AreaChoice, owner: type) -> Floats:
+        return choice._of_groups(self._name).take(choice.vessels.group, axis=0, mode="clip")
+
+
 class AreaChoice(_Selection):
     """Which area. Arrays are by (vessel, area)."""
 
     name = "area"
+    OF_GROUPS = ("distance", "log_size", "crowding")
     TERMS = (
         *_PROSPECTS,
-        "distance",
-        "log_size",
-        "crowding",
+        *OF_GROUPS,
         "tradition",
         "habit",
         "rigging_logsum",
@@ -216,23 +223,21 @@ class AreaChoice(_Selection):
     profit_per_day = _FromBelow()
     risk = _FromBelow()
     fuel_cost = _FromBelow()
+    distance = _OfGroups()
+    log_size = _OfGroups()
+    crowding = _OfGroups()
 
     def __init__(self, skippers: Skippers, utility: Utility, rigging: RiggingChoice) -> None:
         super().__init__(skippers, utility, _any_rigging(rigging.open))
         self.below, self._sea = rigging, skippers.fleet.parameters.sea
 
-    @property
-    def distance(self) -> Floats:
-        return self.fleet.parameters.distance.take(self.vessels.group, axis=0)
-
-    @property
-    def log_size(self) -> Floats:
-        """Of the area before any cut. Its parts have their shares of it in their constants."""
-        return np.tile(np.log(self._sea.sizes / self._sea.share), (len(self.vessels), 1))
-
-    @property
-    def crowding(self) -> Floats:
-        return np.tile(self._sea.together(self.fleet.traffic()[None]), (len(self.vessels), 1))
+    def _of_groups(self, name: str) -> Floats:
+        """The size is that before any cut. The parts have their shares of it in their constants."""
+        if name == "distance":
+            return self.fleet.parameters.distance
+        if name == "log_size":
+            return np.log(self._sea.sizes / self._sea.share)[None]
+        return self._sea.together(self.fleet.traffic()[None])
 
     @property
     def tradition(self) -> Floats:
@@ -248,6 +253,8 @@ class AreaChoice(_Selection):
 
     def mean(self, values: Floats) -> Floats:
         """Average over the areas by their probabilities."""
+        if self.fleet.draws.random:
+            return logit.mean(self.open_utility, values)
         return _weighted_sum(values, self.probabilities)
 
 
@@ -290,11 +297,20 @@ class GoChoice(Choice):
     def area_logsum(self) -> Floats:
         return self.below.logsum
 
-    @cached_property
+    @once
     def probabilities(self) -> Floats:
         """Eq. C.7.4.2.3."""
-        chance: Floats = 1 / (1 + np.exp(np.minimum(-self.utility()[:, 0], 700)))
-        return chance
+        return logit.binary(self.utility()[:, 0])
+
+
+@kernel
+def _repeated(by_rigging: Floats, areas: int) -> Floats:
+    repeated = np.empty((len(by_rigging), areas, by_rigging.shape[1]))
+    for vessel in range(len(by_rigging)):
+        for rigging in range(by_rigging.shape[1]):
+            for area in range(areas):
+                repeated[vessel, area, rigging] = by_rigging[vessel, rigging]
+    return repeated
 
 
 @kernel

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from abm.choice.reasons import Part
-from spatial.arrays import Floats, Ints, fits, kernel
+from spatial.arrays import Floats, Ints, fits, index, kernel
 from spatial.clock import Varying
 from spatial.randomness import spread_evenly
 
@@ -50,29 +50,45 @@ class Choice:
 
     name: str
     TERMS: ClassVar[tuple[str, ...]]
+    OF_GROUPS: ClassVar[tuple[str, ...]] = ()
+    """The terms that are alike for all vessels of a group, and are added once for each."""
 
     def __init__(self, fleet: Fleet, utility: Utility, alternatives: tuple[int, ...] = ()) -> None:
         self.fleet, self.clock, self.vessels = fleet, fleet.clock, fleet.vessels
-        self.shape = (len(fleet.vessels), *alternatives)
+        count = len(fleet.vessels.key)
+        self.shape, self._matrix = (count, *alternatives), (count, math.prod(alternatives))
         self._utility = utility
-        self._matrix = (len(fleet.vessels), math.prod(alternatives))
         self.parts: dict[str, Part] = {}
         """Those of the utility, with the constant unnamed, if the fleet keeps its reasons."""
 
     def utility(self) -> Floats:
         """Constants plus terms times coefficients, by (vessel, alternative). Sparre 2008, eq. C.7.1.5."""
-        constants, count = self._utility.constants.at(self.clock), len(self.vessels)
-        total = constants.take(self.vessels.group, axis=0)
+        clock, terms = self.clock, self._utility.terms
+        shared, own = self._utility.constants.at(clock), []
+        for name, term in terms.items():
+            if name in self.OF_GROUPS and not (term.spread or term.measure):
+                shared = shared + term.coefficient.at(clock) * self._of_groups(name)
+            else:
+                own.append(name)
+        total = shared.take(self.vessels.group, axis=0)
+        measured = {name: self.measure(name) for name in (terms if self.fleet.keeps_reasons else own)}
+        for name in own:
+            self._add(total, name, measured[name])
         if self.fleet.keeps_reasons:
-            self.parts[""] = Part(constants, np.zeros(count), np.ones((count, 1)))
-        for name, term in self._utility.terms.items():
-            self._add(total, name, values := self.measure(name))
-            if self.fleet.keeps_reasons:
-                own = term.spread * self._taste(name) if term.spread else np.zeros(count)
-                self.parts[name] = Part(
-                    term.coefficient.at(self.clock), own, values.reshape(self._matrix).copy()
-                )
+            self._keep(measured)
         return total
+
+    def _of_groups(self, name: str) -> Floats:
+        """One of `OF_GROUPS`, by (group or 1, alternative)."""
+        raise NotImplementedError
+
+    def _keep(self, measured: Mapping[str, Floats]) -> None:
+        count = self.shape[0]
+        self.parts[""] = Part(self._utility.constants.at(self.clock), np.zeros(count), np.ones((count, 1)))
+        for name, term in self._utility.terms.items():
+            own = term.spread * self._taste(name) if term.spread else np.zeros(count)
+            values = measured[name].reshape(self._matrix).copy()
+            self.parts[name] = Part(term.coefficient.at(self.clock), own, values)
 
     def _add(self, total: Floats, name: str, values: Floats) -> None:
         """Add a term's coefficient times `values`, which has the choice's shape."""
@@ -80,7 +96,7 @@ class Choice:
         values = values.reshape(self._matrix)
         _add_product(total, term.coefficient.at(self.clock), group, values)
         if term.spread:
-            total += term.spread * self._taste(name)[:, None] * values
+            _add_tastes(total, term.spread, self._taste(name), values)
 
     def _taste(self, name: str) -> Floats:
         """How far each vessel's coefficient is from the mean, in standard deviations. Entrants inherit it."""
@@ -108,14 +124,22 @@ class Choice:
 
 
 @kernel
+def _add_tastes(total: Floats, spread: float, taste: Floats, values: Floats) -> None:
+    for vessel in range(len(total)):
+        own = spread * taste[vessel]
+        for option in range(total.shape[1]):
+            total[vessel, option] += own * values[vessel, option]
+
+
+@kernel
 def _add_product(total: Floats, coefficient: Floats, group: Ints, values: Floats) -> None:
     first = coefficient[0, 0]
     if (coefficient == first).all():  # the usual case, in one long loop that takes several numbers at once
         sums, terms = total.ravel(), np.ascontiguousarray(values).ravel()
-        for index in range(len(sums)):
-            sums[index] += first * terms[index]
+        for place in range(len(sums)):
+            sums[place] += first * terms[place]
         return
     for vessel in range(len(total)):
-        row = group[vessel]
+        row = index(group[vessel])
         for option in range(total.shape[1]):
             total[vessel, option] += coefficient[row, option] * values[vessel, option]

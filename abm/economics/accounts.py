@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, kernel, shared
+from spatial.arrays import Floats, Ints, index, kernel, shared
 from spatial.clock import Varying
 
 LANDED, DISCARDED, VALUE = range(3)
@@ -58,7 +58,7 @@ def crew_pay(share: Any, divisible: Any, wage: Any) -> Any:
 
 @kernel
 def _costs_of_a_day(
-    revenue: float, kg: float, tariff: Floats, group: int, cell: int, after: tuple[float, float, float]
+    revenue: float, kg: float, tariff: Floats, group: Any, cell: Any, after: tuple[float, float, float]
 ) -> tuple[float, float]:
     """Operating cost and crew pay. Eq. C.4.1.1-8."""
     of_effort = tariff[group, DAY_COST, cell] + tariff[group, FUEL_COST, cell]
@@ -110,7 +110,7 @@ def expected_profit(
     cells = lines.shape[2]
     profit = np.empty((len(group), cells))
     for vessel in range(len(group)):
-        row, power, own = holder[vessel], skill[vessel], group[vessel]
+        row, power, own = index(holder[vessel]), skill[vessel], index(group[vessel])
         for cell in range(cells):
             landed, earned = (
                 power * beliefs[row, kg, cell],
@@ -139,8 +139,8 @@ def settle(
     `rates` is by (visit, quantity).
     """
     for visit in range(len(vessels)):
-        vessel, cell, spent = vessels[visit], cells[visit], days[visit]
-        own_group, power = group[vessel], skill[vessel]
+        vessel, cell, spent = index(vessels[visit]), index(cells[visit]), days[visit]
+        own_group, power = index(group[vessel]), skill[vessel]
         kg = power * rates[visit, LANDED]
         revenue = power * rates[visit, VALUE] + tariff[own_group, OTHER_REVENUE, cell]
         operating, pay = _costs_of_a_day(revenue, kg, tariff, own_group, cell, after)
@@ -159,11 +159,12 @@ def close(accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: 
 
     Adds to each vessel's totals, and returns the fleet's accounts.
     """
+    for vessel in range(len(accounts)):
+        accounts[vessel, FIXED_COST] = own = fixed[index(group[vessel])]
+        costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + own
+        accounts[vessel, PROFIT] += accounts[vessel, REVENUE] - costs
     sums = np.zeros(len(ITEMS))
     for vessel in range(len(accounts)):
-        accounts[vessel, FIXED_COST] = fixed[group[vessel]]
-        costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + fixed[group[vessel]]
-        accounts[vessel, PROFIT] += accounts[vessel, REVENUE] - costs
         share = weight[vessel]
         for item in range(len(ITEMS)):
             amount = share * accounts[vessel, item]

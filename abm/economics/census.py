@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Floats, Ints, index, kernel
 from spatial.clock import Varying
 
 COUNTS = (
@@ -46,7 +46,7 @@ def count(
     """Add a period to `COUNTS`. An unknown crew adds no jobs. Eq. C.3.2-4 and C.6.1.1."""
     vessels = jobs = people = tons = ton_days = capital = upkeep = forgone = 0.0
     for vessel in range(len(days)):
-        share, own = weight[vessel], group[vessel]
+        share, own = weight[vessel], index(group[vessel])
         vessels += share
         if crew[vessel] > 0 and full_time[own] > 0:
             jobs += share * crew[vessel] * days[vessel] / full_time[own]

@@ -9,7 +9,7 @@ import numpy as np
 from abm.economics import accounts, census, transfers
 from abm.economics.accounts import DAYS, ITEMS, LITRES, OPERATING_COST, PROFIT, REVENUE
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, kernel, ratio
+from spatial.arrays import Floats, Ints, index, kernel, ratio
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -176,6 +176,7 @@ class Purse:
 def _per_visit(rates: Floats, vessel: Ints, cell: Ints, group: Ints) -> Floats:
     picked = np.empty((len(vessel), 3))
     for visit in range(len(vessel)):
+        own, there = index(group[index(vessel[visit])]), index(cell[visit])
         for quantity in range(3):
-            picked[visit, quantity] = rates[group[vessel[visit]], quantity, cell[visit]]
+            picked[visit, quantity] = rates[own, quantity, there]
     return picked

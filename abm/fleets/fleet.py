@@ -23,7 +23,7 @@ from abm.economics.transfers import Levies
 from abm.fleets.gear import Gear
 from abm.fleets.plans import Plan, Visits
 from abm.fleets.vessels import Groups, Vessels
-from spatial.arrays import Bools, Floats, Ints, kernel, ratio
+from spatial.arrays import Bools, Floats, Ints, index, kernel, ratio
 from spatial.clock import Clock, Varying
 from spatial.geography.sea import Sea
 from spatial.randomness import Draws
@@ -61,7 +61,7 @@ class FleetParameters:
     turnover: TurnoverRules | None
     enforcement: Enforcement | None = None
 
-    @property
+    @cached_property
     def chooses(self) -> bool:
         return isinstance(self.behaviour, Behaviour)
 
@@ -69,7 +69,7 @@ class FleetParameters:
     def profit_lines(self) -> Varying:
         return accounts.profit_lines(self.costs, self.levies.net())
 
-    @property
+    @cached_property
     def may_trespass(self) -> bool:
         return isinstance(self.behaviour, Behaviour) and self.behaviour.trespass is not None
 
@@ -132,10 +132,8 @@ class Fleet:
 
     def days_by_group(self, visits: Visits, weight: Floats) -> Floats:
         """Days by (group, area, rigging), each vessel's times its `weight`."""
-        days = np.zeros((len(self.parameters.groups), *self.cells))
-        _add_days(
-            days.reshape(len(days), -1), visits.vessel, visits.cell, visits.days, weight, self.vessels.group
-        )
+        days = np.zeros(self.parameters.reachable.shape)
+        _add_days(days, visits.vessel, visits.cell, visits.days, weight, self.vessels.group)
         return days
 
     def days_on_offer(self) -> Floats:
@@ -193,5 +191,7 @@ def _tally(days: Floats, km_per_day: Floats, effort: Floats, steaming: Floats) -
 
 @kernel
 def _add_days(sums: Floats, vessel: Ints, cell: Ints, days: Floats, weight: Floats, group: Ints) -> None:
+    by_cell = sums.reshape(len(sums), sums.shape[1] * sums.shape[2])
     for visit in range(len(vessel)):
-        sums[group[vessel[visit]], cell[visit]] += weight[vessel[visit]] * days[visit]
+        row = index(vessel[visit])
+        by_cell[index(group[row]), index(cell[visit])] += weight[row] * days[visit]

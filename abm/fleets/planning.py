@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -48,11 +49,23 @@ def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
             if mask is not None:
                 leaks = isinstance(rule, Closure) and fleet.parameters.may_trespass
                 (barred.by_law if leaks else barred.firmly).append(checked(mask, fleet, rule))
+        first = len(spells)
         if allowances:
             spells += _within_allowances(fleet, barred, allowances, (start, end))
         else:
             visits, closed = _choose(fleet, barred)
             spells.append(Spell(visits, start, end, closed=closed, outlook=fleet.planner.outlook))
+        if fleet.keeps_reasons:
+            lawful = fleet.within_reach(
+                [
+                    checked(mask, fleet, rule)
+                    for rule, mask in answers
+                    if isinstance(rule, Closure) and mask is not None
+                ]
+            )
+            for outlook in (spell.outlook for spell in spells[first:]):
+                if outlook and outlook.reasons:
+                    outlook.reasons = replace(outlook.reasons, lawful=lawful)
     return Plan((len(fleet.vessels), *fleet.cells), period, spells)
 
 

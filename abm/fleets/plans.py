@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from abm.choice.outlook import Outlook
-from spatial.arrays import Bools, Floats, Ints, kernel
+from spatial.arrays import Bools, Floats, Ints, all_at_least, kernel
 from spatial.seasons import Span
 
 
@@ -126,11 +126,6 @@ class Plan:
         rates = cells.ravel() / (self._period[1] - self._period[0])
         return moment_reaching(np.arange(len(cell)), cell, pace, start, end, rates, days)
 
-    def presence_in(self, spell: Spell) -> Floats:
-        """The chance of fishing in that spell at all, by (vessel, area, rigging)."""
-        visits = spell.visits
-        return visits.tabulate(visits.presence * (self.days_in(spell) > 0), self._shape)
-
     def _share(self, spell: Spell, span: Span) -> Floats:
         """The share of the period that each visit spends inside a span."""
         inside = np.minimum(spell.end, span[1]) - np.maximum(spell.start, span[0])
@@ -141,7 +136,7 @@ class Plan:
         """A vessel's presence is shared out among its spells by their length."""
         self.spells, first = spells, spells[0]
         whole = isinstance(first.end, float) and (first.start, first.end) == self._period
-        if len(spells) == 1 and whole and first.visits.days.all():
+        if len(spells) == 1 and whole and all_at_least(first.visits.days, 1e-300):
             self.visits = first.visits
             return
         listed = []

@@ -52,6 +52,10 @@ class Sorter:
             [gear.high_grade_below.at(clock)[index] if gear.high_grade_below else 0.0 for gear in owners]
         )
         self._factor = np.array([each for gear in gears for each in gear.price_factor[index]], dtype=float)
+        inputs = self._selection, self._kept, self._legal, self._weight, self._prices
+        self._all_year = (
+            self._work_out(0, self._least_price) if all((each == each[0]).all() for each in inputs) else None
+        )
 
     @property
     def selection(self) -> Floats:
@@ -65,6 +69,11 @@ class Sorter:
         Those who high-grade also discard what is worth less than its quota, whose price is per kg, by gear.
         """
         now, least = self._clock.season, self._least_price
+        if lease_price is not None:
+            return self._work_out(now, np.maximum(least, self._grades * lease_price))
+        return self._work_out(now, least) if self._all_year is None else self._all_year
+
+    def _work_out(self, now: int, least_price: Floats) -> Floats:
         return _fates(
             self._selection[now],
             self._kept[now],
@@ -73,7 +82,7 @@ class Sorter:
             self._weight[now],
             self._prices[now],
             self._factor,
-            least if lease_price is None else np.maximum(least, self._grades * lease_price),
+            least_price,
         )
 
 

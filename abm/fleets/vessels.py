@@ -74,7 +74,7 @@ class Vessels:
     def __post_init__(self) -> None:
         self.founders = len(self)
         self.weight, self.founder = np.ones(len(self)), np.arange(len(self))
-        self.entered = np.full(len(self), np.nan)
+        self.entered, self.rows = np.full(len(self), np.nan), np.arange(len(self))
         self.last, self.totals = np.zeros((len(self), len(ITEMS))), np.zeros((len(self), len(ITEMS)))
         self.memory: dict[object, Floats] = {}
         """Further arrays with one row per vessel, which entrants inherit."""
@@ -133,3 +133,4 @@ class Vessels:
         self.name[new], self.key[new] = names, [key_of(key, date) for key in keys.tolist()]
         self.age[new], self.weight[new], self.entered[new] = 0, 1, year
         self.last[new] = self.totals[new] = 0
+        self.rows = np.arange(len(self))

@@ -32,6 +32,8 @@ class Scope:
 
     def covers(self, fleet: Fleet) -> Bools:
         """By (vessel or 1, area, rigging)."""
+        if not (self.bounds or fleet.name in self.groups):
+            return self.cells[fleet.name][None]
         return self.vessels(fleet.name, fleet.vessels)[:, None, None] & self.cells[fleet.name]
 
     def vessels(self, fleet: str, vessels: Vessels) -> Bools:

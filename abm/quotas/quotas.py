@@ -8,7 +8,7 @@ from abm.harvest import Harvest, Haul
 from abm.management.rule import Rule
 from abm.quotas.excess import dumped_by_group, set_aside
 from abm.quotas.market import LeaseMarket
-from abm.quotas.rights import Rights
+from abm.quotas.rights import Rights, add_rows
 from abm.quotas.stopping import stop_at_quota
 from abm.setup import Regulations
 from spatial.arrays import Bools, Floats, Ints, kernel, ratio
@@ -139,7 +139,7 @@ class Quotas(Rule):
                 set_aside(haul, harvest, self._logbooks, by_vessel, self._discards)
                 total = (used * (1 - over)).sum(axis=0)
         self._left = np.where(reached | (left - total <= self._crumbs), 0.0, left - total)
-        _add_rows(self.used[self._clock.year_index], self._pool_of_holder, total, np.ones(len(total)))
+        add_rows(self.used[self._clock.year_index], self._pool_of_holder, total, np.ones(len(total)))
         return haul, by_vessel, total
 
     def settle(self) -> None:
@@ -151,7 +151,7 @@ class Quotas(Rule):
             leased = self.market.leased[fleet.name]
             for sums, tonnes in ((self.leased_in, leased), (self.leased_out, -leased)):
                 pools = self.rights.pool_of(fleet)[: len(leased)]
-                _add_rows(sums[self._clock.year_index], pools, np.maximum(tonnes, 0.0), np.ones(len(leased)))
+                add_rows(sums[self._clock.year_index], pools, np.maximum(tonnes, 0.0), np.ones(len(leased)))
 
     def _over(self, used: Floats) -> Floats:
         """The share of landings without quota, by (fleet, holder, stock). Those who stop come first."""
@@ -193,7 +193,7 @@ class Quotas(Rule):
             return self._by_pool(haul)
         sums = np.zeros((len(haul.days), *self._left.shape))
         for own, fleet, tonnes in zip(sums, self._harvest.fleets, self._by_vessel(haul), strict=True):
-            _add_rows(own, self._holders(fleet), tonnes, fleet.vessels.weight)
+            add_rows(own, self._holders(fleet), tonnes, fleet.vessels.weight)
         return sums
 
 
@@ -203,13 +203,6 @@ def _add_groups(sums: Floats, pool: Ints, days: Floats, rates: Floats) -> None:
         for group in range(len(pool)):
             for cell in range(days.shape[1]):
                 sums[pool[group], stock] += days[group, cell] * rates[stock, group, cell]
-
-
-@kernel
-def _add_rows(sums: Floats, row: Ints, values: Floats, weight: Floats) -> None:
-    for vessel in range(len(row)):
-        for stock in range(values.shape[1]):
-            sums[row[vessel], stock] += weight[vessel] * values[vessel, stock]
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.choice.prescribed import GivenEffort
 from abm.economics.accounts import LANDED
-from spatial.arrays import Bools, Floats, Ints, kernel, ratio
+from spatial.arrays import Bools, Floats, Ints, index, kernel, ratio
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -131,13 +131,21 @@ class Rights:
         return _within_reach(reach, vessels.group, year.reshape(*year.shape[:2], -1)) * power
 
     def _by_pool(self, fleet: Fleet, by_vessel: Floats) -> Floats:
-        pool, pools = self.pool_of(fleet), len(self.sharing.pools)
-        return np.stack([np.bincount(pool, column, pools) for column in by_vessel.T], axis=1, dtype=float)
+        sums = np.zeros((len(self.sharing.pools), by_vessel.shape[1]))
+        add_rows(sums, self.pool_of(fleet), by_vessel, np.ones(len(by_vessel)))
+        return sums
 
     def _record(self, fleet: Fleet) -> Floats:
         """Tonnes by (vessel, years ago, stock). Entrants inherit it."""
         shape = (len(fleet.vessels), len(self._history) + 1, len(self._given))
         return fleet.vessels.column("landings record", lambda: np.zeros(shape))
+
+
+@kernel
+def add_rows(sums: Floats, row: Ints, values: Floats, weight: Floats) -> None:
+    for vessel in range(len(row)):
+        for stock in range(values.shape[1]):
+            sums[index(row[vessel]), stock] += weight[vessel] * values[vessel, stock]
 
 
 @kernel

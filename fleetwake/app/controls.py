@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from abm.choice.skippers import Behaviour
 from abm.economics.accounts import ITEMS
+from abm.management.restrictions import Closure
 from abm.model import Fishery
 from fleetwake.errors import InputError, unknown
 from fleetwake.report.wording import amount
@@ -70,6 +71,10 @@ class Controls:
             raise InputError(
                 f"{scenario._source.path}: has no fleet with vessels, so there is nothing to show"
             )
+        regulations = scenario._setup(regime).regulations
+        self._has_closures = regulations.policy.ladder or any(
+            isinstance(r, Closure) for r in regulations.rules
+        )
         self._sea = None
         self.start = self.draft(Setting()).load()
         self._sea = self.start._setup(OPEN).sea
@@ -126,7 +131,7 @@ class Controls:
         regime = draft.document.pop("regimes", {}).get(self._regime, {})
         draft.document["regimes"] = {OPEN: regime | {"label": "Open sea"}}
         self._steer(draft, setting)
-        if setting.enforcement is not None and setting.closes:
+        if setting.enforcement is not None and (setting.closes or self._has_closures):
             self._enforce(draft, setting.enforcement)
         draft.document["regimes"][CLOSED] = deepcopy(draft.document["regimes"][OPEN]) | {
             "label": "Closed sea"

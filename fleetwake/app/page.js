@@ -23,7 +23,6 @@ module.exports = {
     view(now, before) {
       if (now.answer === before.answer) return;
       this.draw();
-      if (now.vessel && !before.vessel) this.$nextTick(() => this.$el.querySelector(".vessel").scrollIntoView({ block: "nearest" }));
       if (now.message) this.playing = false;
       const waiting = this.waiting;
       this.sent = this.waiting = null;

@@ -78,7 +78,7 @@ def maps(
                 "dots": packed(10 * np.concatenate(dots)),
                 "inks": packed(np.concatenate(colours)),
                 "marked": int(marked.argmax()) if marked.any() else -1,
-                "count": f"{len(marked):,} vessels sailed, {idle:,} did not",
+                "count": f"Vessels that sailed: {len(marked):,} of {len(marked) + idle:,}",
             }
         )
     return {
@@ -138,7 +138,7 @@ def charts(seas: Sequence[Voyage], tick: int, about: About, stock: int) -> list[
     middles, pasts = (np.arange(tick) + 0.5) / clock.periods, [sea.frames[1 : tick + 1] for sea in seas]
     span = min(max(years, 2), clock.years)
 
-    def chart(title: str, unit: str, time: Floats, lines: list[Any], adds_up: bool) -> dict[str, Any]:
+    def chart(title: str, unit: str, time: Floats, lines: list[Any], when: str) -> dict[str, Any]:
         values = np.array(lines, float)
         low, high = values.min(initial=0), values.max(initial=0)
         low, high = -_ceiling(-low) if low < 0 else 0.0, _ceiling(high) if high > 0 or not low else 0.0
@@ -153,20 +153,30 @@ def charts(seas: Sequence[Voyage], tick: int, about: About, stock: int) -> list[
             "zero": 100 * high / (high - low),
             "levels": [amount(high), amount(low)],
             "years": [f"1 Jan {clock.start}", f"31 Dec {clock.start + span - 1}"],
-            "gap": _gap(values, adds_up) if tick else "",
+            "gap": _gap(values, when, money if title == "Profit" else unit.split()[0]) if tick else "",
         }
 
     spawners = [sea.model.stocks[name].ssb[:years] for sea in seas]
     kind = "biomass" if described.biomass_only else "SSB"
     return [
         chart(
-            f"{described.label} {kind}", "tonnes on 1 January", np.arange(years, dtype=float), spawners, False
+            f"{described.label} {kind}",
+            "tonnes on 1 January",
+            np.arange(years, dtype=float),
+            spawners,
+            f"on 1 Jan {clock.start + years - 1}",
         ),
         chart(
-            "Effort", f"sea days {per}", middles, [[each.days.sum() for each in own] for own in pasts], True
+            "Effort",
+            f"sea days {per}",
+            middles,
+            [[each.days.sum() for each in own] for own in pasts],
+            "so far",
         ),
-        chart("Profit", f"{money} {per}", middles, [[each.profit for each in own] for own in pasts], True),
-        chart("Fleet size", "vessels", middles, [[each.vessels for each in own] for own in pasts], False),
+        chart(
+            "Profit", f"{money} {per}", middles, [[each.profit for each in own] for own in pasts], "so far"
+        ),
+        chart("Fleet size", "vessels", middles, [[each.vessels for each in own] for own in pasts], "now"),
     ]
 
 
@@ -176,12 +186,9 @@ def _ceiling(value: float) -> float:
     return float((value // step + 1) * step)
 
 
-def _gap(values: Floats, adds_up: bool) -> str:
+def _gap(values: Floats, when: str, unit: str) -> str:
     """Of the closed sea from the open one. A percentage of a loss would mislead."""
-    open, closed = values.sum(axis=1) if adds_up else values[:, -1]
-    said = (
-        wording.percent(100 * (closed / open - 1), True)
-        if open > 0 <= closed
-        else amount(closed - open, True)
-    )
-    return f"{said} {'so far' if adds_up else 'at present'}"
+    open, closed = values.sum(axis=1) if when == "so far" else values[:, -1]
+    if open > 0 <= closed:
+        return f"{wording.percent(100 * (closed / open - 1), True)} {when}"
+    return f"{amount(closed - open, True)} {unit} {when}" if closed != open else f"the same {when}"

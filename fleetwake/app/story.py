@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from fleetwake.app.voyage import GONE, IN_PORT, Voyage
-from fleetwake.report.wording import amount
+from fleetwake.app.voyage import GONE, Vessels, Voyage
+from fleetwake.report.wording import amount, listed
 from fleetwake.results.about import About
 
 _MOST_AREAS = 6
@@ -24,16 +25,39 @@ def told(seas: Sequence[Voyage], tick: int, about: About, fleet: str, key: int) 
     known = [(sea, row) for sea, row in zip(seas, rows, strict=True) if row is not None]
     if not known:
         return None
+    labels, tables = [each.label for each in about.areas.values()], []
+    for sea, row in zip(seas, rows, strict=True):
+        chose = tick and row is not None and sea.frames[tick].fleets[fleet].area[row] != GONE
+        tables.append(
+            sea.explain(tick, fleet, row).reset_index(drop=True) if chose and row is not None else None
+        )
+    shown = _worth_showing([table for table in tables if table is not None])
     return {
         "name": known[0][0].fleets[fleet].vessels.name[known[0][1]],
         "who": _who(*known[0], fleet, about),
+        "daring": any(table is not None and "daring" in table for table in tables),
         "seas": [
             {"story": "It has not been built in this sea."}
             if row is None
-            else _in_one(sea, tick, about, fleet, row)
-            for sea, row in zip(seas, rows, strict=True)
+            else _in_one(
+                [frame.fleets[fleet] for frame in sea.frames[1 : tick + 1]],
+                row,
+                table,
+                about.currency,
+                labels,
+            )
+            | ({} if table is None else _why(table, shown, labels))
+            for sea, row, table in zip(seas, rows, tables, strict=True)
         ],
     }
+
+
+def _worth_showing(tables: list[pd.DataFrame]) -> list[int]:
+    """The same areas for both seas: those chosen, and then the likeliest."""
+    if not tables:
+        return []
+    rank = pd.concat([(own.probability + 9 * (own.days > 0))[own.status != "out of reach"] for own in tables])
+    return sorted(rank.groupby(level=0).sum().nlargest(_MOST_AREAS).index)
 
 
 def _who(sea: Voyage, row: int, name: str, about: About) -> str:
@@ -51,51 +75,56 @@ def _who(sea: Voyage, row: int, name: str, about: About) -> str:
     return ", ".join(fact for fact in facts if fact)
 
 
-def _in_one(sea: Voyage, tick: int, about: About, fleet: str, row: int) -> dict[str, Any]:
-    past = [own for frame in sea.frames[1 : tick + 1] if row < len((own := frame.fleets[fleet]).area)]
+def _in_one(
+    past: list[Vessels], row: int, table: pd.DataFrame | None, currency: str, labels: list[str]
+) -> dict[str, Any]:
     if not past:
         return {"story": "It has not chosen yet. Take a step."}
-    area, days, profit = (np.array([own[item][row] for own in past]) for item in range(3))
-    labels = [each.label for each in about.areas.values()]
-    story = f"So far: {amount(days.sum())} days at sea"
+    days = np.array(
+        [
+            np.bincount(area[own == row], spent[own == row], len(labels))
+            for own, area, spent in (each.visits for each in past)
+        ]
+    )
+    profit, story = past[-1].total_profit[row], f"So far: {amount(days.sum())} days at sea"
     if days.any():
-        story += f", most often in {labels[np.bincount(area[area >= 0], days[area >= 0]).argmax()]}"
-    result = "profit" if profit.sum() >= 0 else "loss"
-    story += f", and a {result} of {amount(abs(profit.sum()))} {about.currency}".rstrip() + ". "
-    if area[-1] == GONE:
-        return {"story": story + "It has left the fleet."}
-    story += (
-        "Now it stayed in port."
-        if area[-1] == IN_PORT
-        else f"Now: {amount(days[-1])} days in {labels[area[-1]]}."
-    )
-    table = (
-        sea.explain(tick, fleet, row)
-        .set_axis(labels)
-        .reset_index(names=" ")
-        .query("status != 'out of reach'")
-    )
-    rank = table.probability + 2 * (table.days > 0) + 0.02 * (table.status == "closed")
-    shown = table[table.index.isin(rank.nlargest(_MOST_AREAS).index)]
-    numbers = list(table.columns[1 : list(table).index("probability")])
+        story += f", most often in {labels[days.sum(axis=0).argmax()]}"
+    story += f", and a {'profit' if profit >= 0 else 'loss'} of {amount(abs(profit))} {currency}".rstrip()
+    if table is None:
+        now = "It has left the fleet."
+    elif days[-1].any():
+        visited = [f"{amount(days[-1, area])} days in {labels[area]}" for area in np.flatnonzero(days[-1])]
+        now = f"Now: {listed(visited)}."
+        now += " It chose more than once; the table is for its longest spell." * bool(
+            table.days.sum() < 0.999 * days[-1].sum()
+        )
+    elif "stopped" in set(table.status) and "open" not in set(table.status):
+        now = "Now a quota or a limit on its days kept it in port."
+    else:
+        now = "Now it stayed in port."
+    return {"story": f"{story}. {now}"}
+
+
+def _why(table: pd.DataFrame, shown: list[int], labels: list[str]) -> dict[str, Any]:
+    numbers = list(table.columns[: list(table).index("probability")])
     numbers = [name for name in numbers if name != "constant" or table.constant.any()]
-    rest, far = table.drop(shown.index), len(labels) - len(table)
+    far = table.status == "out of reach"
+    rest = table[~far & ~table.index.isin(shown)]
     notes = [
         f"Areas not shown: {len(rest):,}, with {rest.probability.sum():.0%} between them." * bool(len(rest)),
-        f"Areas beyond its reach: {far:,}." * bool(far),
+        f"Areas beyond its reach: {far.sum():,}." * bool(far.any()),
     ]
     return {
-        "story": story,
         "columns": [name.replace("_", " ") for name in numbers],
         "rows": [
             {
-                "area": own[" "],
-                "closed": own.status == "closed",
+                "area": labels[area],
+                "status": "" if own.status == "open" else own.status,
                 "chosen": bool(own.days > 0),
                 "numbers": [_number(own[name]) for name in numbers],
                 "probability": own.probability,
             }
-            for _, own in shown.iterrows()
+            for area, own in table.loc[shown].iterrows()
         ],
         "rest": " ".join(notes).strip(),
     }

@@ -8,6 +8,7 @@ import pandas as pd
 from abm.choice.reasons import explain
 from abm.economics.accounts import ITEMS
 from abm.fleets.fleet import Fleet
+from abm.fleets.plans import Visits
 from abm.management.restrictions import Closure
 from abm.model import Fishery
 from abm.setup import Setup
@@ -15,7 +16,7 @@ from spatial.arrays import Floats, Ints
 from spatial.randomness import Draws
 
 IN_PORT, GONE = -1, -2
-_DAYS, _PROFIT = ITEMS.index("days"), ITEMS.index("profit")
+_PROFIT = ITEMS.index("profit")
 
 
 class Vessels(NamedTuple):
@@ -23,8 +24,10 @@ class Vessels(NamedTuple):
 
     area: Ints
     """Where each spent most days, or `IN_PORT` or `GONE`."""
-    days: Floats
     profit: Floats
+    total_profit: Floats
+    visits: tuple[Ints, Ints, Floats]
+    """Their rows, areas and days."""
 
 
 class Frame(NamedTuple):
@@ -38,7 +41,7 @@ class Frame(NamedTuple):
     biomass: Floats
     """Tonnes, by (stock, area)."""
     closed: list[int]
-    """The areas closed to anyone for any of the period."""
+    """The areas closed to any of them for any of the period."""
 
 
 class Voyage:
@@ -85,7 +88,7 @@ class Voyage:
         for rule in (each for each in self.model.rules if isinstance(each, Closure)):
             turns = [each for each in rule.season.turning_points(clock.year) if start < each < end - 1e-9]
             if any(rule.season.covers(clock.year, moment + 1e-9) for moment in (start, *turns)):
-                for cells in rule.scope.cells.values():
+                for cells in (own for name, own in rule.scope.cells.items() if name in self.fleets):
                     closed.update(np.flatnonzero(cells.any(axis=1)).tolist())
         return sorted(closed)
 
@@ -97,10 +100,9 @@ def _step(model: Fishery, keep_reasons: bool) -> None:
 
 
 def _vessels(fleet: Fleet) -> Vessels:
-    rows = fleet.vessels
-    area = np.where(rows.weight > 0, IN_PORT, GONE).astype(np.int16)
-    if fleet.plan:
-        visits = fleet.plan.visits
-        longest_last = np.argsort(visits.days, kind="stable")
-        area[visits.vessel[longest_last]] = visits.cell[longest_last] // len(fleet.riggings)
-    return Vessels(area, *(rows.last[:, item].astype(np.float32) for item in (_DAYS, _PROFIT)))  # type: ignore[arg-type]
+    rows, visits = fleet.vessels, fleet.plan.visits if fleet.plan else Visits.listed(*np.zeros((2, 0, 1, 1)))
+    areas, longest_last = visits.cell // len(fleet.riggings), np.argsort(visits.days, kind="stable")
+    area = np.where(rows.weight > 0, IN_PORT, GONE)
+    area[visits.vessel[longest_last]] = areas[longest_last]
+    last, total = (book[:, _PROFIT].copy() for book in (rows.last, rows.totals))
+    return Vessels(area, last, total, (visits.vessel, areas, visits.days))

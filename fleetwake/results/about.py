@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from pydantic import BaseModel
+from pydantic import BaseModel, Field, field_validator
 
 from abm.management.restrictions import Closure
 from abm.setup import Setup
 from abm.tables import closures, economics
+from fleetwake.limits import MOST_YEARS
 from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.loading import FleetScenario, Scenario
 from spatial.stocks.stock import Biology
@@ -31,6 +32,13 @@ class Area(Named):
     """Its water as well-known text, in degrees."""
     size: float | None = None
     """Km²."""
+
+    @field_validator("outline")
+    @classmethod
+    def _is_a_shape(cls, text: str | None) -> str | None:
+        if text is not None and shapely.from_wkt(text, on_invalid="ignore") is None:
+            raise ValueError("should be a shape, as well-known text")
+        return text
 
 
 class Port(Named):
@@ -66,9 +74,9 @@ class About(BaseModel):
     description: str
     mode: str
     seed: int
-    replicates: int
-    first_year: int
-    last_year: int
+    replicates: int = Field(ge=1)
+    first_year: int = Field(ge=0, le=9999)
+    last_year: int = Field(ge=0, le=9999 + MOST_YEARS)
     currency: str
     discount_rate: float
     social_discount_rate: float | None = None
@@ -85,7 +93,7 @@ class About(BaseModel):
     histories: bool | None = None
     draws_coefficients: bool = False
     """Whether replicates draw some fleet's coefficients from their covariance."""
-    regimes: dict[str, Regime]
+    regimes: dict[str, Regime] = Field(min_length=1)
     stocks: dict[str, Stock]
     fleets: dict[str, Fleet]
     areas: dict[str, Area]

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from abm.tables import COLUMNS
 from fleetwake.errors import InputError
+from fleetwake.files.documents import parse_json
 from fleetwake.files.folders import is_taken, new_folder, write_whole, writing
 from fleetwake.files.spreadsheets import write_csv
 from fleetwake.files.text import read_text
@@ -113,15 +114,13 @@ def read_manifest(path: Path) -> About:
     if not path.is_file():
         raise InputError(f"{path.parent}: is not a results folder, for it has no {path.name}")
     try:
-        manifest = json.loads(read_text(path))
+        manifest = parse_json(path, read_text(path))
         version = manifest.get("format_version") if isinstance(manifest, dict) else None
         if isinstance(version, int) and version > FORMAT:
             raise InputError(
                 f"{path}: format {version} is newer than this Fleetwake reads ({FORMAT}); upgrade it"
             )
         about = About.model_validate(manifest)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: is damaged: {error}") from None
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{path}: is damaged: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None

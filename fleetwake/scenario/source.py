@@ -64,7 +64,8 @@ class Source:
 
     @property
     def text(self) -> str:
-        return self._text or tomlkit.dumps(self.document)
+        self._text = self._text or tomlkit.dumps(self.document)
+        return self._text
 
     @property
     def tables(self) -> Mapping[str, str]:

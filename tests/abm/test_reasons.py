@@ -92,3 +92,30 @@ def test_a_term_may_share_the_name_of_a_column():
 def test_what_cannot_be_explained_says_why(steps, decision, words):
     with pytest.raises(ValueError, match=words):
         model(COSTLY, steps=steps).agents[0].explain(decision)
+
+
+def test_a_trespasser_explains_the_choices_that_it_acted_on():
+    """Only the trawl is barred offshore, so with the law in mind offshore means the net, which costs more."""
+    lawless = {
+        f"{FLEET}.vessels": 60,
+        f"{FLEET}.riggings.net": {"catchability": 1e-13},
+        f"{FLEET}.cost_per_day": {"otter": 50, "net": 250},
+        f"{FLEET}.choice.trespass": {"constant": 1},
+        f"{FLEET}.choice.rigging.constants": {"net": -30},
+        f"{FLEET}.choice.go": {"constant": 0, "terms": {"profit_per_day": 0.01}},
+        f"{OPEN}.closures": [{"areas": ["offshore"], "riggings": ["otter"]}],
+    }
+    vessels = model(COSTLY, lawless, steps=1, mode="agents").agents
+    trespassers = [each for each in vessels if (each.area, each.rigging) == ("offshore", "otter")]
+    assert len(trespassers) > 10
+    for vessel in trespassers:
+        table = vessel.explain()
+        assert table.utility.tolist() == approx([1.5, 2])
+        assert (table.utility + table.whim).idxmax() == "offshore"
+        assert table.daring.offshore == approx(expit(1))
+        assert vessel.explain("go").probability.sail == approx(expit(1.5))
+
+
+def test_a_spent_quota_is_not_a_closure():
+    fishery = model(COSTLY, CLOSED, {"time.periods": 2, f"{OPEN}.tac": {"cod": 10}}, steps=2)
+    assert fishery.agents[0].explain().status.tolist() == ["stopped", "closed"]

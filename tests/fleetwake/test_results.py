@@ -89,7 +89,7 @@ def test_a_failed_save_leaves_no_half_folder(saved, tmp_path, monkeypatch):
             lambda data: data.replace(b'"format_version": 1', b'"format_version": 2'),
             "format 2 is newer",
         ),
-        ("manifest.json", lambda data: data[:50], "is damaged"),
+        ("manifest.json", lambda data: data[:50], "is not valid JSON"),
         (
             "manifest.json",
             lambda data: data.replace(b'"scenario.toml"', b'"../manifest.json"'),

@@ -11,7 +11,6 @@ from playwright.sync_api import expect
 import fleetwake
 from tools import browser
 
-pytestmark = pytest.mark.xdist_group("browser")
 NAME = "<b>Nexø</b> {{ 1 + 1 }} </script>"
 
 

@@ -153,3 +153,24 @@ def test_the_command_refuses_what_it_cannot_serve():
         ):
             result = CliRunner().invoke(app, ["app", *words, "--no-browser"])
             assert (result.exit_code, said in result.output) == (2, True)
+
+
+def test_a_vessel_that_has_left_pays_no_more():
+    """A year's 100 days land 20,000, at a fixed cost of 5,000."""
+    leaving = {"time.years": 3, f"{FLEET}.fixed_cost": 5000, f"{FLEET}.choice.withdrawal": {"constant": 30}}
+    visit = Visit(Stage(scenario(STILL, leaving)))
+    story = visit.act({"pick": [0, 1, 0], "tick": 3})["vessel"]["seas"][0]["story"]
+    assert story.endswith("a profit of 15,000. It has left the fleet.")
+
+
+def test_a_split_period_tells_of_both_areas():
+    visit = Visit(Stage(scenario(STILL, {f"{AREA}.constants": {"offshore": 30}})))
+    view = visit.act({"setting": {"areas": ["offshore"], "months": [1, 2, 3]}, "tick": 1, "pick": [0, 1, 0]})
+    assert "25 days in inshore and 75 days in offshore. It chose more" in view["vessel"]["seas"][1]["story"]
+    assert view["charts"][0]["gap"].endswith("on 1 Jan 2020")
+
+
+def test_closing_an_area_leaves_the_open_sea_as_it_was():
+    visit = Visit(Stage(scenario(MINDS, {f"{OPEN}.closures": [{"areas": ["offshore"]}]})))
+    before = visit.act({"setting": {"enforcement": 0}, "tick": 2})["maps"][0]
+    assert visit.act({"setting": {"areas": ["inshore"]}})["maps"][0] == before
