@@ -70,7 +70,7 @@ def _empty(columns: tuple[str, ...]) -> pd.DataFrame:
 
 
 def empty_table(columns: Sequence[str]) -> pd.DataFrame:
-    return _empty(tuple(columns)).copy()
+    return _empty(tuple(columns)).copy(deep=False)
 
 
 def frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate: int) -> pd.DataFrame:
@@ -78,8 +78,11 @@ def frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate:
     if not sum(sizes):
         return empty_table(columns)
     regime = np.repeat(np.array([regime for regime, _ in parts], dtype=object), sizes)
-    values = {column: np.concatenate([block[column] for _, block in parts]) for column in columns}
-    return pd.DataFrame({"regime": regime, "replicate": replicate, **values}, copy=False)
+    values = [regime, np.full(len(regime), replicate)]
+    values += [np.concatenate([block[column] for _, block in parts]) for column in columns]
+    table = pd.DataFrame(dict(enumerate(values)), pd.RangeIndex(len(regime)), copy=False)
+    table.columns = _empty(tuple(columns)).columns.view()  # pandas is slow to make an index of names
+    return table
 
 
 def join(replicates: Sequence[Tables]) -> Tables:

@@ -107,8 +107,7 @@ def main() -> int:
                 shares["rest"] < 0.2,
             ),
             (
-                f"--help takes {own / mesas:.2f} of importing mesa: {own:.2f} s against "
-                f"{mesas:.2f}",
+                f"--help takes {own / mesas:.2f} of importing mesa: {own:.2f} s against {mesas:.2f}",
                 "a third or less",
                 own <= mesas / 3,
             ),

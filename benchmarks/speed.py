@@ -67,10 +67,10 @@ def main() -> int:
     settings, scenario = tomllib.loads(CORE.read_text()), fleetwake.load(CORE)
     fleetwake.run(scenario, replicates=1)
     plain, engine = [], []
-    for seed in range(5):  # in turns, so that both meet the same machine
+    for seed in range(5):  # in turns of about the same length, so that both meet the same machine
         plain.append(timed(run_plain, settings, seed))
-        engine += [timed(fleetwake.run, scenario, replicates=1, seed=3 * seed + each) for each in range(3)]
-    plain_time, engine_time = (statistics.median(seconds for seconds, _ in runs) for runs in (plain, engine))
+        engine += [timed(fleetwake.run, scenario, replicates=1, seed=40 * seed + each) for each in range(40)]
+    plain_time, engine_time = (statistics.mean(seconds for seconds, _ in runs) for runs in (plain, engine))
     plain_mean = pd.DataFrame([outcome for _, outcome in plain]).mean()
     engine_mean = pd.DataFrame([engine_outcome(results) for _, results in engine]).mean()
     gaps = (engine_mean / plain_mean - 1).abs()

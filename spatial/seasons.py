@@ -57,5 +57,5 @@ def date_spans(first: tuple[int, int], last: tuple[int, int]) -> tuple[Span, ...
 def stretches(period: Span, turning_points: Iterable[float]) -> list[Span]:
     """Cut a period at the turning points that fall inside it."""
     start, end = period
-    cuts = [start, *sorted({point for point in turning_points if start + 1e-9 < point < end - 1e-9}), end]
-    return list(pairwise(cuts))
+    cuts = {point for point in turning_points if start + 1e-9 < point < end - 1e-9}
+    return list(pairwise([start, *sorted(cuts), end])) if cuts else [period]

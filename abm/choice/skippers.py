@@ -117,7 +117,8 @@ class Skippers:
         cell = logit.draw(area.open_utility, fleet.stream("area"), keys)
         if below is not None:
             _draw_riggings(cell, below, fleet.stream("rigging"), keys)
-        return Visits(*_sailing(cell, days))
+        count = _sailing(vessel := np.empty_like(cell), cell, days)
+        return Visits(vessel[:count], cell[:count], days[:count], np.ones(count))
 
     def _note(self, outlook: Outlook, area: AreaChoice, going: GoChoice | None) -> None:
         self.outlook = outlook
@@ -231,11 +232,11 @@ def _refit(
 
 
 @kernel
-def _sailing(cell: Ints, days: Floats) -> tuple[Ints, Ints, Floats, Floats]:
-    """The visits of those that leave port."""
-    vessels, cells, spent = np.empty(len(days), np.int64), np.empty(len(days), np.int64), np.empty(len(days))
+def _sailing(vessel: Ints, cell: Ints, days: Floats) -> int:
+    """List those that leave port at the front of each array, and return how many they are."""
     count = 0
-    for vessel in range(len(days)):
-        vessels[index(count)], cells[index(count)], spent[index(count)] = vessel, cell[vessel], days[vessel]
-        count += (cell[vessel] >= 0) & (days[vessel] > 0)
-    return vessels[:count], cells[:count], spent[:count], np.ones(count)
+    for row in range(len(days)):
+        own_cell, own_days, place = cell[row], days[row], index(count)
+        vessel[place], cell[place], days[place] = row, own_cell, own_days
+        count += (own_cell >= 0) & (own_days > 0)
+    return count

@@ -71,9 +71,10 @@ class Choice:
             else:
                 own.append(name)
         total = shared.take(self.vessels.group, axis=0)
-        measured = {name: self.measure(name) for name in (terms if self.fleet.keeps_reasons else own)}
+        measured = {}
         for name in own:
-            self._add(total, name, measured[name])
+            measured[name] = values = self.measure(name)
+            self._add(total, name, values)
         if self.fleet.keeps_reasons:
             self._keep(measured)
         return total
@@ -87,7 +88,7 @@ class Choice:
         self.parts[""] = Part(self._utility.constants.at(self.clock), np.zeros(count), np.ones((count, 1)))
         for name, term in self._utility.terms.items():
             own = term.spread * self._taste(name) if term.spread else np.zeros(count)
-            values = measured[name].reshape(self._matrix).copy()
+            values = (measured[name] if name in measured else self.measure(name)).reshape(self._matrix).copy()
             self.parts[name] = Part(term.coefficient.at(self.clock), own, values)
 
     def _add(self, total: Floats, name: str, values: Floats) -> None:

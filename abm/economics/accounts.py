@@ -112,10 +112,8 @@ def expected_profit(
     for vessel in range(len(group)):
         row, power, own = index(holder[vessel]), skill[vessel], index(group[vessel])
         for cell in range(cells):
-            landed, earned = (
-                power * beliefs[row, kg, cell],
-                power * beliefs[row, value, cell] + lines[own, 6, cell],
-            )
+            landed = power * beliefs[row, kg, cell]
+            earned = power * beliefs[row, value, cell] + lines[own, 6, cell]
             kept = lines[own, 0, cell] + lines[own, 1, cell] * landed + lines[own, 2, cell] * earned
             taken = lines[own, 3, cell] + lines[own, 4, cell] * landed + lines[own, 5, cell] * earned
             profit[vessel, cell] = kept - (taken + abs(taken)) / 2  # max(taken, 0), several at once
@@ -166,7 +164,7 @@ def close(accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: 
     sums = np.zeros(len(ITEMS))
     for vessel in range(len(accounts)):
         share = weight[vessel]
-        for item in range(len(ITEMS)):
+        for item in range(accounts.shape[1]):
             amount = share * accounts[vessel, item]
             totals[vessel, item] += amount
             sums[item] += amount

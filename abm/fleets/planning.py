@@ -43,12 +43,14 @@ def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
     ]
     spells: list[Spell] = []
     for start, end in stretches(period, [point for rule in rules for point in rule.turning_points(fleet)]):
-        answers = [(rule, rule.forbids(fleet, (start + end) / 2)) for rule in rules]
-        barred = _Barred([], [])
-        for rule, mask in answers:
-            if mask is not None:
-                leaks = isinstance(rule, Closure) and fleet.parameters.may_trespass
-                (barred.by_law if leaks else barred.firmly).append(checked(mask, fleet, rule))
+        closures: list[NDArray[Any]] = []
+        others: list[NDArray[Any]] = []
+        for rule in rules:
+            if (mask := rule.forbids(fleet, (start + end) / 2)) is not None:
+                (closures if isinstance(rule, Closure) else others).append(checked(mask, fleet, rule))
+        barred = (
+            _Barred(others, closures) if fleet.parameters.may_trespass else _Barred(others + closures, [])
+        )
         first = len(spells)
         if allowances:
             spells += _within_allowances(fleet, barred, allowances, (start, end))
@@ -56,17 +58,11 @@ def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
             visits, closed = _choose(fleet, barred)
             spells.append(Spell(visits, start, end, closed=closed, outlook=fleet.planner.outlook))
         if fleet.keeps_reasons:
-            lawful = fleet.within_reach(
-                [
-                    checked(mask, fleet, rule)
-                    for rule, mask in answers
-                    if isinstance(rule, Closure) and mask is not None
-                ]
-            )
+            lawful = fleet.within_reach(closures)
             for outlook in (spell.outlook for spell in spells[first:]):
                 if outlook and outlook.reasons:
                     outlook.reasons = replace(outlook.reasons, lawful=lawful)
-    return Plan((len(fleet.vessels), *fleet.cells), period, spells)
+    return Plan((len(fleet.vessels.key), *fleet.cells), period, spells)
 
 
 def _choose(fleet: Fleet, barred: _Barred) -> tuple[Visits, Bools | None]:

@@ -53,9 +53,8 @@ class Sorter:
         )
         self._factor = np.array([each for gear in gears for each in gear.price_factor[index]], dtype=float)
         inputs = self._selection, self._kept, self._legal, self._weight, self._prices
-        self._all_year = (
-            self._work_out(0, self._least_price) if all((each == each[0]).all() for each in inputs) else None
-        )
+        is_steady = all(each.tobytes() == each[0].tobytes() * periods for each in inputs)
+        self._all_year = self._work_out(0, self._least_price) if is_steady else None
 
     @property
     def selection(self) -> Floats:

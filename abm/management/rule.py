@@ -40,7 +40,7 @@ class Rule:
 
 def checked(answer: ArrayLike, fleet: Fleet, rule: Rule) -> NDArray[Any]:
     """A rule's answer as an array, refused if it could be misread."""
-    values, shape = np.asarray(answer), (len(fleet.vessels), *fleet.cells)
+    values, shape = np.asarray(answer), (len(fleet.vessels.key), *fleet.cells)
     if not fits(values, shape):
         raise ValueError(
             f"{type(rule).__name__} gave shape {values.shape} for {fleet.name!r}; "

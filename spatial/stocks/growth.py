@@ -1,6 +1,7 @@
 """Length, weight and maturity through a year."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,8 @@ class Sizes:
     """Kg, by cohort."""
     january_mature_weight: Floats
     """Kg of spawner per fish, by (area, cohort)."""
+    noise: float = 1.0
+    """The year's factor on condition."""
 
 
 def von_bertalanffy(age: Floats, l_inf: float, k: float, t0: float) -> Floats:
@@ -71,6 +74,14 @@ class Growth:
     maturity: MaturityOgive | Varying
     """An ogive, or the share by (year, period, area, cohort)."""
 
+    @cached_property
+    def _is_fixed(self) -> bool:
+        """Whether sizes are given, and alike in all years."""
+        given = [*vars(self.size).values(), self.maturity]
+        return isinstance(self.size, SizeAtAge) and all(
+            len(each.values) == 1 for each in given if isinstance(each, Varying)
+        )
+
     def sizes(
         self,
         clock: Clock,
@@ -82,6 +93,8 @@ class Growth:
     ) -> Sizes:
         """The sizes in the clock's year. Arrays here run over 1 January and then each period."""
         year = clock.year_index
+        if last_year is not None and self._is_fixed and condition_noise == last_year.noise:
+            return last_year
 
         def through_year(parameter: Varying) -> Floats:
             values = parameter.in_year(year)
@@ -108,5 +121,10 @@ class Growth:
             mature = through_year(self.maturity)
         mature_weight = mature * weight[:, None] * np.ones((areas, 1))
         return Sizes(
-            None if length is None else length[1:], weight[1:], mature_weight[1:], weight[0], mature_weight[0]
+            None if length is None else length[1:],
+            weight[1:],
+            mature_weight[1:],
+            weight[0],
+            mature_weight[0],
+            condition_noise,
         )

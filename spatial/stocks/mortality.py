@@ -19,27 +19,27 @@ class Deaths(NamedTuple):
 
 
 @kernel
-def baranov(numbers: Floats, natural: Floats, fishing: Floats) -> tuple[Floats, Floats, Floats]:
-    """The fields of `Deaths`, from mortalities over the period (not per year) by (area, cohort).
+def baranov(numbers: Floats, natural: Floats, fishing: Floats) -> Floats:
+    """The fields of `Deaths` as one array, from mortalities over the period (not per year) by (area, cohort).
 
     Sparre 2008, eq. A.6.2.1, A.6.5.1 and A.7.1.
     """
-    survivors, mean_numbers = np.empty_like(numbers), np.empty_like(numbers)
+    deaths = np.empty((3, *numbers.shape))
     for area in range(numbers.shape[0]):
         for cohort in range(numbers.shape[1]):
             total = natural[area, cohort] + fishing[area, cohort]
             fish = numbers[area, cohort]
-            survivors[area, cohort] = fish * math.exp(-total)
-            mean_numbers[area, cohort] = fish * -math.expm1(-total) / total if total > 0 else fish
-    return survivors, mean_numbers, fishing * mean_numbers
+            deaths[0, area, cohort] = fish * math.exp(-total)
+            deaths[1, area, cohort] = mean = fish * -math.expm1(-total) / total if total > 0 else fish
+            deaths[2, area, cohort] = fishing[area, cohort] * mean
+    return deaths
 
 
 @kernel
 def tally(
-    numbers: Floats, natural: Floats, survivors: Floats, mean_numbers: Floats, caught: Floats
-) -> Floats:
-    """What `stock_mortality` needs, summed over areas, by (quantity, cohort)."""
-    sums = np.zeros((5, numbers.shape[1]))
+    sums: Floats, numbers: Floats, natural: Floats, survivors: Floats, mean_numbers: Floats, caught: Floats
+) -> None:
+    """Add what `stock_mortality` needs to `sums`, which are over areas, by (quantity, cohort)."""
     for area in range(numbers.shape[0]):
         for cohort in range(numbers.shape[1]):
             sums[0, cohort] += numbers[area, cohort]
@@ -47,7 +47,6 @@ def tally(
             sums[2, cohort] += survivors[area, cohort]
             sums[3, cohort] += mean_numbers[area, cohort]
             sums[4, cohort] += caught[area, cohort]
-    return sums
 
 
 def stock_mortality(tallies: Floats, method: FMethod) -> Floats:

@@ -75,7 +75,7 @@ class Stock:
         if clock.starts_year and clock.year_index > 0:
             self._year_class = self.nursery.year_class(clock)
         if self._recruiting[clock.season]:
-            self.numbers += np.outer(self._year_class, self.biology.cohorts.entry[clock.season])
+            self.numbers += self._year_class[:, None] * self.biology.cohorts.entry[clock.season]
         if clock.starts_year:
             spawners = (self.numbers * self.sizes.january_mature_weight).sum(axis=1) / 1000
             self.ssb[clock.year_index] = spawners.sum()
@@ -85,13 +85,14 @@ class Stock:
 
     def deaths(self, fishing: Floats) -> Deaths:
         """What this period's fishing mortality, by (area, cohort), would do. Changes nothing."""
-        return Deaths(*baranov(self.numbers, self.biology.natural_mortality.at(self._clock), fishing))
+        deaths = baranov(self.numbers, self.biology.natural_mortality.at(self._clock), fishing)
+        return Deaths(deaths[0], deaths[1], deaths[2])
 
     def suffer(self, deaths: Deaths) -> None:
         """Take the dead away, and count what spawned or grew meanwhile."""
         clock, spawning = self._clock, self.biology.recruitment.spawning
         natural = self.biology.natural_mortality.at(clock)
-        self._tallies[clock.year_index, clock.season] = tally(self.numbers, natural, *deaths)
+        tally(self._tallies[clock.year_index, clock.season], self.numbers, natural, *deaths)
         before, self.numbers = self.numbers, deaths.survivors
         if production := self.biology.production:
             tonnes = production.growth_by_area(before[:, 0] / 1000, self.biology.recruitment.distribution)

@@ -140,3 +140,20 @@ def test_the_wheel_check_finds_what_is_missing_and_what_is_stray():
 def test_the_citation_has_the_project_s_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+@pytest.mark.parametrize(
+    "changed",
+    ["STEP = 1\n@kernel\ndef inner(x): return 20 * x", "STEP = 2\n@kernel\ndef inner(x): return 10 * x"],
+)
+def test_a_kernel_is_compiled_again_when_what_it_imports_changes(changed, tmp_path):
+    start = "from spatial.arrays import kernel\n"
+    (tmp_path / "mine.py").write_text(
+        f"{start}from theirs import STEP, inner\n@kernel\ndef outer(x): return STEP * inner(x)\n"
+        "print(outer(1))"
+    )
+    answers = []
+    for theirs in ("STEP = 1\n@kernel\ndef inner(x): return 10 * x", changed):
+        (tmp_path / "theirs.py").write_text(start + theirs)
+        answers.append(python(tmp_path, "-B", "mine.py").stdout.strip())
+    assert answers == ["10", "20"]

@@ -157,7 +157,7 @@ def test_the_report_has_ranges_and_pictures_and_needs_no_network(saved):
     assert re.search(r"\(\d[\d.]*% to \d[\d.]*%\) stay in port", page)
     assert page.count("<img") == 7
     assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)"', page))
-    assert "<script" not in page
+    assert re.findall("<script[^>]*>", page) == ["<script>"]  # the player
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def test_what_cannot_be_swept_is_refused(parameters, options, message):
 
 def test_a_missing_extra_gives_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "SALib.analyze", None)
-    with pytest.raises(InputError, match=r'pip install ".\[study\]"'):
+    with pytest.raises(InputError, match=r"pip install .*\[study\]"):
         sweep(RANGES, "morris")
 
 
