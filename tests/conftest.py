@@ -1,7 +1,11 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+if "PYTEST_XDIST_WORKER" in os.environ:  # the workers already fill the cores
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")
@@ -17,6 +21,12 @@ def table(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For tests that are not about pictures: a report builds its figures, but does not paint them."""
+    monkeypatch.setattr("fleetwake.report.style.embedded", lambda figure: "data:,")
 
 
 @pytest.fixture

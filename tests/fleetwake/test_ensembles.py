@@ -18,6 +18,7 @@ from fleetwake.results import stored
 from fleetwake.results.comparison import winners
 from tests.scenarios import FLEET, everything, scenario
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 COUNT = 8
 
 

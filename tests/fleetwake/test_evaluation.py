@@ -83,7 +83,7 @@ def test_a_tie_is_won_by_neither():
     )
 
 
-def test_managed_results_are_stored_whole_and_run_again_alike(results, tmp_path):
+def test_managed_results_are_stored_whole_and_run_again_alike(results, tmp_path, undrawn):
     stored = fleetwake.open_results(results.save(tmp_path / "out"))
     again = fleetwake.run(tmp_path / "out" / "scenario", replicates=8, workers=1)
     for name in set(COLUMNS) - {"histories", "variables", "shortcuts"}:  # the regimes open the box
@@ -96,6 +96,7 @@ def test_managed_results_are_stored_whole_and_run_again_alike(results, tmp_path)
     )
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_folder_without_accounts_gets_them_from_its_books(results, tmp_path):
     folder = results.save(tmp_path / "out")
     manifest = json.loads((folder / "manifest.json").read_text())
@@ -109,8 +110,8 @@ def test_a_folder_without_accounts_gets_them_from_its_books(results, tmp_path):
 
 def test_the_report_has_a_part_for_each_question_that_the_run_can_answer(results):
     parts = ["<h2>Risk", "<h2>What the manager saw", "<h2>Which regime beats", "<h2>Each stakeholder's view"]
-    assert [part in html.unescape(render(results)) for part in parts] == [True] * 4
-    assert [part in html.unescape(render(expected())) for part in parts] == [False, False, False, True]
+    full, plain = (html.unescape(render(each)) for each in (results, expected()))
+    assert [(part in full, part in plain) for part in parts] == [(True, False)] * 3 + [(True, True)]
 
 
 class TestStoredWithoutManagement:

@@ -260,14 +260,15 @@ GIVEN_IF_MANAGED = dict(reversed(list(given_in(managed()._document))))
 
 @cache
 def outcome(load, changes, mode, regime):
-    results = fleetwake.run(load(json.loads(changes)), mode, 1, regimes=regime)
-    tables = [
-        getattr(results, name)
-        for name in ("stocks", "fleets", "vessels", "books", "logbooks", "ages", "accounts")
-    ]
-    return [
-        table.to_json() for table in (*tables, results.stakeholders(), results.risk(), results.indicators())
-    ]
+    return fleetwake.run(load(json.loads(changes)), mode, 1, regimes=regime)
+
+
+def tables(results):
+    """Those that cost least come first."""
+    for name in ("stocks", "fleets", "vessels", "books", "logbooks", "ages", "accounts"):
+        yield getattr(results, name).to_json()
+    for summary in (results.risk, results.stakeholders, results.indicators):
+        yield summary().to_json()
 
 
 def edited(changes):
@@ -298,6 +299,9 @@ def test_changing_it_changes_a_result(setting):
     regime = key.split(".")[1] if load is edited and key.startswith("regimes.") else None
     before, after = json.dumps(base), json.dumps(base | {key: value})
     assert any(
-        outcome(load, before, mode, regime) != outcome(load, after, mode, regime)
+        one != other
         for mode in ("expected", "agents")
+        for one, other in zip(
+            *(tables(outcome(load, each, mode, regime)) for each in (before, after)), strict=True
+        )
     )

@@ -168,7 +168,8 @@ def test_the_optimum_of_one_stock_keeps_the_golden_rule(scale, effort, stock):
     keys = {"catch_scale": scale, "effort_exponent": effort, "biomass_exponent": stock}
     best = {"time.years": 15, "stocks.cod.biomass": 45000, "regimes.one.optimise": "profit"}
     results = run(FISHRENT, SCHAEFER, best, {f"{BEAM}.{key}": value for key, value in keys.items()})
-    assert results.stocks.biomass_t.to_numpy()[12:] == approx(brentq(gap, 4e4, 9e4), rel=0.003)
+    # The optimum is flat, so rounding moves it by 0.3%. The rate 0.05 / 1.05 would be 0.7% off.
+    assert results.stocks.biomass_t.to_numpy()[12:] == approx(brentq(gap, 4e4, 9e4), rel=0.005)
     assert len(results.stocks) == 15
 
 

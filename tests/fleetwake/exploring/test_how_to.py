@@ -14,6 +14,7 @@ import fleetwake
 from fleetwake.cli import app
 from fleetwake.results.effects import area_sizes
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 PAGE = (Path(__file__).parents[3] / "docs" / "closure-study.md").read_text()
 SHORTER = {
     "run": ["--replicates", "2"],

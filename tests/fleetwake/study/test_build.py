@@ -16,6 +16,7 @@ from fleetwake.cli import app
 from fleetwake.examples import copy_example
 from tools.own_data import TRUTH
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 HOW_TO = Path(__file__).parents[3] / "docs" / "own-data.md"
 
 

@@ -9,6 +9,7 @@ from tests.scenarios import FLEET, STILL, agents, expected, scenario, shares
 from tools.simulated_logbook import logbook
 from validation import recovery
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 BOATS, AREA = "fleets.boats", "fleets.boats.choice.area"
 ONE_RIGGING = {f"{BOATS}.riggings.net": None, f"{BOATS}.choice.rigging": None, f"{BOATS}.other_revenue": 100}
 
