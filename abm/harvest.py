@@ -63,6 +63,7 @@ class Harvest:
         self.gears = {fleet.name: slice(*ends) for fleet, ends in zip(fleets, pairwise(edges), strict=True)}
         self.catches = np.zeros((clock.years, len(stocks), SUPPORT + 1, len(setup.sea.areas), edges[-1]))
         self.landings = np.zeros((clock.years, len(stocks)))
+        self.sorters: list[Sorter] = []
         self.unlandable: dict[str, Floats] = {}
         """As `Haul.dumped_by_group`, as far as it is known before the period."""
         self._density_matters = any(fleet.parameters.gear.density_exponent.any() for fleet in fleets)
@@ -74,7 +75,9 @@ class Harvest:
         clock = self._clock
         if clock.starts_year:
             self.sorters = [
-                Sorter(self._setup, index, stock, clock, self.landings[:, index])
+                self.sorters[index]
+                if self.sorters and self.sorters[index].holds_for(stock)
+                else Sorter(self._setup, index, stock, clock, self.landings[:, index])
                 for index, stock in enumerate(self.stocks)
             ]
             self._this_year = {

@@ -1,6 +1,6 @@
 """Simulated time, and values that change with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 
 from spatial.arrays import Floats
 
@@ -51,3 +51,12 @@ class Varying:
         shape = self.values.shape
         now: Floats = self.values[clock.year_index % shape[0], clock.season % shape[1]]
         return now
+
+
+def varies_by_year(parameters: object) -> bool:
+    """Whether any `Varying` in these dataclasses and sequences does."""
+    if isinstance(parameters, Varying):
+        return len(parameters.values) > 1
+    if is_dataclass(parameters):
+        parameters = [getattr(parameters, field.name) for field in fields(parameters)]
+    return isinstance(parameters, list | tuple) and any(map(varies_by_year, parameters))

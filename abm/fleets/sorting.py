@@ -5,13 +5,14 @@ Here a gear is one rigging of one fleet, and all fleets' gears lie along one axi
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from abm.economics.accounts import DISCARDED, LANDED, VALUE
 from spatial.arrays import Bools, Floats, kernel
-from spatial.clock import Clock
+from spatial.clock import Clock, varies_by_year
 from spatial.stocks.stock import Stock
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ class Sorter:
         """`landings` is the stock's tonnes by year, on which its price may depend."""
         self._clock, market, self._weight = clock, setup.markets[index], stock.sizes.weight
         gears, length = [fleet.gear for fleet in setup.fleets], stock.sizes.length
+        handling = [(gear.sorting[index], gear.mesh, gear.high_grade_below) for gear in gears]
+        self._sources = market, setup.regulations.minimum_size[index], handling
         shares = [pair for gear in gears for pair in gear.shares(index, clock.year_index, length)]
         periods, cohorts = self._weight.shape
         self._selection, self._kept = np.empty((2, periods, len(shares), cohorts))
@@ -55,6 +58,14 @@ class Sorter:
         inputs = self._selection, self._kept, self._legal, self._weight, self._prices
         is_steady = all(each.tobytes() == each[0].tobytes() * periods for each in inputs)
         self._all_year = self._work_out(0, self._least_price) if is_steady else None
+
+    def holds_for(self, stock: Stock) -> bool:
+        """Whether it serves for the new year too."""
+        return stock.sizes.weight is self._weight and self._is_fixed
+
+    @cached_property
+    def _is_fixed(self) -> bool:
+        return not (self._sources[0].flexibility or varies_by_year(self._sources))
 
     @property
     def selection(self) -> Floats:

@@ -61,17 +61,18 @@ class SeaMap {
     }
   }
 
-  // Each name, with its note where there is room, and left out where it would cover another.
+  // Each name with its note, left out where it would cover another.
   drawLabels(notes, pixel) {
     const { pen, sea } = this;
     const size = Math.min(Math.max(this.canvas.clientWidth / 48, 10.5), 15) * pixel;
     Object.assign(pen, { font: `${size}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle" });
     const taken = [];
-    sea.labels.forEach(([index, x, y]) => {
+    sea.labels.forEach(([index, x, middle, [west, , east, south]]) => {
       const name = sea.names[index].length > 34 ? sea.names[index].slice(0, 33) + "…" : sea.names[index];
-      const lines = y > sea.mapHeight && sea.mapHeight ? [`${name}: ${notes[index]}`] : [name, notes[index]];
+      const lines = middle > sea.mapHeight && sea.mapHeight ? [`${name}: ${notes[index]}`] : [name, notes[index]];
       const width = Math.max(...lines.map((line) => pen.measureText(line).width)) + size / 2;
       const height = (lines.length * 1.15 + 0.2) * size;
+      const y = east - west < width && middle < sea.mapHeight ? south + 0.6 * height : middle; // beneath a small area
       const left = Math.min(Math.max(x - width / 2, 0), sea.width - width);
       const covers = (top) => taken.some(([l, t, w, h]) => left < l + w && l < left + width && top < t + h && t < top + height);
       const top = [0.5, 0.9, 0.1, 1.3, -0.3].map((share) => y - share * height).find((each) => !covers(each));

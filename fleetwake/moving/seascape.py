@@ -95,7 +95,7 @@ class Seascape:
                 area.label + " (off the map)" * bool(self.map_height and name in self.unmapped)
                 for name, area in self._about.areas.items()
             ],
-            "labels": [[area, *place] for area, place in self.label_places.items()],
+            "labels": [[area, *place, self.shapes[area].bounds] for area, place in self.label_places.items()],
             "ports": [[label, *place] for label, place in self.ports.items()],
         }
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spatial.arrays import Floats
-from spatial.clock import Clock, Varying
+from spatial.clock import Clock, Varying, varies_by_year
 from spatial.stocks.cohorts import Cohorts
 from spatial.stocks.ogives import ogive
 
@@ -77,10 +77,7 @@ class Growth:
     @cached_property
     def _is_fixed(self) -> bool:
         """Whether sizes are given, and alike in all years."""
-        given = [*vars(self.size).values(), self.maturity]
-        return isinstance(self.size, SizeAtAge) and all(
-            len(each.values) == 1 for each in given if isinstance(each, Varying)
-        )
+        return isinstance(self.size, SizeAtAge) and not varies_by_year(self)
 
     def sizes(
         self,
