@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from spatial.compiling import kernel as kernel
 from spatial.compiling import shared as shared
+from spatial.compiling import summing as summing
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -1,4 +1,4 @@
-"""A cached property for objects that last one period."""
+"""A cached property that costs next to nothing."""
 
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, is_dataclass
 
 from spatial.arrays import Floats
+from spatial.caching import once
 
 DAYS_PER_YEAR = 365.25
 
@@ -48,9 +49,14 @@ class Varying:
         return values
 
     def at(self, clock: Clock) -> Floats:
-        shape = self.values.shape
-        now: Floats = self.values[clock.year_index % shape[0], clock.season % shape[1]]
-        return now
+        years = self._listed
+        periods = years[clock.year_index % len(years)]
+        return periods[clock.season % len(periods)]
+
+    @once
+    def _listed(self) -> list[list[Floats]]:
+        """A list gives up a ready view several times as fast as an array makes one."""
+        return [list(year) for year in self.values]
 
 
 def varies_by_year(parameters: object) -> bool:

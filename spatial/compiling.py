@@ -20,10 +20,10 @@ _stamps: dict[str, int] = {}
 """For each module with kernels, one that changes with its file, and with what it imports."""
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: object) -> Function:
     """Compile a function on first use, and keep the machine code on disk for later runs."""
     function.__qualname__ += f"_{_stamp(function.__globals__):08x}"  # numba names its cache files by this
-    compiled = partial(numba.njit, function, error_model="numpy")
+    compiled = partial(numba.njit, function, error_model="numpy", **options)
     with suppress(RuntimeError):  # numba can write neither beside the code nor in the user's home
         return cast(Function, compiled(cache=True))
     chosen = numba.config.CACHE_DIR
@@ -34,6 +34,11 @@ def kernel(function: Function) -> Function:
         return cast(Function, compiled(cache=False))
     finally:
         numba.config.CACHE_DIR = chosen
+
+
+def summing(function: Function) -> Function:
+    """A kernel that may add in any order, and so several numbers at once. The order is fixed at compiling."""
+    return kernel(function, fastmath={"reassoc"})
 
 
 def _stamp(names: dict[str, Any]) -> int:

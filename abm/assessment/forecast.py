@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from abm.assessment.vpa import share_caught
 from spatial.arrays import Floats, kernel, ratio
+from spatial.caching import once
 
 HIGHEST_F = 3.0
 """The most that a forecast assumes of the fishing, when a TAC is more than it can find."""
@@ -29,7 +29,7 @@ class Outlook:
     weights: Callable[[Floats], Floats]
     """From the numbers, each age's part in the mean F."""
 
-    @cached_property
+    @once
     def _per_mean_f(self) -> Floats:
         return ratio(self.pattern, self.pattern @ self.weights(self.numbers))
 
@@ -51,7 +51,8 @@ class Outlook:
 
     def next_year(self, mean_f: float, recruits: float) -> Self:
         survivors = self.numbers * np.exp(-self.natural - self.f_at_age(mean_f))
-        numbers = np.append(recruits, survivors[:-1])
+        numbers = np.empty(len(survivors))
+        numbers[0], numbers[1:] = recruits, survivors[:-1]
         numbers[-1] += survivors[-1]
         return replace(self, numbers=numbers)
 

@@ -92,9 +92,8 @@ class Logbooks:
             )
         self.landed[now] = self.reported[now] = marketable = haul.yields[:, LANDED] * haul.pressure
         for name, shares in self._declarations.items():
-            own = marketable[..., harvest.gears[name]]
-            declared = _declared(own.reshape(len(own), 1, -1).copy(), shares[clock.season])
-            self.reported[now][..., harvest.gears[name]] = declared.reshape(own.shape)
+            gears = harvest.gears[name]
+            _redeclare(self.reported[now], marketable, shares[clock.season], gears.start, gears.stop)
         if haul.undeclared is not None:
             self.landed[now] *= 1 - dumped
             self.reported[now] = np.where(
@@ -169,6 +168,14 @@ def _declared(landed: Floats, shares: Floats) -> Floats:
                 for cell in range(landed.shape[2]):
                     declared[named, group, cell] += landed[stock, group, cell] * shares[stock, named, cell]
     return declared
+
+
+@kernel
+def _redeclare(reported: Floats, landed: Floats, shares: Floats, first_gear: int, end: int) -> None:
+    """As `_declared`, for one fleet's part of arrays by (stock, area, gear)."""
+    stocks, areas, riggings = len(landed), landed.shape[1], end - first_gear
+    own = landed[:, :, first_gear:end].copy().reshape(stocks, 1, areas * riggings)
+    reported[:, :, first_gear:end] = _declared(own, shares).reshape(stocks, areas, riggings)
 
 
 @kernel

@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, Keys, kernel
+from spatial.arrays import Floats, Ints, Keys, kernel, summing
 from spatial.randomness import STRIDE, mix, to_uniform
 
 _NEGLIGIBLE = -600.0
 """A utility this far below the best gets probability 0. It stands in for -inf, on which exp is slow."""
 _LEAST_WEIGHT = 2 * math.exp(_NEGLIGIBLE)
+
+_BATCH = 256
+"""So many choosers' utilities stay in the processor's nearest cache."""
 
 _BITS = 11
 with np.errstate(divide="ignore"):
@@ -35,7 +38,7 @@ def mean(utility: Floats, values: Floats) -> Floats:
     return _weighted_mean(np.exp(weights, weights), values)
 
 
-@kernel
+@summing
 def _weighted_mean(weights: Floats, values: Floats) -> Floats:
     means = np.empty(len(weights))
     for row in range(len(weights)):
@@ -153,19 +156,27 @@ def whims(stream: np.uint64, key: np.uint64, alternatives: int) -> Floats:
 @kernel
 def _leaders(utility: Floats, states: Keys) -> tuple[Ints, Floats]:
     """With all noise at the top of its bracket: each chooser's leader, and the runner-up's score."""
+    leader, second = np.full(len(states), -1), np.full(len(states), -np.inf)
+    for first in range(0, len(states), _BATCH):
+        batch = slice(first, first + _BATCH)
+        _rank(utility[batch], states[batch], leader[batch], second[batch])
+    return leader, second
+
+
+@kernel
+def _rank(utility: Floats, states: Keys, leader: Ints, second: Floats) -> None:
     rows = len(states)
-    leader, best, second = np.full(rows, -1), np.full(rows, -np.inf), np.full(rows, -np.inf)
-    bins, score = np.empty(rows, np.uint32), np.empty(rows)
+    best, bins, score = np.full(rows, -np.inf), np.empty(rows, np.uint32), np.empty(rows)
     for option in range(utility.shape[1]):  # plain loops, which take several choosers at once
         for row in range(rows):
             bins[row] = _bin(_noise_bits(states[row], option)) + 1
         for row in range(rows):
             score[row] = utility[row, option] + _GUMBEL[bins[row]]
         for row in range(rows):
-            second[row] = max(second[row], min(score[row], best[row]))
-            leader[row] = option if score[row] > best[row] else leader[row]
-            best[row] = max(best[row], score[row])
-    return leader, second
+            own, top = score[row], best[row]
+            second[row] = max(second[row], min(own, top))
+            leader[row] = option if own > top else leader[row]
+            best[row] = max(top, own)
 
 
 @kernel

@@ -134,8 +134,10 @@ def _add_tastes(total: Floats, spread: float, taste: Floats, values: Floats) -> 
 
 @kernel
 def _add_product(total: Floats, coefficient: Floats, group: Ints, values: Floats) -> None:
-    first = coefficient[0, 0]
-    if (coefficient == first).all():  # the usual case, in one long loop that takes several numbers at once
+    first, alike = coefficient[0, 0], True
+    for each in coefficient.flat:
+        alike &= each == first
+    if alike:  # the usual case, in one long loop that takes several numbers at once
         sums, terms = total.ravel(), np.ascontiguousarray(values).ravel()
         for place in range(len(sums)):
             sums[place] += first * terms[place]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, index, kernel, shared
+from spatial.arrays import Floats, Ints, index, kernel, shared, summing
 from spatial.clock import Varying
 
 LANDED, DISCARDED, VALUE = range(3)
@@ -35,6 +35,11 @@ ITEMS = (
 DAYS, LANDINGS, DISCARDS, REVENUE, LITRES, OPERATING_COST, CREW_PAY, FIXED_COST, PROFIT = range(len(ITEMS))
 MARGIN = np.eye(len(ITEMS))[[REVENUE, PROFIT, OPERATING_COST, CREW_PAY]].T @ [1.0, 1.0, -1.0, -1.0]
 """Strikes the profit before fixed costs, from accounts that are not yet closed."""
+
+
+def blank(rows: int) -> Floats:
+    """Accounts by (row, item). Each item lies in one piece, so that loops take several rows at once."""
+    return np.zeros((rows, len(ITEMS)), order="F")
 
 
 @dataclass(frozen=True)
@@ -158,14 +163,21 @@ def close(accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: 
     Adds to each vessel's totals, and returns the fleet's accounts.
     """
     for vessel in range(len(accounts)):
-        accounts[vessel, FIXED_COST] = own = fixed[index(group[vessel])]
-        costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + own
-        accounts[vessel, PROFIT] += accounts[vessel, REVENUE] - costs
-    sums = np.zeros(len(ITEMS))
+        accounts[vessel, FIXED_COST] = fixed[index(group[vessel])]
     for vessel in range(len(accounts)):
-        share = weight[vessel]
-        for item in range(accounts.shape[1]):
-            amount = share * accounts[vessel, item]
+        costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + accounts[vessel, FIXED_COST]
+        accounts[vessel, PROFIT] += accounts[vessel, REVENUE] - costs
+    return _add_up(accounts, weight, totals)
+
+
+@summing
+def _add_up(accounts: Floats, weight: Floats, totals: Floats) -> Floats:
+    sums = np.empty(len(ITEMS))
+    for item in range(len(ITEMS)):
+        total = 0.0
+        for vessel in range(len(accounts)):
+            amount = weight[vessel] * accounts[vessel, item]
             totals[vessel, item] += amount
-            sums[item] += amount
+            total += amount
+        sums[item] = total
     return sums

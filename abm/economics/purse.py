@@ -44,7 +44,7 @@ class Purse:
     def settle(self, visits: Visits, catch: Catch, refits: Floats | None, fines: Floats | None) -> None:
         fleet = self._fleet
         clock, vessels, parameters = fleet.clock, fleet.vessels, fleet.parameters
-        last = vessels.last = np.zeros(vessels.last.shape)
+        last = vessels.last = accounts.blank(len(vessels.key))
         rates = self._per_visit(visits, catch.rates) if catch.by_visit is None else catch.by_visit
         taxes, subsidies = self._enter(last, visits, rates, vessels.skill, vessels.group, vessels.weight)
         if taxes or subsidies:
@@ -82,7 +82,7 @@ class Purse:
     def earnings(self, visits: Visits, rates: Floats) -> tuple[Floats, Floats]:
         """Each visit's revenue per day, and its profit per day before fixed costs and quota."""
         vessels, count = self._fleet.vessels, len(visits.days)
-        books, ones = np.zeros((count, len(ITEMS))), np.ones(count)
+        books, ones = accounts.blank(count), np.ones(count)
         apart = visits._replace(vessel=np.arange(count), days=ones)
         skill, group = vessels.skill.take(visits.vessel), vessels.group.take(visits.vessel)
         self._enter(books, apart, self._per_visit(visits, rates), skill, group, ones)
@@ -93,7 +93,7 @@ class Purse:
         places = np.flatnonzero(days)
         group, cell = np.divmod(places, rates.shape[2])
         own, ones = days.take(places), np.ones(len(places))
-        books, visits = np.zeros((len(places), len(ITEMS))), Visits(np.arange(len(places)), cell, own, ones)
+        books, visits = accounts.blank(len(places)), Visits(np.arange(len(places)), cell, own, ones)
         self._enter(
             books,
             visits,

@@ -1,9 +1,10 @@
 """Money that changes hands for nothing in return. Sparre 2008, C.4.5 and C.5."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from abm.economics.accounts import LANDED, OTHER_REVENUE, PER_DAY, PER_KG, PER_REVENUE, VALUE
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Floats, Ints, index, kernel
 from spatial.clock import Varying
 
 TAX, SUBSIDY = range(2)
@@ -32,7 +33,7 @@ class Levies:
 
 
 @kernel
-def _of_a_day(levies: Floats, group: int, kind: int, cell: int, kg: float, revenue: float) -> float:
+def _of_a_day(levies: Floats, group: Any, kind: int, cell: Any, kg: float, revenue: float) -> float:
     amount: float = (
         levies[group, kind, PER_DAY, cell]
         + levies[group, kind, PER_KG, cell] * kg
@@ -60,7 +61,8 @@ def levy(
     """
     taxes = subsidies = 0.0
     for visit in range(len(vessels)):
-        vessel, cell, own_group = vessels[visit], cells[visit], group[vessels[visit]]
+        vessel, cell = index(vessels[visit]), index(cells[visit])
+        own_group = index(group[vessel])
         kg = skill[vessel] * rates[visit, LANDED]
         revenue = skill[vessel] * rates[visit, VALUE] + tariff[own_group, OTHER_REVENUE, cell]
         tax = days[visit] * _of_a_day(levies, own_group, TAX, cell, kg, revenue)

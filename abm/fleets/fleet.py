@@ -173,6 +173,8 @@ class Fleet:
 @kernel
 def _bar_missing_riggings(open: Bools, owns: Bools, weight: Floats) -> None:
     """A vessel that has left has none."""
+    if owns.shape[1] == 1 and np.count_nonzero(owns) == np.count_nonzero(weight) == len(owns):
+        return
     for vessel in range(len(owns)):
         for rigging in range(owns.shape[1]):
             if weight[vessel] == 0 or not owns[vessel, rigging]:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.economics.accounts import ITEMS
+from abm.economics.accounts import blank
 from spatial.arrays import Bools, Floats, Ints, Keys
 from spatial.randomness import key_of
 
@@ -75,7 +75,7 @@ class Vessels:
         self.founders = len(self)
         self.weight, self.founder = np.ones(len(self)), np.arange(len(self))
         self.entered, self.rows = np.full(len(self), np.nan), np.arange(len(self))
-        self.last, self.totals = np.zeros((len(self), len(ITEMS))), np.zeros((len(self), len(ITEMS)))
+        self.last, self.totals = blank(len(self)), blank(len(self))
         self.memory: dict[object, Floats] = {}
         """Further arrays with one row per vessel, which entrants inherit."""
         self._counters: dict[object, Floats] = {}
@@ -133,4 +133,5 @@ class Vessels:
         self.name[new], self.key[new] = names, [key_of(key, date) for key in keys.tolist()]
         self.age[new], self.weight[new], self.entered[new] = 0, 1, year
         self.last[new] = self.totals[new] = 0
+        self.totals = np.asfortranarray(self.totals)  # as `blank` lays it out
         self.rows = np.arange(len(self))

@@ -76,9 +76,9 @@ class Quotas(Rule):
             before, self._weights = self._weights, self._holder_weights()
             kept = np.where(self._weights < before, ratio(self._weights, before), 1.0)[:, None]
             self._left = np.multiply(self._left, kept, out=self._left.copy(), where=np.isfinite(self._left))
-        if not (spent := self._left == 0).any():
+        if np.count_nonzero(self._left) == self._left.size:
             return
-        self._spent = spent
+        self._spent = spent = self._left == 0
         for fleet, stops, discards in zip(harvest.fleets, self._stops, self._discards, strict=True):
             if discards and not stops.all():
                 over = spent[self._holders(fleet)] & ~stops
@@ -125,7 +125,7 @@ class Quotas(Rule):
         used = self._by_holder(haul)
         total = used.sum(axis=0)
         reached = total > left
-        if self._enforced and reached.any():
+        if self._enforced and np.count_nonzero(reached):
             holders = [self._holders(fleet) for fleet in harvest.fleets]
             if self._stops.any():
                 haul, reached = stop_at_quota(
@@ -138,8 +138,9 @@ class Quotas(Rule):
                 by_vessel = [own[holder] for own, holder in zip(over, holders, strict=True)]
                 set_aside(haul, harvest, self._logbooks, by_vessel, self._discards)
                 total = (used * (1 - over)).sum(axis=0)
-        self._left = np.where(reached | (left - total <= self._crumbs), 0.0, left - total)
-        add_rows(self.used[self._clock.year_index], self._pool_of_holder, total, np.ones(len(total)))
+        self._left = _deduct(
+            left, total, reached, self._crumbs, self.used[self._clock.year_index], self._pool_of_holder
+        )
         return haul, by_vessel, total
 
     def settle(self) -> None:
@@ -195,6 +196,18 @@ class Quotas(Rule):
         for own, fleet, tonnes in zip(sums, self._harvest.fleets, self._by_vessel(haul), strict=True):
             add_rows(own, self._holders(fleet), tonnes, fleet.vessels.weight)
         return sums
+
+
+@kernel
+def _deduct(left: Floats, taken: Floats, reached: Bools, crumbs: Floats, used: Floats, pool: Ints) -> Floats:
+    """What is left after so much is taken, by (holder, stock). Adds to each pool's `used`."""
+    rest = left - taken
+    for holder in range(len(left)):
+        for stock in range(left.shape[1]):
+            used[pool[holder], stock] += taken[holder, stock]
+            if reached[holder, stock] or rest[holder, stock] <= crumbs[holder, stock]:
+                rest[holder, stock] = 0.0
+    return rest
 
 
 @kernel

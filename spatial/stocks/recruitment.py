@@ -117,7 +117,8 @@ class Nursery:
     def reproductive_biomass(self, year_index: int) -> float:
         """The SSB of the reproductive volume in a year of the run, in tonnes."""
         chance = self._inflow[self._start + year_index]
-        return (1 - chance) * self._counted(year_index, False) + chance * self._counted(year_index, True)
+        usual = (1 - chance) * self._counted(year_index, False)
+        return usual + chance * self._counted(year_index, True) if chance else usual
 
     def year_class(self, clock: Clock) -> Floats:
         """The year's recruits by area. Eq. A.11.4.1."""
