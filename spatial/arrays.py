@@ -40,6 +40,13 @@ def _each_fits(sizes: tuple[int, ...], shape: tuple[int, ...]) -> bool:
 
 def ratio(numerator: Any, denominator: Any) -> Floats:
     """Divide, giving 0 where the denominator is 0."""
+    if (
+        type(numerator) is np.ndarray
+        and numerator.ndim
+        and np.count_nonzero(denominator) == np.size(denominator)
+    ):
+        plain: Floats = np.divide(numerator, denominator, order="C")  # a third of the time
+        return plain
     shape = np.broadcast(numerator, denominator).shape
     quotient: Floats = np.divide(numerator, denominator, out=np.zeros(shape), where=denominator != 0)
     return quotient

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, Keys, kernel, summing
+from spatial.arrays import Floats, Ints, Keys, index, kernel, summing
 from spatial.randomness import STRIDE, mix, to_uniform
 
 _NEGLIGIBLE = -600.0
@@ -133,10 +133,13 @@ def draw(utility: Floats, stream: np.uint64, keys: Keys) -> Ints:
     for row in range(len(keys)):
         states[row] = mix(stream ^ keys[row])
     chosen, second = _leaders(utility, states)
+    floors = np.empty(len(keys), np.uint32)
     for row in range(len(keys)):
-        leader, state = chosen[row], states[row]
-        if leader >= 0 and utility[row, leader] + _GUMBEL[_bin(_noise_bits(state, leader))] < second[row]:
-            best = -np.inf
+        floors[row] = _bin(_noise_bits(states[row], chosen[row]))
+    for row in range(len(keys)):
+        leader = chosen[row]
+        if leader >= 0 and utility[row, index(leader)] + _GUMBEL[floors[row]] < second[row]:
+            best, state = -np.inf, states[row]
             for option in range(utility.shape[1]):
                 exact = utility[row, option] - math.log(-math.log(to_uniform(_noise_bits(state, option))))
                 if exact > best:
@@ -199,9 +202,10 @@ def share_taken(chance: Floats, occasions: Floats, quantile: Floats) -> Floats:
     rows = len(chance)
     spared, odds, left = np.empty(rows), np.empty(rows), np.empty(rows)
     for row in range(rows):  # count the rarer outcome, whose first term cannot underflow
-        spared[row] = max(chance[row], 1 - chance[row])
-        odds[row] = (1 - spared[row]) / spared[row]
-        left[row] = 1 - quantile[row] if chance[row] > 0.5 else quantile[row]
+        own, luck = chance[row], quantile[row]
+        spared[row] = likelier = max(own, 1 - own)
+        odds[row] = (1 - likelier) / likelier
+        left[row] = 1 - luck if own > 0.5 else luck
     mass, count, most = np.ones(rows), np.zeros(rows), 0
     for row in range(rows):
         most = max(most, int(occasions[row]))
@@ -211,10 +215,10 @@ def share_taken(chance: Floats, occasions: Floats, quantile: Floats) -> Floats:
     for trial in range(most):
         per_trial = 1 / (trial + 1)
         for row in range(rows):
-            rest, trials = left[row] - mass[row], occasions[row]
-            left[row] = rest
+            term, trials = mass[row], occasions[row]
+            mass[row] = term * (odds[row] * (trials - trial) * per_trial)
+            left[row] = rest = left[row] - term
             count[row] += 1.0 if (rest > 0) & (trial < trials) else 0.0
-            mass[row] *= odds[row] * (trials - trial) * per_trial
     for row in range(rows):
         count[row] = (occasions[row] - count[row] if chance[row] > 0.5 else count[row]) / occasions[row]
     return count

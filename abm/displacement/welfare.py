@@ -6,39 +6,38 @@ from abm.choice.skippers import Behaviour
 from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Visits
 from spatial.arrays import Bools, Floats, ratio
-from spatial.clock import Clock
+from spatial.clock import Clock, Varying
 from spatial.seasons import Span
 
 _MONEY = {"profit_per_day": 1, "value_per_day": 1, "fuel_cost": -1}
 
 
-def worth_of_money(fleet: Fleet, clock: Clock) -> Floats:
-    """Utility per unit of money a day, by group: that of the first term in money. NaN without any."""
-    worth, behaviour = np.full(len(fleet.parameters.groups), np.nan), fleet.parameters.behaviour
+def worth_of_money(fleet: Fleet) -> Varying:
+    """Utility per unit of money a day, by (year, period, group): that of the first term in money, or NaN."""
+    worth, behaviour = np.full((1, 1, len(fleet.parameters.groups)), np.nan), fleet.parameters.behaviour
     if not isinstance(behaviour, Behaviour):
-        return worth
+        return Varying(worth)
 
     def mean(decision: str, term: str) -> Floats:
         found = getattr(behaviour, decision).terms.get(term)
-        return (
-            found.coefficient.at(clock).mean(axis=1) if found and not found.measure else np.zeros(len(worth))
-        )
+        return found.coefficient.values.mean(axis=-1) if found and not found.measure else np.zeros(1)
 
     for term, sign in _MONEY.items():
         own = sign * (mean("area", term) + mean("area", "rigging_logsum") * mean("rigging", term))
         worth = np.where(np.isnan(worth) & (own > 0), own, worth)
-    return worth
+    return Varying(worth)
 
 
-def welfare_loss(fleet: Fleet, clock: Clock, span: Span, barred: Bools) -> Floats:
+def welfare_loss(fleet: Fleet, clock: Clock, span: Span, barred: Bools, worth: Floats) -> Floats:
     """By group, of the reference's fleet, had it lost what is `barred` in a stretch of its last period.
 
     A vessel that takes closed ground with the chance P, and goes at all with the chance p, loses
     -ln(1 - p + p (1 - P)^s) / s of utility on each day that it could go. The s is the coefficient of
     `area_logsum`, or else 1. One that must go, and has nowhere left, loses its profit instead.
+    `worth` is the period's `worth_of_money`.
     """
     assert fleet.plan
-    vessels, worth, behaviour = fleet.vessels, worth_of_money(fleet, clock), fleet.parameters.behaviour
+    vessels, behaviour = fleet.vessels, fleet.parameters.behaviour
     if np.isnan(worth).all():
         return worth
     nest = (

@@ -173,7 +173,7 @@ class Fleet:
 @kernel
 def _bar_missing_riggings(open: Bools, owns: Bools, weight: Floats) -> None:
     """A vessel that has left has none."""
-    if owns.shape[1] == 1 and np.count_nonzero(owns) == np.count_nonzero(weight) == len(owns):
+    if np.count_nonzero(owns.ravel()) == owns.size and np.count_nonzero(weight) == len(weight):
         return
     for vessel in range(len(owns)):
         for rigging in range(owns.shape[1]):

@@ -97,7 +97,11 @@ class Quotas(Rule):
             return None
         spent = self._spent & self._stops[self._harvest.fleets.index(fleet)]
         rates = self._logbooks.declared_rates(fleet, self._harvest.offer())
-        return _barred(spent, self._holders(fleet), fleet.vessels.group, rates).reshape(-1, *fleet.cells)
+        if self._individual:
+            return _barred(spent, self._holders(fleet), fleet.vessels.group, rates).reshape(-1, *fleet.cells)
+        pools = self.rights.sharing.pool_of_group[fleet.name]
+        by_group = _barred(spent, pools, np.arange(len(pools)), rates).reshape(-1, *fleet.cells)
+        return by_group if len(pools) == 1 else by_group.take(fleet.vessels.group, axis=0)
 
     def limit(self, haul: Haul) -> Haul:
         """The haul as far as the quotas let it go."""
