@@ -11,7 +11,7 @@ app: .venv/.app
 	@$(BIN)/fleetwake app
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -199,7 +199,7 @@ def _heading(scenario: Scenario, document: AnyDocument, stocks: Sequence[Biology
         "last_year": scenario.years[-1],
         "currency": document.economy.currency,
         "discount_rate": document.economy.discount_rate,
-        "scenario_files": list(scenario._source.files()),
+        "scenario_files": scenario._source.file_names(),
         "management_tables": True,
         "further_tables": FURTHER_TABLES,
         "stocks": {

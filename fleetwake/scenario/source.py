@@ -122,15 +122,22 @@ class Source:
 
     def files(self) -> dict[str, str]:
         """The scenario and its tables by path. Others than text, and those from elsewhere, are brought in."""
-        files: dict[str, str] = {}
-        text = self.text
-        for name, table in self._tables.items():
-            keeps_name = stays_inside(name) and not (is_workbook(name) or needs_gis(name))
-            files[name if keeps_name else self._new_name(name, files)] = table
+        files, text = self._carried_tables(), self.text
         renamed = {old: new for old, new in zip(self._tables, files, strict=True) if old != new}
         if renamed:
             text = rewritten(text, with_file_names(self.document, lambda name: renamed.get(name, name)), {})
         return {MAIN_FILE: text} | files
+
+    def file_names(self) -> list[str]:
+        """Those of `files`, which is slow to write a changed scenario out."""
+        return [MAIN_FILE, *self._carried_tables()]
+
+    def _carried_tables(self) -> dict[str, str]:
+        files: dict[str, str] = {}
+        for name, table in self._tables.items():
+            keeps_name = stays_inside(name) and not (is_workbook(name) or needs_gis(name))
+            files[name if keeps_name else self._new_name(name, files)] = table
+        return files
 
     def _new_name(self, name: str, taken: Collection[str]) -> str:
         stem, number = slug(PurePosixPath(name).stem), 1

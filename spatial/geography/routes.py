@@ -1,6 +1,7 @@
 """Shortest routes around land."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pyproj
@@ -25,6 +26,14 @@ def kilometres(start: Sequence[Floats | float], end: Sequence[Floats | float]) -
     """Distance over the globe between (longitude, latitude) pairs."""
     metres: Floats = np.asarray(_EARTH.inv(*np.broadcast_arrays(*start, *end))[2])
     return metres / 1000
+
+
+@lru_cache(maxsize=8)
+def km_by_sea(origins: tuple[Position, ...], waters: tuple[BaseGeometry, ...], land: BaseGeometry) -> Floats:
+    """As `Routes.distances`. Kept, because a study loads one sea many times with other parameters."""
+    table = Routes([*waters, shapely.MultiPoint(origins)], land).distances(origins, waters)
+    table.flags.writeable = False
+    return table
 
 
 class Routes:

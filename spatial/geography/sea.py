@@ -16,7 +16,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from spatial.arrays import Floats, Ints
-from spatial.geography.routes import Position, Routes, kilometres
+from spatial.geography.routes import Position, kilometres, km_by_sea
 from spatial.geography.shapes import TOUCHING, length_in_km
 
 
@@ -154,8 +154,7 @@ class Sea:
         waters = {area.name: area.water for area in self.areas if area.water is not None}
         if not (positions and waters):
             return {}
-        shapes, origins = list(waters.values()), list(positions.values())
-        table = Routes([*shapes, shapely.MultiPoint(origins)], land).distances(origins, shapes)
+        table = km_by_sea(tuple(positions.values()), tuple(waters.values()), land)
         return {
             port: {area: float(km) for area, km in zip(waters, row, strict=True) if np.isfinite(km)}
             for port, row in zip(positions, table, strict=True)

@@ -45,6 +45,7 @@ def test_the_starters_commented_lines_work_when_switched_on():
     assert "is valid" in command("check", "mine.toml")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_second_run_keeps_the_first():
     for _ in range(2):
         command("run", "two-grounds", "--mode", "expected")

@@ -13,6 +13,7 @@ import fleetwake
 from abm.tables import COLUMNS
 from fleetwake import InputError
 from fleetwake.ensembles import folder as run_folder
+from fleetwake.ensembles import workers
 from fleetwake.report import page
 from fleetwake.results import stored
 from fleetwake.results.comparison import winners
@@ -49,6 +50,15 @@ def stop_at(count, error=KeyboardInterrupt):
             raise error
 
     return progress
+
+
+@pytest.mark.parametrize(("worth_sharing", "done_here"), [(1e9, 6), (0, 2)])
+def test_by_default_only_a_long_job_goes_to_other_cores(worth_sharing, done_here, monkeypatch):
+    monkeypatch.setattr(workers, "_SECONDS_WORTH_SHARING", worth_sharing)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    done_by = dict(workers.Workers(None).map(lambda *_: os.getpid(), None, range(6)))
+    assert sorted(done_by) == [0, 1, 2, 3, 4, 5]
+    assert list(done_by.values()).count(os.getpid()) == done_here
 
 
 def test_two_workers_into_a_folder_give_the_same_digits_and_the_same_folder(unbroken, tmp_path, monkeypatch):

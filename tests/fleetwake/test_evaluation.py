@@ -128,6 +128,7 @@ class TestStoredWithoutManagement:
         old = pd.read_csv(FORMAT_1 / "summary" / "comparison.csv").select_dtypes("number")
         assert stored.compare()[list(old)].to_numpy() == approx(old.to_numpy(), nan_ok=True)
 
+    @pytest.mark.usefixtures("undrawn")
     def test_it_is_saved_again_with_its_books(self, tmp_path):
         folder = fleetwake.open_results(FORMAT_1).save(tmp_path / "out")
         assert (

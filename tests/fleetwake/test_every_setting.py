@@ -7,7 +7,7 @@ from operator import getitem
 
 import pytest
 
-import fleetwake
+from fleetwake.running import regime_names, run_plainly
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
@@ -260,7 +260,8 @@ GIVEN_IF_MANAGED = dict(reversed(list(given_in(managed()._document))))
 
 @cache
 def outcome(load, changes, mode, regime):
-    return fleetwake.run(load(json.loads(changes)), mode, 1, regimes=regime)
+    scenario = load(json.loads(changes))
+    return run_plainly(scenario, regime_names(scenario, regime), mode, 1, 1)
 
 
 def tables(results):
@@ -300,7 +301,7 @@ def test_changing_it_changes_a_result(setting):
     before, after = json.dumps(base), json.dumps(base | {key: value})
     assert any(
         one != other
-        for mode in ("expected", "agents")
+        for mode in ("agents", "expected")
         for one, other in zip(
             *(tables(outcome(load, each, mode, regime)) for each in (before, after)), strict=True
         )

@@ -1,6 +1,7 @@
 """The fleet-level models as scenarios, commands and results."""
 
 import tomllib
+from operator import ne
 
 import pandas as pd
 import pytest
@@ -141,7 +142,8 @@ def own_settings(model):
 def test_changing_a_setting_changes_a_result(keys, setting):
     def outcome(*changes):
         results = run(keys, *changes)
-        return [table.to_json() for table in (results.variables, results.stakeholders(), results.risk())]
+        yield results.variables.to_json()
+        yield [table.to_json() for table in (results.stakeholders(), results.risk())]
 
     given = {
         name.replace("AssessedStock", "Stock"): each
@@ -153,7 +155,7 @@ def test_changing_a_setting_changes_a_result(keys, setting):
     else:
         assert not isinstance(given[setting][1], Section)
         key, value, base = ".".join(given[setting][0]), smaller(given[setting][1]), {}
-    assert outcome(base) != outcome(base, {key: value})
+    assert any(map(ne, outcome(base), outcome(base, {key: value})))
 
 
 def test_nimed_is_the_agent_model_where_recruits_are_constant_and_nothing_is_left_to_choose():

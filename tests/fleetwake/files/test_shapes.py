@@ -83,6 +83,7 @@ def test_geojson_as_it_comes(content, table):
 @pytest.mark.parametrize(
     ("name", "crs"), [("a.shp", "EPSG:3035"), ("a.gpkg", "EPSG:25832"), ("a.shp", "EPSG:4258")]
 )
+@pytest.mark.usefixtures("undrawn")
 def test_a_gis_file_in_any_projection_and_results_that_carry_it(name, crs, tmp_path, monkeypatch):
     path = written(tmp_path / name, crs)
     assert (closed_share(path), closed_share(path, where={"name": "Nexø"})) == approx((0.375, 0.25), rel=1e-3)
