@@ -1,5 +1,6 @@
 PYTHON ?= python3
 PYTHONS ?= python3.11 python3.13
+BENCHMARKS ?= speed overheads management estimation app scaling
 BIN := .venv/bin
 
 .PHONY: run app test lint bench installs
@@ -20,12 +21,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.bench
-	$(BIN)/python -m benchmarks.speed
-	$(BIN)/python -m benchmarks.overheads
-	$(BIN)/python -m benchmarks.management
-	$(BIN)/python -m benchmarks.estimation
-	$(BIN)/python -m benchmarks.app
-	$(BIN)/python -m benchmarks.scaling
+	@missed=0; for each in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$each || missed=1; done; exit $$missed
 
 installs:
 	$(PYTHON) -m tools.installs $(PYTHONS)

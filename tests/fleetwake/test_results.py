@@ -95,6 +95,16 @@ def test_a_failed_save_leaves_no_half_folder(saved, tmp_path, monkeypatch):
             lambda data: data.replace(b'"scenario.toml"', b'"../manifest.json"'),
             "outside the folder",
         ),
+        (
+            "manifest.json",
+            lambda data: data.replace(b'"replicates": 3', b'"replicates": 0'),
+            "damaged: replicates",
+        ),
+        (
+            "manifest.json",
+            lambda data: data.replace(b'"outline": null', b'"outline": "x"'),
+            "should be a shape",
+        ),
         ("effort.parquet", lambda data: data[:50], "missing or damaged"),
     ],
 )
