@@ -49,6 +49,8 @@ def test_a_route_goes_round_land():
     ]
     sea = Sea(areas, [Port("p", "p", (0, 0))], wall)
     assert sea.distance[0, 0] == approx((2 * (0.95**2 + 1) ** 0.5 + 0.1) * KM_PER_DEGREE, rel=0.04)
+    without_wall = Sea(areas, [Port("p", "p", (0, 0))], NO_LAND)
+    assert without_wall.distance[0, 0] == approx(2 * KM_PER_DEGREE, rel=0.03)
 
 
 def test_the_bundled_coastline_sends_a_north_sea_port_round_jutland():
