@@ -11,6 +11,9 @@ _NEGLIGIBLE = -600.0
 """A utility this far below the best gets probability 0. It stands in for -inf, on which exp is slow."""
 _LEAST_WEIGHT = 2 * math.exp(_NEGLIGIBLE)
 
+BONUS_RANGE = -15.0, 300.0
+"""What having been the last choice can add to a utility, where that is only a chance."""
+
 _BATCH = 256
 """So many choosers' utilities stay in the processor's nearest cache."""
 
@@ -108,7 +111,7 @@ def averaged_over_last_choice(
     for row in range(len(plain)):
         fresh, pull = 1.0, 0.0
         for option in range(plain.shape[1]):
-            boost = math.exp(min(max(bonus[row, option], -15.0), 300.0))
+            boost = math.exp(min(max(bonus[row, option], BONUS_RANGE[0]), BONUS_RANGE[1]))
             total = (1 - plain[row, option]) + plain[row, option] * boost
             scale[option] = last[row, option] / total
             mixed[row, option] = boost * scale[option]

@@ -101,29 +101,25 @@ class Skippers:
         fleet, rigging = self.fleet, area.below
         going = None if self._behaviour.go is None else GoChoice(self, self._behaviour.go, area)
         go = None if going is None else going.probabilities
+        several = fleet.cells[1] > 1
+        self.outlook = Outlook(1.0 if go is None else go, area.stakes, rigging.stakes if several else None)
+        if fleet.keeps_reasons:
+            self.outlook.reasons = Reasons.of(area, going)
         if not fleet.draws.random:
-            self._note(Outlook(1.0 if go is None else go), area, going)
             days, chance_of_any = self._mean_days(go)
             shares = area.probabilities[:, :, None] * rigging.probabilities
             if self._pays_to_change and self._first_bill is None:
                 self._first_bill = rigging.bill_for_changing()
             return Visits.listed(shares * days[:, None, None], shares * chance_of_any[:, None, None])
-        keys, below = fleet.vessels.key, rigging.open_utility if fleet.cells[1] > 1 else None
-        self._note(Outlook(1.0 if go is None else go, area.open_utility, below), area, going)
-        days = self._available_days()
+        keys, days = fleet.vessels.key, self._available_days()
         if go is not None:
             trips = self._behaviour.trips.at(fleet.clock)
             _draw_days(days, go, trips, fleet.vessels.group, fleet.stream("go"), keys)
         cell = logit.draw(area.open_utility, fleet.stream("area"), keys)
-        if below is not None:
-            _draw_riggings(cell, below, fleet.stream("rigging"), keys)
+        if several:
+            _draw_riggings(cell, rigging.open_utility, fleet.stream("rigging"), keys)
         count = _sailing(vessel := np.empty_like(cell), cell, days)
         return Visits(vessel[:count], cell[:count], days[:count], np.ones(count))
-
-    def _note(self, outlook: Outlook, area: AreaChoice, going: GoChoice | None) -> None:
-        self.outlook = outlook
-        if self.fleet.keeps_reasons:
-            outlook.reasons = Reasons.of(area, going)
 
     def refit(self, plan: Plan) -> Floats | None:
         """Follow each vessel's rigging through the period, and return what the changes cost it."""

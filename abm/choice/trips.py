@@ -12,6 +12,7 @@ import numpy as np
 
 from abm.choice import logit
 from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
+from abm.choice.outlook import Stakes
 from abm.choice.recollection import RECALLED
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
@@ -55,23 +56,26 @@ class _Selection(Choice):
         raise NotImplementedError
 
     @once
+    def stakes(self) -> Stakes:
+        if self.fleet.draws.random or not (inertia := self._inertia()):
+            return Stakes(self.open_utility)
+        bonus, last = np.zeros(self.shape), self.habit.copy()  # the habit changes as the vessels learn
+        for name, gain in inertia.items():
+            self._add(bonus.reshape(self._matrix), name, gain)
+        return Stakes(self.open_utility - bonus * last, bonus, last)
+
+    @once
     def _logit(self) -> tuple[Floats, Floats | None, Floats]:
         """Probabilities, the part of each that is a change (if worked out), and log-sums.
 
         Without randomness the last choice is only a chance. Putting that chance into the utility would
         overstate loyalty, so the probabilities are averaged over what the last choice may have been.
         """
-        rows = (-1, self.shape[-1])
-        utility = self.open_utility.reshape(rows)
-        inertia = {} if self.fleet.draws.random else self._inertia()
-        if not inertia:
-            probabilities, logsum = logit.probabilities(utility)
-            return probabilities, None, logsum
-        bonus, last = np.zeros(self._matrix), self.habit.reshape(rows)
-        for name, gain in inertia.items():
-            self._add(bonus, name, gain)
-        bonus = bonus.reshape(rows)
-        plain, logsum = logit.probabilities(utility - bonus * last)
+        rows, (utility, bonus, last) = (-1, self.shape[-1]), self.stakes
+        plain, logsum = logit.probabilities(utility.reshape(rows))
+        if bonus is None or last is None:
+            return plain, None, logsum
+        bonus, last = bonus.reshape(rows), last.reshape(rows)
         if self.name != "area" or not (sea := self.fleet.parameters.sea).has_parts:
             return logit.averaged_over_last_choice(plain, logsum, bonus, last)
         parts = np.bincount(sea.whole)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.displacement.shortcuts import METHODS, Shadow
-from abm.displacement.welfare import welfare_loss, worth_of_money
+from abm.displacement.welfare import Valuation
 from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Visits
 from abm.management.restrictions import Closure
@@ -41,7 +41,7 @@ class Displacement:
             for model in (reference, other)
         )
         """By group: the worth of what the other regime closes, and of what it opens."""
-        self._worth = {f: worth_of_money(f) for model in (reference, other) for f in model.fleets.values()}
+        self._values = {f: Valuation(f) for model in (reference, other) for f in model.fleets.values()}
         self.reopens = False
         self.shadows = [Shadow(reference) for _ in METHODS if with_shortcuts]
 
@@ -69,16 +69,14 @@ class Displacement:
             for span, barred in _closed_stretches(fleet, clock, self._other, self._reference):
                 visits = fleet.plan.during(span)
                 self._follow(fleet, visits, barred, span, clock)
-                worth = self._worth[fleet].at(clock)
-                self.welfare[name][1][:] += welfare_loss(fleet, clock, span, barred, worth)
+                self.welfare[name][1][:] += self._values[fleet].loss(clock, span, barred)
                 for days, change in zip(
                     shortcuts, _shortcuts(fleet, visits, barred) if shortcuts else (), strict=True
                 ):
                     days[name] = np.maximum(days[name] + change, 0.0)
             twin = self._other.fleets[name]
             for span, opened in _closed_stretches(twin, clock, self._reference, self._other):
-                worth = self._worth[twin].at(clock)
-                self.regained[name][1][:] += welfare_loss(twin, clock, span, opened, worth)
+                self.regained[name][1][:] += self._values[twin].loss(clock, span, opened)
                 self.reopens = True
         for shadow, days in zip(self.shadows, shortcuts, strict=True):
             shadow.step(days)

@@ -2,67 +2,118 @@
 
 import numpy as np
 
+from abm.choice import logit
+from abm.choice.outlook import Outlook, Stakes
 from abm.choice.skippers import Behaviour
+from abm.choice.utility import Utility
 from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Visits
 from spatial.arrays import Bools, Floats, ratio
 from spatial.clock import Clock, Varying
+from spatial.geography.sea import Sea
 from spatial.seasons import Span
 
 _MONEY = {"profit_per_day": 1, "value_per_day": 1, "fuel_cost": -1}
 
 
-def worth_of_money(fleet: Fleet) -> Varying:
-    """Utility per unit of money a day, by (year, period, group): that of the first term in money, or NaN."""
-    worth, behaviour = np.full((1, 1, len(fleet.parameters.groups)), np.nan), fleet.parameters.behaviour
-    if not isinstance(behaviour, Behaviour):
-        return Varying(worth)
+class Valuation:
+    """A fleet's. Its scales are by (year, period, group)."""
 
-    def mean(decision: str, term: str) -> Floats:
-        found = getattr(behaviour, decision).terms.get(term)
-        return found.coefficient.values.mean(axis=-1) if found and not found.measure else np.zeros(1)
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet, behaviour = fleet, fleet.parameters.behaviour
+        worth = of_rigging = np.full((1, 1, len(fleet.parameters.groups)), np.nan)
+        rigging_scale = area_scale = np.ones(worth.shape)
+        if isinstance(behaviour, Behaviour):
+            nest = _coefficient(behaviour.area, "rigging_logsum")
+            for term, sign in _MONEY.items():
+                below = sign * _coefficient(behaviour.rigging, term)
+                own = sign * _coefficient(behaviour.area, term) + nest * below
+                worth = np.where(np.isnan(worth) & (own > 0), own, worth)
+                of_rigging = np.where(np.isnan(of_rigging) & (below > 0), below, of_rigging)
+            given = np.maximum(nest, 0) if "rigging_logsum" in behaviour.area.terms else 1.0
+            rigging_scale = np.where(of_rigging > 0, np.nan_to_num(worth / of_rigging), given)
+            going = _coefficient(behaviour.go, "area_logsum")
+            area_scale = np.where(going > 0, going, area_scale)
+        self._worth = Varying(worth)
+        """The area's utility of a unit of money a day: that of the first term in money. NaN without any."""
+        self._rigging_scale, self._area_scale = Varying(rigging_scale), Varying(area_scale)
+        """What the level above makes of a unit of the log-sum."""
 
-    for term, sign in _MONEY.items():
-        own = sign * (mean("area", term) + mean("area", "rigging_logsum") * mean("rigging", term))
-        worth = np.where(np.isnan(worth) & (own > 0), own, worth)
-    return Varying(worth)
+    def loss(self, clock: Clock, span: Span, barred: Bools) -> Floats:
+        """By group, had the fleet lost what is `barred` in a stretch of its last period.
+
+        A vessel whose log-sum of areas falls by L, and which goes with the chance p, loses
+        -ln(1 - p + p exp(-s L)) / s of utility on each day that it could go. The s is the coefficient of
+        `area_logsum`, or else 1. One that must go, and has nowhere left, loses its profit instead.
+        """
+        fleet, vessels, worth = self._fleet, self._fleet.vessels, self._worth.at(clock)
+        if np.isnan(worth).all():
+            return worth
+        assert fleet.plan
+        scale, nest = (each.at(clock)[vessels.group] for each in (self._area_scale, self._rigging_scale))
+        loss = np.zeros(len(vessels))
+        for spell in fleet.plan.spells:
+            visits, outlook = spell.visits._replace(days=fleet.plan.days_in(spell, span)), spell.outlook
+            if outlook is None or not visits.days.any():
+                continue
+            falls, chances = _falls(outlook.area, _area_changes(outlook, barred, nest), fleet.parameters.sea)
+            go = np.reshape(outlook.go, (-1, 1))
+            with np.errstate(divide="ignore"):
+                lost = -np.logaddexp(np.log1p(-go), np.log(go) - scale[:, None] * falls)
+            stuck = np.isinf(lost[:, 0])
+            lost[stuck[:, None] | (falls == 0)] = 0.0  # the second, to leave no rounding error
+            days = np.bincount(visits.vessel, visits.days, len(vessels))
+            loss += days * ratio((lost * chances).sum(axis=1), scale * outlook.go) / worth[vessels.group]
+            if stuck.any():
+                loss += stuck * _profit(fleet, visits, clock)
+        return np.bincount(vessels.group, loss * vessels.weight, len(worth)) + 0 * worth
 
 
-def welfare_loss(fleet: Fleet, clock: Clock, span: Span, barred: Bools, worth: Floats) -> Floats:
-    """By group, of the reference's fleet, had it lost what is `barred` in a stretch of its last period.
+def _coefficient(utility: Utility | None, term: str) -> Floats:
+    """Of a built-in term, as a mean of the alternatives; 0 if it is not used."""
+    found = utility and utility.terms.get(term)
+    return found.coefficient.values.mean(axis=-1) if found and not found.measure else np.zeros(1)
 
-    A vessel that takes closed ground with the chance P, and goes at all with the chance p, loses
-    -ln(1 - p + p (1 - P)^s) / s of utility on each day that it could go. The s is the coefficient of
-    `area_logsum`, or else 1. One that must go, and has nowhere left, loses its profit instead.
-    `worth` is the period's `worth_of_money`.
-    """
-    assert fleet.plan
-    vessels, behaviour = fleet.vessels, fleet.parameters.behaviour
-    if np.isnan(worth).all():
-        return worth
-    nest = (
-        behaviour.go.terms.get("area_logsum") if isinstance(behaviour, Behaviour) and behaviour.go else None
+
+def _area_changes(outlook: Outlook, barred: Bools, nest: Floats) -> Floats:
+    """In utility, by (vessel or 1, area). An area that keeps some riggings loses part of their log-sum."""
+    changes = np.where(whole := barred.all(axis=2), -np.inf, 0.0)
+    areas = np.flatnonzero((barred.any(axis=2) & ~whole).any(axis=0))
+    if outlook.rigging is None or not len(areas):
+        return changes
+    shape = len(nest), len(areas), barred.shape[2]
+    there = Stakes._make(
+        None if each is None else each[:, areas].reshape(-1, shape[2]) for each in outlook.rigging
     )
-    scale = nest.coefficient.at(clock)[:, 0] if nest else np.ones(len(worth))
-    scale = np.where(scale > 0, scale, 1.0)[vessels.group]
-    loss = np.zeros(len(vessels))
-    for spell in fleet.plan.spells:
-        visits, outlook = spell.visits._replace(days=fleet.plan.days_in(spell, span)), spell.outlook
-        if outlook is None or not visits.days.any():
-            continue
-        days, shape = np.bincount(visits.vessel, visits.days, len(vessels)), (len(vessels), *fleet.cells)
-        if fleet.draws.random:
-            closed = outlook.chance_of(barred)
-        else:
-            closed = ratio(
-                np.bincount(visits.vessel, visits.days * visits.pick(barred, shape), len(days)), days
-            )
-        left = 1 - outlook.go + outlook.go * np.maximum(1 - closed, 0) ** scale
-        stuck = left < 1e-12
-        loss += days * ratio(-np.log(np.where(stuck, 1.0, left)), scale * outlook.go) / worth[vessels.group]
-        if stuck.any():
-            loss += stuck * _profit(fleet, visits, clock)
-    return np.bincount(vessels.group, loss * vessels.weight, len(worth)) + 0 * worth
+    falls, chances = _falls(
+        there, np.where(np.broadcast_to(barred[:, areas], shape), -np.inf, 0.0).reshape(-1, shape[2])
+    )
+    none_left = np.isinf(falls[:, 0])
+    falls[none_left] = 0.0
+    fall = nest[:, None] * (falls * chances).sum(axis=1).reshape(shape[:2])
+    changes = np.broadcast_to(changes, outlook.area.utility.shape).copy()
+    changes[:, areas] = np.where(none_left.reshape(shape[:2]), -np.inf, -fall)
+    return changes
+
+
+def _falls(stakes: Stakes, changes: Floats, sea: Sea | None = None) -> tuple[Floats, Floats]:
+    """The fall in the log-sum, and its chance, by (chooser, last choice); inf where all is lost.
+
+    The first last choice is none, or the only one where it is known. In a `sea`, the others are wholes.
+    """
+    (before, logsum), (after, left) = map(logit.probabilities, (stakes.utility, stakes.utility + changes))
+    loses_all = np.einsum("va->v", before - after) > 0.5  # the chances sum to 1, or to 0 with all barred
+    fall = np.where(loses_all, np.inf, logsum - left)[:, None]
+    if stakes.bonus is None or stakes.last is None:
+        return fall, np.ones(fall.shape)
+    bonus, last = stakes.bonus, stakes.last
+    if sea and sea.has_parts:
+        before, after = sea.of_wholes(before), sea.of_wholes(after)
+        bonus, last = (sea.of_wholes(each) / np.bincount(sea.whole) for each in (bonus, last))
+    boost = np.expm1(np.clip(bonus, *logit.BONUS_RANGE))
+    with_last = fall + np.log1p(before * boost) - np.log1p(after * boost)
+    fresh = np.maximum(1 - last.sum(axis=1, keepdims=True), 0.0)
+    return np.hstack([fall, with_last]), np.hstack([fresh, last])
 
 
 def _profit(fleet: Fleet, visits: Visits, clock: Clock) -> Floats:
