@@ -1,6 +1,7 @@
 """The two usual answers to a closure: its effort vanishes, or it spreads in proportion to the rest."""
 
 from collections.abc import Mapping
+from itertools import compress, product
 
 import numpy as np
 
@@ -24,7 +25,6 @@ class Shadow:
         self.stocks = {each.name: Stock(each, clock, reference.draws) for each in setup.stocks}
         self._fleets = [fleet.at(clock) for fleet in reference.fleets.values()]
         self.harvest = Harvest(setup, list(self.stocks.values()), self._fleets, clock, reference.draws)
-        self.ledgers = {fleet.name: fleet.purse.ledger for fleet in self._fleets}
 
     def step(self, days: Mapping[str, Floats]) -> None:
         """Each fleet's are by (as they are or at unit skill, group, area, rigging)."""
@@ -46,13 +46,28 @@ class Shadow:
 
 
 def outcome(run: Shadow | Fishery) -> dict[tuple[str, str], Floats]:
-    """By year, for each indicator and stock or fleet."""
-    ledgers = run.ledgers if isinstance(run, Shadow) else {n: f.purse.ledger for n, f in run.fleets.items()}
+    """By year, for each indicator and stock or fleet. Profit is before any tax on it, as a shadow's is."""
     found = {("ssb_t", name): stock.ssb for name, stock in run.stocks.items()}
     found |= {("landings_t", name): run.harvest.landings[:, place] for place, name in enumerate(run.stocks)}
-    return found | {
-        (item, name): own[:, place] for item, place in FLEET_ITEMS.items() for name, own in ledgers.items()
-    }
+    for item, place in FLEET_ITEMS.items():
+        for fleet in run.harvest.fleets:
+            found[item, fleet.name] = (
+                fleet.purse.ledger[:, place] + (place == PROFIT) * fleet.purse.profit_tax
+            )
+    return found
+
+
+def comparable(reference: Fishery, unchanged: Shadow) -> dict[tuple[str, str], Floats]:
+    """The reference's outcome, less the landings and money that its own days, fished plainly, do not give.
+
+    A shadow has no quotas, so it lands what the reference's vessels discarded for want of them.
+    """
+    landed, levels = reference.harvest.landings, outcome(reference)
+    astray = np.abs(unchanged.harvest.landings - landed).sum(axis=0) > 0.01 * landed.sum(axis=0)
+    unlike = {("landings_t", name) for name in compress(reference.stocks, astray)}
+    if unlike:
+        unlike |= set(product(("revenue", "profit"), reference.fleets))
+    return {key: level for key, level in levels.items() if key not in unlike}
 
 
 def as_fished(model: Fishery) -> dict[str, Floats]:

@@ -37,6 +37,7 @@ class Purse:
         self._fleet, years = fleet, fleet.clock.years
         self.ledger, self.last = np.zeros((years, len(ITEMS))), np.zeros(len(ITEMS))
         self.counts = np.zeros((years, len(census.COUNTS)))
+        self.profit_tax = np.zeros(years)
         self.last_year_profit = np.zeros(0)
         """Of each vessel, with its quota counted at the lease price."""
         self._keeps_years = False
@@ -131,7 +132,9 @@ class Purse:
             vessels.last[:, PROFIT] - capital * assets.capital_rate / fleet.clock.periods
         )
         if fleet.clock.ends_year:
-            self._credit(-rate[vessels.group] * np.maximum(untaxed, 0), "taxes")
+            due = rate[vessels.group] * np.maximum(untaxed, 0)
+            self._credit(-due, "taxes")
+            self.profit_tax[fleet.clock.year_index] = due.sum()
             untaxed[:] = 0.0
 
     def _credit(self, income: Floats, flow: str) -> None:

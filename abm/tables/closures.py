@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.displacement.shortcuts import METHODS, Shadow, outcome
+from abm.displacement.shortcuts import METHODS, Shadow, comparable, outcome
 from abm.displacement.tracing import FATES, Displacement
 from abm.economics.accounts import ITEMS
 from abm.model import Fishery
@@ -99,7 +99,7 @@ def segments(model: Fishery, traced: Displacement | None) -> list[Block]:
 
 def shortcuts(model: Fishery, traced: Displacement, reference: Fishery, unchanged: Shadow) -> list[Block]:
     """A shortcut is set against the reference's days fished in the same plain way."""
-    levels, blocks = outcome(reference), []
+    levels, blocks = comparable(reference, unchanged), []
     pairs = {"model": (outcome(model), levels)}
     pairs |= {
         method: (outcome(shadow), outcome(unchanged))

@@ -1,4 +1,4 @@
-"""Displacement, measured: the report's tables and figure for each regime that closes ground."""
+"""Displacement, measured: the report's tables and figure for each regime that closes or opens ground."""
 
 import math
 from collections.abc import Iterator
@@ -26,16 +26,21 @@ EDGE_MEASURES = {"crowding": "Crowding", "catch_rate": "Catch rate"}
 
 
 def sections(results: Results) -> Iterator[dict[str, Any]]:
-    about, focus, closing = results._about, comparison.focus_fleets(results), comparison.closed_years(results)
-    if not (closing and len(moves := effects.moves(results))):
+    about, focus = results._about, comparison.focus_fleets(results)
+    moves, costs = effects.moves(results), effects.losses(results)
+    changing = {
+        *(comparison.closed_years(results) if len(moves) else ()),
+        *costs.regime[costs.welfare_loss != 0],
+    }
+    if not changing:
         return
     tables = (
         moves[moves.fleet.isin(focus)],
         effects.shortcuts(results),
-        effects.losses(results),
+        costs,
         effects.edges(results),
     )
-    for regime in (name for name in about.regimes if name in closing):
+    for regime in (name for name in about.regimes if name in changing):
         moved, shortcuts, losses, edges = (table[table.regime == regime] for table in tables)
         yield {
             "label": about.regimes[regime].label,
@@ -90,7 +95,9 @@ def _moves(rows: pd.DataFrame, about: About) -> Grid:
     def place(area: str, rigging: str) -> str:
         return about.areas[area].label + f", {rigging}" * several
 
-    days = rows.groupby(["from_area", "from_rigging", "fate", "to_area", "to_rigging"]).days.sum()
+    days = (
+        rows.groupby(["from_area", "from_rigging", "fate", "to_area", "to_rigging"]).days.sum().astype(float)
+    )
     largest = days.nlargest(_MOST_MOVES)
     lines = [
         [place(*key[:2]), _FATES.get(key[2]) or place(*key[3:]), amount(own)] for key, own in largest.items()
@@ -109,7 +116,8 @@ def _losses(rows: pd.DataFrame, by: str, about: About) -> Grid:
         "profit": f"Profit, {money}",
         "welfare_loss": f"Welfare loss, {money}",
     }
-    sums = rows.groupby([by] if by == "port" else ["fleet", by]).sum(numeric_only=True, min_count=1)
+    groups = rows.groupby([by] if by == "port" else ["fleet", by])[["vessels", *headings]]
+    sums = groups.sum().where(groups.count().eq(groups.size(), axis=0))  # a part of a sum is not the sum
     sums = sums.nlargest(_MOST_PORTS, "vessels").sort_values("profit")
     shown = [key for key in headings if sums[key].fillna(0).any()]
     lines = [

@@ -7,7 +7,8 @@ import shapely
 from fleetwake.results.comparison import closed_years, focus_fleets
 from fleetwake.results.tables import Results
 from spatial.arrays import Floats
-from spatial.geography.shapes import KM_PER_DEGREE, square_kilometres
+from spatial.geography.routes import kilometres
+from spatial.geography.shapes import square_kilometres
 
 CO2_PER_LITRE = 2.68
 """Kg, of diesel: 74.1 kg per GJ and 43 MJ per kg (IPCC 2006, volume 2), at 0.84 kg a litre."""
@@ -81,7 +82,7 @@ def area_sizes(results: Results) -> pd.Series:
 def edges(results: Results) -> pd.DataFrame:
     """The focus fleets' yearly means from the first to the last year of a closure.
 
-    The band from 0 to 0 km is the closed water. Another area lies as far off as its middle does.
+    The band from 0 to 0 km is the newly closed water. Another area lies as far off as its middle does.
     """
     about, sizes, parts = results._about, area_sizes(results), []
     if len(sizes) and (years := closed_years(results)):
@@ -92,7 +93,7 @@ def edges(results: Results) -> pd.DataFrame:
         rows = rows[rows.fleet.isin(focus_fleets(results)) & rows.area.isin(sizes.index)]
         waters = shapely.from_wkt([about.areas[name].outline for name in sizes.index])
         for regime, (first, last) in years.items():
-            if not (closed := sizes.index.isin(about.regimes[regime].closed_areas)).any():
+            if not (closed := sizes.index.isin(_newly_closed(results, regime))).any():
                 continue
             bands = pd.DataFrame(
                 _bands(_distances(waters, closed), closed), sizes.index, ["from_km", "to_km"]
@@ -113,14 +114,29 @@ def edges(results: Results) -> pd.DataFrame:
     )
 
 
+def _newly_closed(results: Results, regime: str) -> set[str]:
+    """Of the areas that the reference closes too, only those from which the regime bars further days."""
+    about, barred = results._about, results._sum("displacement", ["regime", "from_area"], ["days"])
+    as_before = set(about.regimes[about.reference].closed_areas) - set(
+        barred.from_area[barred.regime == regime]
+    )
+    return set(about.regimes[regime].closed_areas) - as_before
+
+
 def _distances(waters: np.ndarray, closed: np.ndarray) -> Floats:
     """Km in a straight line from the middle of each water to the closed ones."""
     shut = shapely.union_all(shapely.make_valid(waters[closed]))
-    squeeze = np.array([np.cos(np.radians(shut.centroid.y)), 1.0]) * KM_PER_DEGREE
     middles = shapely.centroid(waters)
     middles = np.where(shapely.intersects(waters, middles), middles, shapely.point_on_surface(waters))
-    flat = shapely.transform(np.array([*middles, shut]), lambda points: points * squeeze)
-    return np.asarray(shapely.distance(flat[:-1], flat[-1]))
+    places = shapely.get_coordinates(middles)
+    nearest, latitudes = np.empty(places.shape), np.clip(places[:, 1].round(), -89, 89)
+    for latitude in np.unique(latitudes):  # on a map that is true to shape there
+        there, squeeze = latitudes == latitude, np.array([np.cos(np.radians(latitude)), 1.0])
+        lines = shapely.shortest_line(
+            shapely.points(places[there] * squeeze), shapely.transform(shut, squeeze.__mul__)
+        )
+        nearest[there] = shapely.get_coordinates(lines)[1::2] / squeeze
+    return kilometres(tuple(places.T), tuple(nearest.T))
 
 
 def _bands(km: Floats, closed: np.ndarray) -> Floats:

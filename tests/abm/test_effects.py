@@ -3,10 +3,13 @@
 from math import exp, log
 
 import numpy as np
+import pandas as pd
 import pytest
+import shapely
 from pytest import approx
 
 import fleetwake
+from fleetwake.report import closures
 from fleetwake.results import effects
 from tests.scenarios import COD, FLEET, OTTER, PLAIN_SEA, STILL, agents, box, everything, expected
 
@@ -81,6 +84,70 @@ def test_drawn_vessels_value_a_closed_rigging_as_expected_ones_do():
     assert drawn == approx(mean) == approx(-1e5 * log(1 - OFFSHORE / 2))
 
 
+@pytest.mark.parametrize("run", [expected, agents])
+@pytest.mark.parametrize("nest", [0, 0.25, 1])
+def test_a_closed_rigging_is_worth_what_the_nest_makes_of_it(run, nest):
+    """Each area has two like riggings, and so ln 2 times the nest's coefficient."""
+    changes = {
+        f"{FLEET}.riggings.net": {},
+        f"{FLEET}.choice.area.terms.rigging_logsum": nest,
+        "regimes.shut.closures": [{"areas": ["offshore"], "riggings": ["otter"]}],
+    }
+    before, after = log(2**nest * (1 + exp(1))), log(2**nest + exp(1))
+    assert run(STILL, RICHER, changes).losses().welfare_loss[0] == approx(1e5 * (before - after), abs=1e-6)
+
+
+def test_a_rigging_closed_everywhere_is_valued_by_the_rigging_s_own_term_in_money():
+    changes = {
+        f"{FLEET}.riggings.net": {},
+        f"{FLEET}.choice.rigging.terms.profit_per_day": 0.05,
+        "regimes.shut.closures": [{"areas": ["inshore", "offshore"], "riggings": ["net"]}],
+    }
+    share = (
+        expected(STILL, RICHER, changes).effort.query("regime == 'open' and rigging == 'otter'").days.sum()
+        / 1000
+    )
+    assert expected(STILL, RICHER, changes).losses().welfare_loss[0] == approx(-1000 * log(share) / 0.05)
+
+
+@pytest.mark.parametrize("cut", [False, True])
+def test_habit_is_valued_for_each_last_choice_and_then_averaged(cut):
+    """By July, half the vessels last fished each of two like areas. Then one closes, or half of it."""
+    changes = {
+        "time.periods": 2,
+        f"{FLEET}.expectations.seasonal": False,
+        "areas": {"inshore": {"polygon": box(0, 0, 1, 1)}, "offshore": {"polygon": box(1, 0, 2, 1)}},
+        "coastline": False,
+        f"{FLEET}.choice.area.terms": {"profit_per_day": 0.01, "habit": 3},
+        "regimes.shut.closures": [{"polygon": box(1 + cut / 2, -1, 3, 2), "months": range(7, 13)}],
+    }
+    changes |= {f"{COD}.diffusion": 0} if cut else {}
+    left, before = cut / 2, log(1 + exp(3))
+    falls = before - log(exp(3) + left), before - log(1 + left * exp(3))
+    assert expected(STILL, changes).losses().welfare_loss[0] == approx(5e4 * np.mean(falls), rel=1e-3)
+
+
+@pytest.mark.parametrize("run", [expected, agents])
+@pytest.mark.parametrize("steepness", [0.5, 50])
+def test_one_that_surely_takes_the_better_ground_loses_the_difference(run, steepness):
+    steep = {f"{FLEET}.choice.area.terms.profit_per_day": steepness}
+    assert run(STILL, SHUT, RICHER, steep).losses().welfare_loss[0] == approx(1000 * 100)
+
+
+def test_the_shortcuts_compare_profit_before_its_tax():
+    """Without a choice, the model spreads days in proportion."""
+    changes = {f"{FLEET}.other_revenue": {"offshore": 100}, f"{FLEET}.taxes.profit": 0.3}
+    rows = expected(STILL, SHUT, changes).shortcuts.query("indicator == 'profit'").set_index("method")
+    assert rows.change[["model", "spread"]].tolist() == approx([-50_000] * 2)
+    assert rows.reference.tolist() == approx([250_000] * 3)
+
+
+def test_the_shortcuts_give_no_landings_or_money_where_quotas_turn_catch_into_discards():
+    changes = {"regulations.tac": {"cod": 40}, "regulations.over_quota": "discard"}
+    assert set(expected(STILL, SHUT, changes).shortcuts.indicator) == {"ssb_t", "days"}
+    assert expected(STILL, SHUT, {"regulations.tac": {"cod": 40}}).shortcuts.indicator.nunique() == 5
+
+
 def test_the_shortcuts_by_baranov():
     """Each ground has 1,000 t and 500 days, which give F = 0.5. Vessels that are barred mostly stay home."""
     changes = {
@@ -139,6 +206,39 @@ def test_crowding_and_catch_rate_by_distance():
         approx([0, *[1000 / 3] * 3]),
     )
     assert edges.kg_per_day[1:].tolist() == approx([200] * 3)
+
+
+def test_the_bands_start_at_what_is_newly_closed():
+    old, new = ({"polygon": box(west, 0, west + 0.25, 1)} for west in (1.75, 0))
+    strip = {"areas.sea.polygon": box(0, 0, 2, 0.25), "grid.cell": 0.25}
+    regimes = {"regimes": {"now": {"closures": [old]}, "more": {"closures": [old, new]}}}
+    edges = expected(PLAIN_SEA, strip, regimes).edges()
+    assert edges.size_km2[0] == approx(edges.size_km2.sum() / 8)
+    assert edges.to_km.max() == 200
+
+
+def test_distances_hold_for_sites_far_apart_in_latitude():
+    """Each open middle is 1.5 degrees east of a site, and a degree is 111.4 km times the cosine."""
+    waters = np.array(
+        [shapely.box(west, south, west + 1, south + 1) for south in (10, 70) for west in (0, 2)]
+    )
+    km = effects._distances(waters, np.array([True, False] * 2))
+    assert km[1::2] == approx(1.5 * 111.4 * np.cos(np.radians([10.5, 70.5])), rel=5e-3)
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_the_report_values_a_lifted_closure():
+    regimes = {"regimes": {"shut": {"closures": [{"areas": ["offshore"]}]}, "lifted": {}}}
+    [section] = closures.sections(expected(STILL, RICHER, regimes))
+    assert "the access that they gain is worth 131,000" in section["costs"][-1]
+
+
+def test_a_port_s_welfare_loss_is_left_empty_where_a_part_is_not_known():
+    results = expected(STILL, SHUT, RICHER)
+    known = results.losses()
+    rows = pd.concat([known, known.assign(fleet="other", welfare_loss=np.nan), known.assign(port="far")])
+    table = closures._losses(rows, "port", results._about)
+    assert {line[1]: line[-1] for line in table.rows} == {"20": "", "10": "131,000"}
 
 
 @pytest.mark.parametrize("mode", [expected, agents])
