@@ -20,10 +20,18 @@ class Candidate(NamedTuple):
 
 def on_front(scores: Floats) -> Bools:
     """Of rows of (gain, loss). Of equal rows, the first."""
+    scores = np.column_stack([_without_rounding_error(column) for column in scores.T])
     order = np.lexsort((scores[:, 1], -scores[:, 0]))
     front, loss = np.zeros(len(scores), dtype=bool), scores[order, 1]
     front[order] = loss < np.minimum.accumulate(np.append(np.inf, loss))[:-1]
     return front
+
+
+def _without_rounding_error(values: Floats) -> Floats:
+    """Ranks, which are equal for values that differ in the last digits only."""
+    order, ranks = np.argsort(values), np.zeros(len(values))
+    ranks[order[1:]] = np.cumsum(np.diff(values[order]) > 1e-9 * np.abs(values).max(initial=0))
+    return ranks
 
 
 class Search:

@@ -18,7 +18,7 @@ import pyarrow.parquet
 from abm.ensemble import empty_table
 from abm.tables import COLUMNS
 from fleetwake.errors import InputError
-from fleetwake.files.folders import DRAFT, new_folder, replacing, write_whole, writing
+from fleetwake.files.folders import DRAFT, new_folder, replacing, unused, write_whole, writing
 from fleetwake.files.text import read_text
 from fleetwake.results.about import About
 from fleetwake.results.storage import (
@@ -91,6 +91,8 @@ class RunFolder:
             for draft in path.glob(f"{DRAFT}*") if (path / UNFINISHED).is_file() else ():
                 draft.unlink()
             if not self._is_done:
+                if (path / REPORT).exists():  # drawn from the replicates that there were then
+                    (path / REPORT).rename(unused(path / "report-unfinished.html"))
                 self._join()
                 stored = StoredTables(path, list(COLUMNS))
                 results = Results(stored, about(stored.read("decisions")), self._files)

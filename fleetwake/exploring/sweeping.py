@@ -183,7 +183,11 @@ def _design(
         raise InputError(f"samples should be a power of 2 for sobol, such as {2 ** count.bit_length()}")
     names = [each.name for each in varying]
     problem = {"num_vars": len(names), "names": names, "bounds": [[0, 1]] * len(names)}
-    options = {"seed": seed + 1} | ({"calc_second_order": False} if method == "sobol" else {})
+    # Morris needs an even number of levels, and each listed value needs as many of them as the next.
+    levels = max(math.lcm(2, *(len(each.values) for each in varying)), 4)
+    options = {"seed": seed + 1} | (
+        {"calc_second_order": False} if method == "sobol" else {"num_levels": levels}
+    )
     quantiles = (trajectories if method == "morris" else sequence).sample(problem, count, **options)
 
     def analyse(outcomes: Any) -> pd.DataFrame:

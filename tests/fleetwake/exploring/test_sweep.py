@@ -1,10 +1,13 @@
 import sys
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import fleetwake
 from fleetwake import InputError
+from fleetwake.exploring.sweeping import _design
+from fleetwake.exploring.variation import Variable
 from tests.scenarios import COD, FLEET, STILL, scenario
 
 # A closure moves 500 days inshore. It changes the profit by 500 x (the cost offshore - the cost inshore).
@@ -50,6 +53,13 @@ def test_morris_gives_the_slopes_of_a_line(tmp_path):
         [-5000, 5000, 0, 15000, 15000, 0, 0, 0, 0], abs=1e-3
     )
     assert "How much each parameter matters" in (found.save(tmp_path / "out") / "report.html").read_text()
+
+
+@pytest.mark.parametrize("count", [3, 5, 6])
+def test_morris_tries_each_listed_value_about_as_often(count):
+    listed = Variable("a", ("a",), False, list(range(count)), is_range=False)
+    points, _ = _design([listed], "morris", 1500, seed=1)
+    assert np.bincount(np.ravel(points)) / 3000 == approx([1 / count] * count, abs=0.03)
 
 
 def test_sobol_gives_each_term_s_share_of_the_variance():
