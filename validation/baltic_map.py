@@ -3,7 +3,6 @@
 The example is fitted to the landings of 2006 by rectangle, and has never seen these hours.
 """
 
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +11,7 @@ import shapely
 import fleetwake
 from spatial.geography.rectangles import code_of
 from tools.baltic_rectangles import cells, cod_landings
+from validation import data_folder
 
 EXAMPLE = "baltic-cod-rectangles"
 
@@ -65,4 +65,5 @@ def _by_quarter(effort: pd.Series, inside: pd.Series, quarter: pd.Series) -> pd.
 
 
 if __name__ == "__main__":
-    print(*(table.round(3).to_string() for table in compare(Path(sys.argv[1]))), sep="\n\n")
+    with data_folder() as folder:
+        print(*(table.round(3).to_string() for table in compare(folder)), sep="\n\n")

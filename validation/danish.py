@@ -5,7 +5,6 @@ of 2003 and 2004 in a figure only, so they are assumed to be one and two thirds 
 How smooth the seasons are is chosen by predicting 2003 from 2004, and the reverse.
 """
 
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ import fleetwake
 from calibration.choices.scores import share_error
 from spatial.geography.rectangles import rectangle
 from tools.baltic_data import BOXES
+from validation import data_folder
 
 CORNERS = {  # degrees and minutes, east and north
     "bornholm": "15 30 55 45, 16 30 55 45, 16 30 55 0, 16 0 55 0, 16 0 55 15, 15 30 55 15",
@@ -100,6 +100,7 @@ def monthly_errors(data: Path) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    found = monthly_errors(Path(sys.argv[1]))
-    doubt = found.sub(found.iloc[:, 0], axis=0).sem()
-    print(pd.DataFrame({"error": found.mean(), "se of the gap to the logit": doubt}).round(3).to_string())
+    with data_folder() as folder:
+        found = monthly_errors(folder)
+        doubt = found.sub(found.iloc[:, 0], axis=0).sem()
+        print(pd.DataFrame({"error": found.mean(), "se of the gap to the logit": doubt}).round(3).to_string())

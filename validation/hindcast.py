@@ -4,7 +4,6 @@ Each year's catchability is tuned to that year's landings. SSB is only compared.
 the weights and maturity of ICES, which tells errors in growth from errors in numbers.
 """
 
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 import fleetwake
+from validation import data_folder
 
 YEARS = range(2006, 2012)
 COD = "stocks.cod_east"
@@ -98,6 +98,10 @@ def hindcast(data: Path, observed_weights: bool) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    for weights, title in ((False, "With the example's growth curve"), (True, "With the weights of ICES")):
-        print(title, hindcast(Path(sys.argv[1]), weights).round(3).to_string(), sep="\n")
-    print("A plain cohort projection", cohort_projection(Path(sys.argv[1])).round(3).to_string(), sep="\n")
+    with data_folder() as folder:
+        for weights, title in (
+            (False, "With the example's growth curve"),
+            (True, "With the weights of ICES"),
+        ):
+            print(title, hindcast(folder, weights).round(3).to_string(), sep="\n")
+        print("A plain cohort projection", cohort_projection(folder).round(3).to_string(), sep="\n")

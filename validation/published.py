@@ -1,11 +1,11 @@
 """Fits that the R package mlogit publishes, beside ours."""
 
-import sys
 from pathlib import Path
 
 import pandas as pd
 
 import fleetwake
+from validation import data_folder
 
 PUBLISHED = {
     "conditional": {
@@ -65,4 +65,5 @@ def compare(data: Path) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    print(compare(Path(sys.argv[1])).to_string(index=False, float_format="{:.7g}".format))
+    with data_folder() as folder:
+        print(compare(folder).to_string(index=False, float_format="{:.7g}".format))

@@ -4,7 +4,6 @@ The areas are the one-degree squares with at least 30 trips in 2007-16. What the
 by fitting 2007-13 and scoring 2014-16. Every month is predicted from what was known when it began.
 """
 
-import sys
 import tempfile
 from pathlib import Path
 
@@ -13,6 +12,7 @@ import pandas as pd
 
 import fleetwake
 from calibration.choices.scores import share_error
+from validation import data_folder
 
 TERMS = ["value_per_day", "distance", "tradition", "habit"]
 MEMORIES = [{"seasonal": seasonal, "learning": rate} for seasonal in (True, False) for rate in (1.0, 0.3)]
@@ -136,5 +136,6 @@ def compare(data: Path) -> tuple[dict, fleetwake.Estimates, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    memory, fit, table = compare(Path(sys.argv[1]))
-    print(memory, fit, table.round(3), sep="\n\n")
+    with data_folder() as folder:
+        memory, fit, table = compare(folder)
+        print(memory, fit, table.round(3), sep="\n\n")
