@@ -21,7 +21,7 @@ MODELS = {"agents": "Agents", "fishrent": "FISHRENT", "nimed": "NIMED", "ecosim"
 
 def amount(value: float, signed: bool = False) -> str:
     """Three significant figures."""
-    value = float(f"{value:.3g}") if abs(value) >= 0.005 else 0.0
+    value = float(f"{value:.3g}") if abs(value) >= 0.0005 else 0.0
     size, suffix = abs(value), ""
     for scale, name in ((1e9, " billion"), (1e6, " million")):
         if size >= scale:
