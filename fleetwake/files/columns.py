@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetwake.errors import InputError, unknown
-from fleetwake.files.dates import DateOrder, order_shown, parse_date, parse_time
+from fleetwake.files.dates import DateOrder, half_converted, order_shown, parse_date, parse_time
 from fleetwake.files.tables import MISSING, Table, label
 from spatial.arrays import Floats
 from spatial.geography.rectangles import rectangle
@@ -64,6 +64,11 @@ def date_order(table: Table, columns: Iterable[str], given: DateOrder | None) ->
 
 
 def dates(table: Table, column: str, order: DateOrder | None) -> pd.Series:
+    if half_converted(set(table.cells[column])):
+        raise InputError(
+            f"{table.file}, column {column!r}: a spreadsheet has made dates of the days up to 12 only, so "
+            "it has swapped day and month; import the first file again, with this column as text"
+        )
     moments = parsed(table, column, lambda text: np.datetime64(parse_date(text, order), "s"))
     return pd.Series(moments.astype("datetime64[s]"))
 

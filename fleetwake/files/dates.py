@@ -2,7 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from typing import Literal
 
 DateOrder = Literal["day_first", "month_first"]
@@ -33,6 +34,23 @@ def order_shown(texts: Iterable[str]) -> DateOrder | None:
             if max(int(found[1]), int(found[3])) > 12:
                 shown.add("day_first" if int(found[1]) > 12 else "month_first")
     return shown.pop() if len(shown) == 1 else "day_first" if dotted and not shown else None
+
+
+def half_converted(texts: Collection[str]) -> bool:
+    """Whether a spreadsheet of another country made dates of those that it could, with day and month swapped.
+
+    It leaves as text all that have a day above 12, and only those.
+    """
+    left, made = [], set()
+    for text in texts:
+        whole = _WITH_TIME.fullmatch(text.lower())
+        if found := whole and _YEAR_LAST.fullmatch(whole[1]):
+            left.append(max(int(found[1]), int(found[3])))
+        elif whole and (_YEAR_FIRST.fullmatch(whole[1]) or _SERIAL.fullmatch(text)):
+            with suppress(ValueError):
+                made.add(parse_date(text, None).date())
+    swappable = sum(date.day != date.month for date in made)
+    return min(left, default=0) > 12 and swappable >= 3 and all(date.day <= 12 for date in made)
 
 
 def parse_date(text: str, order: DateOrder | None) -> datetime.datetime:

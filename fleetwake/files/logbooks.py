@@ -75,6 +75,14 @@ def read_trips(
     rows = pd.concat([rows, _catch(table, found, rows.date, notes)], axis=1)
     if "trip" in found:
         notes.tally(path, rows.drop(columns="line").duplicated(), "repeat another row; they are all used")
+    if "kg" in found and not any(field == "species" or field.startswith("kg_") for field in found):
+        places = _but_for_catch(table, found)
+        notes.tally(
+            path,
+            places.duplicated() & ~places.assign(kg=rows.kg).duplicated(),
+            "differ from another only in their catch, and are added to it; if a column tells their species, "
+            'name it, as in columns = { species = "its name" }',
+        )
     rows = notes.leave_out(path, rows, rows.vessel == "", "that name no vessel")
     rows = notes.leave_out(path, rows, rows.date.isna(), "that have no date")
     rows = notes.leave_out(path, rows, ~(rows.days > 0), "that have no time at sea, or end before they start")
@@ -210,9 +218,13 @@ def _part_of_its_haul(table: Table, found: Mapping[str, str]) -> pd.Series:
     """With a row for each species, rows that are otherwise the same share their time."""
     if "species" not in found:
         return pd.Series(1.0, range(len(table)))
+    rows = _but_for_catch(table, found)
+    return 1 / rows.groupby(list(rows)).vessel.transform("size")
+
+
+def _but_for_catch(table: Table, found: Mapping[str, str]) -> pd.DataFrame:
     same = [field for field in found if field.partition("_")[0] not in (*_AMOUNTS, "species")]
-    rows = pd.DataFrame({field: table.cells[found[field]] for field in same})
-    return 1 / rows.groupby(same).vessel.transform("size")
+    return pd.DataFrame({field: table.cells[found[field]] for field in same})
 
 
 def _trips(vessel: pd.Series, name: pd.Series, start: pd.Series, longest: pd.Series) -> pd.Series:

@@ -11,7 +11,7 @@ import pandas as pd
 from fleetwake.errors import InputError
 from fleetwake.files import columns
 from fleetwake.files.notes import Notes
-from fleetwake.files.tables import find_header, label, parse_table
+from fleetwake.files.tables import decimal_marks, find_header, label, parse_table, thousands_doubt
 from fleetwake.files.workbooks import is_workbook, table_text
 from fleetwake.limits import MOST_AGES, MOST_YEARS
 from spatial.arrays import Floats
@@ -94,6 +94,9 @@ class _Lines:
         self._left = filled[not (untitled and not re.match(r"\d{4}", filled[0][1])) :][::-1]
         spans = [line for _, line in self._left[:-4:-1] if re.match(r"\d{4}\W+\d{4}", line)]
         self._commas_divide = not spans or "," in spans[0]
+        cells = r'[\s;,"]+' if self._commas_divide else r'[\s;"]+'
+        self._settled = decimal_marks(word for _, line in self._left for word in re.split(cells, line))
+        """The marks that are known to be decimal ones, or have been doubted."""
 
     def __len__(self) -> int:
         return len(self._left)
@@ -124,6 +127,9 @@ class _Lines:
         for place, word in enumerate(words, 1):
             if not _NUMBER.fullmatch(word.replace(",", ".")) and (count or word.upper() not in ("NA", "NAN")):
                 self.fail(f"value {place} of {what} is {word!r}, which is not a number")
+            if (doubt := thousands_doubt(word)) and word[-4] not in self._settled:
+                self._settled.add(word[-4])
+                self.notes.add(f"{self.path}, line {self._number}: {doubt}")
         if count and len(words) < count:
             self.fail(f"should give {what}")
         plain = [word.lower().replace(",", ".").replace("d", "e") for word in words]

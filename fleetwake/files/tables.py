@@ -5,8 +5,9 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from fleetwake.errors import InputError, unknown
@@ -19,6 +20,7 @@ MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "-", ".")
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SPILT = re.compile(r"[+-]?\d+,\d{1,3}")
 _AGE_OR_YEAR = re.compile(r"(?:age_?|x|a)?(\d{1,4})(?:[.,]0)?\+?", re.ASCII)
 
 
@@ -38,6 +40,7 @@ class Table:
     """By column."""
     delimiter: str
     headings: Sequence[str] | None = None
+    _doubted: list[str] = field(default_factory=list, compare=False)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -72,12 +75,13 @@ class Table:
         text = text.replace("\N{MINUS SIGN}", "-")
         if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
             raise ValueError(f"{text!r} is not a plain number{_remedy(text)}" if text else "is empty")
-        if _MAYBE_THOUSANDS.fullmatch(text) and self._decimal_mark != text[-4]:
-            whole, fraction = text[:-4], text[-3:]
-            raise ValueError(
-                f"{text!r} could be {whole}{fraction} or a little over {whole}; "
-                f"write {whole}{fraction} or {text}0"
-            )
+        if _MAYBE_THOUSANDS.fullmatch(text):
+            marks = self._marks or {"," if self.delimiter == ";" else "."}
+            if marks != {text[-4]}:
+                raise ValueError(_two_readings(text))
+            if not (self._marks or self._doubted) and (self.delimiter != "," or text.endswith("000")):
+                self._doubted.append(text)
+                warnings.warn(f"{self.file}: {thousands_doubt(text)}", stacklevel=1)
         return value
 
     def long(self) -> "Table":
@@ -99,18 +103,32 @@ class Table:
         )
 
     @cached_property
-    def _decimal_mark(self) -> str | None:
-        """The mark that the file's unambiguous numbers use, or else the one that goes with its delimiter."""
-        marks = {
-            mark
-            for column in self.cells.values()
-            for cell in set(column)
-            for mark in ".,"
-            if mark in cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
-        }
-        if not marks:
-            return "," if self.delimiter == ";" else "."
-        return marks.pop() if len(marks) == 1 else None
+    def _marks(self) -> set[str]:
+        return decimal_marks(cell for column in self.cells.values() for cell in set(column))
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """Those of the numbers in which a mark cannot be a thousands separator."""
+    return {
+        mark
+        for cell in cells
+        for mark in ".,"
+        if mark in cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
+    }
+
+
+def _two_readings(text: str) -> str:
+    whole, fraction = text[:-4], text[-3:]
+    return f"{text!r} could be {whole}{fraction} or a little over {whole}; write {whole}{fraction} or {text}0"
+
+
+def thousands_doubt(text: str) -> str:
+    """Empty unless the number's mark could be a thousands separator."""
+    return (
+        f"{text[-4]!r} is read as a decimal mark, but {_two_readings(text)}"
+        if _MAYBE_THOUSANDS.fullmatch(text)
+        else ""
+    )
 
 
 def _remedy(text: str) -> str:
@@ -206,6 +224,9 @@ def _rows(
     tidied, named, line = _Tidied(), sum(map(bool, header)), header_line
     unnamed = [place for place, name in enumerate(header) if not name]
     numbered = 0 in unnamed and len(header) > 2  # R and pandas write row numbers under no header
+    remarks = [
+        place + 1 for place in kept if delimiter == "," and set(header[place + 1 : place + 2]) & set(REMARKS)
+    ]
     try:
         for raw in reader:
             cells, first, line = list(map(tidied.__getitem__, raw)), line + 1, header_line + reader.line_num
@@ -226,6 +247,15 @@ def _rows(
                 raise InputError(
                     f"{file}, line {line}: has a cell under no header (a decimal comma, perhaps?)"
                 )
+            spilt = [place for place in remarks if _SPILT.fullmatch(",".join(cells[place - 1 : place + 1]))]
+            if spilt:
+                left, right = cells[spilt[0] - 1 : spilt[0] + 1]
+                warnings.warn(
+                    f"{file}, line {line}: is read as {left}, with {right} under {header[spilt[0]]!r} "
+                    "(a decimal or thousands comma, perhaps?)",
+                    stacklevel=1,
+                )
+                remarks = []
             if lone or _TOTAL.fullmatch(next(filter(None, cells), "")):
                 raise InputError(
                     f"{file}, line {line}: looks like a total or a footnote, not a row; remove it"

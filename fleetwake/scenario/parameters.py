@@ -1,7 +1,6 @@
 """The one mechanism behind every parameter: a number, a list, values by name, or a table becomes an array."""
 
-import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -11,6 +10,12 @@ from abm.fleets.vessels import Groups
 from fleetwake.errors import InputError, SettingError, unknown
 from fleetwake.files import tables
 from fleetwake.limits import MOST_VALUES
+from fleetwake.scenario.parameter_tables import (
+    once_a_rectangle,
+    value_column,
+    with_defaults,
+    years_of_the_run,
+)
 from fleetwake.scenario.places import DEFAULT, Entry, by_area
 from fleetwake.scenario.schema.section import Section, Shape
 from fleetwake.scenario.source import Source
@@ -236,8 +241,7 @@ class Parameters:
     def _from_table(self, name: str, key: str, free: list[str], at: Mapping[str, str]) -> Iterator[Entry]:
         try:
             table = self.source.table(key, name, (*ALL_AXES, "value")).long()
-            others = [column for column in table.columns if column not in ALL_AXES]
-            amount = "value" if "value" in others or not others else others[-1]
+            amount = value_column(table, ALL_AXES, key, self.source.document)
             table.allow_only([*free, amount])
             if amount not in table.columns or not len(table):
                 raise InputError(f"{table.file}: needs a 'value' column and at least one row")
@@ -245,16 +249,16 @@ class Parameters:
             valid = {axis: {*self._known(axis), *[DEFAULT] * self._is_grouped(axis)} for axis in axes}
             rows = list(table)
             if table.headings and "year" in axes:
-                rows = _years_of_the_run(rows, valid["year"], table.file)
-            for axis in axes:
-                rows = rows if self._is_grouped(axis) else _with_defaults(rows, axis, self.labels[axis])
-            for row in rows:
+                rows = years_of_the_run(rows, valid["year"], table.file)
+            plain = {axis: self.labels[axis] for axis in axes if not self._is_grouped(axis)}
+            for row in with_defaults(rows, plain):
                 where = dict(at)
                 for axis in axes:
                     where[axis] = label = tables.label(row.cells[axis], axis)
                     if label not in valid[axis]:
                         raise InputError(
                             f"{table.place(row, axis)}: {unknown(axis, label, self._known(axis))}"
+                            + once_a_rectangle(label, valid[axis])
                         )
                     if self.owner.get(axis, label) != label:
                         break
@@ -322,30 +326,6 @@ class Parameters:
             ]
             values, rest = values[:, :, places[0], places[1], places[2]], [len(self.groups), *rest]
         return np.array(np.broadcast_to(values, (*values.shape[:2], *rest)), order="C")
-
-
-def _with_defaults(rows: list[tables.Row], axis: str, labels: Sequence[str]) -> list[tables.Row]:
-    """A row with `default` on an axis stands for all the names that no row has there."""
-    named = {tables.label(row.cells[axis], axis) for row in rows}
-    if "default" not in named or "default" in labels:
-        return rows
-    rest = [name for name in labels if name not in named]
-    return [
-        replace(row, cells={**row.cells, axis: name})
-        for row in rows
-        for name in (rest if row.cells[axis] == "default" else [row.cells[axis]])
-    ]
-
-
-def _years_of_the_run(rows: list[tables.Row], run: Collection[str], file: str) -> list[tables.Row]:
-    """A wide table comes from an assessment, and may well start before the run."""
-    years = [tables.label(row.cells["year"], "year") for row in rows]
-    others = {year for year in years if year.isdigit() and year not in run}
-    if others == set(years):
-        return rows
-    if others:
-        warnings.warn(f"{file}: left out {len(others)} years that are not in the run", stacklevel=1)
-    return [row for row, year in zip(rows, years, strict=True) if year not in others]
 
 
 def _stack(layers: Sequence[Sequence[Entry]]) -> list[Entry]:

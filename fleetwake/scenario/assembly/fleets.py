@@ -1,5 +1,6 @@
 """Fleets: their reach and days."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ from fleetwake.scenario.assembly.gear import build_gear
 from fleetwake.scenario.assembly.money import build_assets, build_costs, build_levies
 from fleetwake.scenario.assembly.reporting import build_reporting
 from fleetwake.scenario.assembly.vessels import build_vessels
-from fleetwake.scenario.parameters import Parameters
+from fleetwake.scenario.parameters import VESSEL_AXES, Parameters
 from fleetwake.scenario.schema.document import Economy
 from fleetwake.scenario.schema.fleets import Fleet
 from spatial.arrays import Bools, Floats
@@ -55,6 +56,9 @@ def build_fleet(
     if economy.full_time_days:
         full_time = np.full_like(full_time, economy.full_time_days)
     costs = build_costs(fleet, parameters, economy, np.nan_to_num(distance), fishing_share)
+    gear = build_gear(fleet, parameters, stocks, fishing_share)
+    if not fleet.has("other_revenue"):
+        _doubt_no_catch(fleet, parameters, groups, gear.catchability)
     return FleetParameters(
         name=name,
         label=fleet.label or name,
@@ -68,13 +72,32 @@ def build_fleet(
         km_per_day=2 * np.nan_to_num(distance) / parameters.read(fleet, "trip_days").fixed[:, None],
         sea=sea,
         reachable=reachable,
-        gear=build_gear(fleet, parameters, stocks, fishing_share),
+        gear=gear,
         costs=costs,
         levies=build_levies(fleet, parameters, costs, vessels),
         assets=build_assets(fleet, parameters, vessels, economy),
         reporting=build_reporting(fleet.reporting, parameters, stocks),
         behaviour=behaviour,
         turnover=choices.turnover(name, len(groups)),
+    )
+
+
+def _doubt_no_catch(fleet: Fleet, parameters: Parameters, groups: Groups, catchability: Varying) -> None:
+    """Catchability that is left out is 0, which is seldom meant for a whole year or kind of vessel."""
+    catches = catchability.values.max(axis=(1, 2, 4, 5), initial=0) > 0
+    if catches.all() or not catches.any():
+        return
+    year, group = np.argwhere(~catches)[0]
+    kind = " and ".join(
+        f"{axis.replace('_', ' ')} {names[group]!r}"
+        for axis in VESSEL_AXES
+        if len(set(names := getattr(groups, axis))) > 1
+    )
+    who = f"vessels of {kind}" if catches[year].any() else "its vessels"
+    when = f" in {parameters.labels['year'][year]}" * bool(catches[:, group].any())
+    warnings.warn(
+        f"{parameters.source.path}: {fleet.key()}: {who} have no catchability{when}, and so catch nothing",
+        stacklevel=1,
     )
 
 

@@ -1,5 +1,6 @@
 """Areas and ports, and the cuts that a grid, groups and closures make."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count
@@ -20,6 +21,7 @@ from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.regimes import Closure
 from fleetwake.scenario.source import Source
 from spatial.geography import cutting
+from spatial.geography.routes import kilometres
 from spatial.geography.sea import Area, Port, Sea
 from spatial.geography.shapes import square_kilometres, western_edge, within_frame
 
@@ -32,6 +34,8 @@ def build_sea(document: Document, source: Source) -> Sea:
         name: shape for name, area in document.areas.items() if (shape := outline(area, source)) is not None
     }
     ports = [_port(name, port, list(document.areas)) for name, port in document.ports.items()]
+    for port in ports if outlines else ():
+        _doubt_swapped(port, list(outlines.values()), source)
     west = western_edge(
         [*outlines.values(), *(shapely.Point(port.position) for port in ports if port.position)]
     )
@@ -162,6 +166,19 @@ def _refuse_overlaps(
         shared = shapes[one].intersection(shapes[other]).area if one < other else 0
         if shared > 1e-3 * min(shapes[one].area, shapes[other].area):
             keys[names[other]].fail("", f"overlaps {what} {names[one]!r}")
+
+
+def _doubt_swapped(port: Port, outlines: list[BaseGeometry], source: Source) -> None:
+    if port.position is None or abs(port.position[0]) > 90:
+        return
+    corners = tuple(shapely.get_coordinates(outlines).T)
+    given, swapped = (kilometres(each, corners).min() for each in (port.position, port.position[::-1]))
+    if given > max(1000, 4 * swapped) and not shapely.intersects_xy(outlines, *port.position).any():
+        warnings.warn(
+            f"{source.path}: ports.{port.name}: lies about {round(given, -2):,.0f} km from the areas; "
+            "are its longitude and latitude swapped?",
+            stacklevel=1,
+        )
 
 
 def _port(name: str, port: schema.Port, areas: list[str]) -> Port:
