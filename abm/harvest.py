@@ -115,7 +115,7 @@ class Harvest:
     def attempt(self, plans: list[Plan]) -> Haul:
         """What these plans would catch. Changes nothing."""
         days = [
-            fleet.days_by_group(plan.visits, fleet.vessels.weight * fleet.vessels.skill)
+            fleet.days_by_group(plan.visits, fleet.vessels.weight, fleet.vessels.skill)
             for fleet, plan in zip(self.fleets, plans, strict=True)
         ]
         pressure = self.pressure(days)
@@ -132,10 +132,10 @@ class Harvest:
         return pressure
 
     def under(self, pressure: Floats) -> tuple[list[Deaths], Floats]:
-        """The deaths and yields that a pressure gives. Sparre 2008, eq. A.5.1.7."""
+        """The deaths and yields that a pressure gives."""
         deaths = [
-            stock.deaths(own @ sorter.selection)
-            for stock, own, sorter in zip(self.stocks, pressure, self.sorters, strict=True)
+            stock.deaths_by(pressure[index], self.sorters[index].selection)
+            for index, stock in enumerate(self.stocks)
         ]
         return deaths, self._yields([each.mean_numbers for each in deaths])
 

@@ -83,7 +83,7 @@ def main() -> int:
     print(f"2,000 vessels, 8 areas, 240 months: plain Mesa {plain_time:.2f} s, engine {engine_time:.3f} s")
     checks = [
         (
-            f"engine is {plain_time / engine_time:.0f} times as fast",
+            f"engine is {plain_time / engine_time:.1f} times as fast",
             f"{SPEED_TARGET} or more",
             plain_time / engine_time >= SPEED_TARGET,
         ),

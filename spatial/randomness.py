@@ -8,20 +8,33 @@ Flood 2014).
 import hashlib
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from spatial.arrays import Floats, Keys, kernel
+from spatial.clock import Clock
 
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
 """SplitMix64's increment: `mix(state + n * STRIDE)` is the nth number of a sequence."""
+_SEPARATOR = "\x1f"
 
 
 def key_of(*parts: object) -> np.uint64:
     """A 64-bit key that is the same on every machine and in every process."""
-    digest = hashlib.blake2b("\x1f".join(map(str, parts)).encode(), digest_size=8).digest()
-    return np.uint64(int.from_bytes(digest, "little"))
+    return np.uint64(int.from_bytes(_digest(_SEPARATOR.join(map(str, parts))), "little"))
+
+
+def _digest(text: str) -> bytes:
+    return hashlib.blake2b(text.encode(), digest_size=8).digest()
+
+
+@lru_cache(maxsize=16, typed=True)
+def _keys_of_periods(periods: int, *parts: object) -> list[np.uint64]:
+    start = _SEPARATOR.join(map(str, (*parts, "")))
+    digests = [_digest(f"{start}{period}") for period in range(1, periods + 1)]
+    return list(np.frombuffer(b"".join(digests), "<u8"))
 
 
 @kernel
@@ -75,6 +88,10 @@ class Draws:
 
     def stream(self, *purpose_and_time: object) -> np.uint64:
         return key_of(self.seed, self.replicate, *purpose_and_time)
+
+    def stream_now(self, purpose: str, clock: Clock) -> np.uint64:
+        """As `stream(purpose, year, period)`. A year's are made together, for all fleets and regimes."""
+        return _keys_of_periods(clock.periods, self.seed, self.replicate, purpose, clock.year)[clock.season]
 
     def uniform(self, *purpose_and_time: object) -> float:
         return to_uniform(self.stream(*purpose_and_time))

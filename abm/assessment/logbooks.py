@@ -90,15 +90,14 @@ class Logbooks:
                 haul.pressure[index],
                 dumped[index],
             )
-        self.landed[now] = self.reported[now] = marketable = haul.yields[:, LANDED] * haul.pressure
+        landed, reported = self.landed[now], self.reported[now]
+        _enter(landed, reported, haul.yields, haul.pressure)
         for name, shares in self._declarations.items():
             gears = harvest.gears[name]
-            _redeclare(self.reported[now], marketable, shares[clock.season], gears.start, gears.stop)
+            _redeclare(reported, landed, shares[clock.season], gears.start, gears.stop)
         if haul.undeclared is not None:
-            self.landed[now] *= 1 - dumped
-            self.reported[now] = np.where(
-                haul.undeclared < self.reported[now] * (1 - 1e-9), self.reported[now] - haul.undeclared, 0.0
-            )
+            landed *= 1 - dumped
+            reported[:] = np.where(haul.undeclared < reported * (1 - 1e-9), reported - haul.undeclared, 0.0)
 
     def close_year(self) -> None:
         if not self.kept:
@@ -168,6 +167,13 @@ def _declared(landed: Floats, shares: Floats) -> Floats:
                 for cell in range(landed.shape[2]):
                     declared[named, group, cell] += landed[stock, group, cell] * shares[stock, named, cell]
     return declared
+
+
+@kernel
+def _enter(landed: Floats, reported: Floats, yields: Floats, pressure: Floats) -> None:
+    for stock, area, gear in np.ndindex(pressure.shape):
+        kg = yields[stock, LANDED, area, gear] * pressure[stock, area, gear]
+        landed[stock, area, gear] = reported[stock, area, gear] = kg
 
 
 @kernel

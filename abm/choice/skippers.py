@@ -118,8 +118,7 @@ class Skippers:
         cell = logit.draw(area.open_utility, fleet.stream("area"), keys)
         if several:
             _draw_riggings(cell, rigging.open_utility, fleet.stream("rigging"), keys)
-        count = _sailing(vessel := np.empty_like(cell), cell, days)
-        return Visits(vessel[:count], cell[:count], days[:count], np.ones(count))
+        return Visits(*_sailing(cell, days))
 
     def refit(self, plan: Plan) -> Floats | None:
         """Follow each vessel's rigging through the period, and return what the changes cost it."""
@@ -228,11 +227,11 @@ def _refit(
 
 
 @kernel
-def _sailing(vessel: Ints, cell: Ints, days: Floats) -> int:
-    """List those that leave port at the front of each array, and return how many they are."""
-    count = 0
+def _sailing(cell: Ints, days: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    """The fields of `Visits`, for those that leave port. It writes over its arguments."""
+    vessel, count = np.empty_like(cell), 0
     for row in range(len(days)):
         own_cell, own_days, place = cell[row], days[row], index(count)
         vessel[place], cell[place], days[place] = row, own_cell, own_days
         count += (own_cell >= 0) & (own_days > 0)
-    return count
+    return vessel[:count], cell[:count], days[:count], np.ones(count)

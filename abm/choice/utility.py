@@ -67,7 +67,7 @@ class Choice:
         shared, own = self._utility.constants.at(clock), []
         for name, term in terms.items():
             if name in self.OF_GROUPS and not (term.spread or term.measure):
-                shared = shared + term.coefficient.at(clock) * self._of_groups(name)
+                shared = _plus_product(shared, term.coefficient.at(clock), self._of_groups(name))
             else:
                 own.append(name)
         total = shared.take(self.vessels.group, axis=0)
@@ -122,6 +122,11 @@ class Choice:
             if not np.isfinite(values).all():
                 raise ValueError(f"{where} is not finite in period {self.clock.period} of {self.clock.year}")
         return np.array(np.broadcast_to(values, self.shape), order="C")
+
+
+@kernel
+def _plus_product(sums: Floats, coefficient: Floats, values: Floats) -> Floats:
+    return sums + coefficient * values
 
 
 @kernel

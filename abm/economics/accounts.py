@@ -156,18 +156,32 @@ def settle(
         accounts[vessel, CREW_PAY] += spent * pay
 
 
+@summing
+def charge(accounts: Floats, bill: Floats, weight: Floats) -> float:
+    """Take each vessel's bill off its profit, and return the fleet's."""
+    total = 0.0
+    for vessel in range(len(accounts)):
+        accounts[vessel, PROFIT] -= bill[vessel]
+        total += weight[vessel] * bill[vessel]
+    return total
+
+
 @kernel
-def close(accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: Floats) -> Floats:
+def close(
+    accounts: Floats, fixed: Floats, group: Ints, weight: Floats, totals: Floats, ledger: Floats
+) -> Floats:
     """Charge fixed costs and strike the profit, which so far holds the transfers. Eq. C.4.2.2 and C.4.5.10.
 
-    Adds to each vessel's totals, and returns the fleet's accounts.
+    Adds to each vessel's `totals` and to the fleet's `ledger`, and returns the fleet's accounts.
     """
     for vessel in range(len(accounts)):
         accounts[vessel, FIXED_COST] = fixed[index(group[vessel])]
     for vessel in range(len(accounts)):
         costs = accounts[vessel, OPERATING_COST] + accounts[vessel, CREW_PAY] + accounts[vessel, FIXED_COST]
         accounts[vessel, PROFIT] += accounts[vessel, REVENUE] - costs
-    return _add_up(accounts, weight, totals)
+    sums = _add_up(accounts, weight, totals)
+    ledger += sums
+    return sums
 
 
 @summing

@@ -57,11 +57,11 @@ class Purse:
         fees = None if fee is None else fee.at(clock).take(vessels.group)
         for name, bill in (("licence_fees", fees), ("fines", fines), ("quota_lease", catch.lease_bill)):
             if bill is not None:
-                last[:, PROFIT] -= bill
-                fleet.note(name, bill @ vessels.weight)
+                fleet.note(name, accounts.charge(last, bill, vessels.weight))
         fixed = parameters.costs.fixed.at(clock)
-        self.last = accounts.close(last, fixed, vessels.group, vessels.weight, vessels.totals)
-        self.ledger[clock.year_index] += self.last
+        self.last = accounts.close(
+            last, fixed, vessels.group, vessels.weight, vessels.totals, self.ledger[clock.year_index]
+        )
         if parameters.levies.profit_tax:
             self._tax_profit(parameters.levies.profit_tax.at(clock))
         if self._keeps_years:

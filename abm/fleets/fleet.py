@@ -115,7 +115,7 @@ class Fleet:
 
     def stream(self, purpose: str) -> np.uint64:
         """This period's random stream for a decision."""
-        return self.draws.stream(purpose, self.clock.year, self.clock.period)
+        return self.draws.stream_now(purpose, self.clock)
 
     def within_reach(self, barred: Sequence[NDArray[Any]] = ()) -> Bools:
         """Where each vessel can fish, by (vessel, area, rigging), but for what is `barred`."""
@@ -130,10 +130,10 @@ class Fleet:
                 open &= mask == 0
         return open
 
-    def days_by_group(self, visits: Visits, weight: Floats) -> Floats:
-        """Days by (group, area, rigging), each vessel's times its `weight`."""
+    def days_by_group(self, visits: Visits, weight: Floats, skill: Floats | None = None) -> Floats:
+        """Days by (group, area, rigging), each vessel's times its `weight` and any `skill`."""
         days = np.zeros(self.parameters.reachable.shape)
-        _add_days(days, visits.vessel, visits.cell, visits.days, weight, self.vessels.group)
+        _add_days(days, visits.vessel, visits.cell, visits.days, weight, skill, self.vessels.group)
         return days
 
     def days_on_offer(self) -> Floats:
@@ -155,7 +155,7 @@ class Fleet:
         days = parameters.max_days.in_year(year).mean(axis=0)[vessels.group] * self.clock.periods
         visits = Visits.listed(reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None], np.sign(reach))
         return self.days_by_group(visits, vessels.weight), self.days_by_group(
-            visits, vessels.weight * vessels.skill
+            visits, vessels.weight, vessels.skill
         )
 
     def settle(self, plan: Plan, catch: Catch) -> None:
@@ -192,8 +192,11 @@ def _tally(days: Floats, km_per_day: Floats, effort: Floats, steaming: Floats) -
 
 
 @kernel
-def _add_days(sums: Floats, vessel: Ints, cell: Ints, days: Floats, weight: Floats, group: Ints) -> None:
+def _add_days(
+    sums: Floats, vessel: Ints, cell: Ints, days: Floats, weight: Floats, skill: Floats | None, group: Ints
+) -> None:
     by_cell = sums.reshape(len(sums), sums.shape[1] * sums.shape[2])
     for visit in range(len(vessel)):
         row = index(vessel[visit])
-        by_cell[index(group[row]), index(cell[visit])] += weight[row] * days[visit]
+        factor = weight[row] if skill is None else weight[row] * skill[row]
+        by_cell[index(group[row]), index(cell[visit])] += factor * days[visit]

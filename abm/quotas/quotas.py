@@ -127,9 +127,8 @@ class Quotas(Rule):
         """
         harvest, left, by_vessel = self._harvest, self._left, []
         used = self._by_holder(haul)
-        total = used.sum(axis=0)
-        reached = total > left
-        if self._enforced and np.count_nonzero(reached):
+        total, reached, any_reached = _against(used, left)
+        if self._enforced and any_reached:
             holders = [self._holders(fleet) for fleet in harvest.fleets]
             if self._stops.any():
                 haul, reached = stop_at_quota(
@@ -200,6 +199,16 @@ class Quotas(Rule):
         for own, fleet, tonnes in zip(sums, self._harvest.fleets, self._by_vessel(haul), strict=True):
             add_rows(own, self._holders(fleet), tonnes, fleet.vessels.weight)
         return sums
+
+
+@kernel
+def _against(used: Floats, left: Floats) -> tuple[Floats, Bools, bool]:
+    """All fleets' tonnes by (holder, stock), where they exceed what is left, and whether any do."""
+    total = np.zeros(left.shape)
+    for fleet in range(len(used)):
+        total += used[fleet]
+    reached = total > left
+    return total, reached, bool(reached.any())
 
 
 @kernel

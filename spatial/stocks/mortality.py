@@ -36,6 +36,18 @@ def baranov(numbers: Floats, natural: Floats, fishing: Floats) -> Floats:
 
 
 @kernel
+def baranov_of_gears(numbers: Floats, natural: Floats, pressure: Floats, selection: Floats) -> Floats:
+    """The same from full mortality by (area, gear), and selection by (gear, cohort). Eq. A.5.1.7."""
+    fishing = np.zeros(numbers.shape)
+    for area in range(len(pressure)):
+        for gear in range(len(selection)):
+            own = pressure[area, gear]
+            for cohort in range(selection.shape[1] if own else 0):
+                fishing[area, cohort] += own * selection[gear, cohort]
+    return baranov(numbers, natural, fishing)
+
+
+@kernel
 def tally(
     sums: Floats, numbers: Floats, natural: Floats, survivors: Floats, mean_numbers: Floats, caught: Floats
 ) -> None:

@@ -1,6 +1,7 @@
 import numpy as np
 from scipy import stats
 
+from spatial.clock import Clock
 from spatial.randomness import Draws, key_of, mix, uniforms
 
 KEYS = np.array([key_of("boats", number) for number in range(20_000)])
@@ -20,3 +21,8 @@ def test_draws_are_uniform_and_unrelated_across_seed_replicate_purpose_and_time(
 def test_a_wide_normal_factor_is_truncated_at_zero():
     factors = [Draws(1, 0, True).normal_factor(1.0, year) for year in range(5000)]
     assert stats.kstest(factors, stats.truncnorm(-1, np.inf, loc=1).cdf).pvalue > 0.001
+
+
+def test_a_period_s_stream_is_the_same_made_alone_or_with_its_year():
+    draws, clock = Draws(7, 3, True), Clock(2020, 2, 4, year_index=1, season=2)
+    assert draws.stream_now("go", clock) == key_of(7, 3, "go", 2021, 3)
