@@ -157,7 +157,7 @@ def edge_bars(axes: Axes, edges: pd.DataFrame, what: str, regime: str, about: Ab
             for low, high in zip(edges.from_km, edges.to_km, strict=True)
         ],
     )
-    axes.set_xlabel("Km from the closure")
+    axes.set(xlabel="Km from the closure", xlim=(-0.6, len(edges) - 0.4))  # a band may have no bar
     axes.set_title(EDGE_MEASURES[what])
     axes.set_ylabel("Days a year per 1,000 km²" if what == "crowding" else "Kg landed per day")
     axes.yaxis.set_major_formatter(style.ticks())
