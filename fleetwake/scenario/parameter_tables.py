@@ -1,9 +1,11 @@
 """What the rows of a parameter's table stand for."""
 
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
+from functools import reduce
+from itertools import groupby, product
 from typing import Any
 
 from fleetwake.files.tables import Row, Table, label
@@ -23,32 +25,56 @@ def value_column(table: Table, axes: Collection[str], key: str, document: Mappin
     return column
 
 
-def with_defaults(rows: Sequence[Row], labels: Mapping[str, Sequence[str]]) -> Iterator[Row]:
-    """A `default` on one of these axes stands for each name that is not claimed by another row.
+def with_defaults(
+    rows: list[Row],
+    axes: Sequence[str],
+    labels: Mapping[str, Sequence[str]],
+    members: Callable[[str], list[str]],
+) -> list[Row]:
+    """Spell out each `default` on the axes of `labels`. Of two rows, the first to name an axis holds.
 
-    A row claims what it names from any row that has `default` there, if it agrees with it otherwise.
+    Areas that are not in `labels` come in groups, whose `members` are settled later.
     """
-    names = [
-        {
-            axis: name
-            for axis in labels
-            if (name := label(row.cells[axis], axis)) != DEFAULT or name in labels[axis]
-        }
+    if {"from", "to"} & set(axes):
+        return reduce(lambda rows, axis: _with_other_names(rows, axis, labels[axis]), labels, rows)
+
+    def is_open(row: Row, axis: str) -> bool:
+        return row.cells[axis] == DEFAULT and DEFAULT not in labels.get(axis, ())
+
+    def rank(row: Row) -> list[bool]:
+        return [is_open(row, axis) for axis in axes]
+
+    if not any(is_open(row, axis) for row in rows for axis in labels):
+        return rows
+    spelt, taken = [], defaultdict[tuple[str, ...], set[str]](set)
+    for _, alike in groupby(sorted(rows, key=rank), rank):
+        new = []  # rows of one rank take nothing from each other, so that a repeat is seen
+        for row in alike:
+            areas = set(members(DEFAULT if "area" in labels else row.cells.get("area", DEFAULT)))
+            spreads = any(is_open(row, axis) for axis in labels)
+            names = [
+                own if is_open(row, axis) else [label(row.cells[axis], axis)] for axis, own in labels.items()
+            ]
+            for cells in product(*names):
+                if not (spreads and (DEFAULT in taken[cells] or areas <= taken[cells])):
+                    spelt.append(replace(row, cells=row.cells | dict(zip(labels, cells, strict=True))))
+                    new.append((cells, areas))
+        for cells, areas in new:
+            taken[cells] |= areas
+    return spelt
+
+
+def _with_other_names(rows: list[Row], axis: str, labels: Sequence[str]) -> list[Row]:
+    """A route that is left out is not taken, so here a `default` stands only for names that no row has."""
+    named = {label(row.cells[axis], axis) for row in rows}
+    if DEFAULT in labels:
+        return rows
+    rest = [name for name in labels if name not in named]
+    return [
+        replace(row, cells=row.cells | {axis: name}) if name != row.cells[axis] else row
         for row in rows
+        for name in (rest if row.cells[axis] == DEFAULT else [row.cells[axis]])
     ]
-    if all(len(named) == len(labels) for named in names):
-        yield from rows
-        return
-    claims: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
-    for named in names:
-        claims.setdefault(tuple(named), set()).add(tuple(named.values()))
-    for row, named in zip(rows, names, strict=True):
-        open = [axis for axis in labels if axis not in named]
-        rivals = {axes: claimed for axes, claimed in claims.items() if not set(axes) <= named.keys()}
-        for chosen in product(*(labels[axis] for axis in open)):
-            at = named | dict(zip(open, chosen, strict=True))
-            if not any(tuple(at[axis] for axis in axes) in claimed for axes, claimed in rivals.items()):
-                yield replace(row, cells=row.cells | at)
 
 
 def years_of_the_run(rows: list[Row], run: Collection[str], file: str) -> list[Row]:

@@ -128,9 +128,10 @@ class Parameters:
     def areas(self, section: Section, name: str) -> Bools:
         """Those that a list of areas and groups stands for; by default all."""
         names = known_names(section, name, "area", self._known("area"))
-        return np.isin(
-            self.labels["area"], [each for n in names for each in (self.sea.members(n) if self.sea else [n])]
-        )
+        return np.isin(self.labels["area"], [each for n in names for each in self._members(n)])
+
+    def _members(self, name: str) -> list[str]:
+        return self.sea.members(name) if self.sea else [name]
 
     def _is_grouped(self, axis: str) -> bool:
         return axis in _PLACES and bool(self.sea and self.sea.groups)
@@ -251,7 +252,7 @@ class Parameters:
             if table.headings and "year" in axes:
                 rows = years_of_the_run(rows, valid["year"], table.file)
             plain = {axis: self.labels[axis] for axis in axes if not self._is_grouped(axis)}
-            for row in with_defaults(rows, plain):
+            for row in with_defaults(rows, axes, plain, self._members):
                 where = dict(at)
                 for axis in axes:
                     where[axis] = label = tables.label(row.cells[axis], axis)
