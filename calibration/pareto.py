@@ -29,9 +29,9 @@ def on_front(scores: Floats) -> Bools:
 
 def _without_rounding_error(values: Floats) -> Floats:
     """Ranks, which are equal for values that differ in the last digits only."""
-    order, ranks = np.argsort(values), np.zeros(len(values))
-    ranks[order[1:]] = np.cumsum(np.diff(values[order]) > 1e-9 * np.abs(values).max(initial=0))
-    return ranks
+    order, ranks, finite = np.argsort(values), np.zeros(len(values)), np.isfinite(values)
+    ranks[order[1:]] = np.cumsum(np.diff(values[order]) > 1e-9 * np.abs(values[finite]).max(initial=0))
+    return np.where(finite, ranks, values)
 
 
 class Search:

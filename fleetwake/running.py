@@ -10,7 +10,8 @@ import pandas as pd
 
 from abm.aggregate.tables import tables_of
 from abm.ensemble import Tables, join
-from abm.management.restrictions import SeaDayLimit
+from abm.management.restrictions import Closure, SeaDayLimit
+from abm.management.rule import Rule
 from abm.setup import Setup
 from fleetwake.ensembles.folder import RunFolder
 from fleetwake.ensembles.job import Job, packed_replicate, require_finite, tables_of_replicate
@@ -83,6 +84,13 @@ def run(
             stacklevel=2,
         )
 
+    if not random and len(setups) > 1 and _limits_some_areas(setups):
+        warnings.warn(
+            "expected mode misses that a vessel's sea days in an area run out, so it can overstate the "
+            "welfare loss of a closure; check it in agents mode",
+            stacklevel=2,
+        )
+
     job = Job(tuple(setups), seed, random, histories, str(scenario._source.path))
     pool.most = check_size(job, count, None if out is None else Path(out), local=cluster is None)
     report = progress or (lambda done, total: None)
@@ -140,7 +148,21 @@ def _run_fleet_model(scenario: FleetScenario, regimes: Iterable[str], seed: int)
     return Results(join(finished), describe_fleet_model(scenario, notes, seed), scenario._source.files())
 
 
+def _rules(setup: Setup) -> list[Rule]:
+    return [*setup.regulations.rules, *(each.limit for each in setup.regulations.policy.sea_days)]
+
+
 def _limits_chosen_days(setup: Setup) -> bool:
-    rules = [*setup.regulations.rules, *(each.limit for each in setup.regulations.policy.sea_days)]
-    limited = {name for rule in rules if isinstance(rule, SeaDayLimit) for name in rule.scope.cells}
+    limited = {name for rule in _rules(setup) if isinstance(rule, SeaDayLimit) for name in rule.scope.cells}
     return any(getattr(fleet.behaviour, "go", None) for fleet in setup.fleets if fleet.name in limited)
+
+
+def _limits_some_areas(setups: list[Setup]) -> bool:
+    """Whether days are limited in only a part of the sea, in a study of closures."""
+    rules = [rule for setup in setups for rule in _rules(setup)]
+    limited = [
+        cells for rule in rules if isinstance(rule, SeaDayLimit) for cells in rule.scope.cells.values()
+    ]
+    return any(isinstance(rule, Closure) for rule in rules) and not all(
+        each.any(axis=1).all() for each in limited
+    )

@@ -30,8 +30,8 @@ class Valuation:
                 own = sign * _coefficient(behaviour.area, term) + nest * below
                 worth = np.where(np.isnan(worth) & (own > 0), own, worth)
                 of_rigging = np.where(np.isnan(of_rigging) & (below > 0), below, of_rigging)
-            given = np.maximum(nest, 0) if "rigging_logsum" in behaviour.area.terms else 1.0
-            rigging_scale = np.where(of_rigging > 0, np.nan_to_num(worth / of_rigging), given)
+            is_nested = "rigging_logsum" in behaviour.area.terms
+            rigging_scale = np.maximum(nest, 0) if is_nested else np.fmin(worth / of_rigging, 1.0)
             going = _coefficient(behaviour.go, "area_logsum")
             area_scale = np.where(going > 0, going, area_scale)
         self._worth = Varying(worth)

@@ -1,6 +1,7 @@
 """Whole columns of a table of observations, which may have gaps. An error names the first cell at fault."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
@@ -64,11 +65,14 @@ def date_order(table: Table, columns: Iterable[str], given: DateOrder | None) ->
 
 
 def dates(table: Table, column: str, order: DateOrder | None) -> pd.Series:
-    if half_converted(set(table.cells[column])):
-        raise InputError(
-            f"{table.file}, column {column!r}: a spreadsheet has made dates of the days up to 12 only, so "
-            "it has swapped day and month; import the first file again, with this column as text"
+    if (swapped := half_converted(set(table.cells[column]))) > 2:
+        problem = (
+            f"{table.file}, column {column!r}: a spreadsheet seems to have made dates of the days up to 12 "
+            "only, and so swapped day and month; import the first file again, with this column as text"
         )
+        if swapped >= 10:  # too many for chance
+            raise InputError(problem)
+        warnings.warn(problem, stacklevel=1)
     moments = parsed(table, column, lambda text: np.datetime64(parse_date(text, order), "s"))
     return pd.Series(moments.astype("datetime64[s]"))
 

@@ -36,8 +36,8 @@ def order_shown(texts: Iterable[str]) -> DateOrder | None:
     return shown.pop() if len(shown) == 1 else "day_first" if dotted and not shown else None
 
 
-def half_converted(texts: Collection[str]) -> bool:
-    """Whether a spreadsheet of another country made dates of those that it could, with day and month swapped.
+def half_converted(texts: Collection[str]) -> int:
+    """How many dates a spreadsheet of another country seems to have made, with day and month swapped.
 
     It leaves as text all that have a day above 12, and only those.
     """
@@ -50,7 +50,7 @@ def half_converted(texts: Collection[str]) -> bool:
             with suppress(ValueError):
                 made.add(parse_date(text, None).date())
     swappable = sum(date.day != date.month for date in made)
-    return min(left, default=0) > 12 and swappable >= 3 and all(date.day <= 12 for date in made)
+    return swappable if min(left, default=0) > 12 and all(date.day <= 12 for date in made) else 0
 
 
 def parse_date(text: str, order: DateOrder | None) -> datetime.datetime:

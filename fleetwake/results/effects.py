@@ -66,6 +66,8 @@ def shortcuts(results: Results) -> pd.DataFrame:
         of_stock | rows.subject.isin(focus_fleets(results))
     ]
     keys = ["regime", "indicator", "stock", "method"]
+    runs = rows.groupby(keys).replicate.transform("nunique")
+    rows = rows[runs == rows.groupby("regime").replicate.transform("nunique")]  # a part would be a biased one
     sums = rows.groupby([*keys, "replicate", "year"], sort=False)[["reference", "change"]].sum()
     means = sums.groupby(keys, sort=False).mean()
     return means.assign(percent=100 * means.change / means.reference.where(means.reference > 0)).reset_index()
@@ -82,7 +84,8 @@ def area_sizes(results: Results) -> pd.Series:
 def edges(results: Results) -> pd.DataFrame:
     """The focus fleets' yearly means from the first to the last year of a closure.
 
-    The band from 0 to 0 km is the newly closed water. Another area lies as far off as its middle does.
+    The band from 0 to 0 km is the newly closed water. Another area lies as far off as its middle does,
+    unless it is closed in both regimes, and unfished.
     """
     about, sizes, parts = results._about, area_sizes(results), []
     if len(sizes) and (years := closed_years(results)):
@@ -102,6 +105,8 @@ def edges(results: Results) -> pd.DataFrame:
             for name, suffix in ((regime, ""), (about.reference, "_before")):
                 own = rows[(rows.regime == name) & rows.year.between(first, last)].groupby("area")
                 table[[f"days{suffix}", f"kg{suffix}"]] = own[["days", "landings_t"]].sum() * [1, 1000]
+            still_shut = table.index.isin(about.regimes[regime].closed_areas) & ~closed
+            table = table[~(still_shut & (table[["days", "days_before"]].sum(axis=1) == 0))]
             table = table.groupby(["from_km", "to_km"]).sum().reset_index()
             for suffix in ("", "_before"):
                 table[f"kg_per_day{suffix}"] = table[f"kg{suffix}"] / table[f"days{suffix}"].replace(

@@ -110,6 +110,24 @@ def test_a_rigging_closed_everywhere_is_valued_by_the_rigging_s_own_term_in_mone
     assert expected(STILL, RICHER, changes).losses().welfare_loss[0] == approx(-1000 * log(share) / 0.05)
 
 
+@pytest.mark.parametrize("nest", [{}, {f"{FLEET}.choice.area.terms.rigging_logsum": 0.5}])
+def test_a_rigging_s_term_in_money_that_is_next_to_nothing_changes_no_loss(nest):
+    changes = {
+        f"{FLEET}.riggings.net": {},
+        "regimes.shut.closures": [{"areas": ["offshore"], "riggings": ["net"]}],
+    }
+    slight = {f"{FLEET}.choice.rigging.terms.profit_per_day": 1e-9}
+    without, found = (
+        expected(STILL, RICHER, changes, nest, each).losses().welfare_loss[0] for each in ({}, slight)
+    )
+    assert found == approx(without, rel=1e-5)
+
+
+def test_expected_mode_warns_of_its_welfare_loss_where_an_area_s_days_are_limited():
+    with pytest.warns(UserWarning, match="can overstate the welfare loss"):
+        expected(STILL, SHUT, RICHER, {"regulations.sea_days": [{"days": 10, "areas": ["offshore"]}]})
+
+
 @pytest.mark.parametrize("cut", [False, True])
 def test_habit_is_valued_for_each_last_choice_and_then_averaged(cut):
     """By July, half the vessels last fished each of two like areas. Then one closes, or half of it."""
@@ -146,6 +164,13 @@ def test_the_shortcuts_give_no_landings_or_money_where_quotas_turn_catch_into_di
     changes = {"regulations.tac": {"cod": 40}, "regulations.over_quota": "discard"}
     assert set(expected(STILL, SHUT, changes).shortcuts.indicator) == {"ssb_t", "days"}
     assert expected(STILL, SHUT, {"regulations.tac": {"cod": 40}}).shortcuts.indicator.nunique() == 5
+
+
+def test_a_shortcut_that_some_replicates_lack_is_not_averaged_over_the_rest():
+    results = agents(STILL, SHUT, replicates=2)
+    rows = results.shortcuts
+    rows.drop(rows.index[(rows.replicate == 1) & (rows.indicator == "profit")], inplace=True)
+    assert set(effects.shortcuts(results).indicator) == {"ssb_t", "landings_t", "days", "revenue"}
 
 
 def test_the_shortcuts_by_baranov():
@@ -213,7 +238,7 @@ def test_the_bands_start_at_what_is_newly_closed():
     strip = {"areas.sea.polygon": box(0, 0, 2, 0.25), "grid.cell": 0.25}
     regimes = {"regimes": {"now": {"closures": [old]}, "more": {"closures": [old, new]}}}
     edges = expected(PLAIN_SEA, strip, regimes).edges()
-    assert edges.size_km2[0] == approx(edges.size_km2.sum() / 8)
+    assert edges.size_km2[0] == approx(edges.size_km2.sum() / 7)  # the old closure is in no band
     assert edges.to_km.max() == 200
 
 

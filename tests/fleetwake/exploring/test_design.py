@@ -117,3 +117,7 @@ def test_the_search_is_on_the_map_that_its_picks_will_have():
 def test_a_gain_that_is_larger_only_by_rounding_does_not_excuse_a_greater_loss():
     scores = np.array([[24.9 + 3e-14, 9.2e6], [24.9, 9.0e6], [24.901, 9.5e6], [1.0, 9.0e6 - 1e-8]])
     assert on_front(scores).tolist() == [False, True, True, False]
+
+
+def test_a_score_that_is_not_known_leaves_the_front_as_it_is():
+    assert on_front(np.array([[1, 1], [2, 2], [3, 3], [np.nan, 4]])).tolist() == [True, True, True, False]

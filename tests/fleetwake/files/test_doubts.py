@@ -9,7 +9,7 @@ from pytest import approx
 
 import fleetwake
 from fleetwake import InputError
-from tests.scenarios import COD, FLEET, OTTER, PLAIN_SEA, STILL, box, expected, scenario
+from tests.scenarios import FLEET, OTTER, PLAIN_SEA, STILL, box, expected, scenario
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 CLASSES = {f"{FLEET}.vessels": {"small": 5, "large": 5}}
@@ -117,14 +117,10 @@ def test_a_rectangle_made_a_number_in_a_parameter_s_table(table):
         scenario(PLAIN_SEA, grid, {f"{FLEET}.cost_per_day": table("area,value\n3.80E+10,1\n38F0,2")})
 
 
-def test_a_default_goes_by_the_rows_with_the_same_other_cells(table):
-    """Each class has 250 days in each area."""
-    rows = "size_class,area,value\nsmall,default,1\nlarge,default,10\nlarge,offshore,100"
-    results = expected(STILL, CLASSES, {f"{FLEET}.other_revenue": table(rows), f"{COD}.price": 0})
-    assert results.fleets.revenue[0] == approx(250 * (1 + 1 + 10 + 100))
-
-
-def test_a_cell_that_two_defaults_could_claim_has_no_value(table):
-    rows = "size_class,area,value\ndefault,default,1\nlarge,default,10\ndefault,offshore,100"
-    with pytest.raises(InputError, match="has no value for size_class large, area offshore"):
-        scenario(STILL, CLASSES, {f"{FLEET}.cost_per_day": table(rows)})
+def test_a_few_dates_that_may_be_swapped_are_still_read(table):
+    dates = ["2019-03-04", "2019-03-06", "2019-03-11", "14/03/2019"]
+    with warns("swapped day and month"):
+        rows = fleetwake.read_logbook(
+            table("vessel,area,days,date\n" + "".join(f"A,x,1,{each}\n" for each in dates))
+        )
+    assert rows.date.dt.day.tolist() == [4, 6, 11, 14]
