@@ -63,6 +63,7 @@ def test_a_row_for_a_size_class_goes_before_one_for_an_area(groups, table):
 
 @pytest.mark.parametrize("groups", [{}, {"groups.all.areas": ["inshore", "offshore"]}])
 def test_a_row_for_a_year_goes_before_one_for_a_size_class(groups, table):
-    rows = "year,size_class,area,value\ndefault,small,default,1\ndefault,large,default,2\n2021,default,offshore,50"
+    rows = "year,size_class,area,value\n2021,default,offshore,50\n"
+    rows += "default,small,default,1\ndefault,large,default,2"
     changes = {"time.years": 2, f"{FLEET}.other_revenue": table(rows), f"{COD}.price": 0}
     assert expected(STILL, CLASSES, groups, changes).fleets.revenue.tolist() == approx([1500, 750 + 500 * 50])
