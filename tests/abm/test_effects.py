@@ -168,8 +168,7 @@ def test_the_shortcuts_give_no_landings_or_money_where_quotas_turn_catch_into_di
 
 def test_a_shortcut_that_some_replicates_lack_is_not_averaged_over_the_rest():
     results = agents(STILL, SHUT, replicates=2)
-    rows = results.shortcuts
-    rows.drop(rows.index[(rows.replicate == 1) & (rows.indicator == "profit")], inplace=True)
+    results.shortcuts = results.shortcuts.query("replicate == 0 or indicator != 'profit'")
     assert set(effects.shortcuts(results).indicator) == {"ssb_t", "landings_t", "days", "revenue"}
 
 

@@ -335,6 +335,7 @@ def test_the_search_steps_back_from_what_is_no_scenario(calibrated):
     assert found.parameters.after.tolist() == approx([0.99], rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*have no catchability")
 def test_a_regime_s_new_kind_of_vessel_is_not_left_without_a_value(calibrated):
     kinds = {f"{FLEET}.vessels": {"small": 10}, f"regimes.more.{FLEET}.vessels": {"small": 10, "large": 5}}
     with pytest.raises(InputError, match="no value for the size_class 'large' of the regime more"):
