@@ -41,16 +41,20 @@ def half_converted(texts: Collection[str]) -> int:
 
     It leaves as text all that have a day above 12, and only those.
     """
-    left, made = [], set()
+    left, made = [], []
     for text in texts:
         whole = _WITH_TIME.fullmatch(text.lower())
         if found := whole and _YEAR_LAST.fullmatch(whole[1]):
             left.append(max(int(found[1]), int(found[3])))
         elif whole and (_YEAR_FIRST.fullmatch(whole[1]) or _SERIAL.fullmatch(text)):
-            with suppress(ValueError):
-                made.add(parse_date(text, None).date())
-    swappable = sum(date.day != date.month for date in made)
-    return swappable if min(left, default=0) > 12 and all(date.day <= 12 for date in made) else 0
+            made.append(text)
+    if min(left, default=0) <= 12:
+        return 0
+    dates = set()
+    for text in made:
+        with suppress(ValueError):
+            dates.add(parse_date(text, None).date())
+    return sum(date.day != date.month for date in dates) if all(date.day <= 12 for date in dates) else 0
 
 
 def parse_date(text: str, order: DateOrder | None) -> datetime.datetime:
