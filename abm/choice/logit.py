@@ -144,7 +144,7 @@ def draw(utility: Floats, stream: np.uint64, keys: Keys) -> Ints:
         if leader >= 0 and utility[row, index(leader)] + _GUMBEL[floors[row]] < second[row]:
             best, state = -np.inf, states[row]
             for option in range(utility.shape[1]):
-                exact = utility[row, option] - math.log(-math.log(to_uniform(_noise_bits(state, option))))
+                exact = utility[row, option] + _whim(state, option)
                 if exact > best:
                     chosen[row], best = option, exact
     return chosen
@@ -155,8 +155,13 @@ def whims(stream: np.uint64, key: np.uint64, alternatives: int) -> Floats:
     """The Gumbel noise that `draw` gives one chooser."""
     state, noise = mix(stream ^ key), np.empty(alternatives)
     for option in range(alternatives):
-        noise[option] = -math.log(-math.log(to_uniform(_noise_bits(state, option))))
+        noise[option] = _whim(state, option)
     return noise
+
+
+@kernel
+def _whim(state: np.uint64, option: int) -> float:
+    return -math.log(-math.log(to_uniform(_noise_bits(state, option))))
 
 
 @kernel

@@ -78,9 +78,8 @@ class _Selection(Choice):
         bonus, last = bonus.reshape(rows), last.reshape(rows)
         if self.name != "area" or not (sea := self.fleet.parameters.sea).has_parts:
             return logit.averaged_over_last_choice(plain, logsum, bonus, last)
-        parts = np.bincount(sea.whole)
         wholes, _, logsum = logit.averaged_over_last_choice(
-            sea.of_wholes(plain), logsum, sea.of_wholes(bonus) / parts, sea.of_wholes(last) / parts
+            sea.of_wholes(plain), logsum, sea.mean_of_wholes(bonus), sea.mean_of_wholes(last)
         )
         return wholes.take(sea.whole, axis=1) * ratio(plain, sea.together(plain)), None, logsum
 

@@ -23,8 +23,8 @@ class Shadow:
         setup = reference.setup
         self._clock = clock = Clock(setup.start, setup.years, setup.periods)
         self.stocks = {each.name: Stock(each, clock, reference.draws) for each in setup.stocks}
-        self._fleets = [fleet.at(clock) for fleet in reference.fleets.values()]
-        self.harvest = Harvest(setup, list(self.stocks.values()), self._fleets, clock, reference.draws)
+        fleets = [fleet.at(clock) for fleet in reference.fleets.values()]
+        self.harvest = Harvest(setup, list(self.stocks.values()), fleets, clock, reference.draws)
 
     def step(self, days: Mapping[str, Floats]) -> None:
         """Each fleet's are by (as they are or at unit skill, group, area, rigging)."""
@@ -34,11 +34,11 @@ class Shadow:
                 stock.grow()
             stock.recruit()
         harvest.prepare()
-        for fleet in self._fleets:
+        for fleet in harvest.fleets:
             harvest.crowd_by(fleet, days[fleet.name][0])
-        pressure = harvest.pressure(skilled := [days[fleet.name][1] for fleet in self._fleets])
+        pressure = harvest.pressure(skilled := [days[fleet.name][1] for fleet in harvest.fleets])
         catches = harvest.take(Haul([], skilled, pressure, *harvest.under(pressure)))
-        for fleet, catch in zip(self._fleets, catches, strict=True):
+        for fleet, catch in zip(harvest.fleets, catches, strict=True):
             fleet.purse.enter_cells(days[fleet.name][0], days[fleet.name][1], catch.rates)
         for stock in harvest.stocks:
             stock.migrate_and_age()

@@ -109,7 +109,7 @@ def _falls(stakes: Stakes, changes: Floats, sea: Sea | None = None) -> tuple[Flo
     bonus, last = stakes.bonus, stakes.last
     if sea and sea.has_parts:
         before, after = sea.of_wholes(before), sea.of_wholes(after)
-        bonus, last = (sea.of_wholes(each) / np.bincount(sea.whole) for each in (bonus, last))
+        bonus, last = sea.mean_of_wholes(bonus), sea.mean_of_wholes(last)
     boost = np.expm1(np.clip(bonus, *logit.BONUS_RANGE))
     with_last = fall + np.log1p(before * boost) - np.log1p(after * boost)
     fresh = np.maximum(1 - last.sum(axis=1, keepdims=True), 0.0)

@@ -102,6 +102,11 @@ class Sea:
         """Sums over each whole's parts. Areas are the second axis."""
         return np.add.reduceat(values, np.flatnonzero(np.diff(self.whole, prepend=-1)), axis=1)
 
+    def mean_of_wholes(self, values: Floats) -> Floats:
+        """The same, as means."""
+        means: Floats = self.of_wholes(values) / np.bincount(self.whole)
+        return means
+
     def together(self, values: Floats) -> Floats:
         """For each area, along the second axis, the sum over its whole."""
         return self.of_wholes(values).take(self.whole, axis=1) if self.has_parts else values
