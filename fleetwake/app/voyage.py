@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from abm.choice.reasons import explain
-from abm.economics.accounts import ITEMS
+from abm.economics.accounts import PROFIT
 from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Visits
 from abm.management.restrictions import Closure
@@ -16,7 +16,6 @@ from spatial.arrays import Floats, Ints
 from spatial.randomness import Draws
 
 IN_PORT, GONE = -1, -2
-_PROFIT = ITEMS.index("profit")
 
 
 class Vessels(NamedTuple):
@@ -76,7 +75,7 @@ class Voyage:
         return Frame(
             {fleet.name: _vessels(fleet) for fleet in fleets},
             days,
-            float(sum(fleet.purse.last[_PROFIT] for fleet in fleets)),
+            float(sum(fleet.purse.last[PROFIT] for fleet in fleets)),
             float(sum(fleet.vessels.weight.sum() for fleet in fleets)),
             np.array([stock.biomass_by_area for stock in model.stocks.values()]),
             self._closed(),
@@ -104,5 +103,5 @@ def _vessels(fleet: Fleet) -> Vessels:
     areas, longest_last = visits.cell // len(fleet.riggings), np.argsort(visits.days, kind="stable")
     area = np.where(rows.weight > 0, IN_PORT, GONE)
     area[visits.vessel[longest_last]] = areas[longest_last]
-    last, total = (book[:, _PROFIT].copy() for book in (rows.last, rows.totals))
+    last, total = (book[:, PROFIT].copy() for book in (rows.last, rows.totals))
     return Vessels(area, last, total, (visits.vessel, areas, visits.days))

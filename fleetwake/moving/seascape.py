@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from fleetwake.report.basemap import Basemap, is_mapped
 from fleetwake.results.about import About
 from spatial.arrays import Floats, Ints
-from spatial.geography.shapes import polygons, square_kilometres
+from spatial.geography.shapes import polygons
 
 WIDTH = 1000.0
 DISCLAIMER = "Positions inside an area are drawn for display only."
@@ -49,12 +49,7 @@ class Seascape:
         shapes |= dict(zip(self.unmapped, _boxes(len(self.unmapped), self.map_height), strict=True))
         self.shapes = [shapes[name] for name in about.areas]
         self.height = max(self.map_height, float(shapely.total_bounds(self.shapes)[3]) + 6)
-        self.sizes = np.array(
-            [
-                area.size or (square_kilometres(shapely.from_wkt(area.outline)) if area.outline else np.nan)
-                for area in about.areas.values()
-            ]
-        )
+        self.sizes = np.array([area.km2 for area in about.areas.values()])
         """Km², or NaN."""
 
     def positions(self, area: Ints, number: Any) -> Floats:

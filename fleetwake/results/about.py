@@ -16,6 +16,7 @@ from abm.tables import closures, economics
 from fleetwake.limits import MOST_YEARS
 from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.loading import FleetScenario, Scenario
+from spatial.geography.shapes import square_kilometres
 from spatial.stocks.stock import Biology
 
 FORMAT = 1
@@ -32,6 +33,11 @@ class Area(Named):
     """Its water as well-known text, in degrees."""
     size: float | None = None
     """Km²."""
+
+    @property
+    def km2(self) -> float:
+        """Its size, or for results that store none, that of its outline. NaN without either."""
+        return self.size or (square_kilometres(shapely.from_wkt(self.outline)) if self.outline else np.nan)
 
     @field_validator("outline")
     @classmethod

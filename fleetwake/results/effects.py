@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from fleetwake.results.about import About
 from fleetwake.results.comparison import closed_years, focus_fleets
 from fleetwake.results.tables import Results
 from spatial.arrays import Floats
 from spatial.geography.routes import kilometres
-from spatial.geography.shapes import square_kilometres
 
 CO2_PER_LITRE = 2.68
 """Kg, of diesel: 74.1 kg per GJ and 43 MJ per kg (IPCC 2006, volume 2), at 0.84 kg a litre."""
@@ -75,9 +75,8 @@ def shortcuts(results: Results) -> pd.DataFrame:
 
 def area_sizes(results: Results) -> pd.Series:
     """Km² of the areas on the map."""
-    mapped = {name: area for name, area in results._about.areas.items() if area.outline}
     return pd.Series(
-        {n: a.size or square_kilometres(shapely.from_wkt(a.outline)) for n, a in mapped.items()}, dtype=float
+        {name: area.km2 for name, area in results._about.areas.items() if area.outline}, dtype=float
     )
 
 
@@ -95,8 +94,9 @@ def edges(results: Results) -> pd.DataFrame:
         )
         rows = rows[rows.fleet.isin(focus_fleets(results)) & rows.area.isin(sizes.index)]
         waters = shapely.from_wkt([about.areas[name].outline for name in sizes.index])
+        barred = results._sum("displacement", ["regime", "from_area"], ["days"])
         for regime, (first, last) in years.items():
-            if not (closed := sizes.index.isin(_newly_closed(results, regime))).any():
+            if not (closed := sizes.index.isin(_newly_closed(about, regime, barred))).any():
                 continue
             bands = pd.DataFrame(
                 _bands(_distances(waters, closed), closed), sizes.index, ["from_km", "to_km"]
@@ -119,9 +119,8 @@ def edges(results: Results) -> pd.DataFrame:
     )
 
 
-def _newly_closed(results: Results, regime: str) -> set[str]:
+def _newly_closed(about: About, regime: str, barred: pd.DataFrame) -> set[str]:
     """Of the areas that the reference closes too, only those from which the regime bars further days."""
-    about, barred = results._about, results._sum("displacement", ["regime", "from_area"], ["days"])
     as_before = set(about.regimes[about.reference].closed_areas) - set(
         barred.from_area[barred.regime == regime]
     )
