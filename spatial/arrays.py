@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spatial.compiling import apart as apart
 from spatial.compiling import kernel as kernel
 from spatial.compiling import shared as shared
 from spatial.compiling import summing as summing

@@ -49,9 +49,15 @@ class Varying:
         return values
 
     def at(self, clock: Clock) -> Floats:
+        if (constant := self._constant) is not None:
+            return constant
         years = self._listed
         periods = years[clock.year_index % len(years)]
         return periods[clock.season % len(periods)]
+
+    @once
+    def _constant(self) -> Floats | None:
+        return self.values[0, 0] if self.values.shape[:2] == (1, 1) else None
 
     @once
     def _listed(self) -> list[list[Floats]]:

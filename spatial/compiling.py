@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,6 +40,25 @@ def kernel(function: Function, **options: object) -> Function:
 def summing(function: Function) -> Function:
     """A kernel that may add in any order, and so several numbers at once. The order is fixed at compiling."""
     return kernel(function, fastmath={"reassoc"})
+
+
+def fusing(function: Function) -> Function:
+    """A kernel that may multiply and add in one step, which rounds once."""
+    return kernel(function, fastmath={"contract"})
+
+
+def apart(function: Function) -> Function:
+    """A kernel whose callers promise that an array it writes overlaps no other of its arguments.
+
+    Otherwise each pass of an inner loop begins by checking that, which doubles the time of a short one.
+    """
+    return kernel(function, pipeline_class=_WithoutOverlaps)
+
+
+class _WithoutOverlaps(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
 
 
 def _stamp(names: dict[str, Any]) -> int:

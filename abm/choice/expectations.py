@@ -15,7 +15,7 @@ import numpy as np
 
 from abm.economics.accounts import LANDED, VALUE
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, index, kernel
+from spatial.arrays import Floats, Ints, apart, index, kernel
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -138,7 +138,7 @@ def _rule_out(nobody: Floats, pool: Ints, weight: Floats, vessel: Ints, cell: In
         )
 
 
-@kernel
+@apart
 def _update(
     table: Floats, group: Ints, rates: Floats, holders: Ints, cells: Ints, steps: Floats, rate: float
 ) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from abm.choice.logit import draw
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, all_at_least, index, kernel, ratio
+from spatial.arrays import Floats, Ints, all_at_least, apart, index, kernel, ratio
 from spatial.clock import Varying
 from spatial.randomness import uniforms
 
@@ -95,7 +95,7 @@ def _one_visit_each(vessel: Ints, presence: Floats, luck: Floats) -> Floats:
     return chosen
 
 
-@kernel
+@apart
 def _remember(last: Floats, vessel: Ints, cell: Ints, presence: Floats, area_of_cell: Ints) -> None:
     idle = np.ones(len(last))
     for visit in range(len(vessel)):

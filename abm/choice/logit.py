@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, Keys, index, kernel, summing
+from spatial.arrays import Floats, Ints, Keys, apart, index, kernel, summing
+from spatial.exponential import exp
 from spatial.randomness import STRIDE, mix, to_uniform
 
 _NEGLIGIBLE = -600.0
-"""A utility this far below the best gets probability 0. It stands in for -inf, on which exp is slow."""
+"""A utility this far below the best gets probability 0."""
 _LEAST_WEIGHT = 2 * math.exp(_NEGLIGIBLE)
 
 BONUS_RANGE = -15.0, 300.0
@@ -28,50 +29,70 @@ def probabilities(utility: Floats) -> tuple[Floats, Floats]:
 
     Sparre 2008, eq. C.7.1.4.
     """
-    weights, best = np.empty_like(utility), np.empty(len(utility))
+    weights, best = np.empty(utility.shape), np.empty(len(utility))
     _below_best(utility, weights, best)
-    np.exp(weights, out=weights)  # numpy's exp and log take several numbers at once; numba's do not
+    _exponentiate(weights.reshape(-1))
     return weights, best + np.log(_normalise(weights))
 
 
+@kernel
 def mean(utility: Floats, values: Floats) -> Floats:
     """Each chooser's values averaged by the probabilities; 0 where all are barred."""
-    weights = np.empty(utility.shape)
-    _below_best(utility, weights, np.empty(len(utility)))
-    return _weighted_mean(np.exp(weights, weights), values)
-
-
-@summing
-def _weighted_mean(weights: Floats, values: Floats) -> Floats:
-    means = np.empty(len(weights))
-    for row in range(len(weights)):
-        total = weighted = 0.0
-        for option in range(weights.shape[1]):
-            total += weights[row, option]
-            weighted += weights[row, option] * values[row, option]
-        means[row] = weighted / total if total >= 1 else 0.0
+    rows, options = utility.shape
+    means, totals, weights = np.empty(rows), np.empty(rows), np.empty(_BATCH * options)
+    for first in range(0, rows, _BATCH):
+        batch = slice(first, first + _BATCH)
+        own = utility[batch].ravel()
+        for place in range(len(own)):
+            weights[place] = exp(max(own[place], _NEGLIGIBLE)) if own[place] != -np.inf else 0.0
+        _weigh(weights.reshape(_BATCH, options), values[batch], means[batch], totals[batch])
+    for row in range(rows):
+        means[row] = means[row] / totals[row] if totals[row] else 0.0
+    for row in range(rows):
+        if totals[row] and not 1e-200 < totals[row] < 1e200:
+            means[row] = _mean_of_extremes(utility[row], values[row])
     return means
 
 
+@summing
+def _weigh(weights: Floats, values: Floats, sums: Floats, totals: Floats) -> None:
+    for row in range(len(values)):
+        total = weighted = 0.0
+        for option in range(values.shape[1]):
+            total += weights[row, option]
+            weighted += weights[row, option] * values[row, option]
+        sums[row], totals[row] = weighted, total
+
+
+@kernel
+def _mean_of_extremes(utility: Floats, values: Floats) -> float:
+    """For a chooser whose utilities are too far from 0 to be raised as they stand."""
+    top, total, weighted = -np.inf, 0.0, 0.0
+    for own in utility:
+        top = max(top, own)
+    for option in range(len(utility)):
+        weight = exp(utility[option] - top)
+        total += weight
+        weighted += weight * values[option]
+    return weighted / total
+
+
+@kernel
 def binary(utility: Floats) -> Floats:
     """The chance of an alternative with that utility, against one with none."""
-    chance = _capped_negative(utility)
-    _from_odds_against(np.exp(chance, chance))
+    chance = np.empty(len(utility))
+    for row in range(len(utility)):
+        chance[row] = 1 / (1 + exp(-utility[row]))
     return chance
 
 
 @kernel
-def _capped_negative(utility: Floats) -> Floats:
-    return np.minimum(-utility, 700.0)
+def _exponentiate(values: Floats) -> None:
+    for place in range(len(values)):
+        values[place] = exp(values[place])
 
 
-@kernel
-def _from_odds_against(odds: Floats) -> None:
-    for row in range(len(odds)):
-        odds[row] = 1 / (1 + odds[row])
-
-
-@kernel
+@apart
 def _below_best(utility: Floats, gaps: Floats, best: Floats) -> None:
     for row in range(len(utility)):
         top = -np.inf

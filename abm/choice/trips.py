@@ -303,7 +303,7 @@ class GoChoice(Choice):
     @once
     def probabilities(self) -> Floats:
         """Eq. C.7.4.2.3."""
-        return logit.binary(self.utility()[:, 0])
+        return logit.binary(self.utility().reshape(-1))
 
 
 @kernel

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from abm.choice.reasons import Part
-from spatial.arrays import Floats, Ints, fits, index, kernel
+from spatial.arrays import Floats, Ints, apart, fits, index, kernel
 from spatial.clock import Varying
 from spatial.randomness import spread_evenly
 
@@ -70,11 +70,12 @@ class Choice:
                 shared = _plus_product(shared, term.coefficient.at(clock), self._of_groups(name))
             else:
                 own.append(name)
-        total = shared.take(self.vessels.group, axis=0)
-        measured = {}
+        total = np.empty(self._matrix) if own else shared.take(self.vessels.group, axis=0)
+        measured: dict[str, Floats] = {}
         for name in own:
-            measured[name] = values = self.measure(name)
-            self._add(total, name, values)
+            values = self.measure(name)
+            self._add(total, name, values, None if measured else shared)
+            measured[name] = values
         if self.fleet.keeps_reasons:
             self._keep(measured)
         return total
@@ -91,11 +92,14 @@ class Choice:
             values = (measured[name] if name in measured else self.measure(name)).reshape(self._matrix).copy()
             self.parts[name] = Part(term.coefficient.at(self.clock), own, values)
 
-    def _add(self, total: Floats, name: str, values: Floats) -> None:
-        """Add a term's coefficient times `values`, which has the choice's shape."""
+    def _add(self, total: Floats, name: str, values: Floats, start: Floats | None = None) -> None:
+        """Add a term's coefficient times `values` to `total`, or begin it with that and a group's `start`."""
         term, group = self._utility.terms[name], self.vessels.group
         values = values.reshape(self._matrix)
-        _add_product(total, term.coefficient.at(self.clock), group, values)
+        if start is None:
+            _add_product(total, term.coefficient.at(self.clock), group, values)
+        else:
+            _start_with_product(total, start, term.coefficient.at(self.clock), group, values)
         if term.spread:
             _add_tastes(total, term.spread, self._taste(name), values)
 
@@ -137,7 +141,21 @@ def _add_tastes(total: Floats, spread: float, taste: Floats, values: Floats) -> 
             total[vessel, option] += own * values[vessel, option]
 
 
-@kernel
+@apart
+def _start_with_product(
+    total: Floats, start: Floats, coefficient: Floats, group: Ints, values: Floats
+) -> None:
+    if len(start) == total.shape[1] == 1:
+        for vessel in range(len(total)):
+            total[vessel, 0] = start[0, 0] + coefficient[0, 0] * values[vessel, 0]
+        return
+    for vessel in range(len(total)):
+        row = index(group[vessel])
+        for option in range(total.shape[1]):
+            total[vessel, option] = start[row, option] + coefficient[row, option] * values[vessel, option]
+
+
+@apart
 def _add_product(total: Floats, coefficient: Floats, group: Ints, values: Floats) -> None:
     first, alike = coefficient[0, 0], True
     for each in coefficient.flat:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, index, kernel, shared, summing
+from spatial.arrays import Floats, Ints, apart, index, kernel, shared, summing
 from spatial.clock import Varying
 
 LANDED, DISCARDED, VALUE = range(3)
@@ -107,25 +107,37 @@ def profit_lines(costs: Costs, aid: Floats | None) -> Varying:
     return Varying(np.stack(np.broadcast_arrays(*kept, *taken, item[OTHER_REVENUE]), axis=3))
 
 
-@kernel
 def expected_profit(
     beliefs: Floats, kg: int, value: int, holder: Ints, skill: Floats, group: Ints, lines: Floats
 ) -> Floats:
     """Per day and before fixed costs, by (vessel, cell). `kg` and `value` are places in `beliefs`."""
-    cells = lines.shape[2]
-    profit = np.empty((len(group), cells))
+    profit = np.empty((len(group), lines.shape[2]))
+    _expect_profit(profit, beliefs, kg, value, holder, skill, group, lines)
+    return profit
+
+
+@apart
+def _expect_profit(
+    profit: Floats,
+    beliefs: Floats,
+    kg: int,
+    value: int,
+    holder: Ints,
+    skill: Floats,
+    group: Ints,
+    lines: Floats,
+) -> None:
     for vessel in range(len(group)):
         row, power, own = index(holder[vessel]), skill[vessel], index(group[vessel])
-        for cell in range(cells):
+        for cell in range(lines.shape[2]):
             landed = power * beliefs[row, kg, cell]
             earned = power * beliefs[row, value, cell] + lines[own, 6, cell]
             kept = lines[own, 0, cell] + lines[own, 1, cell] * landed + lines[own, 2, cell] * earned
             taken = lines[own, 3, cell] + lines[own, 4, cell] * landed + lines[own, 5, cell] * earned
             profit[vessel, cell] = kept - (taken + abs(taken)) / 2  # max(taken, 0), several at once
-    return profit
 
 
-@kernel
+@apart
 def settle(
     accounts: Floats,
     vessels: Ints,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from abm.economics.accounts import LANDED, OTHER_REVENUE, PER_DAY, PER_KG, PER_REVENUE, VALUE
-from spatial.arrays import Floats, Ints, index, kernel
+from spatial.arrays import Floats, Ints, apart, index, kernel
 from spatial.clock import Varying
 
 TAX, SUBSIDY = range(2)
@@ -42,7 +42,7 @@ def _of_a_day(levies: Floats, group: Any, kind: int, cell: Any, kg: float, reven
     return amount
 
 
-@kernel
+@apart
 def levy(
     gains: Floats,
     vessels: Ints,

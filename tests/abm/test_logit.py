@@ -72,3 +72,18 @@ def test_trips_taken_are_the_binomial_quantile(chance):
     quantile, trips = np.random.default_rng(1).random(600), np.tile([1.0, 7.0, 366.0], 200)
     taken = logit.share_taken(np.full(600, float(chance)), trips, quantile) * trips
     assert taken == approx(stats.binom.ppf(quantile, trips, chance))
+
+
+@pytest.mark.parametrize("level", [0, 455, -455, 470, -470, 650, -650, 5000, -5000])
+def test_a_mean_by_the_probabilities_is_the_same_at_any_level_of_utility(level):
+    rng = np.random.default_rng(1)
+    utility, values = rng.normal(0, 4, (700, 5)), rng.normal(1000, 300, (700, 5))
+    utility[::3, 1:3] = -np.inf
+    expected = (special.softmax(utility, axis=1) * values).sum(axis=1)
+    utility[300], expected[300] = -np.inf, 0
+    assert logit.mean(utility + level, values) == approx(expected, rel=1e-11)
+
+
+def test_a_binary_choice_is_the_logistic_curve():
+    utility = np.array([-np.inf, -800, -30, -0.4, 0, 2.5, 30, 800, np.inf])
+    assert logit.binary(utility) == approx(special.expit(utility), rel=1e-14, abs=1e-300)
