@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from spatial.arrays import Floats, Keys, kernel
 from spatial.clock import Clock
@@ -72,10 +72,19 @@ def lognormal(quantile: Floats | float, sd: float) -> Floats:
     return factor
 
 
-def _truncated_normal(quantile: Floats | float, sd: Floats | float) -> Floats:
-    below_zero = ndtr(-1 / sd)
-    factor: Floats = 1 + sd * ndtri(below_zero + (1 - below_zero) * quantile)
-    return factor
+@kernel
+def _above_zero(quantile: float, sd: float) -> float:
+    """A quantile of the part above 0 of a normal around 1, as a quantile of the whole."""
+    below_zero = math.erfc(1 / (sd * math.sqrt(2))) / 2
+    return below_zero + (1 - below_zero) * quantile
+
+
+@kernel
+def _each_above_zero(stream: np.uint64, sd: Floats) -> Floats:
+    quantiles = np.empty(len(sd))
+    for place in range(len(sd)):
+        quantiles[place] = _above_zero(to_uniform(mix(stream ^ (np.uint64(place + 1) * STRIDE))), sd[place])
+    return quantiles
 
 
 @dataclass(frozen=True)
@@ -106,11 +115,11 @@ class Draws:
         """Normal noise around 1, truncated at 0. Sparre 2008, A.12.1."""
         if not (self.random and sd):
             return 1.0
-        return float(_truncated_normal(self.uniform(*purpose_and_time), sd))
+        return 1 + sd * float(ndtri(_above_zero(self.uniform(*purpose_and_time), float(sd))))
 
     def normal_factors(self, sd: Floats, *purpose_and_time: object) -> Floats:
         """As `normal_factor`, with a draw of its own for each standard deviation."""
-        if not (self.random and sd.any()):
+        if not (self.random and np.count_nonzero(sd)):
             return np.ones(len(sd))
-        places = np.arange(1, len(sd) + 1, dtype=np.uint64) * STRIDE
-        return _truncated_normal(uniforms(self.stream(*purpose_and_time), places), np.maximum(sd, 1e-300))
+        factors: Floats = 1 + sd * ndtri(_each_above_zero(self.stream(*purpose_and_time), sd))
+        return factors

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from abm.assessment import vpa
 from abm.assessment.forecast import Outlook
 from abm.assessment.reporting import DUMPED
 from abm.economics.accounts import DISCARDED, LANDED
-from spatial.arrays import Bools, Floats, ratio
+from spatial.arrays import Bools, Floats, kernel
 from spatial.clock import Clock
 from spatial.randomness import Draws
 from spatial.stocks.stock import Stock
@@ -81,6 +82,7 @@ class Assessor:
         self.method, self._stock, self._clock, self._draws = method, stock, clock, draws
         tables = np.zeros((6, clock.years, len(stock.biology.cohorts.ages)))
         self.true_numbers, self.true_catch, self.numbers, self.f, self.catch, self._natural = tables
+        self._equal_weights: Floats = method.f_ages / method.f_ages.sum()
         self._scale = 1.0
         """The perceived catch over the true one, in the last year that had any."""
         self.estimates: list[Estimate] = []
@@ -103,36 +105,37 @@ class Assessor:
     def close_year(self, sample: Sample, tac: float, nominal: Nominal) -> None:
         """Advise on next year from the data before this one, and then assess this one."""
         analysis, year = self.method.analysis, self._clock.year_index
-        self.true_catch[year] = sample.true_fish[:DUMPED].sum(axis=(0, 1))
+        true, self.true_catch[year] = _with_known(sample.true_fish, DISCARDED, None)
         if analysis is None:
-            fish, kg = sample.true_fish[:DUMPED].sum(axis=0), sample.true_kg[LANDED] + sample.true_kg[DUMPED]
+            fish, (_, kg) = true, _with_known(sample.true_kg, DUMPED, None)
             self.numbers[year], self.catch[year] = self.true_numbers[year], self.true_catch[year]
             self.f[year] = self._stock.fishing_mortality(year)
         else:
-            known = analysis.discards_known[:, None]
-            fish, kg = (
-                sample.fish[LANDED] + sample.fish[DISCARDED] * known,
-                sample.kg[LANDED] + sample.kg[DUMPED] * known,
+            known = analysis.discards_known
+            fish, self.catch[year] = _with_known(sample.fish, DISCARDED, known)
+            (_, kg), (_, seen) = (
+                _with_known(sample.kg, DUMPED, known),
+                _with_known(sample.true_fish, DISCARDED, known),
             )
-            seen = (sample.true_fish[LANDED] + sample.true_fish[DISCARDED] * known).sum(axis=0)
             # The F by which the VPA's yearly equation finds the true numbers, however fishing was spread.
             terminal = vpa.fishing_from(seen, self.true_numbers[year], self._natural[year])
             if self.estimates:
                 self.advice, foreseen = self._forecast(analysis, tac)
                 if analysis.terminal_from_forecast and foreseen.any():
                     terminal = foreseen
-            self.catch[year] = fish.sum(axis=0)
-            if seen.any() and fish.any():
-                self._scale = fish.sum() / seen.sum()
+            if (truly := sum(seen.tolist())) and (perceived := sum(self.catch[year].tolist())):
+                self._scale = perceived / truly
             self._analyse(analysis, terminal)
-        self.estimates.append(self._estimate(fish, kg.sum(axis=0), nominal))
+        self.estimates.append(self._estimate(fish, kg, nominal))
 
     def mean_f(self, f: Floats, numbers: Floats) -> float:
         """Eq. D.2.2.6."""
         return float(f @ self._weights(numbers))
 
     def _weights(self, numbers: Floats) -> Floats:
-        weights = self.method.f_ages * (numbers + 1e-300 if self.method.f_by_numbers else 1.0)
+        if not self.method.f_by_numbers:
+            return self._equal_weights
+        weights = self.method.f_ages * (numbers + 1e-300)
         shares: Floats = weights / weights.sum()
         return shares
 
@@ -180,9 +183,46 @@ class Assessor:
             numbers=numbers,
             pattern=f.copy() if mean_f > 0 else pattern,
             natural=self._natural[year],
-            landed_weight=np.where((catch > 0) & landed_kg.any(), ratio(landed_kg, catch), landed_weight),
+            landed_weight=_kg_per_fish(landed_kg, catch, landed_weight),
             spawner_weight=self._spawner_weight,
             weights=self._weights,
         )
-        recruits = float(self.numbers[: max(year, 1), 0].mean())  # eq. D.4.3.1.1
-        return Estimate(year, outlook, mean_f, ratio(fish, catch) @ (f * weights), recruits)
+        recruits = fmean(self.numbers[: max(year, 1), 0].tolist())  # eq. D.4.3.1.1
+        return Estimate(year, outlook, mean_f, _partial_f(fish, catch, f, weights), recruits)
+
+
+@kernel
+def _with_known(sample: Floats, part: int, known: Bools | None) -> tuple[Floats, Floats]:
+    """The landings and another part of a sample, of the fleets for which it is `known` or of all.
+
+    By (fleet, age), and by age.
+    """
+    by_fleet, total = sample[LANDED].copy(), np.zeros(sample.shape[2])
+    for fleet in range(len(by_fleet)):
+        for age in range(len(total)):
+            if known is None or known[fleet]:
+                by_fleet[fleet, age] += sample[part, fleet, age]
+            total[age] += by_fleet[fleet, age]
+    return by_fleet, total
+
+
+@kernel
+def _kg_per_fish(kg: Floats, catch: Floats, before: Floats) -> Floats:
+    weight, any_landed = before.copy(), False
+    for own in kg:
+        any_landed |= own != 0
+    for age in range(len(kg)):
+        if any_landed and catch[age] > 0:
+            weight[age] = kg[age] / catch[age]
+    return weight
+
+
+@kernel
+def _partial_f(fish: Floats, catch: Floats, f: Floats, weights: Floats) -> Floats:
+    """Each fleet's part of the mean F, by its share of the catch at each age."""
+    parts = np.zeros(len(fish))
+    for fleet in range(len(fish)):
+        for age in range(len(catch)):
+            if catch[age]:
+                parts[fleet] += fish[fleet, age] / catch[age] * (f[age] * weights[age])
+    return parts

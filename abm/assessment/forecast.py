@@ -1,13 +1,14 @@
 """The short-term forecast: one fleet, one area, and no chance. Sparre 2008, D.4.3.1."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from abm.assessment.vpa import share_caught
-from spatial.arrays import Floats, kernel, ratio
+from spatial.arrays import Floats, kernel
 from spatial.caching import once
 
 HIGHEST_F = 3.0
@@ -31,7 +32,7 @@ class Outlook:
 
     @once
     def _per_mean_f(self) -> Floats:
-        return ratio(self.pattern, self.pattern @ self.weights(self.numbers))
+        return _per_mean(self.pattern, self.weights(self.numbers))
 
     @property
     def ssb(self) -> float:
@@ -40,35 +41,55 @@ class Outlook:
 
     def landings(self, mean_f: float) -> float:
         """Tonnes. Eq. D.4.3.3.1."""
-        return _landings(mean_f, self.numbers * self.landed_weight, self._per_mean_f, self.natural)
+        return _landings(mean_f, self.numbers, self.landed_weight, self._per_mean_f, self.natural)
 
     def f_for(self, tonnes: float) -> float:
         """The mean F that lands them."""
-        return _f_for(tonnes, self.numbers * self.landed_weight, self._per_mean_f, self.natural)
+        return _f_for(tonnes, self.numbers, self.landed_weight, self._per_mean_f, self.natural)
 
     def f_at_age(self, mean_f: float) -> Floats:
         return mean_f * self._per_mean_f
 
     def next_year(self, mean_f: float, recruits: float) -> Self:
-        survivors = self.numbers * np.exp(-self.natural - self.f_at_age(mean_f))
-        numbers = np.empty(len(survivors))
-        numbers[0], numbers[1:] = recruits, survivors[:-1]
-        numbers[-1] += survivors[-1]
-        return replace(self, numbers=numbers)
+        numbers = _a_year_on(self.numbers, self.natural, self._per_mean_f, float(mean_f), float(recruits))
+        return type(self)(
+            numbers, self.pattern, self.natural, self.landed_weight, self.spawner_weight, self.weights
+        )
 
 
 @kernel
-def _landings(mean_f: float, kg: Floats, pattern: Floats, natural: Floats) -> float:
+def _per_mean(pattern: Floats, weights: Floats) -> Floats:
+    mean, scaled = 0.0, np.zeros(len(pattern))
+    for age in range(len(pattern)):
+        mean += pattern[age] * weights[age]
+    for age in range(len(pattern) if mean else 0):
+        scaled[age] = pattern[age] / mean
+    return scaled
+
+
+@kernel
+def _a_year_on(numbers: Floats, natural: Floats, pattern: Floats, mean_f: float, recruits: float) -> Floats:
+    later, oldest = np.zeros(len(numbers)), len(numbers) - 1
+    later[0] = recruits
+    for age in range(len(numbers)):
+        later[min(age + 1, oldest)] += numbers[age] * math.exp(-natural[age] - mean_f * pattern[age])
+    return later
+
+
+@kernel
+def _landings(mean_f: float, numbers: Floats, kg: Floats, pattern: Floats, natural: Floats) -> float:
     landed = 0.0
     for age in range(len(kg)):
-        landed += kg[age] * share_caught(mean_f * pattern[age], natural[age])
+        landed += numbers[age] * kg[age] * share_caught(mean_f * pattern[age], natural[age])
     return landed / 1000
 
 
 @kernel
-def _f_for(tonnes: float, kg: Floats, pattern: Floats, natural: Floats) -> float:
+def _f_for(tonnes: float, numbers: Floats, kg: Floats, pattern: Floats, natural: Floats) -> float:
     low, high = 0.0, HIGHEST_F
     for _ in range(60 if tonnes > 0 else 0):
         middle = (low + high) / 2
-        low, high = (middle, high) if _landings(middle, kg, pattern, natural) < tonnes else (low, middle)
+        low, high = (
+            (middle, high) if _landings(middle, numbers, kg, pattern, natural) < tonnes else (low, middle)
+        )
     return low

@@ -10,7 +10,7 @@ from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Plan
 from abm.fleets.sorting import DISCARDED_FISH, LANDED_FISH
 from abm.harvest import Harvest, Haul
-from spatial.arrays import Floats, Ints, kernel, ratio
+from spatial.arrays import Floats, Ints, apart, kernel
 from spatial.clock import Clock
 from spatial.randomness import Draws
 
@@ -66,8 +66,7 @@ class Logbooks:
     def declared_rates(self, fleet: Fleet, yields: Floats) -> Floats:
         """Tonnes declared per day at unit skill, by (stock, group, cell)."""
         catchability, gears = self._harvest.catchability[fleet.name], self._harvest.gears[fleet.name]
-        tonnes = _tonnes_landed(catchability, yields, gears.start)
-        return tonnes if (shares := self.declaration(fleet)) is None else _declared(tonnes, shares)
+        return _tonnes_declared(catchability, yields, gears.start, self.declaration(fleet))
 
     def declared_by_vessel(self, fleet: Fleet, plan: Plan, yields: Floats) -> Floats:
         """Tonnes, by (vessel, stock)."""
@@ -117,9 +116,7 @@ class Logbooks:
         """
         stock = self._harvest.stocks[index]
         true = stock.biology.cohorts.pool(self._fleet_of_gear.T @ self._at_age[index])
-        perceived, landed = true.copy(), true[LANDED, KG].sum(axis=1)
-        ages = np.where(landed[:, None] > 0, true[LANDED], true[LANDED].sum(axis=1, keepdims=True))
-        perceived[LANDED] = ages * ratio(reported, ages[KG].sum(axis=1))[:, None]
+        perceived = _raised(true, reported)
         for place, fleet in enumerate(self._harvest.fleets):
             errors = fleet.parameters.reporting.errors[index] if fleet.parameters.reporting else {}
             for kind, (bias, noise) in errors.items():
@@ -133,7 +130,22 @@ class Logbooks:
 
 
 @kernel
-def _tonnes_landed(catchability: Floats, yields: Floats, first_gear: int) -> Floats:
+def _raised(true: Floats, reported: Floats) -> Floats:
+    """`true` is by (fate, unit, fleet, age), and `reported` is kg by fleet."""
+    perceived, (_, units, fleets, ages) = true.copy(), true.shape
+    of_all = np.zeros((units, ages))
+    for unit, fleet, age in np.ndindex(units, fleets, ages):
+        of_all[unit, age] += true[LANDED, unit, fleet, age]
+    for fleet in range(fleets):
+        own = true[LANDED, :, fleet] if true[LANDED, KG, fleet].sum() > 0 else of_all
+        kg = own[KG].sum()
+        for unit, age in np.ndindex(units, ages):
+            perceived[LANDED, unit, fleet, age] = own[unit, age] * (reported[fleet] / kg if kg else 0.0)
+    return perceived
+
+
+@kernel
+def _tonnes_declared(catchability: Floats, yields: Floats, first_gear: int, shares: Floats | None) -> Floats:
     stocks, groups, areas, riggings = catchability.shape
     tonnes = np.empty((stocks, groups, areas * riggings))
     for stock in range(stocks):
@@ -144,7 +156,9 @@ def _tonnes_landed(catchability: Floats, yields: Floats, first_gear: int) -> Flo
                     tonnes[stock, group, area * riggings + rigging] = (
                         catchability[stock, group, area, rigging] * kg / 1000
                     )
-    return tonnes
+    if shares is None:
+        return tonnes
+    return _declared(tonnes, shares)
 
 
 @kernel
@@ -180,11 +194,14 @@ def _enter(landed: Floats, reported: Floats, yields: Floats, pressure: Floats) -
 def _redeclare(reported: Floats, landed: Floats, shares: Floats, first_gear: int, end: int) -> None:
     """As `_declared`, for one fleet's part of arrays by (stock, area, gear)."""
     stocks, areas, riggings = len(landed), landed.shape[1], end - first_gear
-    own = landed[:, :, first_gear:end].copy().reshape(stocks, 1, areas * riggings)
-    reported[:, :, first_gear:end] = _declared(own, shares).reshape(stocks, areas, riggings)
+    for named, area, rigging in np.ndindex(stocks, areas, riggings):
+        kg = 0.0
+        for stock in range(stocks):
+            kg += landed[stock, area, first_gear + rigging] * shares[stock, named, area * riggings + rigging]
+        reported[named, area, first_gear + rigging] = kg
 
 
-@kernel
+@apart
 def _add_at_age(sums: Floats, numbers: Floats, fates: Floats, pressure: Floats, dumped: Floats) -> None:
     for area in range(len(pressure)):
         for gear in range(pressure.shape[1]):

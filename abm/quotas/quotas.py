@@ -127,8 +127,9 @@ class Quotas(Rule):
         """
         harvest, left, by_vessel = self._harvest, self._left, []
         used = self._by_holder(haul)
-        total, reached, any_reached = _against(used, left)
-        if self._enforced and any_reached:
+        total, reached = used[0] if len(used) == 1 else used.sum(axis=0), None
+        if self._enforced and _any_above(total, left):
+            reached = total > left
             holders = [self._holders(fleet) for fleet in harvest.fleets]
             if self._stops.any():
                 haul, reached = stop_at_quota(
@@ -202,23 +203,26 @@ class Quotas(Rule):
 
 
 @kernel
-def _against(used: Floats, left: Floats) -> tuple[Floats, Bools, bool]:
-    """All fleets' tonnes by (holder, stock), where they exceed what is left, and whether any do."""
-    total = np.zeros(left.shape)
-    for fleet in range(len(used)):
-        total += used[fleet]
-    reached = total > left
-    return total, reached, bool(reached.any())
+def _any_above(tonnes: Floats, left: Floats) -> bool:
+    for holder in range(len(left)):
+        for stock in range(left.shape[1]):
+            if tonnes[holder, stock] > left[holder, stock]:
+                return True
+    return False
 
 
 @kernel
-def _deduct(left: Floats, taken: Floats, reached: Bools, crumbs: Floats, used: Floats, pool: Ints) -> Floats:
+def _deduct(
+    left: Floats, taken: Floats, reached: Bools | None, crumbs: Floats, used: Floats, pool: Ints
+) -> Floats:
     """What is left after so much is taken, by (holder, stock). Adds to each pool's `used`."""
     rest = left - taken
     for holder in range(len(left)):
         for stock in range(left.shape[1]):
             used[pool[holder], stock] += taken[holder, stock]
-            if reached[holder, stock] or rest[holder, stock] <= crumbs[holder, stock]:
+            if rest[holder, stock] <= crumbs[holder, stock] or (
+                reached is not None and reached[holder, stock]
+            ):
                 rest[holder, stock] = 0.0
     return rest
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatial.arrays import Bools, Floats
+from spatial.arrays import Bools, Floats, Ints, kernel
 from spatial.clock import Clock, Varying
 from spatial.randomness import Draws
 from spatial.stocks.cohorts import Cohorts
@@ -128,15 +128,12 @@ class Stock:
         The fish include the recruits that are still to come this year.
         """
         clock, cohorts = self._clock, self.biology.cohorts
-        numbers = self.numbers + np.outer(self._year_class, cohorts.entry[1:].sum(axis=0))
-        natural = self.biology.natural_mortality.in_year(clock.year_index).mean(axis=0) * clock.periods
-        present = numbers + 1e-200  # so that an age without fish has the areas' mean
-        sums = np.array(
-            [numbers, present, present * natural, self.numbers * self.sizes.january_mature_weight]
+        natural = self.biology.natural_mortality.in_year(clock.year_index)
+        weight = self.sizes.january_mature_weight
+        by_age = _by_age(
+            self.numbers, self._year_class, cohorts.entry, natural, weight, cohorts.age_index, cohorts.share
         )
-        fish, weights, deaths, spawners = cohorts.pool(sums.sum(axis=1))
-        mature = cohorts.pool(self.sizes.january_mature_weight.mean(axis=0) * cohorts.share)
-        return fish, deaths / weights, np.where(fish > 0, spawners / weights, mature)
+        return by_age[0], by_age[1], by_age[2]
 
     def grow(self) -> None:
         """Set the sizes for the year that the clock has just entered."""
@@ -149,3 +146,31 @@ class Stock:
             self._draws.normal_factor(biology.growth_noise, "growth", self.name, clock.year),
             self._draws.normal_factor(biology.condition_noise, "condition", self.name, clock.year),
         )
+
+
+@kernel
+def _by_age(
+    numbers: Floats,
+    year_class: Floats,
+    entry: Floats,
+    natural: Floats,
+    weight: Floats,
+    age: Ints,
+    share: Floats,
+) -> Floats:
+    fish, present, deaths, spawners, unweighted = np.zeros((5, age[-1] + 1))
+    for cohort in range(len(age)):
+        own, to_come = age[cohort], entry[1:, cohort].sum()
+        for area in range(len(numbers)):
+            count = numbers[area, cohort] + year_class[area] * to_come
+            yearly = natural[:, area, cohort].sum() / len(natural) * len(entry)
+            fish[own] += count
+            present[own] += count + 1e-200  # so that an age without fish has the areas' mean
+            deaths[own] += (count + 1e-200) * yearly
+            spawners[own] += numbers[area, cohort] * weight[area, cohort]
+            unweighted[own] += weight[area, cohort] * share[cohort] / len(numbers)
+    by_age = np.empty((3, len(fish)))
+    for own in range(len(fish)):
+        by_age[0, own], by_age[1, own] = fish[own], deaths[own] / present[own]
+        by_age[2, own] = spawners[own] / present[own] if fish[own] > 0 else unweighted[own]
+    return by_age
