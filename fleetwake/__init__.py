@@ -1,5 +1,6 @@
 """Close a piece of sea, and see where the fishing vessels go."""
 
+import gc
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -95,10 +96,21 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("fleetwake")
     if name == "plot":
-        return import_module("fleetwake.plot")
+        return _imported("fleetwake.plot")
     if name not in _HOMES:
         raise AttributeError(f"module 'fleetwake' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(_imported(_HOMES[name]), name)
+
+
+def _imported(module: str) -> Any:
+    """Importing makes much and frees little, so collecting garbage meanwhile only adds to the wait."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return import_module(module)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def __dir__() -> list[str]:

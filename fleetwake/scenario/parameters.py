@@ -1,5 +1,6 @@
 """The one mechanism behind every parameter: a number, a list, values by name, or a table becomes an array."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -277,7 +278,7 @@ class Parameters:
             entries = by_area(entries, axis, self.sea, weights if shape.total and axis != "from" else None)
         varies = {axis for entry in entries for axis in entry.at} - set(self.owner)
         sizes = [len(self.labels[axis]) if axis in varies else 1 for axis in axes]
-        if np.prod(sizes, dtype=float) > MOST_VALUES:
+        if math.prod(sizes) > MOST_VALUES:
             raise SettingError(
                 key,
                 f"varies by too much at once: {', '.join(sorted(varies))}; "
@@ -299,10 +300,10 @@ class Parameters:
             values[tuple(slice(None) if place is None else place for place in cell)] = entry.value / parts
         if shape.missing is not None:
             values[np.isnan(values)] = shape.missing
-        elif len(gaps := np.argwhere(np.isnan(values))):
+        elif np.count_nonzero(gaps := np.isnan(values)):
             gap = {
                 axis: self.labels[axis][place]
-                for axis, place in zip(axes, gaps[0], strict=True)
+                for axis, place in zip(axes, np.argwhere(gaps)[0], strict=True)
                 if axis in varies
             }
             raise SettingError(key, f"has no value for {_describe(gap)}")
@@ -326,7 +327,9 @@ class Parameters:
                 for axis in VESSEL_AXES
             ]
             values, rest = values[:, :, places[0], places[1], places[2]], [len(self.groups), *rest]
-        return np.array(np.broadcast_to(values, (*values.shape[:2], *rest)), order="C")
+        spread = np.empty((*values.shape[:2], *rest))
+        spread[...] = values
+        return spread
 
 
 def _stack(layers: Sequence[Sequence[Entry]]) -> list[Entry]:
