@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection walks all that was imported
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

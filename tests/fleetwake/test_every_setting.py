@@ -2,12 +2,12 @@
 
 import json
 from copy import deepcopy
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from operator import getitem
 
 import pytest
 
-from fleetwake.running import regime_names, run_plainly
+from fleetwake.running import run_plainly
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
@@ -258,10 +258,14 @@ MANAGED_DOCUMENT = managed()._source.document
 GIVEN_IF_MANAGED = dict(reversed(list(given_in(managed()._document))))
 
 
+@lru_cache(8)
+def loaded(load, changes):
+    return load(json.loads(changes))
+
+
 @cache
 def outcome(load, changes, mode, regime):
-    scenario = load(json.loads(changes))
-    return run_plainly(scenario, regime_names(scenario, regime), mode, 1, 1)
+    return run_plainly(loaded(load, changes), [regime], mode, 1, 1)
 
 
 def tables(results):
@@ -297,11 +301,12 @@ def test_changing_it_changes_a_result(setting):
     else:
         key, value, rest = ".".join(map(str, given[setting][0])), smaller(given[setting][1]), []
     base = rest[0] if rest else {}
-    regime = key.split(".")[1] if load is edited and key.startswith("regimes.") else None
     before, after = json.dumps(base), json.dumps(base | {key: value})
+    regimes = [key.split(".")[1]] if key.startswith("regimes.") else loaded(load, after).regimes
     assert any(
         one != other
         for mode in ("agents", "expected")
+        for regime in regimes
         for one, other in zip(
             *(tables(outcome(load, each, mode, regime)) for each in (before, after)), strict=True
         )

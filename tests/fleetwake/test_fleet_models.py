@@ -1,6 +1,8 @@
 """The fleet-level models as scenarios, commands and results."""
 
+import json
 import tomllib
+from functools import cache
 from operator import ne
 
 import pandas as pd
@@ -134,28 +136,33 @@ def own_settings(model):
     return sorted(names - idle - {name for name in shared if model != "fishrent"})
 
 
+@cache
+def given_by(example):
+    found = reversed(list(given_in(load(MODELS[example])._keys)))
+    return {name.replace("AssessedStock", "Stock"): each for name, each in found}
+
+
+@cache
+def unchanged(example, base):
+    return run(MODELS[example], json.loads(base))
+
+
 @pytest.mark.parametrize(
-    ("keys", "setting"),
-    [(keys, each) for name, keys in MODELS.items() for each in own_settings(name.partition("-")[0])],
-    ids=lambda each: each if isinstance(each, str) else "",
+    ("example", "setting"), [(name, each) for name in MODELS for each in own_settings(name.partition("-")[0])]
 )
-def test_changing_a_setting_changes_a_result(keys, setting):
-    def outcome(*changes):
-        results = run(keys, *changes)
+def test_changing_a_setting_changes_a_result(example, setting):
+    def outcome(results):
         yield results.variables.to_json()
         yield [table.to_json() for table in (results.stakeholders(), results.risk())]
 
-    given = {
-        name.replace("AssessedStock", "Stock"): each
-        for name, each in reversed(list(given_in(load(keys)._keys)))
-    }
+    keys, given = MODELS[example], given_by(example)
     if (name := setting.partition(".")[2]) in OTHER_CHANGES:
         (key, value), base = OTHER_CHANGES[name]
         value = value(keys) if callable(value) else value
     else:
         assert not isinstance(given[setting][1], Section)
         key, value, base = ".".join(given[setting][0]), smaller(given[setting][1]), {}
-    assert any(map(ne, outcome(base), outcome(base, {key: value})))
+    assert any(map(ne, outcome(unchanged(example, json.dumps(base))), outcome(run(keys, base, {key: value}))))
 
 
 def test_nimed_is_the_agent_model_where_recruits_are_constant_and_nothing_is_left_to_choose():
