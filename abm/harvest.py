@@ -16,7 +16,7 @@ from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Plan
 from abm.fleets.sorting import DISCARDED_FISH, LANDED_FISH, SUPPORT, Sorter
 from abm.setup import Setup
-from spatial.arrays import Floats, kernel, ratio
+from spatial.arrays import Floats, in_place, kernel, ratio
 from spatial.clock import DAYS_PER_YEAR, Clock
 from spatial.randomness import Draws
 from spatial.stocks.mortality import Deaths
@@ -100,7 +100,7 @@ class Harvest:
         """Under Cobb-Douglas catch, fix the period's catchability by the pace at which fleets set out."""
         for fleet, plan in zip(self.fleets, plans, strict=True):
             if fleet.parameters.gear.crowds:
-                self.crowd_by(fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight))
+                self.crowd_by(fleet, fleet.sum_of(plan)[0])
 
     def crowd_by(self, fleet: Fleet, days: Floats) -> None:
         if (gear := fleet.parameters.gear).crowds:
@@ -114,10 +114,7 @@ class Harvest:
 
     def attempt(self, plans: list[Plan]) -> Haul:
         """What these plans would catch. Changes nothing."""
-        days = [
-            fleet.days_by_group(plan.visits, fleet.vessels.weight, fleet.vessels.skill)
-            for fleet, plan in zip(self.fleets, plans, strict=True)
-        ]
+        days = [fleet.sum_of(plan)[1] for fleet, plan in zip(self.fleets, plans, strict=True)]
         pressure = self.pressure(days)
         return Haul(plans, days, pressure, *self.under(pressure))
 
@@ -132,9 +129,9 @@ class Harvest:
         return pressure
 
     def under(self, pressure: Floats) -> tuple[list[Deaths], Floats]:
-        """The deaths and yields that a pressure gives."""
+        """The deaths and yields that a pressure gives. Sparre 2008, eq. A.5.1.7."""
         deaths = [
-            stock.deaths_by(pressure[index], self.sorters[index].selection)
+            stock.deaths(pressure[index].dot(self.sorters[index].selection))
             for index, stock in enumerate(self.stocks)
         ]
         return deaths, self._yields([each.mean_numbers for each in deaths])
@@ -234,7 +231,7 @@ def less_dumped(catch: Floats, share: Floats) -> Floats:
     return left
 
 
-@kernel
+@in_place
 def _add_pressure(pressure: Floats, catchability: Floats, days: Floats, first_gear: int) -> None:
     stocks, groups, areas, riggings = catchability.shape
     for stock in range(stocks):
@@ -246,7 +243,7 @@ def _add_pressure(pressure: Floats, catchability: Floats, days: Floats, first_ge
                 pressure[stock, area, first_gear + rigging] += mortality
 
 
-@kernel
+@in_place
 def _add_catches(catches: Floats, landings: Floats, yields: Floats, pressure: Floats) -> None:
     stocks, quantities, areas, gears = yields.shape
     for stock in range(stocks):
@@ -259,7 +256,7 @@ def _add_catches(catches: Floats, landings: Floats, yields: Floats, pressure: Fl
                 landings[stock] += yields[stock, LANDED, area, gear] * pressure[stock, area, gear] / 1000
 
 
-@kernel
+@in_place
 def _sum_cohorts(yields: Floats, numbers: Floats, fates: Floats) -> None:
     """Sparre 2008, eq. A.7.4-7."""
     quantities, areas, gears = yields.shape

@@ -65,7 +65,7 @@ class BaseYear:
             fishing.append([ratio(each.caught, each.mean_numbers) for each in model.haul.deaths])
             for place, (fleet, plan) in enumerate(zip(fleets, model.haul.plans, strict=True)):
                 tariff, vessels = fleet.parameters.costs.tariff.at(clock), fleet.vessels
-                days = fleet.days_by_group(plan.visits, vessels.weight).reshape(len(tariff), -1)
+                days = fleet.sum_of(plan)[0].reshape(len(tariff), -1)
                 day_costs[place] += (days * (tariff[:, DAY_COST] + tariff[:, FUEL_COST])).sum()
                 on_offer[place] += fleet.parameters.max_days.at(clock)[vessels.group] @ vessels.weight
         books = [fleet.purse.accounts() for fleet in fleets]
@@ -108,7 +108,7 @@ def _stock_year(setup: Setup, place: int, value: Floats, fishing: list[Floats]) 
 
     def mortality(fish: float, natural: float, caught: float) -> float:
         def excess(f: float) -> float:
-            return float(baranov(*np.reshape([fish, natural, f], (3, 1, 1)))[2].item() - caught)
+            return float(baranov(*np.reshape([fish, natural, f], (3, 1, 1))).caught.item() - caught)
 
         return float(brentq(excess, 0, 50)) if excess(50) > 0 else 50.0 * (caught > 0)
 

@@ -86,7 +86,7 @@ class _Period:
         model, clock, quantity = self._model, self.clock, measure.quantity
         if quantity == "effort":
             for fleet, plan in zip(model.fleets.values(), self._haul.plans, strict=True):
-                days = fleet.days_by_group(plan.visits, fleet.vessels.weight)
+                days = fleet.sum_of(plan)[0]
                 yield _Piece({"fleet": fleet.name}, ("group", "area", "rigging"), days)
             return
         for index, stock in enumerate(model.stocks.values()):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spatial.compiling import apart as apart
+from spatial.compiling import in_place as in_place
 from spatial.compiling import kernel as kernel
 from spatial.compiling import shared as shared
 from spatial.compiling import summing as summing
@@ -20,7 +20,7 @@ index = np.uint64
 """In a kernel, marks a place as not negative, which spares a check at each use."""
 
 
-@kernel
+@in_place
 def all_at_least(values: Floats, least: float) -> bool:
     """Several times as quick as numpy, for a few thousand values."""
     short = 0

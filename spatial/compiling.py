@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,18 +47,21 @@ def fusing(function: Function) -> Function:
     return kernel(function, fastmath={"contract"})
 
 
-def apart(function: Function) -> Function:
-    """A kernel whose callers promise that an array it writes overlaps no other of its arguments.
+def in_place(function: Function) -> Function:
+    """A kernel that makes no array, and whose callers promise that one it writes overlaps no other argument.
 
-    Otherwise each pass of an inner loop begins by checking that, which doubles the time of a short one.
+    It is spared the counting of references, and the check for overlaps that begins each inner loop. Those
+    are half the time of a short call, and of a short loop.
     """
-    return kernel(function, pipeline_class=_WithoutOverlaps)
+    return kernel(function, pipeline_class=_InPlace)
 
 
-class _WithoutOverlaps(Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        self.state.flags.noalias = True
-        return super().define_pipelines()
+class _InPlace(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        for flags in arguments:
+            if isinstance(flags, Flags):
+                flags.noalias, flags.nrt = True, False
+        super().__init__(*arguments)
 
 
 def _stamp(names: dict[str, Any]) -> int:

@@ -17,12 +17,26 @@ _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 """Their sum is ln 2. The first has 32 bits, so that its multiples are exact. Cody and Waite 1980."""
 _ROUNDER = 1.5 * 2**52 + 1023
 """Adding it rounds to a whole number n, and leaves the exponent field of 2^n in the lowest bits."""
-_TAYLOR = tuple(1 / math.factorial(power) for power in range(13, -1, -1))
+_TAYLOR = tuple(1 / math.factorial(power) for power in range(13, 0, -1))
 
 
 @fusing
 def exp(exponent: float) -> float:
-    """e^x as 2^n e^r, with |r| under ln(2)/2. It is right to the last digit but one, and keeps NaN."""
+    """e^x, right but for the last digit. NaN stays NaN."""
+    power, excess = _factors(exponent)
+    return power * (1 + excess)
+
+
+@fusing
+def expm1(exponent: float) -> float:
+    """e^x - 1, likewise, also for x near 0."""
+    power, excess = _factors(exponent)
+    return power * excess + (power - 1)
+
+
+@fusing
+def _factors(exponent: float) -> tuple[float, float]:
+    """2^n and e^r - 1, where x = n ln 2 + r, and r is as small as can be."""
     exponent = -LIMIT if exponent < -LIMIT else exponent
     exponent = LIMIT if exponent > LIMIT else exponent
     rounded = exponent * _LOG2_E + _ROUNDER
@@ -31,4 +45,4 @@ def exp(exponent: float) -> float:
     series = _TAYLOR[0]
     for place in range(1, len(_TAYLOR)):
         series = series * rest + _TAYLOR[place]
-    return float(series * np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64))
+    return float(np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64)), series * rest

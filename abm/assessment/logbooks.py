@@ -10,7 +10,7 @@ from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Plan
 from abm.fleets.sorting import DISCARDED_FISH, LANDED_FISH
 from abm.harvest import Harvest, Haul
-from spatial.arrays import Floats, Ints, apart, kernel
+from spatial.arrays import Floats, Ints, in_place, kernel
 from spatial.clock import Clock
 from spatial.randomness import Draws
 
@@ -183,14 +183,14 @@ def _declared(landed: Floats, shares: Floats) -> Floats:
     return declared
 
 
-@kernel
+@in_place
 def _enter(landed: Floats, reported: Floats, yields: Floats, pressure: Floats) -> None:
     for stock, area, gear in np.ndindex(pressure.shape):
         kg = yields[stock, LANDED, area, gear] * pressure[stock, area, gear]
         landed[stock, area, gear] = reported[stock, area, gear] = kg
 
 
-@kernel
+@in_place
 def _redeclare(reported: Floats, landed: Floats, shares: Floats, first_gear: int, end: int) -> None:
     """As `_declared`, for one fleet's part of arrays by (stock, area, gear)."""
     stocks, areas, riggings = len(landed), landed.shape[1], end - first_gear
@@ -201,7 +201,7 @@ def _redeclare(reported: Floats, landed: Floats, shares: Floats, first_gear: int
         reported[named, area, first_gear + rigging] = kg
 
 
-@apart
+@in_place
 def _add_at_age(sums: Floats, numbers: Floats, fates: Floats, pressure: Floats, dumped: Floats) -> None:
     for area in range(len(pressure)):
         for gear in range(pressure.shape[1]):

@@ -15,7 +15,7 @@ import numpy as np
 
 from abm.economics.accounts import LANDED, VALUE
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, apart, index, kernel
+from spatial.arrays import Floats, Ints, in_place, index, kernel
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -129,7 +129,7 @@ def _listed(steps: Floats) -> tuple[Ints, Ints, Floats]:
     return holders[:count], cells[:count], values[:count]
 
 
-@kernel
+@in_place
 def _rule_out(nobody: Floats, pool: Ints, weight: Floats, vessel: Ints, cell: Ints, presence: Floats) -> None:
     for visit in range(len(vessel)):
         absence, copies = max(1 - presence[visit], 0.0), weight[index(vessel[visit])]
@@ -138,7 +138,7 @@ def _rule_out(nobody: Floats, pool: Ints, weight: Floats, vessel: Ints, cell: In
         )
 
 
-@apart
+@in_place
 def _update(
     table: Floats, group: Ints, rates: Floats, holders: Ints, cells: Ints, steps: Floats, rate: float
 ) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from abm.choice.logit import draw
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, all_at_least, apart, index, kernel, ratio
+from spatial.arrays import Floats, Ints, all_at_least, in_place, index, kernel, ratio
 from spatial.clock import Varying
 from spatial.randomness import uniforms
 
@@ -54,7 +54,7 @@ class Habits:
                 presence = _one_visit_each(visits.vessel, presence, luck)
             _remember(last, visits.vessel, visits.cell, presence, self._area_of_cell)
         if self._traditions:
-            self._hand_down(self._fleet.days_by_group(visits, self._fleet.vessels.weight))
+            self._hand_down(self._fleet.days_by_group(visits)[0])
 
     def _hand_down(self, group_days: Floats) -> None:
         """Replace each tradition by this period's shares; one with no days behind it stays."""
@@ -95,14 +95,17 @@ def _one_visit_each(vessel: Ints, presence: Floats, luck: Floats) -> Floats:
     return chosen
 
 
-@apart
+@in_place
 def _remember(last: Floats, vessel: Ints, cell: Ints, presence: Floats, area_of_cell: Ints) -> None:
-    idle = np.ones(len(last))
+    """Visits are listed by vessel. The chance of each takes the place of what the vessel remembered."""
+    at_sea, first = 0.0, 0
     for visit in range(len(vessel)):
-        idle[index(vessel[visit])] -= presence[visit]
-    for row in range(len(last)):
-        kept = max(idle[row], 0.0)
-        for area in range(last.shape[1]):
-            last[row, area] *= kept
-    for visit in range(len(vessel)):
-        last[index(vessel[visit]), index(area_of_cell[index(cell[visit])])] += presence[visit]
+        row = index(vessel[visit])
+        at_sea += presence[visit]
+        if visit + 1 == len(vessel) or vessel[visit + 1] != vessel[visit]:
+            kept, newest = max(1 - at_sea, 0.0), area_of_cell[index(cell[visit])]
+            for area in range(last.shape[1]):
+                last[row, area] = last[row, area] * kept + (presence[visit] if area == newest else 0.0)
+            for earlier in range(first, visit):
+                last[row, index(area_of_cell[index(cell[earlier])])] += presence[earlier]
+            at_sea, first = 0.0, visit + 1

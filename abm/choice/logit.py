@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, Keys, apart, index, kernel, summing
+from spatial.arrays import Floats, Ints, Keys, in_place, index, kernel, summing
 from spatial.exponential import exp
 from spatial.randomness import STRIDE, mix, to_uniform
 
@@ -86,13 +86,13 @@ def binary(utility: Floats) -> Floats:
     return chance
 
 
-@kernel
+@in_place
 def _exponentiate(values: Floats) -> None:
     for place in range(len(values)):
         values[place] = exp(values[place])
 
 
-@apart
+@in_place
 def _below_best(utility: Floats, gaps: Floats, best: Floats) -> None:
     for row in range(len(utility)):
         top = -np.inf
@@ -189,16 +189,18 @@ def _whim(state: np.uint64, option: int) -> float:
 def _leaders(utility: Floats, states: Keys) -> tuple[Ints, Floats]:
     """With all noise at the top of its bracket: each chooser's leader, and the runner-up's score."""
     leader, second = np.full(len(states), -1), np.full(len(states), -np.inf)
+    best, bins, score = np.full(len(states), -np.inf), np.empty(_BATCH, np.uint64), np.empty(_BATCH)
     for first in range(0, len(states), _BATCH):
         batch = slice(first, first + _BATCH)
-        _rank(utility[batch], states[batch], leader[batch], second[batch])
+        _rank(utility[batch], states[batch], leader[batch], best[batch], second[batch], bins, score)
     return leader, second
 
 
-@kernel
-def _rank(utility: Floats, states: Keys, leader: Ints, second: Floats) -> None:
+@in_place
+def _rank(
+    utility: Floats, states: Keys, leader: Ints, best: Floats, second: Floats, bins: Keys, score: Floats
+) -> None:
     rows = len(states)
-    best, bins, score = np.full(rows, -np.inf), np.empty(rows, np.uint32), np.empty(rows)
     for option in range(utility.shape[1]):  # plain loops, which take several choosers at once
         for row in range(rows):
             bins[row] = _bin(_noise_bits(states[row], option)) + 1

@@ -36,9 +36,9 @@ class Recollection:
     def learn(self, visits: Visits, rates: Floats) -> None:
         if self._totals is None:
             return
-        fleet, vessels = self._fleet, self._fleet.vessels
+        fleet = self._fleet
         totals = self._totals[fleet.clock.season]
         totals[:] = 0.0
         for total, per_day in zip(totals, (np.ones(1), *fleet.purse.earnings(visits, rates)), strict=True):
-            by_group = fleet.days_by_group(visits._replace(days=visits.days * per_day), vessels.weight)
+            by_group = fleet.days_by_group(visits._replace(days=visits.days * per_day))[0]
             np.add.at(total, fleet.parameters.groups.segment, by_group)

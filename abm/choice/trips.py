@@ -16,7 +16,7 @@ from abm.choice.outlook import Stakes
 from abm.choice.recollection import RECALLED
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
-from spatial.arrays import Bools, Floats, kernel, ratio
+from spatial.arrays import Bools, Floats, in_place, kernel, ratio
 from spatial.caching import once
 
 if TYPE_CHECKING:
@@ -316,7 +316,7 @@ def _repeated(by_rigging: Floats, areas: int) -> Floats:
     return repeated
 
 
-@kernel
+@in_place
 def _bar(utility: Floats, open: Bools) -> None:
     for index in range(len(utility)):
         utility[index] = utility[index] if open[index] else -np.inf

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from abm.choice.reasons import Part
-from spatial.arrays import Floats, Ints, apart, fits, index, kernel
+from spatial.arrays import Floats, Ints, fits, in_place, index, kernel
 from spatial.clock import Varying
 from spatial.randomness import spread_evenly
 
@@ -133,7 +133,7 @@ def _plus_product(sums: Floats, coefficient: Floats, values: Floats) -> Floats:
     return sums + coefficient * values
 
 
-@kernel
+@in_place
 def _add_tastes(total: Floats, spread: float, taste: Floats, values: Floats) -> None:
     for vessel in range(len(total)):
         own = spread * taste[vessel]
@@ -141,7 +141,7 @@ def _add_tastes(total: Floats, spread: float, taste: Floats, values: Floats) -> 
             total[vessel, option] += own * values[vessel, option]
 
 
-@apart
+@in_place
 def _start_with_product(
     total: Floats, start: Floats, coefficient: Floats, group: Ints, values: Floats
 ) -> None:
@@ -155,15 +155,14 @@ def _start_with_product(
             total[vessel, option] = start[row, option] + coefficient[row, option] * values[vessel, option]
 
 
-@apart
+@in_place
 def _add_product(total: Floats, coefficient: Floats, group: Ints, values: Floats) -> None:
     first, alike = coefficient[0, 0], True
     for each in coefficient.flat:
         alike &= each == first
     if alike:  # the usual case, in one long loop that takes several numbers at once
-        sums, terms = total.ravel(), np.ascontiguousarray(values).ravel()
-        for place in range(len(sums)):
-            sums[place] += first * terms[place]
+        for place in range(total.size):
+            total.flat[place] += first * values.flat[place]
         return
     for vessel in range(len(total)):
         row = index(group[vessel])

@@ -72,8 +72,4 @@ def comparable(reference: Fishery, unchanged: Shadow) -> dict[tuple[str, str], F
 
 def as_fished(model: Fishery) -> dict[str, Floats]:
     """The last period's days, as `Shadow.step` takes them."""
-    return {
-        name: np.array([fleet.days_by_group(fleet.plan.visits, w) for w in fleet.vessels.weights()])
-        for name, fleet in model.fleets.items()
-        if fleet.plan
-    }
+    return {name: fleet.sum_of(fleet.plan) for name, fleet in model.fleets.items() if fleet.plan}

@@ -144,15 +144,7 @@ def _closed_stretches(
 def _shortcuts(fleet: Fleet, visits: Visits, barred: Bools) -> tuple[Floats, Floats]:
     """The change in days if those barred vanish, and if each size class spreads them as it does the rest."""
     closed, groups = visits.pick(barred, (len(fleet.vessels), *fleet.cells)), fleet.parameters.groups
-    lost, kept = (
-        np.array(
-            [
-                fleet.days_by_group(visits._replace(days=visits.days * part), w)
-                for w in fleet.vessels.weights()
-            ]
-        )
-        for part in (closed, ~closed)
-    )
+    lost, kept = (fleet.days_by_group(visits._replace(days=visits.days * part)) for part in (closed, ~closed))
     factor = ratio(*(groups.sum_over_class(each.sum(axis=(2, 3)).T).T for each in (lost, kept)))
     return -lost, kept * factor[..., None, None] - lost
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, apart, index, kernel, shared, summing
+from spatial.arrays import Floats, Ints, in_place, index, kernel, shared, summing
 from spatial.clock import Varying
 
 LANDED, DISCARDED, VALUE = range(3)
@@ -90,33 +90,35 @@ def expected_revenue(
 
 
 def profit_lines(costs: Costs, aid: Floats | None) -> Varying:
-    """A day's profit, before the crew's share, and what that share takes, as lines in revenue and kg.
+    """A day's profit without the crew's share and with it, as lines in the catch. The lower one holds.
 
-    By (year, period, group, place, cell). The places are `PER_DAY`, `PER_KG` and `PER_REVENUE` of the first,
-    the same of the second, and other revenue. `aid` is subsidies less taxes, with the first three places.
+    By (year, period, group, line, place, cell). The places are `PER_DAY`, `PER_KG` and `PER_REVENUE`, here
+    that of the catch alone. `aid` is subsidies less taxes, by (year, period, group, place, cell).
     """
     item = np.moveaxis(costs.tariff.values, 3, 0)
     paid = item[DAY_COST] + item[FUEL_COST], item[KG_COST], item[VALUE_COST]
     kept = [-paid[0] - item[WAGE], -paid[1], 1 - paid[2]]
     if aid is not None:
         kept = [own + aid[:, :, :, place] for place, own in enumerate(kept)]
-    taken = [
-        item[CREW_SHARE] * ((place == PER_REVENUE) - after * cost)
+    shared = [
+        kept[place] - item[CREW_SHARE] * ((place == PER_REVENUE) - after * cost)
         for place, (after, cost) in enumerate(zip(costs.crew_share_after, paid, strict=True))
     ]
-    return Varying(np.stack(np.broadcast_arrays(*kept, *taken, item[OTHER_REVENUE]), axis=3))
+    lines = np.stack([np.stack(np.broadcast_arrays(*line), axis=3) for line in (kept, shared)], axis=3)
+    lines[..., PER_DAY, :] += lines[..., PER_REVENUE, :] * item[OTHER_REVENUE][:, :, :, None]
+    return Varying(lines)
 
 
 def expected_profit(
     beliefs: Floats, kg: int, value: int, holder: Ints, skill: Floats, group: Ints, lines: Floats
 ) -> Floats:
     """Per day and before fixed costs, by (vessel, cell). `kg` and `value` are places in `beliefs`."""
-    profit = np.empty((len(group), lines.shape[2]))
+    profit = np.empty((len(group), lines.shape[3]))
     _expect_profit(profit, beliefs, kg, value, holder, skill, group, lines)
     return profit
 
 
-@apart
+@in_place
 def _expect_profit(
     profit: Floats,
     beliefs: Floats,
@@ -129,39 +131,60 @@ def _expect_profit(
 ) -> None:
     for vessel in range(len(group)):
         row, power, own = index(holder[vessel]), skill[vessel], index(group[vessel])
-        for cell in range(lines.shape[2]):
-            landed = power * beliefs[row, kg, cell]
-            earned = power * beliefs[row, value, cell] + lines[own, 6, cell]
-            kept = lines[own, 0, cell] + lines[own, 1, cell] * landed + lines[own, 2, cell] * earned
-            taken = lines[own, 3, cell] + lines[own, 4, cell] * landed + lines[own, 5, cell] * earned
-            profit[vessel, cell] = kept - (taken + abs(taken)) / 2  # max(taken, 0), several at once
+        for cell in range(lines.shape[3]):
+            landed, earned = power * beliefs[row, kg, cell], power * beliefs[row, value, cell]
+            whole = _on_line(lines, own, 0, cell, landed, earned)
+            shared = _on_line(lines, own, 1, cell, landed, earned)
+            profit[vessel, cell] = shared if shared < whole else whole
 
 
-@apart
+@kernel
+def _on_line(lines: Floats, group: Any, line: int, cell: int, kg: float, value: float) -> float:
+    height: float = (
+        lines[group, line, PER_DAY, cell]
+        + lines[group, line, PER_KG, cell] * kg
+        + lines[group, line, PER_REVENUE, cell] * value
+    )
+    return height
+
+
+@kernel
+def catch_rate(
+    rates: Floats, by_visit: Floats | None, visit: int, group: Any, quantity: int, cell: Any
+) -> float:
+    """That of the visit's group and cell, unless there are rates by (visit, quantity)."""
+    rate: float = rates[group, quantity, cell] if by_visit is None else by_visit[visit, quantity]
+    return rate
+
+
+@in_place
 def settle(
     accounts: Floats,
     vessels: Ints,
     cells: Ints,
     days: Floats,
     rates: Floats,
+    by_visit: Floats | None,
     skill: Floats,
     group: Ints,
     tariff: Floats,
     after: tuple[float, float, float],
 ) -> None:
-    """Enter each visit's catch, earnings and variable costs in `accounts`, by (vessel, item of `ITEMS`).
-
-    `rates` is by (visit, quantity).
-    """
+    """Enter each visit's catch, earnings and variable costs in `accounts`, by (vessel, item of `ITEMS`)."""
     for visit in range(len(vessels)):
         vessel, cell, spent = index(vessels[visit]), index(cells[visit]), days[visit]
         own_group, power = index(group[vessel]), skill[vessel]
-        kg = power * rates[visit, LANDED]
-        revenue = power * rates[visit, VALUE] + tariff[own_group, OTHER_REVENUE, cell]
+        kg = power * catch_rate(rates, by_visit, visit, own_group, LANDED, cell)
+        revenue = (
+            power * catch_rate(rates, by_visit, visit, own_group, VALUE, cell)
+            + tariff[own_group, OTHER_REVENUE, cell]
+        )
         operating, pay = _costs_of_a_day(revenue, kg, tariff, own_group, cell, after)
         accounts[vessel, DAYS] += spent
         accounts[vessel, LANDINGS] += spent * kg * 1e-3
-        accounts[vessel, DISCARDS] += spent * power * rates[visit, DISCARDED] * 1e-3
+        accounts[vessel, DISCARDS] += (
+            spent * power * catch_rate(rates, by_visit, visit, own_group, DISCARDED, cell) * 1e-3
+        )
         accounts[vessel, REVENUE] += spent * revenue
         accounts[vessel, LITRES] += spent * tariff[own_group, FUEL, cell]
         accounts[vessel, OPERATING_COST] += spent * operating

@@ -9,7 +9,7 @@ import numpy as np
 from abm.economics import accounts, census, transfers
 from abm.economics.accounts import DAYS, ITEMS, LITRES, OPERATING_COST, PROFIT, REVENUE
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, index, kernel, ratio
+from spatial.arrays import Floats, Ints, ratio
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -46,8 +46,7 @@ class Purse:
         fleet = self._fleet
         clock, vessels, parameters = fleet.clock, fleet.vessels, fleet.parameters
         last = vessels.last = accounts.blank(len(vessels.key))
-        rates = self._per_visit(visits, catch.rates) if catch.by_visit is None else catch.by_visit
-        taxes, subsidies = self._enter(last, visits, rates, vessels.skill, vessels.group, vessels.weight)
+        taxes, subsidies = self._enter(last, visits, catch, vessels.skill, vessels.group, vessels.weight)
         if taxes or subsidies:
             fleet.note("taxes", taxes)
             fleet.note("subsidies", subsidies)
@@ -86,7 +85,7 @@ class Purse:
         books, ones = accounts.blank(count), np.ones(count)
         apart = visits._replace(vessel=np.arange(count), days=ones)
         skill, group = vessels.skill.take(visits.vessel), vessels.group.take(visits.vessel)
-        self._enter(books, apart, self._per_visit(visits, rates), skill, group, ones)
+        self._enter(books, apart, Catch(rates), skill, group, ones)
         return books[:, REVENUE], books @ accounts.MARGIN
 
     def enter_cells(self, days: Floats, skilled: Floats, rates: Floats) -> None:
@@ -98,7 +97,7 @@ class Purse:
         self._enter(
             books,
             visits,
-            _per_visit(rates, visits.vessel, cell, group),
+            Catch(rates),
             skilled.take(places) / own,
             group,
             ones,
@@ -159,27 +158,14 @@ class Purse:
             self.last_year_profit = profit * clock.periods / periods
             profit[:] = periods[:] = 0.0
 
-    def _per_visit(self, visits: Visits, rates: Floats) -> Floats:
-        return _per_visit(rates, visits.vessel, visits.cell, self._fleet.vessels.group)
-
     def _enter(
-        self, books: Floats, visits: Visits, rates: Floats, skill: Floats, group: Ints, weight: Floats
+        self, books: Floats, visits: Visits, catch: Catch, skill: Floats, group: Ints, weight: Floats
     ) -> tuple[float, float]:
         """Enter the visits in `books`, and return their taxes and subsidies."""
         clock, parameters = self._fleet.clock, self._fleet.parameters
         tariff, levies = parameters.costs.tariff.at(clock), parameters.levies.at_sea
-        trips = visits.vessel, visits.cell, visits.days, rates, skill, group
+        trips = visits.vessel, visits.cell, visits.days, catch.rates, catch.by_visit, skill, group
         accounts.settle(books, *trips, tariff, parameters.costs.crew_share_after)
         if levies is None:
             return 0.0, 0.0
         return transfers.levy(books[:, PROFIT], *trips, weight, tariff, levies.at(clock))
-
-
-@kernel
-def _per_visit(rates: Floats, vessel: Ints, cell: Ints, group: Ints) -> Floats:
-    picked = np.empty((len(vessel), 3))
-    for visit in range(len(vessel)):
-        own, there = index(group[index(vessel[visit])]), index(cell[visit])
-        for quantity in range(3):
-            picked[visit, quantity] = rates[own, quantity, there]
-    return picked

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from abm.economics.accounts import LANDED, OTHER_REVENUE, PER_DAY, PER_KG, PER_REVENUE, VALUE
-from spatial.arrays import Floats, Ints, apart, index, kernel
+from abm.economics.accounts import LANDED, OTHER_REVENUE, PER_DAY, PER_KG, PER_REVENUE, VALUE, catch_rate
+from spatial.arrays import Floats, Ints, in_place, index, kernel
 from spatial.clock import Varying
 
 TAX, SUBSIDY = range(2)
@@ -42,29 +42,30 @@ def _of_a_day(levies: Floats, group: Any, kind: int, cell: Any, kg: float, reven
     return amount
 
 
-@apart
+@in_place
 def levy(
     gains: Floats,
     vessels: Ints,
     cells: Ints,
     days: Floats,
     rates: Floats,
+    by_visit: Floats | None,
     skill: Floats,
     group: Ints,
     weight: Floats,
     tariff: Floats,
     levies: Floats,
 ) -> tuple[float, float]:
-    """Add subsidies less taxes to each vessel's `gains`, and return the fleet's taxes and subsidies.
-
-    `rates` is by (visit, quantity).
-    """
+    """Add subsidies less taxes to each vessel's `gains`, and return the fleet's taxes and subsidies."""
     taxes = subsidies = 0.0
     for visit in range(len(vessels)):
         vessel, cell = index(vessels[visit]), index(cells[visit])
         own_group = index(group[vessel])
-        kg = skill[vessel] * rates[visit, LANDED]
-        revenue = skill[vessel] * rates[visit, VALUE] + tariff[own_group, OTHER_REVENUE, cell]
+        kg = skill[vessel] * catch_rate(rates, by_visit, visit, own_group, LANDED, cell)
+        revenue = (
+            skill[vessel] * catch_rate(rates, by_visit, visit, own_group, VALUE, cell)
+            + tariff[own_group, OTHER_REVENUE, cell]
+        )
         tax = days[visit] * _of_a_day(levies, own_group, TAX, cell, kg, revenue)
         subsidy = days[visit] * _of_a_day(levies, own_group, SUBSIDY, cell, kg, revenue)
         gains[vessel] += subsidy - tax

@@ -23,7 +23,7 @@ from abm.economics.transfers import Levies
 from abm.fleets.gear import Gear
 from abm.fleets.plans import Plan, Visits
 from abm.fleets.vessels import Groups, Vessels
-from spatial.arrays import Bools, Floats, Ints, index, kernel, ratio
+from spatial.arrays import Bools, Floats, Ints, in_place, index, ratio
 from spatial.clock import Clock, Varying
 from spatial.geography.sea import Sea
 from spatial.randomness import Draws
@@ -130,11 +130,17 @@ class Fleet:
                 open &= mask == 0
         return open
 
-    def days_by_group(self, visits: Visits, weight: Floats, skill: Floats | None = None) -> Floats:
-        """Days by (group, area, rigging), each vessel's times its `weight` and any `skill`."""
-        days = np.zeros(self.parameters.reachable.shape)
-        _add_days(days, visits.vessel, visits.cell, visits.days, weight, skill, self.vessels.group)
-        return days
+    def days_by_group(self, visits: Visits) -> Floats:
+        """By (as they are or at unit skill, group, area, rigging)."""
+        sums, vessels = np.zeros((2, *self.parameters.reachable.shape)), self.vessels
+        _add_days(sums, visits.vessel, visits.cell, visits.days, vessels.weight, vessels.skill, vessels.group)
+        return sums
+
+    def sum_of(self, plan: Plan) -> Floats:
+        """The same for a plan of this period, which keeps them."""
+        if plan.sums is None:
+            plan.sums = self.days_by_group(plan.visits)
+        return plan.sums
 
     def days_on_offer(self) -> Floats:
         """The days that the fleet has in each period of this year."""
@@ -154,26 +160,30 @@ class Fleet:
         reach = self.within_reach() * parameters.sea.share[:, None]
         days = parameters.max_days.in_year(year).mean(axis=0)[vessels.group] * self.clock.periods
         visits = Visits.listed(reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None], np.sign(reach))
-        return self.days_by_group(visits, vessels.weight), self.days_by_group(
-            visits, vessels.weight, vessels.skill
-        )
+        plain, skilled = self.days_by_group(visits)
+        return plain, skilled
 
     def settle(self, plan: Plan, catch: Catch) -> None:
         """Pay and be paid for the period, and learn from it."""
         clock, visits = self.clock, plan.visits
         self.purse.settle(visits, catch, self.planner.refit(plan), fines(self, plan))
         self.plan = plan
-        days, self.rates = self.days_by_group(visits, self.vessels.weight), catch.rates
+        days, self.rates = self.sum_of(plan)[0], catch.rates
         _tally(days, self.parameters.km_per_day, self.effort[clock.year_index, clock.season], self.steaming)
         self.planner.learn(visits, catch.rates)
         if self.turnover:
             self.turnover.keep_record()
 
 
-@kernel
+@in_place
 def _bar_missing_riggings(open: Bools, owns: Bools, weight: Floats) -> None:
     """A vessel that has left has none."""
-    if np.count_nonzero(owns.ravel()) == owns.size and np.count_nonzero(weight) == len(weight):
+    missing = 0
+    for place in range(owns.size):
+        missing += not owns.flat[place]
+    for vessel in range(len(weight)):
+        missing += weight[vessel] == 0
+    if not missing:
         return
     for vessel in range(len(owns)):
         for rigging in range(owns.shape[1]):
@@ -182,7 +192,7 @@ def _bar_missing_riggings(open: Bools, owns: Bools, weight: Floats) -> None:
                     open[vessel, area, rigging] = False
 
 
-@kernel
+@in_place
 def _tally(days: Floats, km_per_day: Floats, effort: Floats, steaming: Floats) -> None:
     for group in range(len(days)):
         for area in range(days.shape[1]):
@@ -191,12 +201,13 @@ def _tally(days: Floats, km_per_day: Floats, effort: Floats, steaming: Floats) -
                 steaming[group] += days[group, area, rigging] * km_per_day[group, area]
 
 
-@kernel
+@in_place
 def _add_days(
-    sums: Floats, vessel: Ints, cell: Ints, days: Floats, weight: Floats, skill: Floats | None, group: Ints
+    sums: Floats, vessel: Ints, cell: Ints, days: Floats, weight: Floats, skill: Floats, group: Ints
 ) -> None:
-    by_cell = sums.reshape(len(sums), sums.shape[1] * sums.shape[2])
+    cells, half = index(sums.shape[2] * sums.shape[3]), index(sums.size // 2)
     for visit in range(len(vessel)):
         row = index(vessel[visit])
-        factor = weight[row] if skill is None else weight[row] * skill[row]
-        by_cell[index(group[row]), index(cell[visit])] += factor * days[visit]
+        place = index(group[row]) * cells + index(cell[visit])
+        sums.flat[place] += weight[row] * days[visit]
+        sums.flat[half + place] += weight[row] * skill[row] * days[visit]

@@ -135,6 +135,8 @@ class Plan:
     def _set(self, spells: Sequence[Spell]) -> None:
         """A vessel's presence is shared out among its spells by their length."""
         self.spells, first = spells, spells[0]
+        self.sums: Floats | None = None
+        """Kept by `Fleet.sum_of`."""
         whole = isinstance(first.end, float) and (first.start, first.end) == self._period
         if len(spells) == 1 and whole and all_at_least(first.visits.days, 1e-300):
             self.visits = first.visits

@@ -86,10 +86,6 @@ class Vessels:
     def copy(self) -> Self:
         return deepcopy(self, {id(self.name): self.name.copy()})
 
-    def weights(self) -> tuple[Floats, Floats]:
-        """What each row counts for in days, and in days at unit skill."""
-        return self.weight, self.weight * self.skill
-
     def column(self, key: object, start: Callable[[], Floats]) -> Floats:
         """An array in `memory`, made by `start` on first use."""
         if key not in self.memory:

@@ -137,7 +137,7 @@ class EffortQuotas(Rule):
             self._left[fleet.name] = max(self._left[fleet.name] - fished, 0.0)
 
     def _planned(self, fleet: Fleet, plan: Plan) -> float:
-        return self._counted(fleet, fleet.days_by_group(plan.visits, fleet.vessels.weight))
+        return self._counted(fleet, fleet.sum_of(plan)[0])
 
     def _combined(self, days: Floats, weights: Floats) -> float:
         """One effort from those that the stocks call for. Eq. D.4.3.4.3."""

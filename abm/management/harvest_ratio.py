@@ -34,9 +34,7 @@ class HarvestPolicy:
         """Tonnes, and inf for a stock that is not managed. A `last` of 0 sets no band. Eq. 4."""
         ratio = np.nan_to_num(self.tac_intensity * self.target)
         advice = (
-            baranov(biomass[None], self.natural_mortality[None], ratio[None])[2][0]
-            if self.by_baranov
-            else ratio * biomass
+            baranov(biomass, self.natural_mortality, ratio).caught if self.by_baranov else ratio * biomass
         )
         held = [
             Band(band, band).clamp(wish, before) if before < np.inf else wish

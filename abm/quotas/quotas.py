@@ -11,7 +11,7 @@ from abm.quotas.market import LeaseMarket
 from abm.quotas.rights import Rights, add_rows
 from abm.quotas.stopping import stop_at_quota
 from abm.setup import Regulations
-from spatial.arrays import Bools, Floats, Ints, kernel, ratio
+from spatial.arrays import Bools, Floats, Ints, in_place, kernel, ratio
 from spatial.clock import Clock
 
 _ROUNDING = 1 + 1e-11
@@ -202,7 +202,7 @@ class Quotas(Rule):
         return sums
 
 
-@kernel
+@in_place
 def _any_above(tonnes: Floats, left: Floats) -> bool:
     for holder in range(len(left)):
         for stock in range(left.shape[1]):
@@ -227,7 +227,7 @@ def _deduct(
     return rest
 
 
-@kernel
+@in_place
 def _add_groups(sums: Floats, pool: Ints, days: Floats, rates: Floats) -> None:
     for stock in range(len(rates)):
         for group in range(len(pool)):

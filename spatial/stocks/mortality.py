@@ -1,11 +1,11 @@
 """Deaths and catches in each area, and the fishing mortality of a whole stock."""
 
-import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from spatial.arrays import Floats, kernel, ratio
+from spatial.arrays import Floats, in_place, ratio
+from spatial.exponential import LIMIT, exp, expm1
 
 FMethod = Literal["survivors", "mean_numbers", "catch"]
 
@@ -18,36 +18,30 @@ class Deaths(NamedTuple):
     caught: Floats
 
 
-@kernel
-def baranov(numbers: Floats, natural: Floats, fishing: Floats) -> Floats:
-    """The fields of `Deaths` as one array, from mortalities over the period (not per year) by (area, cohort).
+def baranov(numbers: Floats, natural: Floats, fishing: Floats) -> Deaths:
+    """From mortalities over the period (not per year). All have one shape, such as (area, cohort).
 
     Sparre 2008, eq. A.6.2.1, A.6.5.1 and A.7.1.
     """
-    deaths = np.empty((3, *numbers.shape))
-    for area in range(numbers.shape[0]):
-        for cohort in range(numbers.shape[1]):
-            total = natural[area, cohort] + fishing[area, cohort]
-            fish = numbers[area, cohort]
-            deaths[0, area, cohort] = fish * math.exp(-total)
-            deaths[1, area, cohort] = mean = fish * -math.expm1(-total) / total if total > 0 else fish
-            deaths[2, area, cohort] = fishing[area, cohort] * mean
+    shape = numbers.shape
+    deaths = Deaths(np.empty(shape), np.empty(shape), np.empty(shape))
+    _baranov(*deaths, numbers, natural, fishing)
     return deaths
 
 
-@kernel
-def baranov_of_gears(numbers: Floats, natural: Floats, pressure: Floats, selection: Floats) -> Floats:
-    """The same from full mortality by (area, gear), and selection by (gear, cohort). Eq. A.5.1.7."""
-    fishing = np.zeros(numbers.shape)
-    for area in range(len(pressure)):
-        for gear in range(len(selection)):
-            own = pressure[area, gear]
-            for cohort in range(selection.shape[1] if own else 0):
-                fishing[area, cohort] += own * selection[gear, cohort]
-    return baranov(numbers, natural, fishing)
+@in_place
+def _baranov(
+    survivors: Floats, mean: Floats, caught: Floats, numbers: Floats, natural: Floats, fishing: Floats
+) -> None:
+    for place in range(numbers.size):
+        fish = numbers.flat[place]
+        total = natural.flat[place] + fishing.flat[place]
+        survivors.flat[place] = fish * exp(-total) if total < LIMIT else 0.0
+        mean.flat[place] = average = fish * -expm1(-total) / total if total > 0 else fish
+        caught.flat[place] = fishing.flat[place] * average
 
 
-@kernel
+@in_place
 def tally(
     sums: Floats, numbers: Floats, natural: Floats, survivors: Floats, mean_numbers: Floats, caught: Floats
 ) -> None:
@@ -55,7 +49,7 @@ def tally(
     for area in range(numbers.shape[0]):
         for cohort in range(numbers.shape[1]):
             sums[0, cohort] += numbers[area, cohort]
-            sums[1, cohort] += numbers[area, cohort] * math.exp(-natural[area, cohort])
+            sums[1, cohort] += numbers[area, cohort] * exp(-natural[area, cohort])
             sums[2, cohort] += survivors[area, cohort]
             sums[3, cohort] += mean_numbers[area, cohort]
             sums[4, cohort] += caught[area, cohort]

@@ -11,7 +11,7 @@ from spatial.stocks.cohorts import Cohorts
 from spatial.stocks.diffusion import Diffusion
 from spatial.stocks.growth import Growth, Sizes
 from spatial.stocks.migration import Migration
-from spatial.stocks.mortality import Deaths, FMethod, baranov, baranov_of_gears, stock_mortality, tally
+from spatial.stocks.mortality import Deaths, FMethod, baranov, stock_mortality, tally
 from spatial.stocks.production import Production
 from spatial.stocks.recruitment import Nursery, Recruitment
 
@@ -85,14 +85,7 @@ class Stock:
 
     def deaths(self, fishing: Floats) -> Deaths:
         """What this period's fishing mortality, by (area, cohort), would do. Changes nothing."""
-        deaths = baranov(self.numbers, self.biology.natural_mortality.at(self._clock), fishing)
-        return Deaths(deaths[0], deaths[1], deaths[2])
-
-    def deaths_by(self, pressure: Floats, selection: Floats) -> Deaths:
-        """The same for gears, as `baranov_of_gears` takes them."""
-        natural = self.biology.natural_mortality.at(self._clock)
-        deaths = baranov_of_gears(self.numbers, natural, pressure, selection)
-        return Deaths(deaths[0], deaths[1], deaths[2])
+        return baranov(self.numbers, self.biology.natural_mortality.at(self._clock), fishing)
 
     def suffer(self, deaths: Deaths) -> None:
         """Take the dead away, and count what spawned or grew meanwhile."""
