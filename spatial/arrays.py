@@ -51,3 +51,12 @@ def ratio(numerator: Any, denominator: Any) -> Floats:
     shape = np.broadcast(numerator, denominator).shape
     quotient: Floats = np.divide(numerator, denominator, out=np.zeros(shape), where=denominator != 0)
     return quotient
+
+
+def aligned(values: Floats) -> Floats:
+    """A copy that starts on a cache line, so that a kernel reads eight numbers in one step and not in two."""
+    room = np.empty(values.size + 7)
+    first = -room.ctypes.data % 64 // 8
+    copy = room[first : first + values.size].reshape(values.shape)
+    copy[...] = values
+    return copy

@@ -15,7 +15,7 @@ import numpy as np
 
 from abm.economics.accounts import LANDED, VALUE
 from abm.fleets.plans import Visits
-from spatial.arrays import Floats, Ints, in_place, index, kernel
+from spatial.arrays import aligned, Floats, Ints, in_place, index, kernel
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
@@ -60,7 +60,7 @@ class Expectations:
     def believe(self, rates: Floats) -> None:
         """Start this period's beliefs from these catch rates, by (group, quantity, cell)."""
         first = _as_beliefs(rates)
-        self._store[self._key] = first[self._fleet.vessels.group] if self._own else first
+        self._store[self._key] = aligned(first[self._fleet.vessels.group] if self._own else first)
 
     def learn(self, visits: Visits, rates: Floats) -> None:
         """Take in a period's catch rates, which are by (group, quantity, cell)."""

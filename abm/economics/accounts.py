@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, in_place, index, kernel, shared, summing
+from spatial.arrays import aligned, Floats, Ints, in_place, index, kernel, shared, summing
 from spatial.clock import Varying
 
 LANDED, DISCARDED, VALUE = range(3)
@@ -106,7 +106,7 @@ def profit_lines(costs: Costs, aid: Floats | None) -> Varying:
     ]
     lines = np.stack([np.stack(np.broadcast_arrays(*line), axis=3) for line in (kept, shared)], axis=3)
     lines[..., PER_DAY, :] += lines[..., PER_REVENUE, :] * item[OTHER_REVENUE][:, :, :, None]
-    return Varying(lines)
+    return Varying(aligned(lines))
 
 
 def expected_profit(

@@ -1,6 +1,7 @@
 """Tasks on this process, on the machine's cores, or on a Dask cluster. Which it is changes no result."""
 
 import pickle
+import sys
 import threading
 import time
 import uuid
@@ -35,7 +36,7 @@ class Workers:
         if cluster is not None and (count is not None or not isinstance(cluster, str) or not cluster.strip()):
             raise InputError("cluster should be the address of a Dask scheduler, and goes without workers")
         self._cluster, self._client = cluster, None
-        self.most, self.later = joblib.cpu_count() if count is None else count, 0
+        self.most, self.later = sys.maxsize, 0
         """`later` is how many tasks further calls will bring."""
 
     def __enter__(self) -> Self:
