@@ -1,9 +1,7 @@
 """One replicate of paired regimes."""
 
 from collections.abc import Sequence
-from functools import cache
 
-import numpy as np
 import pandas as pd
 
 from abm import tables
@@ -14,6 +12,7 @@ from abm.model import Fishery
 from abm.setup import Setup
 from abm.tables import closures, fishery
 from abm.tables.blocks import Block
+from abm.tables.frames import frame
 from spatial.randomness import Draws
 
 Tables = dict[str, pd.DataFrame]
@@ -62,27 +61,6 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool, traced
 def _closes(setup: Setup) -> bool:
     rules = setup.regulations.rules
     return bool(setup.regulations.policy.ladder) or any(isinstance(rule, Closure) for rule in rules)
-
-
-@cache
-def _empty(columns: tuple[str, ...]) -> pd.DataFrame:
-    return pd.DataFrame(columns=["regime", "replicate", *columns], dtype=object)
-
-
-def empty_table(columns: Sequence[str]) -> pd.DataFrame:
-    return _empty(tuple(columns)).copy(deep=False)
-
-
-def frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate: int) -> pd.DataFrame:
-    sizes = [len(block[columns[0]]) for _, block in parts]
-    if not sum(sizes):
-        return empty_table(columns)
-    regime = np.repeat(np.array([regime for regime, _ in parts], dtype=object), sizes)
-    values = [regime, np.full(len(regime), replicate)]
-    values += [np.concatenate([block[column] for _, block in parts]) for column in columns]
-    table = pd.DataFrame(dict(enumerate(values)), pd.RangeIndex(len(regime)), copy=False)
-    table.columns = _empty(tuple(columns)).columns.view()  # pandas is slow to make an index of names
-    return table
 
 
 def join(replicates: Sequence[Tables]) -> Tables:

@@ -22,8 +22,10 @@ class Season:
     last_year: int
 
     def covers(self, year: int, moment: float) -> bool:
-        in_years = self.first_year <= year <= self.last_year
-        return in_years and any(start <= moment < end for start, end in self.spans)
+        for start, end in self.spans:
+            if start <= moment < end:
+                return self.first_year <= year <= self.last_year
+        return False
 
     def turning_points(self, year: int) -> list[float]:
         """The moments of that year at which the season starts or ends."""

@@ -7,9 +7,10 @@ import numpy as np
 from abm.aggregate.model import AREA, FleetModel, Record
 from abm.economics.books import cash_flows
 from abm.economics.indicators import indicators
-from abm.ensemble import Tables, frame
+from abm.ensemble import Tables
 from abm.tables import COLUMNS
 from abm.tables.blocks import Block, block, only
+from abm.tables.frames import frame
 from spatial.arrays import Floats, ratio
 
 

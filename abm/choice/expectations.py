@@ -15,7 +15,7 @@ import numpy as np
 
 from abm.economics.accounts import LANDED, VALUE
 from abm.fleets.plans import Visits
-from spatial.arrays import aligned, Floats, Ints, in_place, index, kernel
+from spatial.arrays import Floats, Ints, aligned, in_place, index, kernel
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet

@@ -21,7 +21,7 @@ from abm.choice.thumb import Caution
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.utility import Utility
 from abm.fleets.plans import Plan, Visits
-from spatial.arrays import Bools, Floats, Ints, Keys, index, kernel
+from spatial.arrays import Bools, Floats, Ints, Keys, in_place, index, kernel
 from spatial.clock import Varying
 from spatial.randomness import uniforms
 
@@ -118,7 +118,9 @@ class Skippers:
         cell = logit.draw(area.open_utility, fleet.stream("area"), keys)
         if several:
             _draw_riggings(cell, rigging.open_utility, fleet.stream("rigging"), keys)
-        return Visits(*_sailing(cell, days))
+        vessel, presence = np.empty_like(cell), np.empty_like(days)
+        count = _keep_sailing(vessel, cell, days, presence)
+        return Visits(vessel[:count], cell[:count], days[:count], presence[:count])
 
     def refit(self, plan: Plan) -> Floats | None:
         """Follow each vessel's rigging through the period, and return what the changes cost it."""
@@ -226,12 +228,14 @@ def _refit(
             fitted[row, rigging] = now
 
 
-@kernel
-def _sailing(cell: Ints, days: Floats) -> tuple[Ints, Ints, Floats, Floats]:
-    """The fields of `Visits`, for those that leave port. It writes over its arguments."""
-    vessel, count = np.empty_like(cell), 0
+@in_place
+def _keep_sailing(vessel: Ints, cell: Ints, days: Floats, presence: Floats) -> int:
+    """Bring those that leave port to the front, as the fields of `Visits`, and count them."""
+    count = 0
     for row in range(len(days)):
         own_cell, own_days, place = cell[row], days[row], index(count)
         vessel[place], cell[place], days[place] = row, own_cell, own_days
         count += (own_cell >= 0) & (own_days > 0)
-    return vessel[:count], cell[:count], days[:count], np.ones(count)
+    for row in range(count):
+        presence[row] = 1.0
+    return count

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from abm.choice.reasons import Part
-from spatial.arrays import Floats, Ints, fits, in_place, index, kernel
+from spatial.arrays import Floats, Ints, fits, in_place, index
 from spatial.clock import Varying
 from spatial.randomness import spread_evenly
 
@@ -67,7 +67,7 @@ class Choice:
         shared, own = self._utility.constants.at(clock), []
         for name, term in terms.items():
             if name in self.OF_GROUPS and not (term.spread or term.measure):
-                shared = _plus_product(shared, term.coefficient.at(clock), self._of_groups(name))
+                shared = shared + term.coefficient.at(clock) * self._of_groups(name)
             else:
                 own.append(name)
         total = np.empty(self._matrix) if own else shared.take(self.vessels.group, axis=0)
@@ -126,11 +126,6 @@ class Choice:
             if not np.isfinite(values).all():
                 raise ValueError(f"{where} is not finite in period {self.clock.period} of {self.clock.year}")
         return np.array(np.broadcast_to(values, self.shape), order="C")
-
-
-@kernel
-def _plus_product(sums: Floats, coefficient: Floats, values: Floats) -> Floats:
-    return sums + coefficient * values
 
 
 @in_place

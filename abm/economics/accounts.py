@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial.arrays import aligned, Floats, Ints, in_place, index, kernel, shared, summing
+from spatial.arrays import Floats, Ints, aligned, in_place, index, kernel, shared, summing
 from spatial.clock import Varying
 
 LANDED, DISCARDED, VALUE = range(3)

@@ -28,7 +28,11 @@ class _Barred(NamedTuple):
 
 def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
     plan = _wished(fleet, rules)
-    if sum(rule.ration(fleet, plan) for rule in rules if isinstance(rule, EffortQuotas)):
+    turns_elsewhere = False
+    for rule in rules:
+        if isinstance(rule, EffortQuotas):
+            turns_elsewhere |= rule.ration(fleet, plan)
+    if turns_elsewhere:
         plan = _wished(fleet, rules)
     for rule in rules:
         if (share := rule.allows(fleet, plan)) is not None:
@@ -37,12 +41,14 @@ def make_plan(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
 
 
 def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
-    period = fleet.clock.span
-    allowances = [
-        found for rule in rules if isinstance(rule, SeaDayLimit) and (found := rule.allowance(fleet))
-    ]
+    period, allowances = fleet.clock.span, []
+    points: list[float] = []
+    for rule in rules:
+        if isinstance(rule, SeaDayLimit) and (found := rule.allowance(fleet)):
+            allowances.append(found)
+        points.extend(rule.turning_points(fleet))
     spells: list[Spell] = []
-    for start, end in stretches(period, [point for rule in rules for point in rule.turning_points(fleet)]):
+    for start, end in stretches(period, points):
         closures: list[NDArray[Any]] = []
         others: list[NDArray[Any]] = []
         for rule in rules:

@@ -15,8 +15,8 @@ import pandas as pd
 import pyarrow
 import pyarrow.parquet
 
-from abm.ensemble import empty_table
 from abm.tables import COLUMNS
+from abm.tables.frames import empty_table
 from fleetwake.errors import InputError
 from fleetwake.files.folders import DRAFT, new_folder, replacing, unused, write_whole, writing
 from fleetwake.files.text import read_text

@@ -5,8 +5,9 @@ import pandas as pd
 
 from abm.economics.books import TRANSFERS, cash_flows
 from abm.economics.indicators import indicators
-from abm.ensemble import Tables, empty_table
+from abm.ensemble import Tables
 from abm.tables import COLUMNS, fishery, management
+from abm.tables.frames import empty_table
 from fleetwake.results.about import FURTHER_TABLES, About
 
 

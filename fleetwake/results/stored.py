@@ -11,8 +11,9 @@ import pyarrow
 import pyarrow.ipc
 import pyarrow.parquet
 
-from abm.ensemble import Tables, empty_table, join
+from abm.ensemble import Tables, join
 from abm.tables import COLUMNS
+from abm.tables.frames import empty_table
 from fleetwake.errors import InputError
 
 UNFINISHED, REPLICATES = "unfinished.json", "replicates"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, kernel
+from spatial.arrays import Floats, Ints, in_place, kernel
 from spatial.clock import Clock, Varying
 
 
@@ -22,7 +22,10 @@ class Migration:
     def move(self, numbers: Floats, clock: Clock) -> Floats:
         """Numbers by (area, cohort) after all routes have been taken at once."""
         routes = self.origins, self.destinations, self.shares.at(clock)
-        return _move_parts(numbers, *routes, *self.parts) if self.parts else _move(numbers, *routes)
+        if self.parts:
+            return _move_parts(numbers, *routes, *self.parts)
+        _move(moved := numbers.copy(), numbers, *routes)
+        return moved
 
 
 @kernel
@@ -41,12 +44,13 @@ def _move_parts(
     return np.maximum(moved, 0.0)
 
 
-@kernel
-def _move(numbers: Floats, origins: Ints, destinations: Ints, shares: Floats) -> Floats:
-    moved = numbers.copy()
+@in_place
+def _move(moved: Floats, numbers: Floats, origins: Ints, destinations: Ints, shares: Floats) -> None:
     for route in range(len(origins)):
         for cohort in range(numbers.shape[1]):
             fish = numbers[origins[route], cohort] * shares[route, cohort]
             moved[origins[route], cohort] -= fish
             moved[destinations[route], cohort] += fish
-    return np.maximum(moved, 0.0)  # an area that is emptied can round to just below zero
+    for place in range(moved.size):
+        if moved.flat[place] < 0:  # an area that is emptied can round to just below zero
+            moved.flat[place] = 0.0
