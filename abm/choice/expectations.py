@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from abm.economics.accounts import LANDED, VALUE
+from abm.economics.accounts import LANDED, PER_KG, VALUE
 from abm.fleets.plans import Visits
 from spatial.arrays import Floats, Ints, aligned, in_place, index, kernel
 
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
 
-BELIEVED_KG, BELIEVED_VALUE, VARIANCE = range(3)
+BELIEVED_VALUE, BELIEVED_KG, VARIANCE = range(3)
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,16 @@ class Learning:
 
 
 class Expectations:
-    """Beliefs per day at unit skill, by (holder, quantity, cell). A holder is a vessel or a group."""
+    """Beliefs per day at unit skill, by (holder, quantity, cell). A holder is a vessel or a group.
 
-    def __init__(self, fleet: Fleet, learning: Learning) -> None:
+    The quantities end with the last that a choice can need. Kg matter only where money goes by them.
+    """
+
+    def __init__(self, fleet: Fleet, learning: Learning, heeds_risk: bool) -> None:
+        by_kg = fleet.parameters.profit_lines.values[..., PER_KG, :].any()
+        self.kg = BELIEVED_KG if by_kg else BELIEVED_VALUE
+        """Where to find kg, or what can stand in for them."""
+        self._quantities = (VARIANCE if heeds_risk else self.kg) + 1
         self._fleet, self._learning = fleet, learning
         self._own = learning.source == "own"
         self._shared: dict[object, Floats] = {}
@@ -49,8 +56,8 @@ class Expectations:
             self.believe(self._fleet.true_rates() * self._learning.first_guess)
             table = self._store[self._key]
         if self._learning.source == "truth":
-            variance, table = table[:, VARIANCE], _as_beliefs(self._fleet.true_rates())
-            table[:, VARIANCE] = variance
+            variance, table = table[:, VARIANCE:], self._as_beliefs(self._fleet.true_rates())
+            table[:, VARIANCE:] = variance
         return table, vessels.rows if self._own else vessels.group
 
     @property
@@ -59,7 +66,7 @@ class Expectations:
 
     def believe(self, rates: Floats) -> None:
         """Start this period's beliefs from these catch rates, by (group, quantity, cell)."""
-        first = _as_beliefs(rates)
+        first = self._as_beliefs(rates)
         self._store[self._key] = aligned(first[self._fleet.vessels.group] if self._own else first)
 
     def learn(self, visits: Visits, rates: Floats) -> None:
@@ -104,9 +111,9 @@ class Expectations:
         _rule_out(nobody, pool[vessels.group], vessels.weight, visits.vessel, visits.cell, visits.presence)
         return 1 - nobody[pool]
 
-
-def _as_beliefs(rates: Floats) -> Floats:
-    return np.stack([rates[:, LANDED], rates[:, VALUE], np.zeros_like(rates[:, VALUE])], axis=1)
+    def _as_beliefs(self, rates: Floats) -> Floats:
+        quantities = rates[:, VALUE], rates[:, LANDED], np.zeros_like(rates[:, VALUE])
+        return np.stack(quantities[: self._quantities], axis=1)
 
 
 @kernel
@@ -147,7 +154,9 @@ def _update(
         own = index(group[holder])
         surprise = rates[own, VALUE, cell] - table[holder, BELIEVED_VALUE, cell]
         table[holder, BELIEVED_VALUE, cell] += step * surprise
-        table[holder, VARIANCE, cell] += step * (surprise * surprise - table[holder, VARIANCE, cell])
-        table[holder, BELIEVED_KG, cell] += step * (
-            rates[own, LANDED, cell] - table[holder, BELIEVED_KG, cell]
-        )
+        if table.shape[1] > BELIEVED_KG:
+            table[holder, BELIEVED_KG, cell] += step * (
+                rates[own, LANDED, cell] - table[holder, BELIEVED_KG, cell]
+            )
+        if table.shape[1] > VARIANCE:
+            table[holder, VARIANCE, cell] += step * (surprise * surprise - table[holder, VARIANCE, cell])

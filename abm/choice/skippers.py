@@ -45,6 +45,12 @@ class Behaviour:
     """How many trips the available days make, by (year, period, group); at least 1."""
     doubt: Doubt | None = None
 
+    @property
+    def heeds_risk(self) -> bool:
+        """Whether a term is the risk, or is a user's and so may read it."""
+        utilities = filter(None, (self.go, self.trespass, self.area, self.rigging))
+        return any(name == "risk" or term.measure for each in utilities for name, term in each.terms.items())
+
     def planner(self, fleet: Fleet) -> Skippers:
         errors = self.doubt.draw(fleet.draws, fleet.name) if self.doubt and fleet.draws.random else []
         return Skippers(fleet, self.shifted(errors, fleet) if errors else self)
@@ -62,7 +68,7 @@ class Skippers:
 
     def __init__(self, fleet: Fleet, behaviour: Behaviour) -> None:
         self.fleet, self._behaviour = fleet, behaviour
-        self.expectations = Expectations(fleet, behaviour.learning)
+        self.expectations = Expectations(fleet, behaviour.learning, behaviour.heeds_risk)
         self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal)
         self.recollection = Recollection(fleet)
         self._cautious = behaviour.caution.start(fleet) if behaviour.caution else None

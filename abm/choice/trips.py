@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from abm.choice import logit
-from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
+from abm.choice.expectations import BELIEVED_VALUE, VARIANCE
 from abm.choice.outlook import Stakes
 from abm.choice.recollection import RECALLED
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
@@ -122,7 +122,13 @@ class RiggingChoice(_Selection):
         beliefs, holder = self._beliefs
         vessels, lines = self.vessels, self.fleet.parameters.profit_lines.at(self.clock)
         profit = expected_profit(
-            beliefs, BELIEVED_KG, BELIEVED_VALUE, holder, vessels.skill, vessels.group, lines
+            beliefs,
+            self._skippers.expectations.kg,
+            BELIEVED_VALUE,
+            holder,
+            vessels.skill,
+            vessels.group,
+            lines,
         )
         if self.fleet.lease_cost is not None:
             profit -= self.fleet.lease_cost
