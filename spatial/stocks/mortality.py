@@ -36,7 +36,7 @@ def _baranov(
     for place in range(numbers.size):
         fish = numbers.flat[place]
         total = natural.flat[place] + fishing.flat[place]
-        survivors.flat[place] = fish * exp(-total) if total < LIMIT else 0.0
+        survivors.flat[place] = fish * (0.0 if total >= LIMIT else exp(-total))
         mean.flat[place] = average = fish * -expm1(-total) / total if total > 0 else fish
         caught.flat[place] = fishing.flat[place] * average
 

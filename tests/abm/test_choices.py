@@ -259,3 +259,25 @@ class TestExpectations:
 def test_a_users_term_that_could_be_misread_is_refused(values, message):
     with pytest.raises(ValueError, match=f"'swell'.*{message}"):
         expected(STILL, {f"{AREA}.terms.swell": 1}, terms={"swell": lambda choice: values})
+
+
+@pytest.mark.parametrize("source", ["own", "port", "truth"])
+@pytest.mark.parametrize(
+    "needs",
+    [
+        {},
+        {f"{FLEET}.cost_per_kg": {"default": 0, "2022": 0.8}},
+        under(FLEET, cost_per_kg=0.8, subsidies__landings=1, crew_share=0.3),
+        {f"{FLEET}.choice.go.terms.risk": -0.01},
+    ],
+)
+def test_beliefs_that_are_not_kept_would_have_changed_nothing(source, needs):
+    """A user's term may read any belief, so with one, all are kept."""
+    chooser = {
+        "time.years": 4,
+        f"{COD}.price": [0.5, 1, 2, 4],
+        f"{FLEET}.expectations.source": source,
+        AREA: {"terms": {"profit_per_day": 0.003}},
+    }
+    whole = expected(chooser, needs, {f"{AREA}.terms.idle": 0}, terms={"idle": lambda choice: 1})
+    assert expected(chooser, needs).effort.days.to_numpy() == approx(whole.effort.days.to_numpy(), rel=1e-12)

@@ -4,7 +4,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from spatial.exponential import exp
+from spatial.exponential import exp, expm1
 
 
 def test_it_is_within_two_units_of_the_last_place():
@@ -15,8 +15,14 @@ def test_it_is_within_two_units_of_the_last_place():
         assert abs(Decimal(exp(exponent)) - exact) < 2 * math.ulp(float(exact)), exponent
 
 
-def test_zero_gives_exactly_one():
-    assert exp(0.0) == 1.0
+def test_less_one_it_keeps_its_digits_near_zero():
+    sizes = 10 ** np.random.default_rng(1).uniform(-18, 2.8, 2000)
+    for exponent in [*sizes, *-sizes, 1e-300, 0.3466, -0.3466]:
+        assert expm1(exponent) == pytest.approx(math.expm1(exponent), rel=1e-15, abs=0)
+
+
+def test_zero_is_exact():
+    assert (exp(0.0), expm1(0.0)) == (1.0, 0.0)
 
 
 @pytest.mark.parametrize("exponent", [701.0, 1e300, math.inf])
