@@ -42,7 +42,7 @@ class Expectations:
 
     def __init__(self, fleet: Fleet, learning: Learning, heeds_risk: bool) -> None:
         by_kg = fleet.parameters.profit_lines.values[..., PER_KG, :].any()
-        self.kg = BELIEVED_KG if by_kg else BELIEVED_VALUE
+        self.kg = BELIEVED_KG if by_kg or heeds_risk else BELIEVED_VALUE
         """Where to find kg, or what can stand in for them."""
         self._quantities = (VARIANCE if heeds_risk else self.kg) + 1
         self._fleet, self._learning = fleet, learning
