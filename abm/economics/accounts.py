@@ -133,13 +133,14 @@ def _expect_profit(
         row, power, own = index(holder[vessel]), skill[vessel], index(group[vessel])
         for cell in range(lines.shape[3]):
             landed, earned = power * beliefs[row, kg, cell], power * beliefs[row, value, cell]
-            whole = _on_line(lines, own, 0, cell, landed, earned)
-            shared = _on_line(lines, own, 1, cell, landed, earned)
+            whole = on_line(lines, own, 0, cell, landed, earned)
+            shared = on_line(lines, own, 1, cell, landed, earned)
             profit[vessel, cell] = shared if shared < whole else whole
 
 
 @kernel
-def _on_line(lines: Floats, group: Any, line: int, cell: int, kg: float, value: float) -> float:
+def on_line(lines: Floats, group: Any, line: int, cell: Any, kg: float, value: float) -> float:
+    """A day's amount, from `lines` by (group, line, what it goes by, cell)."""
     height: float = (
         lines[group, line, PER_DAY, cell]
         + lines[group, line, PER_KG, cell] * kg

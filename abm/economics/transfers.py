@@ -1,10 +1,15 @@
 """Money that changes hands for nothing in return. Sparre 2008, C.4.5 and C.5."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from abm.economics.accounts import LANDED, OTHER_REVENUE, PER_DAY, PER_KG, PER_REVENUE, VALUE, catch_rate
-from spatial.arrays import Floats, Ints, in_place, index, kernel
+from abm.economics.accounts import (
+    LANDED,
+    OTHER_REVENUE,
+    VALUE,
+    catch_rate,
+    on_line,
+)
+from spatial.arrays import Floats, Ints, in_place, index
 from spatial.clock import Varying
 
 TAX, SUBSIDY = range(2)
@@ -32,16 +37,6 @@ class Levies:
         return self.at_sea.values[:, :, :, SUBSIDY] - self.at_sea.values[:, :, :, TAX]
 
 
-@kernel
-def _of_a_day(levies: Floats, group: Any, kind: int, cell: Any, kg: float, revenue: float) -> float:
-    amount: float = (
-        levies[group, kind, PER_DAY, cell]
-        + levies[group, kind, PER_KG, cell] * kg
-        + levies[group, kind, PER_REVENUE, cell] * revenue
-    )
-    return amount
-
-
 @in_place
 def levy(
     gains: Floats,
@@ -66,8 +61,8 @@ def levy(
             skill[vessel] * catch_rate(rates, by_visit, visit, own_group, VALUE, cell)
             + tariff[own_group, OTHER_REVENUE, cell]
         )
-        tax = days[visit] * _of_a_day(levies, own_group, TAX, cell, kg, revenue)
-        subsidy = days[visit] * _of_a_day(levies, own_group, SUBSIDY, cell, kg, revenue)
+        tax = days[visit] * on_line(levies, own_group, TAX, cell, kg, revenue)
+        subsidy = days[visit] * on_line(levies, own_group, SUBSIDY, cell, kg, revenue)
         gains[vessel] += subsidy - tax
         taxes += weight[vessel] * tax
         subsidies += weight[vessel] * subsidy
