@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abm.choice.logit import draw
+from abm.choice.drawing import draw
 from abm.fleets.plans import Visits
 from spatial.arrays import Floats, Ints, all_at_least, in_place, index, kernel, ratio
 from spatial.clock import Varying

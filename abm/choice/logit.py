@@ -1,12 +1,11 @@
-"""Logit probabilities and draws. Utilities are by (chooser, alternative); -inf marks one that is barred."""
+"""Logit probabilities. Utilities are by (chooser, alternative); -inf marks one that is barred."""
 
 import math
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, Keys, in_place, index, kernel, summing
+from spatial.arrays import Floats, in_place, kernel, summing
 from spatial.exponential import exp
-from spatial.randomness import STRIDE, mix, to_uniform
 
 _NEGLIGIBLE = -600.0
 """A utility this far below the best gets probability 0."""
@@ -15,13 +14,8 @@ _LEAST_WEIGHT = 2 * math.exp(_NEGLIGIBLE)
 BONUS_RANGE = -15.0, 300.0
 """What having been the last choice can add to a utility, where that is only a chance."""
 
-_BATCH = 256
+BATCH = 256
 """So many choosers' utilities stay in the processor's nearest cache."""
-
-_BITS = 11
-with np.errstate(divide="ignore"):
-    # Gumbel quantiles at the edges of 2^11 equal bins. No 52-bit draw reaches the outer limits.
-    _GUMBEL = np.clip(-np.log(-np.log(np.linspace(0, 1, 2**_BITS + 1))), -4.0, 37.0)
 
 
 def probabilities(utility: Floats) -> tuple[Floats, Floats]:
@@ -39,13 +33,13 @@ def probabilities(utility: Floats) -> tuple[Floats, Floats]:
 def mean(utility: Floats, values: Floats) -> Floats:
     """Each chooser's values averaged by the probabilities; 0 where all are barred."""
     rows, options = utility.shape
-    means, totals, weights = np.empty(rows), np.empty(rows), np.empty(_BATCH * options)
-    for first in range(0, rows, _BATCH):
-        batch = slice(first, first + _BATCH)
+    means, totals, weights = np.empty(rows), np.empty(rows), np.empty(BATCH * options)
+    for first in range(0, rows, BATCH):
+        batch = slice(first, first + BATCH)
         own = utility[batch].ravel()
         for place in range(len(own)):
             weights[place] = exp(max(own[place], _NEGLIGIBLE)) if own[place] != -np.inf else 0.0
-        _weigh(weights.reshape(_BATCH, options), values[batch], means[batch], totals[batch])
+        _weigh(weights.reshape(BATCH, options), values[batch], means[batch], totals[batch])
     for row in range(rows):
         means[row] = means[row] / totals[row] if totals[row] else 0.0
     for row in range(rows):
@@ -144,112 +138,3 @@ def averaged_over_last_choice(
             unmoved = plain[row, option] * (mixed[row, option] + max(fresh, 0.0))
             mixed[row, option] = unmoved + switched[row, option]
     return mixed, switched, mean_logsum
-
-
-@kernel
-def draw(utility: Floats, stream: np.uint64, keys: Keys) -> Ints:
-    """The alternative with the highest utility plus Gumbel noise; -1 where all are barred.
-
-    The noise belongs to the chooser and the alternative, so closing one alternative moves only those who
-    would have taken it. A table brackets the noise, and logarithms are taken only when that leaves a doubt.
-    """
-    states = np.empty(len(keys), np.uint64)
-    for row in range(len(keys)):
-        states[row] = mix(stream ^ keys[row])
-    chosen, second = _leaders(utility, states)
-    floors = np.empty(len(keys), np.uint32)
-    for row in range(len(keys)):
-        floors[row] = _bin(_noise_bits(states[row], chosen[row]))
-    for row in range(len(keys)):
-        leader = chosen[row]
-        if leader >= 0 and utility[row, index(leader)] + _GUMBEL[floors[row]] < second[row]:
-            best, state = -np.inf, states[row]
-            for option in range(utility.shape[1]):
-                exact = utility[row, option] + _whim(state, option)
-                if exact > best:
-                    chosen[row], best = option, exact
-    return chosen
-
-
-@kernel
-def whims(stream: np.uint64, key: np.uint64, alternatives: int) -> Floats:
-    """The Gumbel noise that `draw` gives one chooser."""
-    state, noise = mix(stream ^ key), np.empty(alternatives)
-    for option in range(alternatives):
-        noise[option] = _whim(state, option)
-    return noise
-
-
-@kernel
-def _whim(state: np.uint64, option: int) -> float:
-    return -math.log(-math.log(to_uniform(_noise_bits(state, option))))
-
-
-@kernel
-def _leaders(utility: Floats, states: Keys) -> tuple[Ints, Floats]:
-    """With all noise at the top of its bracket: each chooser's leader, and the runner-up's score."""
-    leader, second = np.full(len(states), -1), np.full(len(states), -np.inf)
-    best, bins, score = np.full(len(states), -np.inf), np.empty(_BATCH, np.uint64), np.empty(_BATCH)
-    for first in range(0, len(states), _BATCH):
-        batch = slice(first, first + _BATCH)
-        _rank(utility[batch], states[batch], leader[batch], best[batch], second[batch], bins, score)
-    return leader, second
-
-
-@in_place
-def _rank(
-    utility: Floats, states: Keys, leader: Ints, best: Floats, second: Floats, bins: Keys, score: Floats
-) -> None:
-    rows = len(states)
-    for option in range(utility.shape[1]):  # plain loops, which take several choosers at once
-        for row in range(rows):
-            bins[row] = _bin(_noise_bits(states[row], option)) + 1
-        for row in range(rows):
-            score[row] = utility[row, option] + _GUMBEL[bins[row]]
-        for row in range(rows):
-            own, top = score[row], best[row]
-            second[row] = max(second[row], min(own, top))
-            leader[row] = option if own > top else leader[row]
-            best[row] = max(top, own)
-
-
-@kernel
-def _noise_bits(state: np.uint64, option: int) -> np.uint64:
-    return mix(state + np.uint64(option + 1) * STRIDE)
-
-
-@kernel
-def _bin(bits: np.uint64) -> np.int64:
-    return np.int64(bits >> np.uint64(64 - _BITS))
-
-
-@kernel
-def share_taken(chance: Floats, occasions: Floats, quantile: Floats) -> Floats:
-    """The share of its occasions that each chooser takes, each with the same chance.
-
-    A binomial quantile, so that with the same draw a better chance never gives fewer. The inner loops run
-    over the choosers without a branch, so that the processor takes several at once.
-    """
-    rows = len(chance)
-    spared, odds, left = np.empty(rows), np.empty(rows), np.empty(rows)
-    for row in range(rows):  # count the rarer outcome, whose first term cannot underflow
-        own, luck = chance[row], quantile[row]
-        spared[row] = likelier = max(own, 1 - own)
-        odds[row] = (1 - likelier) / likelier
-        left[row] = 1 - luck if own > 0.5 else luck
-    mass, count, most = np.ones(rows), np.zeros(rows), 0
-    for row in range(rows):
-        most = max(most, int(occasions[row]))
-    for trial in range(most):
-        for row in range(rows):
-            mass[row] *= spared[row] if trial < occasions[row] else 1.0
-    for trial in range(most):
-        per_trial = 1 / (trial + 1)
-        for row in range(rows):
-            term, trials = mass[row], occasions[row]
-            mass[row] = term * (odds[row] * (trials - trial) * per_trial)
-            left[row] = rest = left[row] - term
-            count[row] += 1.0 if (rest > 0) & (trial < trials) else 0.0
-    for row in range(rows):
-        count[row] = (occasions[row] - count[row] if chance[row] > 0.5 else count[row]) / occasions[row]
-    return count

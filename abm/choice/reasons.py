@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from abm.choice import logit
+from abm.choice import drawing
 from spatial.arrays import Bools, Floats, Ints, ratio
 
 if TYPE_CHECKING:
@@ -129,7 +129,7 @@ def explain(fleet: Fleet, row: int, decision: str) -> pd.DataFrame:
         )
     columns: dict[str, Any] = {}
     if weighed.stream is not None:
-        whims = logit.whims(weighed.stream, fleet.vessels.key[row], len(names))
+        whims = drawing.whims(weighed.stream, fleet.vessels.key[row], len(names))
         columns["whim"] = np.where(table.utility.isna(), np.nan, whims)
     if reasons.tempted:
         columns["daring"] = np.where(wanting > 0, ratio(unlawful, wanting), np.nan)

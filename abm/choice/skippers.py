@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abm.choice import logit
+from abm.choice import drawing
 from abm.choice.coefficients import Coefficient, Doubt, shifted
 from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
@@ -121,7 +121,7 @@ class Skippers:
         if go is not None:
             trips = self._behaviour.trips.at(fleet.clock)
             _draw_days(days, go, trips, fleet.vessels.group, fleet.stream("go"), keys)
-        cell = logit.draw(area.open_utility, fleet.stream("area"), keys)
+        cell = drawing.draw(area.open_utility, fleet.stream("area"), keys)
         if several:
             _draw_riggings(cell, rigging.open_utility, fleet.stream("rigging"), keys)
         vessel, presence = np.empty_like(cell), np.empty_like(days)
@@ -189,7 +189,7 @@ def _draw_days(
     occasions = np.empty(len(days))
     for vessel in range(len(days)):
         occasions[vessel] = trips[index(group[vessel])]
-    taken = logit.share_taken(chance, occasions, uniforms(stream, keys))
+    taken = drawing.share_taken(chance, occasions, uniforms(stream, keys))
     for vessel in range(len(days)):
         days[vessel] *= taken[vessel]
 
@@ -202,7 +202,7 @@ def _draw_riggings(area: Ints, utility: Floats, stream: np.uint64, keys: Keys) -
     for vessel in range(len(area)):
         for rigging in range(riggings):
             there[vessel, rigging] = utility[vessel, area[vessel], rigging]
-    chosen = logit.draw(there, stream, keys)
+    chosen = drawing.draw(there, stream, keys)
     for vessel in range(len(area)):
         area[vessel] = area[vessel] * riggings + chosen[vessel] if area[vessel] >= 0 else -1
 

@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import arrays
 from pytest import approx
 from scipy import special, stats
 
-from abm.choice import logit
+from abm.choice import drawing, logit
 from spatial.randomness import key_of
 
 KEYS = np.array([key_of(number) for number in range(100_000)])
@@ -14,7 +14,7 @@ UTILITY = np.array([0.3, -1.0, 2.0, -np.inf, 1.1, -4.0])
 
 
 def draw(utility):
-    return logit.draw(np.tile(utility, (len(KEYS), 1)), key_of("test"), KEYS)
+    return drawing.draw(np.tile(utility, (len(KEYS), 1)), key_of("test"), KEYS)
 
 
 def test_draws_follow_the_logit():
@@ -70,7 +70,7 @@ def test_averaging_over_the_last_choice_equals_trying_each(utility, bonus, last)
 @pytest.mark.parametrize("chance", [0, 0.01, 0.4, 0.7, 0.999, 1])
 def test_trips_taken_are_the_binomial_quantile(chance):
     quantile, trips = np.random.default_rng(1).random(600), np.tile([1.0, 7.0, 366.0], 200)
-    taken = logit.share_taken(np.full(600, float(chance)), trips, quantile) * trips
+    taken = drawing.share_taken(np.full(600, float(chance)), trips, quantile) * trips
     assert taken == approx(stats.binom.ppf(quantile, trips, chance))
 
 
