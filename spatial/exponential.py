@@ -14,7 +14,7 @@ LIMIT = 700.0
 
 _LOG2_E = 1 / math.log(2)
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
-"""Their sum is ln 2. The first has 32 bits, so that its multiples are exact. Cody and Waite 1980."""
+"""Their sum is ln 2. The first has 32 bits, so that its multiples are exact. The split is fdlibm's."""
 _ROUNDER = 1.5 * 2**52 + 1023
 """Adding it rounds to a whole number n, and leaves the exponent field of 2^n in the lowest bits."""
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(13, 0, -1))
