@@ -51,7 +51,7 @@ def in_place(function: Function) -> Function:
     """A kernel that makes no array, and whose callers promise that one it writes overlaps no other argument.
 
     It is spared the counting of references, and the check for overlaps that begins each inner loop. Those
-    are half the time of a short call, and of a short loop.
+    are a third or more of a short call, and of a short loop.
     """
     return kernel(function, pipeline_class=_InPlace)
 

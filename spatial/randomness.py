@@ -59,6 +59,15 @@ def uniforms(stream: np.uint64, keys: Keys) -> Floats:
     return draws
 
 
+@kernel
+def numbered_uniforms(stream: np.uint64, count: int) -> Floats:
+    """So many draws, for things that have only their order to tell them apart."""
+    keys = np.empty(count, np.uint64)
+    for place in range(count):
+        keys[place] = np.uint64(place + 1) * STRIDE
+    return uniforms(stream, keys)
+
+
 def spread_evenly(purpose: str, keys: Keys) -> Floats:
     """Deal the quantiles (i + 1/2) / n out to n keys, in an order that depends on purpose and keys alone."""
     ranks = np.argsort(np.argsort(uniforms(key_of(purpose), keys)))
@@ -81,9 +90,9 @@ def _above_zero(quantile: float, sd: float) -> float:
 
 @kernel
 def _each_above_zero(stream: np.uint64, sd: Floats) -> Floats:
-    quantiles = np.empty(len(sd))
+    quantiles = numbered_uniforms(stream, len(sd))
     for place in range(len(sd)):
-        quantiles[place] = _above_zero(to_uniform(mix(stream ^ (np.uint64(place + 1) * STRIDE))), sd[place])
+        quantiles[place] = _above_zero(quantiles[place], sd[place])
     return quantiles
 
 

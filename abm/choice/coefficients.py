@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from abm.choice.utility import Utility
 from spatial.arrays import Floats
 from spatial.clock import Varying
-from spatial.randomness import STRIDE, Draws, uniforms
+from spatial.randomness import Draws, numbered_uniforms
 
 
 class Coefficient(NamedTuple):
@@ -60,6 +60,6 @@ class Doubt:
     """Times its transpose, the covariance."""
 
     def draw(self, draws: Draws, fleet: str) -> list[tuple[Coefficient, float]]:
-        places = np.arange(1, len(self.coefficients) + 1, dtype=np.uint64) * STRIDE
-        errors = self.root @ ndtri(uniforms(draws.stream("coefficients", fleet), places))
+        quantiles = numbered_uniforms(draws.stream("coefficients", fleet), len(self.coefficients))
+        errors = self.root @ ndtri(quantiles)
         return list(zip(self.coefficients, errors.tolist(), strict=True))

@@ -100,11 +100,11 @@ def profit_lines(costs: Costs, aid: Floats | None) -> Varying:
     kept = [-paid[0] - item[WAGE], -paid[1], 1 - paid[2]]
     if aid is not None:
         kept = [own + aid[:, :, :, place] for place, own in enumerate(kept)]
-    shared = [
+    after_share = [
         kept[place] - item[CREW_SHARE] * ((place == PER_REVENUE) - after * cost)
         for place, (after, cost) in enumerate(zip(costs.crew_share_after, paid, strict=True))
     ]
-    lines = np.stack([np.stack(np.broadcast_arrays(*line), axis=3) for line in (kept, shared)], axis=3)
+    lines = np.stack([np.stack(np.broadcast_arrays(*line), axis=3) for line in (kept, after_share)], axis=3)
     lines[..., PER_DAY, :] += lines[..., PER_REVENUE, :] * item[OTHER_REVENUE][:, :, :, None]
     return Varying(aligned(lines))
 
@@ -134,8 +134,8 @@ def _expect_profit(
         for cell in range(lines.shape[3]):
             landed, earned = power * beliefs[row, kg, cell], power * beliefs[row, value, cell]
             whole = on_line(lines, own, 0, cell, landed, earned)
-            shared = on_line(lines, own, 1, cell, landed, earned)
-            profit[vessel, cell] = shared if shared < whole else whole
+            after_share = on_line(lines, own, 1, cell, landed, earned)
+            profit[vessel, cell] = after_share if after_share < whole else whole
 
 
 @kernel

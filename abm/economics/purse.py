@@ -94,14 +94,7 @@ class Purse:
         group, cell = np.divmod(places, rates.shape[2])
         own, ones = days.take(places), np.ones(len(places))
         books, visits = accounts.blank(len(places)), Visits(np.arange(len(places)), cell, own, ones)
-        self._enter(
-            books,
-            visits,
-            Catch(rates),
-            skilled.take(places) / own,
-            group,
-            ones,
-        )
+        self._enter(books, visits, Catch(rates), skilled.take(places) / own, group, ones)
         total = books.sum(axis=0)
         total[PROFIT] = total @ accounts.MARGIN
         self.ledger[self._fleet.clock.year_index] += total

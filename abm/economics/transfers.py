@@ -2,13 +2,7 @@
 
 from dataclasses import dataclass
 
-from abm.economics.accounts import (
-    LANDED,
-    OTHER_REVENUE,
-    VALUE,
-    catch_rate,
-    on_line,
-)
+from abm.economics.accounts import LANDED, OTHER_REVENUE, VALUE, catch_rate, on_line
 from spatial.arrays import Floats, Ints, in_place, index
 from spatial.clock import Varying
 

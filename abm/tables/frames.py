@@ -43,7 +43,7 @@ def _by_pandas(values: Sequence[NDArray[Any]], names: pd.Index) -> pd.DataFrame:
 
 
 def _from_blocks(values: Sequence[NDArray[Any]], names: pd.Index) -> pd.DataFrame:
-    """The same table in half the time. Text gets the type that pandas gave the `names`."""
+    """The same table, a third sooner. Text gets the type that pandas gave the `names`."""
     blocks, numbers = [], defaultdict(list)
     for place, column in enumerate(values):
         if column.dtype.kind in "fib":
