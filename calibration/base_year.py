@@ -67,7 +67,7 @@ class BaseYear:
                 tariff, vessels = fleet.parameters.costs.tariff.at(clock), fleet.vessels
                 days = fleet.sum_of(plan)[0].reshape(len(tariff), -1)
                 day_costs[place] += (days * (tariff[:, DAY_COST] + tariff[:, FUEL_COST])).sum()
-                on_offer[place] += fleet.parameters.max_days.at(clock)[vessels.group] @ vessels.weight
+                on_offer[place] += fleet.available_days(clock) @ vessels.weight
         books = [fleet.purse.accounts() for fleet in fleets]
         counts = np.nan_to_num([fleet.purse.counts[0] for fleet in fleets])
         self.fleets: dict[str, Floats] = {

@@ -164,7 +164,7 @@ class Replay:
             for column, name in enumerate(names):
                 terms[:, column] = np.where(can[cases], choice.measure(name).reshape(-1, width)[cases], 0.0)
             vessel = own.vessel[counts][first]
-            days = fleet.parameters.max_days.at(fleet.clock)[fleet.vessels.group[vessel]] + 1e-9
+            days = fleet.available_days()[vessel] + 1e-9
             ticks, pools = np.full(len(cases), tick), own.pool[counts][first]
             yield Cases(ticks, vessel, pools, days * (end - start), terms, can[cases], chosen), inside[lawful]
 
@@ -173,6 +173,8 @@ class Replay:
         fleet = minds.fleet
         visits = _visits(trips, fleet)
         minds.recollection.learn(visits, _rates(fleet, trips)[0])
+        if minds.past:
+            minds.past.learn(visits, len(fleet.riggings))
         minds.expectations.learn(_visits(news, fleet), _rates(fleet, news)[0])
         latest = np.full(len(fleet.vessels), -np.inf)
         np.fmax.at(latest, trips.vessel, trips.moment)

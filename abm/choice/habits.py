@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from abm.choice.drawing import draw
+from abm.choice.history import History
 from abm.fleets.plans import Visits
 from spatial.arrays import Floats, Ints, all_at_least, in_place, index, kernel, ratio
 from spatial.clock import Varying
@@ -20,8 +21,11 @@ if TYPE_CHECKING:
 class Habits:
     """Each record is started when a term first asks for it."""
 
-    def __init__(self, fleet: Fleet, start_shares: Mapping[str, Varying], seasonal: bool) -> None:
+    def __init__(
+        self, fleet: Fleet, start_shares: Mapping[str, Varying], seasonal: bool, history: History | None
+    ) -> None:
         self._fleet, self._start_shares, self._seasonal = fleet, start_shares, seasonal
+        self._history = history
         self._traditions: dict[tuple[str, int], Floats] = {}
         self._area_of_cell = np.indices(fleet.cells)[0].ravel()
 
@@ -68,8 +72,8 @@ class Habits:
             in_area = by_area[..., None]
             np.divide(days, in_area, out=shares.reshape(days.shape), where=in_area > 0)
         if (shares := self._traditions.get(("go", self._season))) is not None:
-            vessels = np.bincount(fleet.vessels.group, fleet.vessels.weight, len(days))
-            possible = vessels * fleet.parameters.max_days.at(fleet.clock)
+            available = fleet.vessels.weight * fleet.available_days()
+            possible = np.bincount(fleet.vessels.group, available, len(days)).astype(float)
             shares[:] = ratio(total, fleet.parameters.groups.sum_over_class(possible)[:, None])
 
     @property
@@ -77,8 +81,13 @@ class Habits:
         return self._fleet.clock.season * self._seasonal
 
     def _first_area(self) -> Floats:
+        """By the vessel's own history if it has one, and else by the start shares."""
         fleet = self._fleet
         shares = self._start_shares["area"].at(fleet.clock).take(fleet.vessels.group, axis=0)
+        if history := self._history:
+            area = history.last_area[self._season if self._seasonal else -1, history.record]
+            area = area[fleet.vessels.founder]
+            shares[area >= 0] = area[area >= 0, None] == np.arange(shares.shape[1])
         if not fleet.draws.random:
             return shares
         with np.errstate(divide="ignore"):

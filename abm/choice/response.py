@@ -68,9 +68,7 @@ class Resizing:
 
     def note_period(self) -> None:
         fleet = self._fleet
-        self._on_offer += float(
-            fleet.parameters.max_days.at(fleet.clock)[fleet.vessels.group] @ fleet.vessels.weight
-        )
+        self._on_offer += float(fleet.available_days() @ fleet.vessels.weight)
 
     def review(self) -> None:
         """Judge the year that is over. With drawn vessels, a fraction of one comes or goes by chance."""

@@ -13,10 +13,12 @@ from abm.choice.coefficients import Coefficient, Doubt, shifted
 from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
 from abm.choice.habits import Habits
+from abm.choice.history import History, PastShares
 from abm.choice.outlook import Outlook
 from abm.choice.reasons import Reasons
 from abm.choice.recollection import Recollection
 from abm.choice.response import EffortResponse
+from abm.choice.substitution import Similarity
 from abm.choice.thumb import Caution
 from abm.choice.trips import AreaChoice, GoChoice, RiggingChoice
 from abm.choice.utility import Utility
@@ -44,6 +46,11 @@ class Behaviour:
     trips: Varying
     """How many trips the available days make, by (year, period, group); at least 1."""
     doubt: Doubt | None = None
+    history: History | None = None
+    similarity: Similarity | None = None
+    """Of the areas, for the term `substitution`."""
+    stop_share: float = 0.0
+    """The share of displaced effort that stays in port."""
 
     @property
     def heeds_risk(self) -> bool:
@@ -69,7 +76,13 @@ class Skippers:
     def __init__(self, fleet: Fleet, behaviour: Behaviour) -> None:
         self.fleet, self._behaviour = fleet, behaviour
         self.expectations = Expectations(fleet, behaviour.learning, behaviour.heeds_risk)
-        self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal)
+        self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal, behaviour.history)
+        parameters, self.similarity = fleet.parameters, behaviour.similarity
+        self.stop_share, self.past = behaviour.stop_share, None
+        if behaviour.history and behaviour.area.terms.keys() & set(AreaChoice.OF_HISTORY):
+            self.past = PastShares(
+                behaviour.history, fleet.vessels, parameters.groups, parameters.sea, fleet.clock
+            )
         self.recollection = Recollection(fleet)
         self._cautious = behaviour.caution.start(fleet) if behaviour.caution else None
         self._pays_to_change = bool(fleet.parameters.costs.change.values.any())
@@ -113,6 +126,9 @@ class Skippers:
             self.outlook.reasons = Reasons.of(area, going)
         if not fleet.draws.random:
             days, chance_of_any = self._mean_days(go)
+            if self.stop_share:
+                sailing = 1 - self._stopping(area)
+                days, chance_of_any = days * sailing, chance_of_any * sailing
             shares = area.probabilities[:, :, None] * rigging.probabilities
             if self._pays_to_change and self._first_bill is None:
                 self._first_bill = rigging.bill_for_changing()
@@ -121,12 +137,34 @@ class Skippers:
         if go is not None:
             trips = self._behaviour.trips.at(fleet.clock)
             _draw_days(days, go, trips, fleet.vessels.group, fleet.stream("go"), keys)
-        cell = drawing.draw(area.open_utility, fleet.stream("area"), keys)
-        if several:
-            _draw_riggings(cell, rigging.open_utility, fleet.stream("rigging"), keys)
+        if self.stop_share:
+            days *= 1 - self._stopping(area)
+        cell = self._drawn_cells(area)
         vessel, presence = np.empty_like(cell), np.empty_like(days)
         count = _keep_sailing(vessel, cell, days, presence)
         return Visits(vessel[:count], cell[:count], days[:count], presence[:count])
+
+    def _drawn_cells(self, area: AreaChoice) -> Ints:
+        """Each vessel's area and rigging; -1 where all are barred."""
+        fleet, keys = self.fleet, self.fleet.vessels.key
+        cell = drawing.draw(area.open_utility, fleet.stream("area"), keys)
+        if fleet.cells[1] > 1:
+            _draw_riggings(cell, area.below.open_utility, fleet.stream("rigging"), keys)
+        return cell
+
+    def _stopping(self, area: AreaChoice) -> Floats:
+        """The chance that a vessel stays in port because its first choice is barred. Drawn, it is 0 or 1."""
+        fleet, reach = self.fleet, self.fleet.within_reach()
+        if not (barred := reach & ~area.below.open).any():
+            return np.zeros(len(reach))
+        free = self.choice(reach, area.below)
+        if not fleet.draws.random:
+            wanted = free.probabilities[:, :, None] * free.below.probabilities
+            displaced: Floats = np.minimum((wanted * barred).sum(axis=(1, 2)), 1.0)
+            return self.stop_share * displaced
+        is_barred = barred.reshape(len(barred), -1)[fleet.vessels.rows, self._drawn_cells(free)]
+        stays = uniforms(fleet.stream("stop"), fleet.vessels.key) < self.stop_share
+        return np.where(is_barred & stays, 1.0, 0.0)
 
     def refit(self, plan: Plan) -> Floats | None:
         """Follow each vessel's rigging through the period, and return what the changes cost it."""
@@ -161,12 +199,14 @@ class Skippers:
         self.expectations.learn(visits, rates)
         self.habits.learn(visits)
         self.recollection.learn(visits, rates)
+        if self.past:
+            self.past.learn(visits, self.fleet.cells[1])
         if self._cautious:
             self._cautious.learn()
 
     def _available_days(self) -> Floats:
         """They are cut into trips, and each trip is a choice between going and staying."""
-        days = self.fleet.parameters.max_days.at(self.fleet.clock).take(self.fleet.vessels.group)
+        days = self.fleet.available_days()
         if self._cautious:
             days *= self._cautious.share()
         return days

@@ -14,6 +14,7 @@ from abm.choice import logit
 from abm.choice.expectations import BELIEVED_VALUE, VARIANCE
 from abm.choice.outlook import Stakes
 from abm.choice.recollection import RECALLED
+from abm.choice.substitution import substitution
 from abm.choice.utility import CHARACTERISTICS, Choice, Utility
 from abm.economics.accounts import FUEL_COST, expected_profit, expected_revenue
 from spatial.arrays import Bools, Floats, in_place, kernel, ratio
@@ -215,9 +216,11 @@ class AreaChoice(_Selection):
 
     name = "area"
     OF_GROUPS = ("distance", "log_size", "crowding")
+    OF_HISTORY = ("log_past_share", "substitution")
     TERMS = (
         *_PROSPECTS,
         *OF_GROUPS,
+        *OF_HISTORY,
         "tradition",
         "habit",
         "rigging_logsum",
@@ -255,6 +258,24 @@ class AreaChoice(_Selection):
     @property
     def habit(self) -> Floats:
         return self._sea.together(self._skippers.habits.last_area())
+
+    @property
+    def log_past_share(self) -> Floats:
+        """Less the log of the size of a cut area, which its constant holds."""
+        assert self._skippers.past
+        values: Floats = np.log(self._skippers.past.shares() / self._sea.share)
+        return values
+
+    @property
+    def substitution(self) -> Floats:
+        skippers = self._skippers
+        assert skippers.past and skippers.similarity
+        barred = _any_rigging(self.fleet.within_reach()) & ~self.open
+        if not barred.any():
+            return np.zeros(self.shape)
+        shares = skippers.past.shares()
+        moving = shares * barred * (1 - skippers.stop_share)
+        return substitution(moving, shares * self.open, skippers.similarity)
 
     @property
     def rigging_logsum(self) -> Floats:

@@ -24,8 +24,8 @@ class Displacement:
     """Days that the reference regime's vessels spend where another regime's closures bar them.
 
     A vessel's barred days go where its twin gives more of its days in the same stretch of time; as far as the
-    twin fishes fewer days, they stay in port. Given effort moves only where it grows. `shadows`, if asked
-    for, fish the reference's days under each shortcut.
+    twin fishes fewer days, they stay in port. Given effort, and that of a fleet with a `stop_share`, moves
+    only where it grows. `shadows`, if asked for, fish the reference's days under each shortcut.
     """
 
     def __init__(self, reference: Fishery, other: Fishery, with_shortcuts: bool = False) -> None:
@@ -105,7 +105,7 @@ class Displacement:
                 twin.vessels.weight,
             ),
             self._twin_rows(fleet, twin),
-            fleet.parameters.chooses,
+            fleet.parameters.chooses and not getattr(twin.parameters.behaviour, "stop_share", 0),
             twin.parameters.may_trespass,
         )
 

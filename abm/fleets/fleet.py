@@ -60,6 +60,8 @@ class FleetParameters:
     behaviour: Behaviour | GivenEffort
     turnover: TurnoverRules | None
     enforcement: Enforcement | None = None
+    vessel_days: Floats | None = None
+    """Each first vessel's own days, by (period, vessel). `max_days` is then their limit."""
 
     @cached_property
     def chooses(self) -> bool:
@@ -142,23 +144,35 @@ class Fleet:
             plan.sums = self.days_by_group(plan.visits)
         return plan.sums
 
+    def available_days(self, clock: Clock | None = None) -> Floats:
+        """Each vessel's, in this period or in that of another clock."""
+        clock, own = clock or self.clock, self.parameters.vessel_days
+        days = self.parameters.max_days.at(clock).take(self.vessels.group)
+        return days if own is None else np.minimum(days, own[clock.season, self.vessels.founder])
+
+    def days_through_year(self) -> Floats:
+        """The same for this year, by (period or 1, vessel)."""
+        days = self.parameters.max_days.in_year(self.clock.year_index)[:, self.vessels.group]
+        own = self.parameters.vessel_days
+        return days if own is None else np.minimum(days, own[:, self.vessels.founder])
+
     def days_on_offer(self) -> Floats:
         """The days that the fleet has in each period of this year."""
         behaviour, year = self.parameters.behaviour, self.clock.year_index
         if isinstance(behaviour, GivenEffort):
             days = behaviour.days.in_year(year).sum(axis=(1, 2))
         else:
-            days = self.parameters.max_days.in_year(year)[:, self.vessels.group] @ self.vessels.weight
+            days = self.days_through_year() @ self.vessels.weight
         return np.broadcast_to(days, self.clock.periods)
 
     def even_year(self) -> tuple[Floats, Floats]:
         """All the year's days spread evenly, and the same at unit skill, by (group, area, rigging)."""
-        parameters, vessels, year = self.parameters, self.vessels, self.clock.year_index
+        parameters, year = self.parameters, self.clock.year_index
         if isinstance(parameters.behaviour, GivenEffort):
             given = parameters.behaviour.days.in_year(year).mean(axis=0, keepdims=True) * self.clock.periods
             return given, given
         reach = self.within_reach() * parameters.sea.share[:, None]
-        days = parameters.max_days.in_year(year).mean(axis=0)[vessels.group] * self.clock.periods
+        days = self.days_through_year().mean(axis=0) * self.clock.periods
         visits = Visits.listed(reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None], np.sign(reach))
         plain, skilled = self.days_by_group(visits)
         return plain, skilled

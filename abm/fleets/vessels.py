@@ -32,8 +32,16 @@ class Groups:
     @cached_property
     def segment(self) -> Ints:
         """Numbers the combinations of size class and country."""
+        return self._with_country(self.size_class)
+
+    @cached_property
+    def port_and_country(self) -> Ints:
+        """Numbers the combinations of port and country."""
+        return self._with_country(self.port)
+
+    def _with_country(self, names: Names) -> Ints:
         numbers: dict[tuple[str, str], int] = {}
-        kinds = zip(self.size_class, self.country, strict=True)
+        kinds = zip(names, self.country, strict=True)
         return np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds])
 
     def sum_over_class(self, by_group: Floats) -> Floats:

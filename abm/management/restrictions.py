@@ -26,7 +26,7 @@ class Scope:
     cells: Mapping[str, Bools]
     """For each fleet that it binds, by (area, rigging)."""
     groups: Mapping[str, Bools]
-    """For each fleet of which it binds only some size classes, by group."""
+    """For each fleet of which it binds only some size classes or countries, by group."""
     bounds: Mapping[str, tuple[float, float]]
     """For length, tonnage or power: it binds from the first value up to, but not at, the second."""
 

@@ -128,6 +128,9 @@ class Rights:
         )
         cells = reach.sum(axis=1) if parameters.chooses else 1
         power = ratio(vessels.skill * vessels.weight, cells)[:, None]
+        if parameters.vessel_days is not None:
+            most = parameters.max_days.in_year(clock.year_index).mean(axis=0)[vessels.group]
+            power *= ratio(fleet.days_through_year().mean(axis=0), most)[:, None]
         return _within_reach(reach, vessels.group, year.reshape(*year.shape[:2], -1)) * power
 
     def _by_pool(self, fleet: Fleet, by_vessel: Floats) -> Floats:

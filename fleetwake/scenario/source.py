@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path, PurePosixPath
 from typing import Any, Self, TypeVar
@@ -16,7 +16,8 @@ from fleetwake.files.documents import read_toml
 from fleetwake.files.folders import slug
 from fleetwake.files.paths import advice, is_file, within
 from fleetwake.files.shapes import Feature, needs_gis, parse_features, shapes_text
-from fleetwake.files.tables import Table, parse_table
+from fleetwake.files.tables import Table, parse_blocks, parse_table
+from fleetwake.files.text import in_blocks
 from fleetwake.files.workbooks import is_workbook, table_text
 from fleetwake.scenario.file_names import with_file_names
 from fleetwake.scenario.inheritance import with_inherited
@@ -48,6 +49,7 @@ class Source:
         """Those that have been read."""
         self._tables: dict[str, str] = {}
         self._features: dict[str, list[Feature]] = {}
+        self._shape_files: set[str] = set()
 
     @classmethod
     def read(cls, path: Path, changes: Mapping[str, object]) -> Self:
@@ -99,10 +101,20 @@ class Source:
             *self._read(key, name, "a table", lambda path: table_text(path, expected)), expected
         )
 
+    def table_parts(self, key: str, name: str, expected: Collection[str]) -> Iterator[Table]:
+        """The same, a part at a time, for a table that may be long."""
+        file, text = self._read(key, name, "a table", lambda path: table_text(path, expected))
+        return parse_blocks(file, in_blocks(text), expected)
+
     def features(self, key: str, name: str) -> list[Feature]:
         if name not in self._features:
-            self._features[name] = parse_features(*self._read(key, name, "a file of shapes", shapes_text))
+            self._features[name] = parse_features(*self.carry_shapes(key, name))
         return self._features[name]
+
+    def carry_shapes(self, key: str, name: str) -> tuple[str, str]:
+        """Make a file of shapes one of the scenario's `files`, and return its path and text."""
+        self._shape_files.add(name)
+        return self._read(key, name, "a file of shapes", shapes_text)
 
     def _read(self, key: str, name: str, kind: str, read: Callable[[Path], str]) -> tuple[str, str]:
         """The file's path and its text."""
@@ -141,7 +153,7 @@ class Source:
 
     def _new_name(self, name: str, taken: Collection[str]) -> str:
         stem, number = slug(PurePosixPath(name).stem), 1
-        suffix = "geojson" if name in self._features else "csv"
+        suffix = "geojson" if name in self._shape_files else "csv"
         while (candidate := f"tables/{stem}-{number}.{suffix}") in {*taken, *self._tables}:
             number += 1
         return candidate

@@ -4,11 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from spatial.arrays import Ints
 from spatial.geography.rectangles import code_of
 from spatial.geography.sea import Area
 from spatial.geography.shapes import polygons, square_kilometres
@@ -18,24 +20,39 @@ SLIVER = 1e-3
 _LEAST_OF_A_CELL = _LEAST_OF_A_SITE = 0.02
 
 
-def grid(around: BaseGeometry, width: float, height: float, ices: bool) -> dict[str, BaseGeometry]:
+def grid(
+    around: BaseGeometry, width: float, height: float, ices: bool, origin: Sequence[float] = (0.0, 0.0)
+) -> dict[str, BaseGeometry]:
     """The cells that meet a shape, from south-west to north-east. One is named by its code, or its centre."""
-    west, south, east, north = around.bounds
+    west, south, east, north = np.subtract(around.bounds, [*origin, *origin])
     columns, rows = np.meshgrid(
         np.arange(math.floor(west / width), math.ceil(east / width)),
         np.arange(math.floor(south / height), math.ceil(north / height)),
     )
-    boxes = shapely.box(columns * width, rows * height, (columns + 1) * width, (rows + 1) * height).ravel()
+    boxes = cell_boxes(columns, rows, width, height, origin).ravel()
     shapely.prepare(around)
-    boxes = boxes[shapely.intersects(around, boxes) & ~shapely.touches(around, boxes)]
+    boxes = boxes[shapely.intersects(around, boxes)]
+    boxes = boxes[~shapely.touches(around, boxes)]
     centres = shapely.get_coordinates(shapely.centroid(boxes)).round(5)
     return {
-        (code_of if ices else _position)(*centre): box
+        (code_of if ices else cell_name)(*centre): box
         for centre, box in zip(centres.tolist(), boxes, strict=True)
     }
 
 
-def _position(longitude: float, latitude: float) -> str:
+def cell_boxes(columns: Ints, rows: Ints, width: float, height: float, origin: Sequence[float]) -> Any:
+    """The outlines of cells, which are counted east and north from the corner at the `origin`."""
+    east, north = origin
+    return shapely.box(
+        east + columns * width,
+        north + rows * height,
+        east + (columns + 1) * width,
+        north + (rows + 1) * height,
+    )
+
+
+def cell_name(longitude: float, latitude: float) -> str:
+    """That of the cell with this middle, such as `54.25N 5.25E`."""
     east = (longitude + 180) % 360 - 180
     return f"{abs(latitude):.8g}{'NS'[latitude < 0]} {abs(east):.8g}{'EW'[east < 0]}"
 
@@ -48,7 +65,8 @@ def tiled(areas: Sequence[Area], tiles: Mapping[str, Mapping[str, BaseGeometry]]
     parts: list[tuple[Area, str, Area]] = []
     for area in areas:
         own = tiles.get(area.name, {})
-        found = [(name, _part(area, shape), square_kilometres(shape)) for name, shape in own.items()]
+        shapes = np.array(list(own.values()), dtype=object)
+        found = zip(own, _parts(area, shapes), square_kilometres(shapes), strict=True) if own else ()
         kept = [
             (area, name, part)
             for name, part, full in found
@@ -77,8 +95,9 @@ def divided(areas: Sequence[Area], name: str, shape: BaseGeometry, *, is_group: 
         share, label = covered(area, shape), area.label
         if share < 1 - SLIVER and (share > SLIVER or _holds_a_site(area, shape, share)):
             assert area.outline
-            inside = _named(_part(area, shape), area, f"{area.name}/{name}", [name] * is_group)
-            rest = _named(_part(area, area.outline - shape), area, f"{area.name}/not {name}", [])
+            inside, rest = _parts(area, np.array([shape, area.outline - shape]))
+            inside = _named(inside, area, f"{area.name}/{name}", [name] * is_group)
+            rest = _named(rest, area, f"{area.name}/not {name}", [])
             found += [
                 replace(inside, label=f"{label} in {name}", whole=area.whole or area.name),
                 replace(rest, label=f"{label} outside {name}", whole=area.whole or area.name),
@@ -104,11 +123,24 @@ def covered(area: Area, shape: BaseGeometry) -> float:
     return float(square_kilometres(polygons(area.water & shape)) / square_kilometres(area.water))
 
 
-def _part(area: Area, shape: BaseGeometry) -> Area:
+def _parts(area: Area, shapes: Any) -> list[Area]:
+    """The area's part within each of an array of shapes."""
     assert area.water and area.outline
-    water = polygons(area.water & shape)
-    share = square_kilometres(water) / square_kilometres(area.water)
-    return replace(area, water=water, outline=polygons(area.outline & shape), size=area.size * share)
+    waters = _clipped(area.water, shapes)
+    outlines = waters if area.all_water else _clipped(area.outline, shapes)
+    shares = square_kilometres(waters) / square_kilometres(area.water)
+    return [
+        replace(area, water=water, outline=outline, size=area.size * share)
+        for water, outline, share in zip(waters, outlines, shares, strict=True)
+    ]
+
+
+def _clipped(whole: BaseGeometry, shapes: Any) -> Any:
+    """A shape that lies wholly inside needs no cutting, which is slow along a long coast."""
+    shapely.prepare(whole)
+    crossing, found = ~shapely.covers(whole, shapes), shapes.copy()
+    found[crossing] = shapely.intersection(whole, shapes[crossing])
+    return np.array([polygons(each) for each in found], dtype=object)
 
 
 def _named(part: Area, parent: Area, name: str, groups: Sequence[str]) -> Area:

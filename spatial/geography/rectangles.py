@@ -1,4 +1,4 @@
-"""ICES statistical rectangles: half a degree of latitude by one of longitude."""
+"""ICES statistical rectangles, which are half a degree of latitude by one of longitude; and c-squares."""
 
 import re
 
@@ -26,3 +26,21 @@ def code_of(longitude: float, latitude: float) -> str:
         )
     letter, digit = divmod(int(longitude + 50), 10) if longitude >= -40 else (0, int(longitude + 44))
     return f"{int(2 * (latitude - 36)) + 1:02}{_LETTERS[letter]}{digit}"
+
+
+def c_square(code: str) -> tuple[float, float, float, float]:
+    """The west, south, east and north edge of a c-square such as `1500:249:248:4` (Rees 2003).
+
+    The first digit is the quadrant of the globe. A group of three digits then divides the square by ten, and
+    a last single digit by two.
+    """
+    if not re.fullmatch(r"[1357][0-8](0\d|1[0-7])(:[1-4]\d\d)*(:[1-4])?", code, re.ASCII):
+        raise ValueError(f"{code!r} is not a c-square; a code looks like '1500:249:248:4'")
+    first, *groups = code.split(":")
+    east, north, size = 10.0 * int(first[2:]), 10.0 * int(first[1]), 10.0
+    for group in groups:
+        size /= 10 if len(group) == 3 else 2
+        up, right = (int(group[1]), int(group[2])) if len(group) == 3 else divmod(int(group) - 1, 2)
+        east, north = east + right * size, north + up * size
+    west, south = -east - size if first[0] in "57" else east, -north - size if first[0] in "35" else north
+    return west, south, west + size, south + size

@@ -5,7 +5,7 @@ one place, and a closure's edge can cut those again. The model's areas are the s
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -13,11 +13,12 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from spatial.arrays import Floats, Ints
 from spatial.geography.routes import Position, kilometres, km_by_sea
-from spatial.geography.shapes import TOUCHING, length_in_km
+from spatial.geography.shapes import TOUCHING, in_space, length_in_km
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Area:
     """Each is empty if it is the area itself."""
     within: tuple[str, ...] = ()
     """All the other names that cover it."""
+    all_water: bool = False
+    """Whether it is known to be sea, even where the coastline has land."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +68,14 @@ class Sea:
     """
 
     def __init__(
-        self, areas: Sequence[Area], ports: Sequence[Port], land: BaseGeometry, west: float = -180.0
+        self,
+        areas: Sequence[Area],
+        ports: Sequence[Port],
+        land: BaseGeometry,
+        west: float = -180.0,
+        declared_groups: Sequence[str] = (),
     ) -> None:
+        self.declared_groups = tuple(declared_groups)
         self.areas, self.ports, self.land, self.west = tuple(areas), tuple(ports), land, west
         self.area_names = tuple(area.name for area in areas)
         self.sizes: Floats = np.array([area.size for area in areas])
@@ -97,6 +106,12 @@ class Sea:
     def has_parts(self) -> bool:
         """Whether any whole has several."""
         return int(self.whole.max()) + 1 < len(self.areas)
+
+    @cached_property
+    def positions(self) -> Floats:
+        """Of the areas' middles, in km from the Earth's centre, by (area, 3). NaN if off the map."""
+        middles = shapely.centroid(np.array([area.water for area in self.areas], dtype=object))
+        return in_space(shapely.get_x(middles), shapely.get_y(middles))
 
     def of_wholes(self, values: Floats) -> Floats:
         """Sums over each whole's parts. Areas are the second axis."""
@@ -151,7 +166,7 @@ class Sea:
     def _joined(self, whole: int) -> Area:
         first, *rest = parts = [self.areas[place] for place in np.flatnonzero(self.whole == whole)]
         water = shapely.union_all([part.water for part in parts]) if rest else first.water
-        return Area(first.whole or first.name, "", water, first.neighbours, ground=first.ground)
+        return replace(first, name=first.whole or first.name, water=water, whole="", within=())
 
     def _chart_routes(self, land: BaseGeometry) -> dict[str, dict[str, float]]:
         """Km around land, from each port on the map to each area on it that has a route."""
@@ -159,7 +174,14 @@ class Sea:
         waters = {area.name: area.water for area in self.areas if area.water is not None}
         if not (positions and waters):
             return {}
-        table = km_by_sea(tuple(positions.values()), tuple(waters.values()), land)
+        table = km_by_sea(tuple(positions.values()), tuple(waters.values()), land).copy()
+        mapped = [place for place, area in enumerate(self.areas) if area.water is not None]
+        reached = np.asarray(np.isfinite(table).all(axis=0))
+        if cut_off := [n for n, place in enumerate(mapped) if self.areas[place].all_water and not reached[n]]:
+            # The coastline has closed its channel, so the route goes on from the nearest water that has one.
+            middles = self.positions[mapped]
+            onward, nearest = KDTree(middles[reached]).query(middles[cut_off])
+            table[:, cut_off] = table[:, reached][:, nearest] + onward
         return {
             port: {area: float(km) for area, km in zip(waters, row, strict=True) if np.isfinite(km)}
             for port, row in zip(positions, table, strict=True)
@@ -169,6 +191,8 @@ class Sea:
         """Km to every area: as known, or else onward through the graph from an area that is known."""
         if len(known) == len(self.areas):
             return [known[name] for name in self.area_names]
+        if not known:
+            return [np.inf] * len(self.areas)
         graph, port = self.graph.copy(), ""
         graph.add_node(port)
         graph.add_weighted_edges_from([(port, name, km) for name, km in known.items()], weight="km")

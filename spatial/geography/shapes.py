@@ -28,6 +28,14 @@ def square_kilometres(shape: Any) -> Any:
     return shapely.area(equal_area) * EARTH_RADIUS**2
 
 
+def in_space(longitude: Floats, latitude: Floats) -> Floats:
+    """Km from the Earth's centre, by (point, 3). Within 3,000 km a chord is within 1% of the arc."""
+    east, north = np.radians(longitude), np.radians(latitude)
+    directions = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+    positions: Floats = EARTH_RADIUS * np.column_stack(directions)
+    return positions
+
+
 def length_in_km(shapes: Any) -> Floats:
     """Of each line or boundary in an array."""
     lines, owner = shapely.get_parts(shapely.segmentize(shapes, 0.5), return_index=True)
@@ -41,6 +49,15 @@ def polygons(shape: BaseGeometry) -> shapely.MultiPolygon:
     """Without the stray lines and points that cutting and rounding leave."""
     parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
     return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon) and part.area])
+
+
+def first_overlap(shapes: Sequence[BaseGeometry]) -> tuple[int, int] | None:
+    """The places of two shapes that share more than a thousandth of the smaller one."""
+    for one, other in shapely.STRtree(shapes).query(np.array(shapes, dtype=object), predicate="intersects").T:
+        shared = shapes[one].intersection(shapes[other]).area if one < other else 0
+        if shared > 1e-3 * min(shapes[one].area, shapes[other].area):
+            return int(one), int(other)
+    return None
 
 
 def unwrapped(ring: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """Utilities, learning, and the rules of entry and exit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from abm.choice.compliance import TrespassChoice
+from abm.choice.covariates import Covariate
 from abm.choice.expectations import Learning
 from abm.choice.recollection import RECALLED
 from abm.choice.response import EffortResponse
@@ -19,6 +20,7 @@ from abm.management.capacity import CAPACITIES, Cap
 from fleetwake.errors import unknown
 from fleetwake.scenario.assembly.capacity import from_second_year
 from fleetwake.scenario.assembly.covariance import build_doubt
+from fleetwake.scenario.assembly.history import build_history, build_similarity
 from fleetwake.scenario.parameters import Grid, Parameters, as_shares, known_names
 from fleetwake.scenario.schema import choices as schema
 from fleetwake.scenario.schema.fleets import Fleet
@@ -34,7 +36,14 @@ BUILT_IN_TERMS = {
     *TrespassChoice.TERMS,
     *TurnoverChoice.TERMS,
 }
-RESERVED_TERMS = BUILT_IN_TERMS - {*RECALLED, "gain", "expected_fine", "detection", "log_size"}
+RESERVED_TERMS = BUILT_IN_TERMS - {
+    *RECALLED,
+    "gain",
+    "expected_fine",
+    "detection",
+    "log_size",
+    *AreaChoice.OF_HISTORY,
+}
 """A user's term may take any other name, and then stands in for the built-in one."""
 BELIEVED = {"value_per_day", "profit_per_day", "risk", "closed_value", "gain"}
 
@@ -45,7 +54,8 @@ class ChoiceBuilder:
     ) -> None:
         self._fleet, self._parameters, self._vessels, self._measures = fleet, parameters, vessels, measures
 
-    def behaviour(self, max_days: Varying) -> Behaviour:
+    def behaviour(self, max_days: Varying, rows: Sequence[str]) -> Behaviour:
+        """`rows` has each vessel's name in the table of history."""
         fleet, given = self._fleet, self._fleet.expectations
         decisions = {name: decision for name in KINDS if (decision := getattr(fleet.choice, name))}
         utilities = {
@@ -68,6 +78,7 @@ class ChoiceBuilder:
             given.refuse(["hearsay"], f"with the source {given.source!r}")
         if given.source == "truth":
             given.refuse(["first_guess"], "with the source 'truth'")
+        area_terms = {name for name, term in utilities["area"].terms.items() if not term.measure}
         return Behaviour(
             go=utilities.get("go"),
             caution=caution,
@@ -80,6 +91,9 @@ class ChoiceBuilder:
                 np.maximum(np.rint(max_days.values / self._parameters.read(fleet, "trip_days").fixed), 1)
             ),
             doubt=build_doubt(fleet.choice, utilities, self._parameters),
+            history=build_history(fleet, self._parameters, rows, area_terms),
+            similarity=build_similarity(fleet, self._parameters, self._measures, area_terms),
+            stop_share=fleet.displacement.stop_share,
         )
 
     def turnover(self, name: str, groups: int) -> TurnoverRules | None:
@@ -187,6 +201,8 @@ class ChoiceBuilder:
             key = f"terms.{term}"
             if term not in built_in and term not in self._measures:
                 decision.fail(key, unknown("term", term, [*built_in, *self._measures]))
+            if isinstance(self._measures.get(term), Covariate) and name != "area":
+                decision.fail(key, "is a covariate, which only the choice of area can have as a term")
             grid = self._parameters.read_value(value, decision.key(key), decision.shape("terms"))
             if term in CHARACTERISTICS:
                 self._require_known(term, decision, key)

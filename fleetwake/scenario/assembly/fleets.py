@@ -12,6 +12,7 @@ from abm.fleets.fleet import FleetParameters
 from abm.fleets.vessels import Groups
 from fleetwake.scenario.assembly.choices import ChoiceBuilder
 from fleetwake.scenario.assembly.gear import build_gear
+from fleetwake.scenario.assembly.history import build_vessel_days
 from fleetwake.scenario.assembly.money import build_assets, build_costs, build_levies
 from fleetwake.scenario.assembly.reporting import build_reporting
 from fleetwake.scenario.assembly.vessels import build_vessels
@@ -27,7 +28,7 @@ _KM_PER_DAY_AT_ONE_KNOT = 1.852 * 24
 _ONLY_FOR_VESSELS = (
     *("vessels", "port", "age", "crew", "age_spread", "skill_spread", "max_days", "areas", "range"),
     *("trip_days", "speed", "fuel_per_km", "choice", "expectations", "turnover", "licences"),
-    *("capital", "opportunity_wage", "ad_hoc"),
+    *("capital", "opportunity_wage", "ad_hoc", "vessel_days", "history", "displacement"),
 )
 
 
@@ -42,7 +43,7 @@ def build_fleet(
 ) -> FleetParameters:
     _refuse_idle_keys(fleet)
     parameters = parameters.within({"fleet": name}, rigging=list(fleet.riggings))
-    groups, vessels = build_vessels(name, fleet, parameters)
+    groups, vessels, rows = build_vessels(name, fleet, parameters)
     parameters = parameters.for_groups(groups)
     reachable, distance, fishing_share = _reach(fleet, parameters, sea, groups)
     choices = ChoiceBuilder(fleet, parameters, vessels, measures)
@@ -51,13 +52,13 @@ def build_fleet(
         behaviour, max_days = _given_effort(fleet, parameters, sea), Varying(np.zeros((1, 1, 1)))
     else:
         max_days = _max_days(fleet, parameters)
-        behaviour = choices.behaviour(max_days)
+        behaviour = choices.behaviour(max_days, rows)
     full_time = max_days.values.mean(axis=1, keepdims=True) * len(parameters.labels["period"])
     if economy.full_time_days:
         full_time = np.full_like(full_time, economy.full_time_days)
     costs = build_costs(fleet, parameters, economy, np.nan_to_num(distance), fishing_share)
     gear = build_gear(fleet, parameters, stocks, fishing_share)
-    if not fleet.has("other_revenue"):
+    if stocks and not fleet.has("other_revenue"):
         _doubt_no_catch(fleet, parameters, groups, gear.catchability)
     return FleetParameters(
         name=name,
@@ -79,6 +80,7 @@ def build_fleet(
         reporting=build_reporting(fleet.reporting, parameters, stocks),
         behaviour=behaviour,
         turnover=choices.turnover(name, len(groups)),
+        vessel_days=build_vessel_days(fleet, parameters, rows),
     )
 
 

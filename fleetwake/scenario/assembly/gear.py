@@ -56,7 +56,12 @@ def build_gear(
             rigging.refuse(
                 ["mesh", "selection_factor", "selection_range"], "because no stock is selected by mesh"
             )
-    stacked = np.stack(np.broadcast_arrays(*catchability), axis=-1)
+        if not stocks:
+            rigging.refuse(["catchability", "swept_area", *_BY_STOCK], "without a stock")
+    if not stocks:
+        fleet.refuse(["catchability_noise", "discarding", "high_grade_below", "reporting"], "without a stock")
+    nothing = np.zeros((1, 1, *fishing_share.shape, 0))
+    stacked = np.stack(np.broadcast_arrays(*catchability), axis=-1) if stocks else nothing
     by_stock = stacked.reshape(*stacked.shape[:-1], len(stocks), len(fleet.riggings))
     return Gear(
         catchability=Varying(np.ascontiguousarray(np.moveaxis(by_stock, -2, 2))),

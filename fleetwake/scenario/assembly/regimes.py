@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.choice.covariates import Covariate
 from abm.choice.utility import Measure
 from abm.economics.market import Market
 from abm.fleets.fleet import FleetParameters
 from abm.setup import Setup
 from fleetwake.errors import SettingError
+from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
 from fleetwake.scenario.assembly.conflicts import refuse_idle_in_all
 from fleetwake.scenario.assembly.fleets import build_fleet
 from fleetwake.scenario.assembly.overrides import OVERRIDES, AnyDocument, with_overrides
@@ -54,6 +56,9 @@ def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None)
     document = _parse(source.document)
     time = document.time
     sea = charted or build_sea(document, source)
+    for shape in (*document.areas.values(), *document.groups.values()) if charted else ():
+        if shape.file:
+            source.carry_shapes(shape.key("file"), shape.file)
     parameters = Parameters(source, {}, sea=sea).within(
         {},
         year=range(time.start, time.start + time.years),
@@ -62,6 +67,7 @@ def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None)
         area=sea.area_names,
     )
     readings: dict[str, list[Reading]] = {}
+    measures = {**measures, **_covariates(document, parameters, measures)}
     base = _unregulated(document, replace(parameters, readings=readings), sea, measures)
     setups = {}
     for name, regime in (document.regimes or {"base": Regime()}).items():
@@ -106,16 +112,32 @@ def check_frame(document: AnyDocument) -> None:
 def _parse(raw: dict[str, Any]) -> Document:
     document = Document.parse(raw)
     check_frame(document)
+    if not (document.stocks or document.fleets):
+        document.fail("", "needs a stock or a fleet")
     if not any(fleet.has("fuel_per_day", "fuel_per_km") for fleet in document.fleets.values()):
         document.economy.refuse(["fuel_price"], "because no fleet has fuel_per_day or fuel_per_km")
     return document
+
+
+def _covariates(
+    document: Document, parameters: Parameters, measures: Mapping[str, Measure]
+) -> dict[str, Covariate]:
+    if not isinstance(document.covariates, dict):
+        document.fail("covariates", 'should give values for each name, as in { depth = "depth.csv" }')
+    found = {}
+    for name, values in document.covariates.items():
+        if name in BUILT_IN_TERMS or name in measures:
+            document.fail(f"covariates.{name}", "has the name of another term; rename it")
+        grid = parameters.read_value(values, f"covariates.{name}", document.shape("covariates"))
+        found[name] = Covariate(grid.varying)
+    return found
 
 
 def _unregulated(
     document: Document, parameters: Parameters, sea: Sea, measures: Mapping[str, Measure]
 ) -> Unregulated:
     built = [build_stock(name, stock, parameters) for name, stock in document.stocks.items()]
-    stocks, markets = zip(*built, strict=True)
+    stocks, markets = tuple(stock for stock, _ in built), tuple(market for _, market in built)
     fleets = tuple(
         build_fleet(name, fleet, parameters, sea, stocks, document.economy, measures)
         for name, fleet in document.fleets.items()

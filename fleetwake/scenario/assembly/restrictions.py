@@ -16,18 +16,21 @@ from spatial.arrays import Bools
 from spatial.clock import Varying
 from spatial.geography.cutting import covered
 from spatial.geography.shapes import within_frame
-from spatial.seasons import DAYS_IN_MONTH, Season, date_spans, month_spans
+from spatial.seasons import DAYS_IN_MONTH, Season, Span, date_spans, month_spans
 
 
 def build_closure(
     closure: schema.Closure, parameters: Parameters, fleets: Sequence[FleetParameters]
 ) -> Closure:
-    if closure.dates:
-        closure.refuse(["months"], "beside dates")
-        spans = date_spans(*(_date(closure, text) for text in closure.dates))
-    else:
-        spans = month_spans(closure.months or range(1, 13))
+    spans = closed_spans(closure)
     return Closure(_scope(closure, parameters, fleets), Season(spans, *years_of(closure, parameters)))
+
+
+def closed_spans(closure: schema.Closure) -> tuple[Span, ...]:
+    if not closure.dates:
+        return month_spans(closure.months or range(1, 13))
+    closure.refuse(["months"], "beside dates")
+    return date_spans(*(_date(closure, text) for text in closure.dates))
 
 
 def _within_shape(closure: schema.Closure, parameters: Parameters) -> Bools:
@@ -98,9 +101,14 @@ def _scope(
         restriction, "riggings", "rigging", sorted({r for f in fleets for r in f.riggings})
     )
     fleets = [fleet for fleet in fleets if set(fleet.riggings) & set(riggings)]
-    classes = sorted({name for fleet in fleets for name in fleet.groups.size_class})
-    classes = known_names(restriction, "size_classes", "size class", classes)
-    fleets = [fleet for fleet in fleets if set(fleet.groups.size_class) & set(classes)]
+    groups = {fleet.name: np.ones(len(fleet.groups), dtype=bool) for fleet in fleets}
+    for key, axis in (("size_classes", "size_class"), ("countries", "country")):
+        known = sorted({name for fleet in fleets for name in getattr(fleet.groups, axis)})
+        names = known_names(restriction, key, axis.replace("_", " "), known)
+        for fleet in fleets:
+            groups[fleet.name] &= np.isin(getattr(fleet.groups, axis), names)
+    if fleets and not (fleets := [fleet for fleet in fleets if groups[fleet.name].any()]):
+        restriction.fail("countries", "would have no effect, because none has vessels of these size classes")
     bounds = {}
     for size in ("length", "tonnage", "power"):
         if keys := [key for key in (f"min_{size}", f"max_{size}") if restriction.has(key)]:
@@ -115,7 +123,7 @@ def _scope(
                     )
     scope = Scope(
         cells={fleet.name: np.outer(in_area, np.isin(fleet.riggings, riggings)) for fleet in fleets},
-        groups={f.name: np.isin(f.groups.size_class, classes) for f in fleets if restriction.size_classes},
+        groups={f.name: groups[f.name] for f in fleets if restriction.size_classes or restriction.countries},
         bounds=bounds,
     )
     if bounds and not any(scope.vessels(f.name, f.vessels).any() or not len(f.vessels) for f in fleets):

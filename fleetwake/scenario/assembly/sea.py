@@ -23,7 +23,7 @@ from fleetwake.scenario.source import Source
 from spatial.geography import cutting
 from spatial.geography.routes import kilometres
 from spatial.geography.sea import Area, Port, Sea
-from spatial.geography.shapes import square_kilometres, western_edge, within_frame
+from spatial.geography.shapes import first_overlap, square_kilometres, western_edge, within_frame
 
 OFF_THE_MAP = "covers no water of the areas; longitude comes first, and the areas need to be on the map"
 
@@ -53,6 +53,11 @@ def build_sea(document: Document, source: Source) -> Sea:
         low, south, high, north = shapely.total_bounds(np.array(places))
         margin = max(high - low, north - south) / 4
         land = land_within(low - margin, south - margin, high + margin, north + margin)
+    for name, area in document.areas.items():
+        if name not in outlines or not document.coastline:
+            area.refuse(["all_water"], "without a shape and a coastline")
+        if area.all_water:
+            land = land.difference(outlines[name])
     areas = [_ground(name, document, outlines.get(name), land) for name in document.areas]
     areas = cutting.tiled(
         areas, {name: _features(each, source, west) for name, each in document.areas.items()}
@@ -71,7 +76,7 @@ def build_sea(document: Document, source: Source) -> Sea:
     names = [*(area.name for area in areas), *{name for area in areas for name in area.within}]
     if len(set(names)) < len(names):
         document.fail("areas", f"has two parts named {max(names, key=names.count)!r}; rename one")
-    return Sea(areas, ports, land, west)
+    return Sea(areas, ports, land, west, list(document.groups))
 
 
 def _refuse_too_many(document: Document, areas: int) -> None:
@@ -85,13 +90,13 @@ def _ground(name: str, document: Document, shape: BaseGeometry | None, land: Bas
     for other, km in area.neighbours.items():
         if document.areas[other].neighbours.get(name, km) != km:
             area.fail("neighbours", f"disagrees with areas.{other}.neighbours about the distance")
-    water = None if shape is None else shape.difference(land)
+    water = shape if shape is None or area.all_water else shape.difference(land)
     if water is not None and water.area == 0:
         area.fail(
             shape_key(area), "lies wholly on land; longitude comes first, and a lake needs coastline = false"
         )
     size = area.size or (np.nan if water is None else float(square_kilometres(water)))
-    return Area(name, area.label or name, water, area.neighbours, shape, size)
+    return Area(name, area.label or name, water, area.neighbours, shape, size, all_water=area.all_water)
 
 
 def _features(area: schema.Area, source: Source, west: float) -> dict[str, BaseGeometry]:
@@ -129,8 +134,12 @@ def _cells(grid: schema.Grid, areas: list[Area], mapped: list[str]) -> dict[str,
             "cell",
             f"would make about {cells:,.0f} areas, and the most is {MOST_AREAS:,} that lie close together",
         )
+    if ices:
+        grid.refuse(["origin"], "with ICES rectangles")
     try:
-        return {name: cutting.grid(water, sides[0], sides[1], ices) for name, water in waters.items()}
+        return {
+            name: cutting.grid(water, sides[0], sides[1], ices, grid.origin) for name, water in waters.items()
+        }
     except ValueError as error:
         grid.fail("cell", str(error))
 
@@ -161,11 +170,9 @@ def _closures(document: Document) -> Iterator[Closure]:
 def _refuse_overlaps(
     outlines: Mapping[str, BaseGeometry], keys: Mapping[str, schema.Area], what: str
 ) -> None:
-    names, shapes = list(outlines), list(outlines.values())
-    for one, other in shapely.STRtree(shapes).query(np.array(shapes, dtype=object), predicate="intersects").T:
-        shared = shapes[one].intersection(shapes[other]).area if one < other else 0
-        if shared > 1e-3 * min(shapes[one].area, shapes[other].area):
-            keys[names[other]].fail("", f"overlaps {what} {names[one]!r}")
+    if pair := first_overlap(list(outlines.values())):
+        one, other = (list(outlines)[place] for place in pair)
+        keys[other].fail("", f"overlaps {what} {one!r}")
 
 
 def _doubt_swapped(port: Port, outlines: list[BaseGeometry], source: Source) -> None:

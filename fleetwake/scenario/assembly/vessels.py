@@ -31,7 +31,8 @@ class _Batch:
     cells: dict[str, Any] = field(default_factory=dict)
 
 
-def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Groups, Vessels]:
+def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Groups, Vessels, list[str]]:
+    """The list has each vessel's name in other tables: that of its row, which may stand for several."""
     ports = [*parameters.labels["port"], UNSPECIFIED]
     if fleet.port is not None:
         known_names(fleet, "port", "port", parameters.labels["port"])
@@ -78,7 +79,7 @@ def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Grou
         [rigging in batch.cells.get("riggings", fleet.riggings) for rigging in fleet.riggings]
         for batch in batches
     ]
-    return groups, Vessels(
+    vessels = Vessels(
         name=np.array(names, dtype=object),
         key=keys,
         group=group,
@@ -86,6 +87,8 @@ def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Grou
         owns=np.repeat(owns, counts, axis=0),
         **sizes,
     )
+    listed = [batch.cells.get("vessel") for batch in batches for _ in range(batch.count)]
+    return groups, vessels, [row or own for row, own in zip(listed, names, strict=True)]
 
 
 def _names(name: str, fleet: Fleet, batches: list[_Batch]) -> list[str]:

@@ -7,6 +7,7 @@ from fleetwake.scenario.schema.section import (
     ANY_SIGN,
     NO_LIMIT,
     NotNegative,
+    Positive,
     Section,
     Share,
     Value,
@@ -154,6 +155,43 @@ class Expectations(Section):
     )
     first_guess: NotNegative = setting(
         "The first belief, as a multiple of the true catch rate.", 1.0, le=1000
+    )
+
+
+class History(Section):
+    """Where the vessels have fished, for the terms `log_past_share` and `substitution`."""
+
+    file: str | None = setting(
+        "A table of `days` before the run, by `vessel`, `year`, `period` and `area`. It also starts `habit`."
+    )
+    fading: float = setting("Weight of a year's days relative to the year after.", 0.7, gt=0, le=1)
+    other_seasons: Share = setting("Weight of each other period of the year, relative to the same one.", 0.1)
+    prior_days: Positive = setting(
+        "Days added to a vessel's own, spread as those of its port and flag; and to these, as the fleet's.",
+        2.0,
+        le=1e15,
+    )
+    unfished_days: NotNegative = setting(
+        "Days added to the fleet's, spread by size. With 0, nobody goes where nobody has been.", 1.0, le=1e15
+    )
+    smoothing: NotNegative = setting(
+        "Km over which past days count for the neighbouring areas: a standard deviation. Nothing crosses "
+        "the edge of a group.",
+        0.0,
+        le=2000,
+    )
+    updates: bool = setting("Whether the days of the run are added to it.", True)
+
+
+class Displacement(Section):
+    """What becomes of effort whose area is closed."""
+
+    stop_share: Share = setting("The share that stays in port.", 0.0)
+    range: float | None = setting(
+        "For `substitution`: the km over which an open area's appeal falls by the factor e.", ge=0.01
+    )
+    similarity: dict[str, Positive] = setting(
+        "For `substitution`: the difference in each covariate over which it falls by that factor too.", {}
     )
 
 

@@ -8,7 +8,7 @@ from fleetwake.limits import MOST_YEARS
 from fleetwake.scenario.schema.fleets import Fleet
 from fleetwake.scenario.schema.geography import Area, Grid, Group, Port
 from fleetwake.scenario.schema.regimes import Regime, Regulations
-from fleetwake.scenario.schema.section import NotNegative, Section, Value, parameter, setting
+from fleetwake.scenario.schema.section import ANY_SIGN, NotNegative, Section, Value, parameter, setting
 from fleetwake.scenario.schema.stocks import Stock
 
 FORMAT = 1
@@ -52,7 +52,13 @@ class Document(Heading):
     grid: Grid | None = None
     groups: dict[str, Group] = {}
     ports: dict[str, Port] = {}
-    stocks: dict[str, Stock] = Field(min_length=1)
+    covariates: Value = parameter(
+        "Properties of the areas by name, such as `depth`. Each can be a term of the area choice.",
+        "year period area",
+        {},
+        low=ANY_SIGN,
+    )
+    stocks: dict[str, Stock] = {}
     fleets: dict[str, Fleet] = {}
     economy: Economy = Economy()
     regulations: Regulations = Regulations()

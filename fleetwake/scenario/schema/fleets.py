@@ -5,7 +5,15 @@ from typing import Any, Literal
 from pydantic import Field
 
 from abm.fleets.gear import Discarding
-from fleetwake.scenario.schema.choices import Choices, Expectations, Licences, Thumbs, Turnover
+from fleetwake.scenario.schema.choices import (
+    Choices,
+    Displacement,
+    Expectations,
+    History,
+    Licences,
+    Thumbs,
+    Turnover,
+)
 from fleetwake.scenario.schema.section import (
     Names,
     NotNegative,
@@ -161,6 +169,9 @@ class Fleet(Section):
         "year period vessel",
         amount=True,
     )
+    vessel_days: Any = setting(
+        "A table of each vessel's own `days`, by `vessel` and `period`. `max_days` is then their limit."
+    )
     areas: Names | None = setting("Where it can fish. By default everywhere.")
     range: Value = parameter("Km from port beyond which a vessel does not go.", "vessel")
     trip_days: Value = parameter("Days that a trip lasts.", "vessel", 1, low=0.1, high=366)
@@ -210,5 +221,7 @@ class Fleet(Section):
     choice: Choices = Choices()
     ad_hoc: Thumbs = Thumbs()
     expectations: Expectations = Expectations()
+    history: History = History()
+    displacement: Displacement = Displacement()
     turnover: Turnover = Turnover()
     licences: Licences = Licences()

@@ -27,6 +27,7 @@ class Area(Outlined):
     split_by: str | None = setting(
         "A property of the `file`. Each of its values becomes an area of that name."
     )
+    all_water: bool = setting("Take its whole shape as sea, even where the coastline has land.", False)
     size: Positive | None = setting("Km². By default that of its water on the map.")
     neighbours: dict[str, NotNegative] = setting(
         "Km to other areas, for routes that the map does not give.", {}
@@ -38,6 +39,9 @@ class Grid(Section):
 
     cell: Any = setting('`"ices"` for ICES rectangles, degrees, or degrees of [longitude, latitude].', ...)
     areas: Names | None = setting("Those to cut. By default all.")
+    origin: list[Annotated[float, Field(ge=-90, le=90)]] = setting(
+        "The [longitude, latitude] of a corner of one cell.", [0, 0], min_length=2, max_length=2
+    )
 
 
 class Group(Outlined):

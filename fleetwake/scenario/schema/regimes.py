@@ -36,6 +36,7 @@ class Restriction(Section):
     fleets: Names | None = setting("By default all.")
     riggings: Names | None = setting("By default all.")
     size_classes: Names | None = setting("By default all.")
+    countries: Names | None = setting("Flags. By default all.")
     min_length: NotNegative | None = setting("Binds vessels of at least this many metres.")
     max_length: NotNegative | None = setting("Binds vessels under this many metres.")
     min_tonnage: NotNegative | None = setting("Binds vessels of at least this many GT.")

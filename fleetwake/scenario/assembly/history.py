@@ -1,0 +1,160 @@
+"""The tables that go by single vessels: their past effort and their own days. Also the areas' similarity."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from abm.choice.covariates import Covariate
+from abm.choice.history import History
+from abm.choice.substitution import Similarity
+from abm.choice.trips import AreaChoice
+from abm.choice.utility import Measure
+from fleetwake.errors import InputError, unknown
+from fleetwake.files import columns
+from fleetwake.files.tables import Table, label
+from fleetwake.scenario.parameters import Parameters, known_names
+from fleetwake.scenario.schema.fleets import Fleet
+from fleetwake.scenario.schema.section import Section
+from spatial.arrays import Floats, Ints
+from spatial.geography.sea import Sea
+from spatial.geography.smoothing import smoothing_matrix
+
+_WEIGHTS = ("fading", "other_seasons", "prior_days", "unfished_days", "smoothing", "updates")
+
+
+def build_history(
+    fleet: Fleet, parameters: Parameters, rows: Sequence[str], terms: Collection[str]
+) -> History | None:
+    """`rows` has each vessel's name in the table, and `terms` the built-in ones of the area choice."""
+    given, sea, periods = fleet.history, parameters.sea, len(parameters.labels["period"])
+    assert sea
+    if not any(term in terms for term in AreaChoice.OF_HISTORY):
+        given.refuse([*_WEIGHTS, *["file"] * ("habit" not in terms)], "without the term log_past_share")
+        if given.file is None:
+            return None
+    if periods == 1:
+        given.refuse(["other_seasons"], "with one period a year")
+    if not given.updates:
+        given.require(["file"], "a history that is never updated needs one")
+    if given.smoothing:
+        _require_map(given, "smoothing", sea)
+    record, names = pd.factorize(np.array(rows, dtype=object))
+    places = [*sea.area_names, *sea.groups]
+    valid = {"vessel": list(names), "year": list(map(str, range(10_000))), "area": places}
+    table = _read(given, "file", parameters, valid)
+    tick = table["year"] * periods + table["period"]
+    periods_ago = (table["year"].max(initial=0) + 1) * periods - 1 - tick
+    faded = table["days"] * given.fading ** (
+        periods_ago / periods if given.updates else periods_ago // periods
+    )
+    to_areas, shape = _shared_by_size(sea), (len(names), len(places))
+    latest = np.full((periods + 1, len(names)), -1)
+
+    def summed(days: Floats, which: Any) -> sparse.csr_array:
+        return (
+            sparse.csr_array((days[which], (table["vessel"][which], table["area"][which])), shape) @ to_areas
+        )
+
+    in_season = [table["period"] == season for season in range(periods)]
+    for own, which in zip(latest, [*in_season, tick >= 0], strict=True) if "habit" in terms else ():
+        last_tick = np.full(len(names), -1)
+        np.maximum.at(last_tick, table["vessel"][which], tick[which])
+        days = summed(table["days"], which & (tick == last_tick[table["vessel"]]))
+        own[:] = np.where(last_tick >= 0, days.argmax(axis=1), -1)
+    return History(
+        days=tuple(summed(faded, which) for which in in_season),
+        record=record,
+        last_area=latest,
+        fading=given.fading,
+        other_seasons=given.other_seasons,
+        prior_days=given.prior_days,
+        unfished_days=given.unfished_days,
+        smoothing=smoothing_matrix(sea, given.smoothing) if given.smoothing else None,
+        updates=given.updates,
+    )
+
+
+def build_vessel_days(fleet: Fleet, parameters: Parameters, rows: Sequence[str]) -> Floats | None:
+    """By (period, vessel). Vessels that one row stands for share its days."""
+    if fleet.vessel_days is None:
+        return None
+    record, names = pd.factorize(np.array(rows, dtype=object))
+    table = _read(fleet, "vessel_days", parameters, {"vessel": list(names)})
+    if missing := np.setdiff1d(record, table["vessel"]).tolist():
+        fleet.fail("vessel_days", f"{fleet.vessel_days} has no row for the vessel {names[missing[0]]!r}")
+    days = np.zeros((len(parameters.labels["period"]), len(names)))
+    np.add.at(days, (table["period"], table["vessel"]), table["days"])
+    shared: Floats = (days / np.bincount(record))[:, record]
+    return shared
+
+
+def build_similarity(
+    fleet: Fleet, parameters: Parameters, measures: Mapping[str, Measure], terms: Collection[str]
+) -> Similarity | None:
+    given, sea = fleet.displacement, parameters.sea
+    assert sea
+    if "substitution" not in terms:
+        given.refuse(["range", "similarity"], "without the term substitution")
+        return None
+    given.require(["range"], "the term substitution needs it")
+    _require_map(given, "range", sea)
+    covariates = {name: each for name, each in measures.items() if isinstance(each, Covariate)}
+    known_names(given, "similarity", "covariate", list(covariates))
+    scaled = [covariates[n].values.values.mean(axis=(0, 1)) / scale for n, scale in given.similarity.items()]
+    assert given.range
+    return Similarity(sea.positions / given.range, np.reshape(scaled, (len(scaled), len(sea.areas))).T)
+
+
+def _require_map(section: Section, key: str, sea: Sea) -> None:
+    for area in sea.areas:
+        if area.water is None:
+            section.fail(key, f"needs every area on the map, and {area.name!r} has no shape")
+
+
+def _shared_by_size(sea: Sea) -> sparse.csr_array:
+    """Each area's share of the days of an area or a group, by (area or group, area)."""
+    number = {name: place for place, name in enumerate(sea.area_names)}
+    members = [[number[each] for each in sea.members(name)] for name in (*sea.area_names, *sea.groups)]
+    row, area = np.repeat(range(len(members)), list(map(len, members))), np.concatenate(members)
+    sizes = np.nan_to_num(sea.sizes, nan=1.0)[area]
+    return sparse.csr_array((sizes / np.bincount(row, sizes)[row], (row, area)))
+
+
+def _read(
+    section: Section, key: str, parameters: Parameters, valid: Mapping[str, Sequence[str]]
+) -> dict[str, Any]:
+    """The `days` of a table, and for each other column the place of its cells among the `valid` names."""
+    name, periods = getattr(section, key), parameters.labels["period"]
+    valid = {**valid, "period": periods}
+    found: dict[str, list[Any]] = {axis: [np.zeros(0, np.int32)] for axis in valid} | {"days": [np.zeros(0)]}
+    if not isinstance(name, str | None):
+        section.fail(key, f"should be the name of a table, not {name!r}")
+    try:
+        for table in parameters.source.table_parts(section.key(key), name, list(found)) if name else ():
+            table.allow_only(list(found))
+            for column in found:
+                if column not in table.columns and (column != "period" or len(periods) > 1):
+                    raise InputError(f"{table.file}: needs the column {column!r}")
+            days = columns.numbers(table, "days", high=1e15)
+            columns.refuse(table, np.isnan(days), "days", "is not a number")
+            found["days"].append(days)
+            for axis, names in valid.items():
+                found[axis].append(_places(table, axis, names))
+    except InputError as error:
+        section.fail(key, str(error))
+    return {column: np.concatenate(parts) for column, parts in found.items()}
+
+
+def _places(table: Table, axis: str, names: Sequence[str]) -> Ints:
+    if axis not in table.columns:
+        return np.zeros(len(table), np.int32)
+    codes, spellings = columns.factorized(table, axis)
+    places = pd.Index(names).get_indexer([label(each, axis) for each in spellings]).astype(np.int32)[codes]
+    if (places < 0).any():
+        row = int(places.argmin())
+        columns.fail(table, row, axis, unknown(axis, table.cells[axis][row], names))
+    found: Ints = places
+    return found
