@@ -6,6 +6,8 @@ MOST_TOML_BYTES = 50_000_000
 MOST_DEPTH = 50
 """Of tables and lists within each other, in TOML or JSON."""
 MOST_SHEET_ROWS = 1_048_576
+MOST_EFFORT_ROWS = 50_000_000
+"""That `impact` keeps of a table of effort, which may be of any size."""
 
 MOST_AREAS = 5_000
 MOST_VESSELS = 2_000_000

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.cells import Column, different
 from fleetwake.files.dates import DateOrder, half_converted, order_shown, parse_date, parse_time
 from fleetwake.files.tables import MISSING, Table, label
 from spatial.arrays import Floats
@@ -25,16 +26,32 @@ def refuse(table: Table, wrong: Any, column: str | None, problem: str) -> None:
         fail(table, index, column, f"{table.cells[column][index]!r} {problem}" if column else problem)
 
 
+def factorized(table: Table, column: str) -> tuple[Any, Any]:
+    """Each row's place among the column's different spellings, and those spellings."""
+    if isinstance(cells := table.cells[column], Column):
+        return cells.codes, cells.spellings
+    codes, spellings = pd.factorize(np.array(cells, dtype=object))
+    return codes, spellings
+
+
 def parsed(table: Table, column: str, parse: Callable[[str], Any], gap: Any = None) -> Any:
     """Each spelling is parsed once."""
-    codes, spellings = pd.factorize(np.array(table.cells[column], dtype=object))
+    codes, values = coded(table, column, parse, gap)
+    return values[codes]
+
+
+def coded(
+    table: Table, column: str, parse: Callable[[str], Any], gap: Any = None, only: Any = None
+) -> tuple[Any, Any]:
+    """As `factorized`, with the spellings parsed: all, or `only` those at some places."""
+    codes, spellings = factorized(table, column)
     values = np.empty(len(spellings), dtype=object)
-    for code, text in enumerate(spellings):
+    for code in range(len(spellings)) if only is None else only:
         try:
-            values[code] = gap if text.lower() in MISSING else parse(text)
+            values[code] = gap if spellings[code].lower() in MISSING else parse(spellings[code])
         except ValueError as error:
             fail(table, int((codes == code).argmax()), column, str(error))
-    return values[codes]
+    return codes, values
 
 
 def texts(table: Table, column: str) -> Any:
@@ -54,18 +71,24 @@ def names(table: Table, axis: str, valid: Iterable[object]) -> Any:
 
 
 def numbers(table: Table, column: str, low: float = 0.0, high: float = np.inf) -> Floats:
-    values: Floats = parsed(table, column, table.as_number, np.nan).astype(float)
+    if isinstance(cells := table.cells[column], Column):
+        found = cells.plain_numbers()
+        if len(doubtful := np.flatnonzero(np.isnan(found))):
+            found[doubtful] = coded(table, column, table.as_number, np.nan, doubtful)[1][doubtful]
+        values: Floats = found[cells.codes]
+    else:
+        values = parsed(table, column, table.as_number, np.nan).astype(float)
     limits = f"at least {low:g}" if high == np.inf else f"from {low:g} to {high:g}"
     refuse(table, (values < low) | (values > high), column, f"should be {limits}")
     return values
 
 
 def date_order(table: Table, columns: Iterable[str], given: DateOrder | None) -> DateOrder | None:
-    return given or order_shown({cell for column in columns for cell in table.cells[column]})
+    return given or order_shown({cell for column in columns for cell in different(table.cells[column])})
 
 
-def dates(table: Table, column: str, order: DateOrder | None) -> pd.Series:
-    if (swapped := half_converted(set(table.cells[column]))) > 2:
+def doubt_half_converted(table: Table, column: str) -> None:
+    if (swapped := half_converted(different(table.cells[column]))) > 2:
         problem = (
             f"{table.file}, column {column!r}: a spreadsheet seems to have made dates of the days up to 12 "
             "only, and so swapped day and month; import the first file again, with this column as text"
@@ -73,6 +96,10 @@ def dates(table: Table, column: str, order: DateOrder | None) -> pd.Series:
         if swapped >= 10:  # too many for chance
             raise InputError(problem)
         warnings.warn(problem, stacklevel=1)
+
+
+def dates(table: Table, column: str, order: DateOrder | None) -> pd.Series:
+    doubt_half_converted(table, column)
     moments = parsed(table, column, lambda text: np.datetime64(parse_date(text, order), "s"))
     return pd.Series(moments.astype("datetime64[s]"))
 
@@ -87,7 +114,7 @@ def rectangles(table: Table, column: str) -> tuple[Any, int]:
 
     4000000 was 40E5 or 04E6, which lie 2,000 km apart. The one near the file's other rectangles is taken.
     """
-    rows = [int(cell[:2]) for cell in set(table.cells[column]) if re.fullmatch(r"\d\d[A-Za-z]\d", cell)]
+    rows = [int(cell[:2]) for cell in different(table.cells[column]) if re.fullmatch(r"\d\d[A-Za-z]\d", cell)]
     restored = set()
 
     def code(text: str) -> str:

@@ -8,7 +8,7 @@ from typing import Literal
 
 DateOrder = Literal["day_first", "month_first"]
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
 _WITH_TIME = re.compile(rf"(.+?)(?:(?:t|,? +)({_TIME}))?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))", re.ASCII)
@@ -103,7 +103,7 @@ def _year_month_day(text: str, order: DateOrder | None) -> tuple[int, int, int] 
         )
     for pattern in _NAMED:
         if found := pattern.fullmatch(text):
-            return _year(found["year"]), _MONTHS.index(found["month"]) + 1, int(found["day"])
+            return _year(found["year"]), MONTHS.index(found["month"]) + 1, int(found["day"])
     return None
 
 

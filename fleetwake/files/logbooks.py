@@ -1,7 +1,8 @@
 """Trip logbooks, with a row for each trip or for each part of one."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,8 @@ from fleetwake.files.spellings import twin_note
 from fleetwake.files.tables import Table, column_name
 from fleetwake.files.workbooks import read_table
 from fleetwake.options import date_order
+
+Reader = Callable[[Collection[str], Callable[[str], bool]], Table]
 
 EFLALO = {
     "vessel": "VE_REF",
@@ -63,7 +66,14 @@ def read_logbook(
 def read_trips(
     path: Path, mapping: Mapping[str, str], order: DateOrder | None, encoding: str | None, notes: Notes
 ) -> pd.DataFrame:
-    table, found = _table(path, mapping, encoding)
+    return trips_in(path, partial(read_table, path, encoding=encoding), mapping, order, notes)
+
+
+def trips_in(
+    path: Path | str, read: Reader, mapping: Mapping[str, str], order: DateOrder | None, notes: Notes
+) -> pd.DataFrame:
+    """`read` gives the table, from the expected columns and a test of those to keep."""
+    table, found = _table(path, read, mapping)
     rows = pd.DataFrame({"line": table.lines})
     for field in _TEXTS:
         rows[field] = columns.texts(table, found[field]) if field in found else ""
@@ -93,7 +103,7 @@ def read_trips(
     return rows.reset_index(drop=True)
 
 
-def _table(path: Path, mapping: Mapping[str, str], encoding: str | None) -> tuple[Table, dict[str, str]]:
+def _table(path: Path | str, read: Reader, mapping: Mapping[str, str]) -> tuple[Table, dict[str, str]]:
     """The table, and the column of each field. Those of one species are the fields `kg_cod` and so on."""
     for field in mapping:
         if field not in FIELDS:
@@ -110,9 +120,7 @@ def _table(path: Path, mapping: Mapping[str, str], encoding: str | None) -> tupl
         for field in FIELDS
     }
     known = [name for own in names.values() for name in own]
-    table = read_table(
-        path, known, lambda column: any(_species(column, name) is not None for name in known), encoding
-    )
+    table = read(known, lambda column: any(_species(column, name) is not None for name in known))
     found: dict[str, str] = {}
     for field, own in names.items():
         for name in own:
@@ -133,7 +141,7 @@ def _table(path: Path, mapping: Mapping[str, str], encoding: str | None) -> tupl
     return table, found
 
 
-def _species_with_weights(path: Path, found: dict[str, str]) -> dict[str, str]:
+def _species_with_weights(path: Path | str, found: dict[str, str]) -> dict[str, str]:
     """`kg_per_day` is no species, and neither is `value_eur`: without a weight, it can only be the total."""
     found = {
         field: column for field, column in found.items() if not field.startswith(("kg_per_", "value_per_"))
@@ -224,7 +232,7 @@ def _part_of_its_haul(table: Table, found: Mapping[str, str]) -> pd.Series:
 
 def _but_for_catch(table: Table, found: Mapping[str, str]) -> pd.DataFrame:
     same = [field for field in found if field.partition("_")[0] not in (*_AMOUNTS, "species")]
-    return pd.DataFrame({field: table.cells[found[field]] for field in same})
+    return pd.DataFrame({field: list(table.cells[found[field]]) for field in same})
 
 
 def _trips(vessel: pd.Series, name: pd.Series, start: pd.Series, longest: pd.Series) -> pd.Series:

@@ -1,6 +1,8 @@
 """What was left out or filled in on the way, to be shown to the user."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,15 @@ class Notes(list[str]):
             else:
                 self.add(f"{file}: left out {len(lines):,} of {len(rows):,} values {reason}")
         return rows[~np.asarray(which)]
+
+    @contextmanager
+    def from_warnings(self) -> Iterator[None]:
+        """Make a note of each warning that is given meanwhile."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+        for each in caught:
+            self.add(str(each.message))
 
     def warn(self) -> None:
         for note in self:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,6 +73,17 @@ def shapes_text(path: Path) -> str:
         for row, shape in enumerate(shapely.force_2d(shapely.from_wkb(shapes, on_invalid="fix")))
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
+
+
+def features_text(features: Sequence[Feature] | Mapping[str, Any]) -> str:
+    """As GeoJSON, with outlines that run anticlockwise. GeoJSON that is in memory is written as it is."""
+    if not isinstance(features, Mapping):
+        listed = [
+            {"type": "Feature", "properties": own, "geometry": mapping(shapely.orient_polygons(shape))}
+            for own, shape in features
+        ]
+        features = {"type": "FeatureCollection", "features": listed}
+    return json.dumps(features, ensure_ascii=False)
 
 
 def _require_genuine(file: Path) -> None:

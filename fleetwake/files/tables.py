@@ -4,19 +4,21 @@ import csv
 import io
 import math
 import re
-import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.cells import Column, different, tidy
 
 REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source", "status")
 """Columns for the reader of the file, which any table may have."""
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "-", ".")
 """What stands for a gap in a table of observations, in any letter case."""
 
+_LONG_TEXT = 100_000
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -40,6 +42,8 @@ class Table:
     """By column."""
     delimiter: str
     headings: Sequence[str] | None = None
+    counts: str = "line"
+    """What the `lines` are called."""
     _doubted: list[str] = field(default_factory=list, compare=False)
 
     @property
@@ -58,7 +62,7 @@ class Table:
 
     def place(self, row: Row, column: str | None = None) -> str:
         column = column and (row.heading if row.heading and column == "value" else column)
-        return f"{self.file}, line {row.line}" + (f", column {column!r}" if column else "")
+        return f"{self.file}, {self.counts} {row.line}" + (f", column {column!r}" if column else "")
 
     def allow_only(self, columns: Collection[str]) -> None:
         for column in self.columns:
@@ -104,16 +108,19 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(cell for column in self.cells.values() for cell in set(column))
+        return decimal_marks(cell for column in self.cells.values() for cell in different(column))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Those of the numbers in which a mark cannot be a thousands separator."""
+    cells = list(cells)
     return {
         mark
-        for cell in cells
         for mark in ".,"
-        if mark in cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
+        if any(
+            mark in cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
+            for cell in cells
+        )
     }
 
 
@@ -148,7 +155,7 @@ def label(cell: str, axis: str) -> str:
 
 
 def column_name(header: str) -> str:
-    return re.sub(r"[\s-]+", "_", _tidy(header).lower())
+    return re.sub(r"[\s-]+", "_", tidy(header).lower())
 
 
 def parse_table(
@@ -159,7 +166,19 @@ def parse_table(
     Only titles may stand above it. Headers lose case and outer spaces; empty rows and columns are dropped.
     `keep` picks the columns of a file that was made for other uses too; its header needs two expected ones.
     """
-    if (found := find_header(text, expected, 1 if keep is None else 2)) is None:
+    return next(parse_blocks(file, [text], expected, keep, 1 if keep is None else 2))
+
+
+def parse_blocks(
+    file: str,
+    blocks: Iterable[str],
+    expected: Collection[str],
+    keep: Callable[[str], bool] | None = None,
+    least: int = 1,
+) -> Iterator[Table]:
+    """As `parse_table`, with a table for each block of whole lines. `least` is as in `find_header`."""
+    text = next(blocks := iter(blocks), "")
+    if (found := find_header(text, expected, least)) is None:
         names = ", ".join(list(expected)[:40])
         raise InputError(f"{file}: has no header above its rows; the columns can be {names}")
     start, header, delimiter = found
@@ -167,13 +186,62 @@ def parse_table(
     kept = {place: name for place, name in enumerate(header) if name and wanted(name)}
     if twice := [name for name in kept.values() if header.count(name) > 1]:
         raise InputError(f"{file}: has the column {twice[0]!r} twice")
-    body = "".join(text.split("\n", start + 1)[start + 1 :])
-    lines, rows = [], []
-    for line, cells in _rows(file, header, kept, body, delimiter, start + 1):
-        lines.append(line)
-        rows.append([cells[place] for place in kept])
-    columns = zip(*rows, strict=True) if rows else [()] * len(kept)
-    return Table(file, lines, dict(zip(kept.values(), columns, strict=True)), delimiter)
+    before = start + 1
+    for body in chain(["".join(text.split("\n", before)[before:])], blocks):
+        lines: Sequence[int]
+        columns: Iterable[Sequence[str]] | None = _regular_columns(header, kept, body, delimiter)
+        if columns is None:
+            lines, rows = [], []
+            for line, cells in _rows(file, header, kept, body, delimiter, before):
+                lines.append(line)
+                rows.append([cells[place] for place in kept])
+            columns = zip(*rows, strict=True) if rows else [()] * len(kept)
+        else:
+            lines = range(before + 1, before + 1 + _count_lines(body))
+        yield Table(file, lines, dict(zip(kept.values(), columns, strict=True)), delimiter)
+        before += body.count("\n")
+
+
+def _count_lines(text: str) -> int:
+    return text.rstrip("\n").count("\n") + 1
+
+
+def _regular_columns(
+    header: list[str], kept: Collection[int], text: str, delimiter: str
+) -> list[Column] | None:
+    """A long text, read many times as fast by Arrow. None if any line needs the care of `_rows`."""
+    irregular = not all(header[1:]) or f'{delimiter} "' in text or set(header) & set(REMARKS)
+    if len(text) < _LONG_TEXT or irregular or not kept:
+        return None
+    import pyarrow as pa
+    import pyarrow.compute as pc
+    from pyarrow import csv as arrow_csv
+
+    names = [str(place) for place in range(len(header))]
+    read = list(dict.fromkeys(names[place] for place in (0, *kept)))
+    try:
+        rows = arrow_csv.read_csv(
+            io.BytesIO(text.encode()),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=delimiter),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(read, pa.string()), include_columns=read),
+        )
+    except pa.ArrowInvalid:
+        return None
+    columns = {name: Column(rows[name]) for name in read}
+
+    def has(column: Column, pattern: str) -> bool:
+        return bool(
+            pc.any(pc.match_substring_regex(column.values, rf"^\s*({pattern})\s*$", ignore_case=True)).as_py()
+        )
+
+    if rows.num_rows != _count_lines(text) or any(has(column, _TOTAL.pattern) for column in columns.values()):
+        return None
+    if all(has(column, "") for column in columns.values()):  # a row may be empty
+        return None
+    if not header[0] and has(columns["0"], r".*\D.*"):  # these are no row numbers
+        return None
+    return [columns[names[place]] for place in kept]
 
 
 def find_header(text: str, expected: Collection[str], least: int = 1) -> tuple[int, list[str], str] | None:
@@ -205,16 +273,12 @@ def _header(line: str, delimiter: str) -> list[str]:
     return names
 
 
-def _tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b")
-
-
 class _Tidied(dict[str, str]):
     """Each spelling is tidied, and held in memory, once."""
 
     def __missing__(self, cell: str) -> str:
-        self[cell] = tidy = _tidy(cell)
-        return tidy
+        self[cell] = tidied = tidy(cell)
+        return tidied
 
 
 def _rows(

@@ -2,12 +2,17 @@
 
 import codecs
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from fleetwake.errors import InputError
 from fleetwake.files.paths import advice
 from fleetwake.files.sizes import require_small
 from fleetwake.limits import MOST_BYTES
+
+BLOCK = 16_000_000
+"""Bytes or letters of a long table that are read at once."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +33,37 @@ def read_text(path: Path, code_page: str | None = None, most: int = MOST_BYTES) 
 
     That is Windows-1252 by default, with a warning.
     """
-    raw = _bytes(path, most)
+    return _decoded(path, _bytes(path, most), code_page)
+
+
+def text_blocks(name: str, file: IO[bytes], code_page: str | None = None) -> Iterator[str]:
+    """As `read_text`, in blocks of whole lines. None ends within quotation marks."""
+    _require_text(name, block := file.read(BLOCK))
+    if any(block.startswith(mark) for mark, _ in _MARKS):
+        block += file.read(MOST_BYTES)  # a line of UTF-16 does not end at a byte
+    line = 0
+    while block:
+        block += file.readline(BLOCK)
+        for _ in range(100):
+            if not block.count(b'"') % 2:
+                break
+            block += file.readline(BLOCK)
+        if not block.endswith(b"\n"):
+            block += file.read(MOST_BYTES)
+        yield _decoded(name, block, code_page, line)
+        line, block = line + block.count(b"\n"), file.read(BLOCK)
+
+
+def in_blocks(text: str) -> Iterator[str]:
+    """The same blocks, of a text that is in memory."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + BLOCK) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _decoded(path: Path | str, raw: bytes, code_page: str | None, lines_before: int = 0) -> str:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
     try:
         text = raw.decode(encoding)
@@ -38,7 +73,7 @@ def read_text(path: Path, code_page: str | None = None, most: int = MOST_BYTES) 
         except (LookupError, ValueError) as failure:
             raise InputError(f"{path}: cannot be read as {code_page!r}: {failure}") from None
         if not code_page and "\0" not in text and not raw.decode("utf-8", errors="ignore").isascii():
-            line = raw.count(b"\n", 0, error.start) + 1
+            line = lines_before + raw.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{path}, line {line}: is neither UTF-8 nor Windows-1252; save it as UTF-8"
             ) from None
@@ -60,9 +95,13 @@ def _bytes(path: Path, most: int) -> bytes:
     except (OSError, ValueError) as error:
         hint = advice(path) if isinstance(error, FileNotFoundError) else ""
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}{hint}") from None
+    _require_text(path, raw)
+    return raw
+
+
+def _require_text(path: Path | str, raw: bytes) -> None:
     for start, kind in _NO_TEXT.items():
         if raw.startswith(start):
             raise InputError(
                 f"{path}: is not a text file, but {kind}; save it as plain text, or a table as CSV or .xlsx"
             )
-    return raw

@@ -1,7 +1,6 @@
 """A table's text, from a CSV file or from a sheet of a workbook. `book.xlsx#2019` names the sheet."""
 
 import csv
-import datetime
 import io
 import re
 import warnings
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.cells import cell_text
 from fleetwake.files.paths import advice, file_of
 from fleetwake.files.sizes import require_small, require_small_unpacked
 from fleetwake.files.tables import Table, find_header, parse_table
@@ -85,7 +85,7 @@ def _text(path: Path, values: Any, formulas: Any) -> str:
     for number, row in enumerate(values.iter_rows(), 1):
         if number > MOST_SHEET_ROWS:
             raise InputError(f"{path}, sheet {values.title!r}: has more than {MOST_SHEET_ROWS:,} rows")
-        cells = [_cell(cell.value) for cell in row]
+        cells = [cell_text(cell.value) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         writer.writerow(cells)
@@ -102,14 +102,3 @@ def _text(path: Path, values: Any, formulas: Any) -> str:
 
 def _may_be_uncomputed(cell: Any) -> bool:
     return cell.value is None and cell.data_type == "n" and hasattr(cell, "coordinate")
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        return text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text))  # never to be taken for thousands
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    if isinstance(value, datetime.timedelta):
-        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
-    return "" if value is None else " ".join(str(value).replace("\xa0", " ").splitlines())

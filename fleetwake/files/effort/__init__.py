@@ -1,0 +1,1 @@
+"""Tables of past fishing effort, as their makers publish them."""

@@ -1,0 +1,382 @@
+"""Reading a table of effort a part at a time, into a few long arrays."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fleetwake.errors import InputError, unknown
+from fleetwake.files import columns, logbooks
+from fleetwake.files.dates import DateOrder
+from fleetwake.files.effort.description import describe
+from fleetwake.files.effort.layout import NAMES, KnownNames, Layout, find_layout, plain, unit_of
+from fleetwake.files.effort.places import NO_PLACE, Places, Position
+from fleetwake.files.effort.spacing import Cells, find_cells
+from fleetwake.files.effort.times import NO_TIME, Times, packed
+from fleetwake.files.effort.vessel_list import vessel_name
+from fleetwake.files.notes import Notes
+from fleetwake.files.sources import TableInput, TableSource, table_sources
+from fleetwake.files.spellings import twin_note
+from fleetwake.files.tables import Table
+from fleetwake.limits import MOST_EFFORT_ROWS
+from spatial.arrays import Bools, Floats, Ints
+
+WHO = ("vessel", "flag", "gear", "port")
+_OF_TRIPS = {"trip", "ftref", "enddate", "ftldat", "catchdate", "tripdays", "ftddat"}
+_LOGBOOK_NAMES = " ".join(map(plain, (*logbooks.FIELDS, *logbooks.EFLALO.values())))
+_MARGIN = 10.0
+"""Degrees around a region within which rows are kept until the size of their cells is known."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the user says about the table, and which of its rows to keep."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    position: Position | None = None
+    file_cell: tuple[float, float] | None = None
+    unit: str | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+    gears: Collection[str] = ()
+    flags: Collection[str] = ()
+    region: BaseGeometry | None = None
+    has_zones: bool = False
+    wanted_cell: float | None = None
+    vessels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Each listed vessel's flag, gear and port."""
+
+
+@dataclass
+class EffortTable:
+    """The rows that have effort. `who` and `place` are row numbers of `vessels` and `places`."""
+
+    name: str
+    unit: str
+    time: Ints
+    who: Ints
+    place: Ints
+    amounts: dict[str, Floats]
+    """`effort`, and `catch` and `value` if the table has them."""
+    vessels: pd.DataFrame
+    """Each combination of the `WHO`, which are empty where they are not known."""
+    places: pd.DataFrame
+    """A cell's middle as `longitude` and `latitude`, with `width` and `height`, or else its `zone`."""
+    amount_names: dict[str, str]
+    """The columns of catch and value."""
+    description: dict[str, str]
+    """How the table was understood."""
+
+
+def read_effort(given: TableInput, reading: Reading, notes: Notes) -> EffortTable:
+    name = "the effort table" if isinstance(given, pd.DataFrame) else str(given)
+    reader, seen = _Reader(name, reading, notes), dict[tuple[str, int], str]()
+    for source in table_sources(given, name, reading.encoding):
+        twin = seen.setdefault((PurePath(source.name).name, source.size), source.name)
+        if twin != source.name and PurePath(twin).parent.suffix != PurePath(source.name).parent.suffix:
+            raise InputError(f"{source.name}: is the same as {twin}, and would count twice; remove one")
+        reader.add(source)
+    return reader.finish()
+
+
+class _Reader:
+    def __init__(self, name: str, reading: Reading, notes: Notes) -> None:
+        self._name, self._reading, self._notes = name, reading, notes
+        self._times, self._places = Times(reading.date_order), Places(reading.file_cell)
+        self._who: dict[tuple[str, ...], int] = {}
+        """By the `WHO` and the unit."""
+        self._parts: dict[str, list[Any]] = {key: [] for key in ("time", "who", "place", "effort")}
+        self._layout: Layout | None = None
+        self._counts = Counter[str]()
+        self._left_out: dict[str, tuple[str, int, float]] = {}
+        """For each reason: the first such row, their number and their effort."""
+        self._unread: list[InputError] = []
+        self._without: set[str] = set()
+        """The catch or the value, if any part lacks it."""
+
+    def add(self, source: TableSource) -> None:
+        """A file that is no effort table is refused, unless others beside it are."""
+        try:
+            tables, layout = self._open(source)
+        except InputError as error:
+            self._unread.append(error)
+            return
+        if self._layout is None:
+            self._layout = layout
+        elif layout.columns.keys() & {"vessel", "area"} != self._layout.columns.keys() & {"vessel", "area"}:
+            raise InputError(
+                f"{source.name}: has other columns than the files before it; keep one kind of file"
+            )
+        self._counts["files"] += 1
+        for table in tables:
+            self._add_rows(table, layout)
+
+    def _open(self, source: TableSource) -> tuple[Iterator[Table], Layout]:
+        reading = self._reading
+        known = KnownNames({**NAMES, "logbook": _LOGBOOK_NAMES}, reading.columns)
+        if (header := source.header(known)) is None:
+            raise InputError(
+                f"{source.name}: has no header with the usual names. It needs a year or a date, a place and "
+                "an amount, such as year, lon, lat and hours; or name them, as in --column year=NAME"
+            )
+        if _is_logbook(header, reading.columns):
+            source, known = _logbook_rows(source, reading, self._notes), KnownNames(NAMES, {})
+            layout = find_layout(source.name, source.header(known) or [], {}, reading.has_zones, self._notes)
+        else:
+            layout = find_layout(source.name, header, reading.columns, reading.has_zones, self._notes)
+        return source.parts(known, layout.uses), layout
+
+    def _add_rows(self, table: Table, layout: Layout) -> None:
+        effort = columns.numbers(table, layout["effort"], high=1e15)
+        time, place = self._times.read(table, layout), self._places.read(table, layout)
+        who, is_wanted = self._read_who(table, layout)
+        keep = is_wanted & (effort > 0) & self._near_region(place)
+        if "record_type" in layout and "catch_unit" in layout:  # ICCAT repeats the effort of such a record
+            kinds = (
+                np.char.lower(columns.texts(table, layout[f]).astype(str))
+                for f in ("record_type", "catch_unit")
+            )
+            keep &= (next(kinds) != "nw") | (next(kinds) != "nr")
+        self._counts["rows"] += len(table)
+        self._counts["effort"] += effort[keep].sum()
+        if layout.name("effort") != "fishinghours":  # Global Fishing Watch leaves it empty for steaming
+            self._leave_out(table, is_wanted & np.isnan(effort), effort, "no amount of effort")
+        for gaps, reason in (
+            (time == NO_TIME, "no year or date"),
+            (place == NO_PLACE, "no place that is known"),
+        ):
+            self._leave_out(table, keep & gaps, effort, reason)
+            keep &= ~gaps
+        found = {"time": time.astype(np.int32), "who": who, "place": place, "effort": effort}
+        for key, values in (found | self._read_catch(table, layout)).items():
+            self._parts.setdefault(key, []).append(values[keep])
+        self._counts["kept"] += int(keep.sum())
+        if self._counts["kept"] > MOST_EFFORT_ROWS:
+            raise InputError(
+                f"{self._name}: has more than {MOST_EFFORT_ROWS:,} rows with effort; keep only a part, with "
+                "--region, --keep-gear or --keep-flag"
+            )
+
+    def _leave_out(self, table: Table, rows: Bools, effort: Floats, reason: str) -> None:
+        if rows.any():
+            first, count, total = self._left_out.get(
+                reason, (table.place(table.row(int(rows.argmax()))), 0, 0.0)
+            )
+            self._left_out[reason] = first, count + int(rows.sum()), total + float(np.nansum(effort[rows]))
+
+    def _read_who(self, table: Table, layout: Layout) -> tuple[Any, Bools]:
+        """Each row's number in `_who`, and whether the user wants that gear, flag and unit."""
+        combined, coded = np.zeros(len(table), np.int64), []
+        for name in (*WHO, "unit"):
+            codes, texts = (
+                np.zeros(len(table), np.int8),
+                [unit_of(layout["effort"]) if name == "unit" else ""],
+            )
+            if name in layout:
+                codes, texts = columns.coded(
+                    table, layout[name], vessel_name if name == "vessel" else str, ""
+                )
+                combined = pd.factorize(combined * len(texts) + codes)[0]
+            coded.append((codes, texts))
+        example = np.zeros(combined.max(initial=-1) + 1, np.int64)
+        example[combined] = np.arange(len(combined))
+        keys = [self._as_listed(*(texts[codes[row]] for codes, texts in coded)) for row in example]
+        numbers = np.array([self._who.setdefault(key, len(self._who)) for key in keys], np.int32)
+        unit = [self._reading.unit] if self._reading.unit and "unit" in layout else []
+        filters = ((1, self._reading.flags), (2, self._reading.gears), (4, unit))
+        wanted = [all(is_among(key[place], names) for place, names in filters if names) for key in keys]
+        return numbers[combined], np.array(wanted, bool)[combined]
+
+    def _as_listed(self, vessel: str, flag: str, gear: str, port: str, unit: str) -> tuple[str, ...]:
+        """The list of vessels gives the home port, and a flag or gear that the table lacks."""
+        own_flag, own_gear, home = self._reading.vessels.get(vessel, ("", "", ""))
+        return vessel, flag or own_flag, gear or own_gear, home or port, unit
+
+    def _read_catch(self, table: Table, layout: Layout) -> dict[str, Any]:
+        """A fault here does not stop the forecast, which does not need it."""
+        found = {}
+        for key in {"catch", "value"} - self._without:
+            names = [layout[key]] if key in layout else layout.species if key == "catch" else []
+            try:
+                amounts = [np.nan_to_num(columns.numbers(table, name, high=1e18)) for name in names]
+            except InputError as error:
+                self._notes.add(f"The {key} is not used, because of a fault: {error}.")
+                amounts = []
+            if amounts:
+                found[key] = np.sum(amounts, axis=0).astype(np.float32)
+            else:
+                self._without.add(key)
+        return found
+
+    def _near_region(self, place: Ints) -> Any:
+        if self._reading.region is None:
+            return True
+        west, south, east, north = self._reading.region.bounds
+        at = self._places.unpacked(place)
+        outside = (at.longitude - west + _MARGIN) % 360 > east - west + 2 * _MARGIN
+        return ~(outside | (at.latitude < south - _MARGIN) | (at.latitude > north + _MARGIN)).to_numpy()
+
+    def finish(self) -> EffortTable:
+        if self._layout is None:
+            raise self._unread[0] if self._unread else InputError(f"{self._name}: holds no table")
+        if self._unread:
+            self._notes.add(
+                f"Files that were left out: {len(self._unread):,}. The first is {self._unread[0]}."
+            )
+        who = pd.DataFrame(list(self._who), columns=[*WHO, "unit"], dtype=object)
+        self._check_filters(who)
+        self._note_left_out()
+        rows = {key: np.concatenate(self._parts.pop(key)) for key in self._parts.keys() - self._without}
+        rows["place"], distinct = pd.factorize(rows["place"])
+        rows["place"] = rows["place"].astype(np.int32)
+        places, cells = self._with_sizes(self._places.unpacked(distinct))
+        keep = self._in_region(places)[rows["place"]] & self._in_whole_months(rows["time"])
+        if not keep.any():
+            where = " in the region" if self._reading.region else ""
+            raise InputError(" ".join([f"{self._name}: has no row with effort{where}.", *self._notes]))
+        for key in () if keep.all() else rows:
+            rows[key] = rows[key][keep]
+        if (months := self._times.months_per_date()) > 1:
+            rows["time"] += months - 1
+        unit = self._unit(who.unit.to_numpy()[np.unique(rows["who"])])
+        for column in ("flag", "gear"):
+            if note := twin_note(self._name, column, who[column]):
+                self._notes.add(note)
+        amounts: dict[str, Floats] = {
+            key: rows[key] for key in ("effort", "catch", "value") if key in rows and rows[key].any()
+        }
+        names = {key: self._layout.columns.get(key, "tonnes") for key in amounts}
+        used = who.iloc[np.unique(rows["who"])]
+        said = describe(self._layout, self._counts, np.unique(rows["time"]), cells, used, unit, amounts)
+        return EffortTable(
+            self._name, unit, rows["time"], rows["who"], rows["place"], amounts, who, places, names, said
+        )
+
+    def _check_filters(self, who: pd.DataFrame) -> None:
+        assert self._layout
+        unit = [self._reading.unit] if self._reading.unit and "unit" in self._layout else []
+        for column, names in (("gear", self._reading.gears), ("flag", self._reading.flags), ("unit", unit)):
+            require_known(self._name, column, names, who[column])
+
+    def _note_left_out(self) -> None:
+        for reason, (first, count, effort) in self._left_out.items():
+            share = f", with {effort / self._counts['effort']:.1%} of the effort" if effort else ""
+            self._notes.add(
+                f"Rows that give {reason} were left out: {count:,} of {self._counts['rows']:,}{share}. The "
+                f"first is {first}."
+            )
+
+    def _unit(self, given: Collection[str]) -> str:
+        units = list(dict.fromkeys(given))
+        if len(units) > 1:
+            raise InputError(
+                f"{self._name}: gives effort in several units, which cannot be added: "
+                f"{', '.join(map(repr, units))}; choose one, as in --unit {units[0]}"
+            )
+        unit = unit_of(self._reading.unit or units[0]) or "units"
+        if any(word in unit.casefold() for word in ("landing", "catch")):
+            self._notes.add(f"The amounts are {unit!r}, which is no measure of effort. They stand in for it.")
+        return "units" if plain(unit) in ("effort", "fishingeffort", "amount", "value", "values") else unit
+
+    def _with_sizes(self, places: pd.DataFrame) -> tuple[pd.DataFrame, list[Cells]]:
+        reading, found = self._reading, []
+        table = np.column_stack([places.longitude, places.latitude, np.zeros((len(places), 2))])
+        for meaning, number in self._places.meanings.items():
+            if not (own := (places.meaning == number).to_numpy()).any():
+                continue
+            if not meaning.coded:
+                meaning = meaning._replace(
+                    position=reading.position or meaning.position, size=reading.file_cell or meaning.size
+                )
+            east, north = table[own, :2].T
+            found.append(cells := find_cells(self._name, east, north, meaning, reading.wanted_cell))
+            table[own, 0], table[own, 1] = cells.middles(east, north)
+            table[own, 2:] = cells.width, cells.height
+            if cells.is_guess:
+                self._notes.add(
+                    f"The positions are multiples of {cells.width:g} degrees, so each could be the corner or "
+                    "the middle of its cell. They are read as south-west corners. If they are middles, give "
+                    "--position middle."
+                )
+        guessed = any(not meaning.coded for meaning in self._places.meanings)
+        if (reading.position or reading.file_cell) and not guessed:
+            raise InputError(
+                f"{self._name}: gives its places by code or by name, so --position and --file-cell have no "
+                "effect"
+            )
+        sized = pd.DataFrame(table, columns=["longitude", "latitude", "width", "height"])
+        return sized.assign(zone=places.zone), found
+
+    def _in_region(self, places: pd.DataFrame) -> Bools:
+        if (region := self._reading.region) is None or places.longitude.isna().all():
+            return np.ones(len(places), dtype=bool)
+        shapely.prepare(region)
+        inside = [
+            shapely.intersects_xy(region, places.longitude + turn, places.latitude) for turn in (-360, 0, 360)
+        ]
+        return np.array(np.any(inside, axis=0))
+
+    def _in_whole_months(self, time: Ints) -> Bools:
+        keep = np.ones(len(time), dtype=bool)
+        for year, month in self._times.part_months():
+            self._notes.add(
+                f"The table has only a part of the month {year}-{month:02}, so that month is left out."
+            )
+            keep &= time != packed(year, month, 1)
+        return keep
+
+
+def is_among(name: str, names: Collection[str]) -> bool:
+    return name.casefold() in {each.casefold() for each in names}
+
+
+def require_known(file: str, column: str, names: Collection[str], known: pd.Series) -> None:
+    for name in names:
+        if not known.astype(bool).any():
+            raise InputError(
+                f"{file}: has no column for the {column}, so {name!r} cannot be picked; name it, as in "
+                f"--column {column}=NAME"
+            )
+        if not is_among(name, known.unique()):
+            raise InputError(f"{file}: {unknown(column, name, filter(None, known.unique()))}")
+
+
+def _is_logbook(header: list[str], chosen: Mapping[str, str]) -> bool:
+    """Its rows are trips or their parts, whose days must be worked out."""
+    names = {*map(plain, header), *(plain(each) for each, column in chosen.items() if column)}
+    if "effort" in chosen or not (
+        names & {"vessel", "veref"} and names & {"date", "ftddat", "catchdate", "lecdat"}
+    ):
+        return False
+    measures = names & set(NAMES["effort"].split())
+    return measures <= {"days"} and bool(
+        names & {*_OF_TRIPS, "species"} or names <= set(_LOGBOOK_NAMES.split()) - measures
+    )
+
+
+def _logbook_rows(source: TableSource, reading: Reading, notes: Notes) -> TableSource:
+    mapping = {"country" if key == "flag" else key: name for key, name in reading.columns.items()}
+    rows = logbooks.trips_in(source.name, source.whole, mapping, reading.date_order, notes)
+    rows = rows[
+        [
+            *WHO[:1],
+            "country",
+            *WHO[2:],
+            "date",
+            "longitude",
+            "latitude",
+            "rectangle",
+            "area",
+            "days",
+            "kg",
+            "value",
+        ]
+    ]
+    known = rows.assign(date=rows.date.dt.strftime("%Y-%m")).replace("", np.nan).dropna(axis=1, how="all")
+    return next(table_sources(known, source.name))

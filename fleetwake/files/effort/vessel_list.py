@@ -1,0 +1,64 @@
+"""A list of vessels with their home ports and other traits, such as Global Fishing Watch's."""
+
+import numpy as np
+import pandas as pd
+
+from fleetwake.errors import InputError
+from fleetwake.files import columns
+from fleetwake.files.effort.layout import NAMES, KnownNames, find_columns
+from fleetwake.files.notes import Notes
+from fleetwake.files.sources import TableInput, one_table
+
+_NAMES = {
+    "vessel": NAMES["vessel"],
+    "flag": f"flaggfw {NAMES['flag']}",
+    "gear": f"vesselclassgfw {NAMES['gear']}",
+    "port": f"{NAMES['port']} portname harbour",
+    "port_longitude": "portlon portlong portlongitude homeportlon longitude lon",
+    "port_latitude": "portlat portlatitude homeportlat latitude lat",
+    "length": "length lengthm lengthmgfw loa velen",
+    "tonnage": "tonnage tonnagegt tonnagegtgfw gt veton",
+    "power": "power powerkw enginepower enginepowerkwgfw kw vekw",
+    "crew": "crew",
+}
+_TEXTS = ("vessel", "flag", "gear", "port")
+_LIMITS = {"port_longitude": (-180.0, 360.0), "port_latitude": (-90.0, 90.0)}
+SIZES = ("length", "tonnage", "power", "crew")
+
+
+def vessel_name(text: str) -> str:
+    """A spreadsheet may have written the number 7 as 7.0."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
+def read_vessel_list(given: TableInput | None, notes: Notes) -> pd.DataFrame:
+    """By vessel. What is not known is empty. Of a vessel's several rows, the last counts."""
+    found: dict[str, str] = {}
+    rows = pd.DataFrame({"vessel": []}, dtype=object)
+    if given is not None:
+        known = KnownNames(_NAMES, {})
+        table = one_table(given, "the vessel table", known, known.__contains__)
+        found = find_columns(table.columns, _NAMES)
+        if "vessel" not in found or len(found) == 1:
+            raise InputError(
+                f"{table.file}: needs a column 'vessel' or 'mmsi', and traits such as port or flag"
+            )
+        if ("port_longitude" in found) != ("port_latitude" in found):
+            raise InputError(f"{table.file}: a port's position needs both port_lon and port_lat")
+        rows = pd.DataFrame({"vessel": columns.parsed(table, found["vessel"], vessel_name, "")}, dtype=object)
+    for field in list(_NAMES)[1:]:
+        if field not in found:
+            rows[field] = "" if field in _TEXTS else np.nan
+        elif field in _TEXTS:
+            rows[field] = columns.texts(table, found[field])
+        else:
+            rows[field] = columns.numbers(table, found[field], *_LIMITS.get(field, (0.0, 1e8)))
+    if (unnamed := (rows.port == "") & rows.port_longitude.notna() & rows.port_latitude.notna()).any():
+        at = rows[unnamed]
+        rows.loc[unnamed, "port"] = [
+            f"port at {x:g}, {y:g}" for x, y in zip(at.port_longitude, at.port_latitude, strict=True)
+        ]
+    rows = rows[rows.vessel != ""].drop_duplicates(["vessel", *_TEXTS[1:]], keep="last")
+    if twice := rows.vessel[rows.vessel.duplicated()].nunique():
+        notes.add(f"Vessels with rows that differ in {table.file}: {twice:,}. The last row of each is used.")
+    return rows.drop_duplicates("vessel", keep="last").set_index("vessel")

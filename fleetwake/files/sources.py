@@ -1,0 +1,213 @@
+"""Tables wherever they are kept: CSV, gzip, zip, xlsx, Parquet, a folder of these, or a data frame.
+
+Each is read a part at a time, so that a long one need not fit in memory.
+"""
+
+import gzip
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+from pathlib import Path, PurePath
+from typing import IO, Any, TypeAlias
+
+import pandas as pd
+import pyarrow as pa
+
+from fleetwake.errors import InputError
+from fleetwake.files.cells import Column, cell_text
+from fleetwake.files.paths import advice, file_of
+from fleetwake.files.tables import Table, column_name, find_header, parse_blocks
+from fleetwake.files.text import text_blocks
+from fleetwake.files.workbooks import is_workbook, table_text
+
+TableInput: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xlsm", ".parquet")
+_ROWS_AT_ONCE = 500_000
+
+
+class TableSource:
+    """One table. `name` is how messages call it, and `size` is its bytes as stored."""
+
+    def __init__(self, name: str, size: int = 0) -> None:
+        self.name, self.size = name, size
+
+    def header(self, expected: Collection[str]) -> list[str] | None:
+        """The names of its columns; None if no line has two of those expected."""
+        raise NotImplementedError
+
+    def parts(
+        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
+    ) -> Iterator[Table]:
+        """With the columns to `keep`. The header is the first line with at `least` so many `expected`."""
+        raise NotImplementedError
+
+    def whole(self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2) -> Table:
+        first, *rest = parts = list(self.parts(expected, keep, least))
+        if not rest:
+            return first
+        cells = {name: [cell for part in parts for cell in part.cells[name]] for name in first.cells}
+        return Table(
+            first.file, [line for part in parts for line in part.lines], dict(cells), first.delimiter
+        )
+
+
+class _Text(TableSource):
+    def __init__(self, name: str, size: int, blocks: Callable[[Collection[str]], Iterator[str]]) -> None:
+        super().__init__(name, size)
+        self._blocks = blocks
+
+    def header(self, expected: Collection[str]) -> list[str] | None:
+        if not (text := next(self._blocks(expected), "")).strip():
+            raise InputError(f"{self.name}: is empty, or has no sheet with the usual columns")
+        found = find_header(text[:200_000], expected, 2)
+        return found and found[1]
+
+    def parts(
+        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
+    ) -> Iterator[Table]:
+        return parse_blocks(self.name, self._blocks(expected), expected, keep, least)
+
+
+class _Typed(TableSource):
+    """A table whose columns have types. `batches` gives the columns at some places, as Arrow arrays."""
+
+    def __init__(
+        self, name: str, size: int, names: list[str], batches: Callable[[list[int]], Iterator[list[Any]]]
+    ) -> None:
+        super().__init__(name, size)
+        self._names, self._batches = [column_name(each) for each in names], batches
+
+    def header(self, expected: Collection[str]) -> list[str] | None:
+        return self._names
+
+    def parts(
+        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
+    ) -> Iterator[Table]:
+        kept, first = {place: name for place, name in enumerate(self._names) if keep(name)}, 1
+        if twice := [name for name in kept.values() if self._names.count(name) > 1]:
+            raise InputError(f"{self.name}: has the column {twice[0]!r} twice")
+        for arrays in self._batches(list(kept)):
+            lines = range(first, first := first + len(arrays[0] if arrays else ()))
+            cells = dict(zip(kept.values(), map(Column, arrays), strict=True))
+            yield Table(self.name, lines, dict(cells), ",", counts="row")
+
+
+def table_sources(given: TableInput, called: str, encoding: str | None = None) -> Iterator[TableSource]:
+    """The tables in a file, a folder or a data frame, which messages know as `called`.
+
+    Each must be read before the next is asked for.
+    """
+    if isinstance(given, pd.DataFrame):
+        frame = given.reset_index() if all(given.index.names) and not _index_is_columns(given) else given
+        yield _Typed(called, 0, list(map(str, frame.columns)), partial(_frame_batches, frame))
+        return
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{called}: should be a path or a data frame, not {type(given).__name__}")
+    path = Path(given)
+    with _reading(str(path), path):
+        files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+    for file in files:
+        if file == path or _may_be_a_table(file.relative_to(path)):
+            with _reading(str(file), file):
+                size = file_of(file).stat().st_size
+            if is_workbook(file.name):
+                yield _Text(str(file), size, partial(_sheet, file))
+            else:
+                yield from _in_file(str(file), size, partial(_opened, file), encoding)
+
+
+def _opened(file: Path) -> IO[bytes]:
+    return file.open("rb")
+
+
+def one_table(
+    given: TableInput, called: str, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
+) -> Table:
+    tables = [source.whole(expected, keep, least) for source in table_sources(given, called)]
+    if len(tables) != 1:
+        raise InputError(f"{given}: should hold one table, not {len(tables)}")
+    return tables[0]
+
+
+def _index_is_columns(frame: pd.DataFrame) -> bool:
+    return any(name in frame.columns for name in frame.index.names)
+
+
+def _may_be_a_table(path: PurePath) -> bool:
+    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
+    return path.suffix.lower() in _ENDINGS and not hidden and not path.name.lower().startswith("readme")
+
+
+def _sheet(path: Path, expected: Collection[str]) -> Iterator[str]:
+    yield table_text(path, expected)
+
+
+def _in_file(
+    name: str, size: int, opened: Opener, encoding: str | None, depth: int = 0
+) -> Iterator[TableSource]:
+    """A file is known by its first bytes."""
+    with _reading(name), opened() as file:
+        start = file.read(4)
+    if start == b"PK\x03\x04" and depth < 2:
+        with _reading(name), opened() as file, zipfile.ZipFile(file) as archive:
+            if "[Content_Types].xml" in archive.namelist():
+                raise InputError(f"{name}: is a workbook; unpack it if need be, and give it the ending .xlsx")
+            for member in sorted(archive.infolist(), key=lambda each: each.filename):
+                if _may_be_a_table(PurePath(member.filename)):
+                    inner = f"{name}/{member.filename}"
+                    yield from _in_file(
+                        inner, member.file_size, partial(archive.open, member), encoding, depth + 1
+                    )
+    elif start == b"PAR1":
+        import pyarrow.parquet as pq
+
+        with _reading(name), opened() as file:
+            parquet = pq.ParquetFile(file)
+            yield _Typed(name, size, parquet.schema_arrow.names, partial(_parquet_batches, name, parquet))
+    else:
+
+        def blocks(expected: Collection[str]) -> Iterator[str]:
+            with _reading(name), opened() as file:
+                stream: Any = gzip.GzipFile(fileobj=file) if start.startswith(b"\x1f\x8b") else file
+                yield from text_blocks(name, stream, encoding)
+
+        yield _Text(name, size, blocks)
+
+
+@contextmanager
+def _reading(name: str, path: Path | None = None) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile, pa.ArrowException) as error:
+        hint = advice(path) if path and isinstance(error, FileNotFoundError) else ""
+        cause = getattr(error, "strerror", None) or "it is damaged, cut short, or has a password"
+        raise InputError(f"{name}: cannot be read: {cause}{hint}") from None
+
+
+def _parquet_batches(name: str, parquet: Any, places: list[int]) -> Iterator[list[Any]]:
+    names = [parquet.schema_arrow.names[place] for place in places]
+    with _reading(name):
+        for batch in parquet.iter_batches(_ROWS_AT_ONCE, columns=names):
+            yield [batch.column(each) for each in names]
+
+
+def _frame_batches(frame: pd.DataFrame, places: list[int]) -> Iterator[list[Any]]:
+    for first in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
+        yield [_as_arrow(frame.iloc[first : first + _ROWS_AT_ONCE, place]) for place in places]
+
+
+def _as_arrow(column: pd.Series) -> Any:
+    """Periods, and a mixture of types, become text."""
+    try:
+        if not isinstance(column.dtype, pd.PeriodDtype):
+            return pa.array(column, from_pandas=True)
+    except (pa.ArrowException, TypeError, OverflowError):
+        pass
+    return pa.array(["" if gap else cell_text(each) for each, gap in zip(column, column.isna(), strict=True)])
