@@ -1,0 +1,166 @@
+"""Rolling backtests: each past year is forecast from the years before it, and the best weights are kept.
+
+The weights for a year are themselves chosen on still earlier years, so its error is one out of sample.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from calibration.choices.scores import share_error
+from calibration.effort_maps.past import SHORTCUT_YEARS, PastEffort, Weights
+from spatial.arrays import Bools, Floats, ratio
+
+MOST_YEARS = 10
+_FADING = (0.7, 0.05, 0.25, 0.5, 0.85, 1.0)
+_OTHER_SEASONS = (0.0, 0.03, 0.1, 0.3, 1.0)
+_PRIOR = (0.02, 1e-6, 0.1, 0.3, 1.0, 3.0)
+"""As a share of a vessel's mean days in a period."""
+_SMOOTHING = (0.0, 0.5, 1.0)
+"""In widths of a cell."""
+_MEAN_YEARS = (SHORTCUT_YEARS, 2, 1)
+_COEFFICIENTS = (0.0, -0.3, -0.1, 0.1, 0.3)
+"""Per standard deviation of the term. In each of these lists the first is the default."""
+_LEAST_GAIN = 5e-4
+_ONLY_THE_FLEET = 1e12
+"""Prior days beside which no vessel's own record counts."""
+
+
+class Errors(NamedTuple):
+    """The share of effort that is put in the wrong place."""
+
+    fleet: float
+    vessels: float
+    """On each vessel's own map, weighted by its effort. NaN where there is only one."""
+
+
+class Choice(NamedTuple):
+    weights: Weights
+    fleet_falls_back: bool
+    vessels_fall_back: bool
+
+
+class Backtest:
+    """The maps are judged over the periods that are `judged`. `cell_km` is 0 for places that are no cells."""
+
+    def __init__(self, past: PastEffort, judged: Bools, cell_km: float) -> None:
+        self.past, self._judged = past, judged
+        self.years = [year for year in past.days if (past.totals[year] * self.scored(year)).any()]
+        self.years = [year for year in self.years if self._amounts(year, 1, judged).any()][-MOST_YEARS:]
+        first = next(iter(past.totals.values()))
+        self._record = float(first[first > 0].mean())
+        self._options: dict[str, Sequence[Any]] = {
+            "fading": _FADING,
+            "prior_days": [self._record * each for each in _PRIOR][: None if len(past.pool) > 1 else 1],
+            "other_seasons": _OTHER_SEASONS[: None if past.periods > 1 else 1],
+            "smoothing": [cell_km * each for each in _SMOOTHING][: None if cell_km else 1],
+        }
+        self.errors = cache(self._errors)
+        self.shortcut_errors = [
+            self._judge(year, self.shortcut(year, self.scored(year))) for year in self.years
+        ]
+        self.weights_by_year = [self.estimate(count) for count in range(len(self.years))]
+        self.model_errors = [self.errors(own)[place] for place, own in enumerate(self.weights_by_year)]
+
+    def scored(self, year: int, judged: Bools | None = None) -> Bools:
+        """The periods that the year and an earlier one both cover."""
+        earlier = np.any(list(self.past.latest(year, 1).values()), axis=0)
+        periods: Bools = (self._judged if judged is None else judged) & self.past.covered[year] & earlier
+        return periods
+
+    def shortcut(self, year: int, periods: Bools | Floats) -> Floats:
+        """By (vessel, area). Every vessel's days are spread as the fleet's were."""
+        days = self.past.by_vessel(self.past.mean(year, SHORTCUT_YEARS), periods)
+        return np.outer(days.sum(axis=1), ratio(days.sum(axis=0), days.sum()))
+
+    def forecast(self, year: int, weights: Weights, periods: Bools | Floats) -> Floats:
+        """By (vessel, area), in this part of each period."""
+        [(_, history)] = self.past.histories([year], weights)
+        return self.past.forecast(history, self.past.amounts(year, weights.mean_years) * periods, weights)
+
+    def estimate(self, count: int) -> Weights:
+        """The best on the first so many `years`, by a search along one weight at a time."""
+        defaults = {name: own[0] for name, own in self._options.items()}
+        best = Weights(
+            **defaults, mean_years=self._mean_years(count), coefficients=(0.0,) * len(self.past.terms)
+        )
+        if not count:
+            return best
+
+        def loss(weights: Weights) -> float:
+            return float(np.nanmean(self.errors(weights)[:count]))
+
+        for _ in range(2):
+            for name in (*self._options, *range(len(self.past.terms))):
+                rival = min(self._variants(best, name), key=loss)
+                best = rival if loss(rival) < loss(best) - _LEAST_GAIN else best
+        return best
+
+    def choose(self) -> Choice:
+        """The weights from all the years, or the shortcut's for a map on which the model lost."""
+        weights = self.estimate(len(self.years))
+        if not self.years:
+            return Choice(weights, False, False)
+        gaps = np.mean(np.subtract(self.model_errors, self.shortcut_errors), axis=0)
+        fleet, vessels = (bool(gap > _LEAST_GAIN) for gap in gaps)
+        return Choice(self.fallen_back(weights, fleet, vessels), fleet, vessels)
+
+    def fallen_back(self, weights: Weights, fleet: bool, vessels: bool) -> Weights:
+        """Each vessel's own mean of the last years adds up to the shortcut's map of the fleet."""
+        if fleet:
+            nothing = (0.0,) * len(weights.coefficients)
+            weights = Weights(
+                1.0, 0.0, self._record * min(_PRIOR), 0.0, SHORTCUT_YEARS, nothing, SHORTCUT_YEARS
+            )
+        return weights._replace(prior_days=_ONLY_THE_FLEET) if vessels else weights
+
+    def _variants(self, weights: Weights, name: str | int) -> list[Weights]:
+        """With each value of one weight, or of the coefficient at that place."""
+        if isinstance(name, str):
+            return [weights._replace(**{name: value}) for value in self._options[name]]
+        spread, own = float(list(self.past.terms.values())[name].std()), weights.coefficients
+        return [
+            weights._replace(coefficients=(*own[:name], value / (spread or 1.0), *own[name + 1 :]))
+            for value in _COEFFICIENTS
+        ]
+
+    def _mean_years(self, count: int) -> int:
+        """Shares say nothing of how much is fished, so this goes by the amounts."""
+        whole_year = np.ones(self.past.periods, dtype=bool)
+
+        def error(years: int, year: int) -> float:
+            observed = self.past.totals[year] * self.scored(year, whole_year)
+            return float(abs(self._amounts(year, years, whole_year) - observed).sum() / observed.sum())
+
+        return min(
+            _MEAN_YEARS, key=lambda years: round(sum(error(years, each) for each in self.years[:count]), 6)
+        )
+
+    def _amounts(self, year: int, mean_years: int, judged: Bools) -> Floats:
+        return self.past.amounts(year, mean_years) * self.scored(year, judged)
+
+    def _errors(self, weights: Weights) -> list[Errors]:
+        """In each of the `years`."""
+        return [
+            self._judge(
+                year,
+                self.past.forecast(history, self._amounts(year, weights.mean_years, self._judged), weights),
+            )
+            for year, history in self.past.histories(self.years, weights)
+        ]
+
+    def _judge(self, year: int, forecast: Floats) -> Errors:
+        """Only vessels that fished in the year before can be judged by every method."""
+        past, periods = self.past, self.scored(year)
+        observed, forecast = (
+            past.by_place(past.by_vessel(past.days[year], periods)),
+            past.by_place(forecast),
+        )
+        fleet = share_error(observed.sum(axis=0)[None], forecast.sum(axis=0)[None])
+        effort = observed.sum(axis=1) * self._amounts(year, 1, self._judged).any(axis=1)
+        if len(past.pool) == 1 or not effort.any():
+            return Errors(fleet, fleet if len(past.pool) > 1 else np.nan)
+        scaled = forecast * ratio(effort, forecast.sum(axis=1))[:, None]
+        return Errors(fleet, float(1 - np.minimum(observed, scaled).sum() / effort.sum()))

@@ -1,0 +1,49 @@
+"""Ranges for a forecast, from how far earlier forecasts were off."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import stdtrit
+
+from spatial.arrays import Bools, Floats
+
+LEVEL = 0.9
+_MOST_CLASSES, _FEWEST_IN_A_CLASS = 5, 40
+_FEWEST_PLACES = 10
+
+Pair = tuple[Floats, Floats]
+"""A forecast and what was observed, by place."""
+
+
+def range_by_place(earlier: Sequence[Pair], forecast: Floats) -> tuple[Floats, Floats]:
+    """Each place's lowest and highest value; NaN with too few earlier forecasts.
+
+    They come from the quantiles of observed over forecast, among places with a forecast of like size.
+    """
+    said, seen = np.hstack([np.zeros((2, 0)), *map(np.array, earlier)])
+    said, seen = said[said > 0], seen[said > 0]
+    if len(said) < _FEWEST_PLACES:
+        return np.full(len(forecast), np.nan), np.full(len(forecast), np.nan)
+    count = int(np.clip(len(said) // _FEWEST_IN_A_CLASS, 1, _MOST_CLASSES))
+    classes, tail = np.array_split(np.argsort(said, kind="stable"), count), (1 - LEVEL) / 2
+    factors = np.array(
+        [np.quantile(seen[each] / said[each], [tail, 1 - tail], method="weibull") for each in classes]
+    )
+    low, high = factors[np.searchsorted([said[each[0]] for each in classes[1:]], forecast, "right")].T
+    return forecast * np.minimum(low, 1), forecast * np.maximum(high, 1)
+
+
+def range_of_a_total(said: Floats, seen: Floats, forecast: float) -> tuple[float, float]:
+    """By Student's t on the relative errors of earlier years; NaN without any."""
+    errors = seen[said > 0] / said[said > 0] - 1
+    if not len(errors):
+        return np.nan, np.nan
+    margin = float(stdtrit(len(errors), (1 + LEVEL) / 2) * np.sqrt(np.mean(errors**2)))
+    return forecast * max(1 - margin, 0.0), forecast * (1 + margin)
+
+
+def coverage(low: Floats, high: Floats, observed: Floats) -> float:
+    """The share of the ranges that held what was observed; NaN if there are none."""
+    given: Bools = high > 0
+    held = (observed >= low * (1 - 1e-6)) & (observed <= high * (1 + 1e-6))
+    return float(held[given].mean()) if given.any() else np.nan
