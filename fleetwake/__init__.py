@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fleetwake.files.register import read_register
     from fleetwake.fitting.choices import ChoiceFit, fit_choices
     from fleetwake.fitting.curves import fit_curve
+    from fleetwake.forecasting.study import Impact, impact
     from fleetwake.model import FisheryModel
     from fleetwake.results.storage import open_results
     from fleetwake.results.tables import Results
@@ -35,6 +36,7 @@ __all__ = [
     "Design",
     "Estimates",
     "FisheryModel",
+    "Impact",
     "InputError",
     "Results",
     "Rule",
@@ -48,6 +50,7 @@ __all__ = [
     "fit",
     "fit_choices",
     "fit_curve",
+    "impact",
     "load",
     "open_results",
     "plot",
@@ -66,6 +69,7 @@ _HOMES = {
     "Design": "fleetwake.exploring.designing",
     "Estimates": "fleetwake.study.estimates",
     "FisheryModel": "fleetwake.model",
+    "Impact": "fleetwake.forecasting.study",
     "Results": "fleetwake.results.tables",
     "Rule": "abm.management.rule",
     "Scenario": "fleetwake.scenario.loading",
@@ -78,6 +82,7 @@ _HOMES = {
     "fit": "fleetwake.study.fitting",
     "fit_choices": "fleetwake.fitting.choices",
     "fit_curve": "fleetwake.fitting.curves",
+    "impact": "fleetwake.forecasting.study",
     "load": "fleetwake.scenario.loading",
     "open_results": "fleetwake.results.storage",
     "read_logbook": "fleetwake.files.logbooks",

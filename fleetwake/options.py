@@ -1,7 +1,7 @@
 """Checks on the options of the public functions."""
 
-from numbers import Integral
-from typing import Literal, get_args
+from numbers import Integral, Real
+from typing import Any, Literal, get_args
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.dates import DateOrder
@@ -19,6 +19,22 @@ def date_order(dates: DateOrder | None) -> DateOrder | None:
     if dates is not None and dates not in get_args(DateOrder):
         raise InputError(f"dates: {unknown('order', dates, get_args(DateOrder))}")
     return dates
+
+
+def share(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} should be a number from 0 to 1, not {value!r}")
+    return float(value)
+
+
+def degrees(name: str, value: object) -> tuple[float, float] | None:
+    """A cell's width and height, from one number or two."""
+    if value is None:
+        return None
+    sides: list[Any] = list(value) if isinstance(value, tuple | list) else [value] * 2
+    if len(sides) != 2 or not all(isinstance(each, Real) and 0.001 <= float(each) <= 90 for each in sides):
+        raise InputError(f"{name} should be from 0.001 to 90 degrees, not {value!r}")
+    return float(sides[0]), float(sides[1])
 
 
 def whole_number(name: str, value: object, least: int) -> int:

@@ -21,7 +21,7 @@ from spatial.randomness import Draws
 
 OPEN, CLOSED = "open_sea", "closed_sea"
 _REMARK = "assumed: set in the app"
-_CUSTOMS = ("tradition", "habit", "last_days")
+_CUSTOMS = ("tradition", "habit", "last_days", "log_past_share")
 _MONEY = ("profit_per_day", "value_per_day", "last_revenue", "last_cash_flow")
 _SOURCES = {"own": "Own trips", "port": "The home port", "fleet": "The whole fleet", "truth": "The truth"}
 _FACTORS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4)

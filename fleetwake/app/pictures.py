@@ -50,11 +50,16 @@ def maps(
     stock: int,
     vessel: tuple[str, int] | None,
 ) -> dict[str, Any]:
-    """Both seas share their scales."""
+    """Both seas share their scales. The water's shade is the stock, or without one the period's days."""
+
+    def level(frame: Frame) -> Floats:
+        values: Floats = frame.biomass[stock] if about.stocks else frame.days
+        return values
+
     frames = [sea.frames[tick] for sea in seas]
     sized = bool(np.isfinite(seascape.sizes).any())
     sizes = seascape.sizes if sized else np.ones(len(seascape.sizes))
-    peak = np.max([frame.biomass[stock] for sea in seas for frame in sea.frames[: tick + 1]], axis=0)
+    peak = np.max([level(frame) for sea in seas for frame in sea.frames[: tick + 1]], axis=0)
     top = round_up(float(np.nanmax(peak / sizes)))
     inks = _ByProfit(frames[0], about) if colour == "profit" else _ByKind(seas, about, colour)
     drawn = []
@@ -72,7 +77,7 @@ def maps(
         )
         drawn.append(
             {
-                "shades": shades(frame.biomass[stock] / sizes, top).tolist(),
+                "shades": shades(level(frame) / sizes, top).tolist(),
                 "notes": list(map(days_said, frame.days.tolist())),
                 "closed": frame.closed,
                 "dots": packed(10 * np.concatenate(dots)),
@@ -81,10 +86,11 @@ def maps(
                 "count": f"Vessels that sailed: {len(marked):,} of {len(marked) + idle:,}",
             }
         )
+    units = ("tonnes", "t per km²") if about.stocks else ("days", "days per km²")
     return {
         "maps": drawn,
         "legend": inks.legend,
-        "density": {"ticks": ["0", amount(top / 4), amount(top)], "unit": "t per km²" if sized else "tonnes"},
+        "density": {"ticks": ["0", amount(top / 4), amount(top)], "unit": units[sized]},
     }
 
 
@@ -129,7 +135,7 @@ class _ByProfit:
 
 
 def charts(seas: Sequence[Voyage], tick: int, about: About, stock: int) -> list[dict[str, Any]]:
-    clock, (name, described) = seas[0].model.clock, list(about.stocks.items())[stock]
+    clock = seas[0].model.clock
     years = -(-tick // clock.periods)
     per, money = (
         {12: "a month", 4: "a quarter", 1: "a year"}.get(clock.periods, "a period"),
@@ -156,15 +162,16 @@ def charts(seas: Sequence[Voyage], tick: int, about: About, stock: int) -> list[
             "gap": _gap(values, when, money if title == "Profit" else unit.split()[0]) if tick else "",
         }
 
-    spawners = [sea.model.stocks[name].ssb[:years] for sea in seas]
-    kind = "biomass" if described.biomass_only else "SSB"
     return [
-        chart(
-            f"{described.label} {kind}",
-            "tonnes on 1 January",
-            np.arange(years, dtype=float),
-            spawners,
-            f"on 1 Jan {clock.start + years - 1}",
+        *(
+            chart(
+                f"{described.label} {'biomass' if described.biomass_only else 'SSB'}",
+                "tonnes on 1 January",
+                np.arange(years, dtype=float),
+                [sea.model.stocks[name].ssb[:years] for sea in seas],
+                f"on 1 Jan {clock.start + years - 1}",
+            )
+            for name, described in list(about.stocks.items())[stock : stock + 1]
         ),
         chart(
             "Effort",

@@ -102,7 +102,7 @@ class Visit:
         self._tick = self._tick if action.tick is None else self._within(action.tick)
         self._colour = action.colour or self._colour
         if action.stock is not None:
-            self._stock = action.stock % len(self._stage.about.stocks)
+            self._stock = action.stock % max(len(self._stage.about.stocks), 1)
 
     def _within(self, tick: int) -> int:
         return min(max(tick, 0), self._stage.ticks)

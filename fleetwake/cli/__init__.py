@@ -8,6 +8,7 @@ import fleetwake
 from fleetwake.cli import showing
 from fleetwake.cli.estimating import build, calibrate, fit
 from fleetwake.cli.exploring import design, side_by_side, sweep
+from fleetwake.cli.impact import impact
 from fleetwake.cli.running import check, new, report, run
 
 app = typer.Typer(
@@ -30,7 +31,7 @@ def main(
     """Close a piece of sea, and see where the fishing vessels go."""
 
 
-for command in (run, new, check, report, showing.app, showing.animate):
+for command in (impact, run, new, check, report, showing.app, showing.animate):
     app.command()(command)
 for study in (sweep, design, side_by_side, build, fit, calibrate):
     app.command()(study)

@@ -17,6 +17,7 @@ from fleetwake.cli.shared import (
     ScenarioArgument,
     SeedOption,
     WorkersOption,
+    months_in,
     plain_errors,
     progress_bar,
     still_vacant,
@@ -119,7 +120,7 @@ def design(
     from fleetwake.report import design as page
 
     with plain_errors():
-        seasons = list(map(_season, months)) if months else None
+        seasons = [months_in(each, "--months") for each in months] if months else None
         loaded, out = _start(scenario, out, "design")
         with progress_bar("Closures") as progress:
             found = fleetwake.design(
@@ -142,13 +143,6 @@ def design(
                 progress=progress,
             )
         _finish(found, loaded.name, page.picks(found), found.notes, out)
-
-
-def _season(text: str) -> list[int]:
-    if not (found := re.fullmatch(r"(0?[1-9]|1[0-2])(?:-(0?[1-9]|1[0-2]))?", text.strip())):
-        raise fleetwake.InputError(f"--months: {text!r} should be a month, or a first and a last as in 11-2")
-    first, last = int(found[1]), int(found[2] or found[1])
-    return [(first + n - 1) % 12 + 1 for n in range((last - first) % 12 + 1)]
 
 
 def side_by_side(

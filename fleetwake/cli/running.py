@@ -82,15 +82,18 @@ def new(
     ),
     example: Annotated[
         str,
-        typer.Option(help="The example to start from, such as starter, own-data or baltic-cod."),
+        typer.Option(help="The example to start from, such as starter, impact, own-data or baltic-cod."),
     ] = "starter",
 ) -> None:
     """Write a commented scenario to edit."""
-    from fleetwake.examples import OWN_DATA, copy_example
+    from fleetwake.examples import IMPACT, IMPACT_FILES, IMPACT_START, OWN_DATA, copy_example
 
     with plain_errors():
         path = copy_example(example, folder)
         command = ["build", path, folder / "study.toml"] if example == OWN_DATA else ["run", folder]
+        if example == IMPACT:
+            effort, closure, vessels = (folder / each for each in IMPACT_FILES)
+            command = ["impact", effort, closure, "--start", IMPACT_START, "--vessels", vessels]
         typer.echo(f"Wrote {path}. Edit it, and then: fleetwake {shlex.join(map(str, command))}")
 
 

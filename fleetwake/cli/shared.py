@@ -1,5 +1,6 @@
 """The options, and the manners, that commands share."""
 
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -54,6 +55,19 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], object]]:
     with Progress(*columns, console=Console(stderr=True)) as bar:
         task = bar.add_task(what, total=None, visible=False)
         yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+
+
+def months_in(text: str, option: str) -> list[int]:
+    """From months and runs of months, as in `3,11-2`."""
+    months = []
+    for part in text.split(","):
+        if not (found := re.fullmatch(r"(0?[1-9]|1[0-2])(?:-(0?[1-9]|1[0-2]))?", part.strip())):
+            raise fleetwake.InputError(
+                f"{option}: {part!r} should be a month, or a first and a last as in 11-2"
+            )
+        first, last = int(found[1]), int(found[2] or found[1])
+        months += [(first + n - 1) % 12 + 1 for n in range((last - first) % 12 + 1)]
+    return months
 
 
 def still_vacant(folder: Path) -> Path:

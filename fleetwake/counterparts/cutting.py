@@ -95,9 +95,10 @@ def side_by_side(
     years, setup = scenario.years, scenario._setup(scenario.regimes[0] if regime is None else regime)
     if isinstance(cut, bool) or not isinstance(cut, Real) or not 0 < float(cut) <= 1:
         raise InputError(f"cut should be a share above 0 and at most 1, such as 0.3, not {cut!r}")
-    if len(years) < _FEWEST_YEARS or not setup.fleets:
+    if len(years) < _FEWEST_YEARS or not (setup.fleets and setup.stocks):
         raise InputError(
-            f"{scenario._source.path}: needs a fleet and at least {_FEWEST_YEARS} years to have counterparts"
+            f"{scenario._source.path}: needs a stock, a fleet and at least {_FEWEST_YEARS} years to have "
+            "counterparts"
         )
     first_year = years[1] if first_year is None else whole_number("first_year", first_year, years[1])
     if first_year not in years:

@@ -8,6 +8,12 @@ from fleetwake.files.folders import is_taken, new_folder, slug, writing
 MAIN_FILE = "scenario.toml"
 OWN_DATA, OUTLINE = "own-data", "outline.toml"
 """The example that is no scenario yet, but data from which to build one."""
+IMPACT, IMPACT_FILES, IMPACT_START = "impact", ("effort.csv", "closure.geojson", "vessels.csv"), 2027
+"""The simulated files that `fleetwake impact` runs when it is given none."""
+
+
+def example_folder(name: str) -> Path:
+    return Path(__file__).with_name(name)
 
 
 def examples() -> dict[str, Path]:
@@ -17,18 +23,16 @@ def examples() -> dict[str, Path]:
 
 def copy_example(name: str, target: Path) -> Path:
     """Copy an example to a new folder, or to a .toml file with its tables beside it. Returns the file."""
-    if name not in (known := [*examples(), OWN_DATA]):
+    if name not in (known := [*examples(), OWN_DATA, IMPACT]):
         raise InputError(unknown("example", name, known))
-    files = {
-        path.name: path.read_bytes() for path in Path(__file__).with_name(name).iterdir() if path.is_file()
-    }
-    if name == OWN_DATA and target.suffix == ".toml":
-        raise InputError(f"{target}: {OWN_DATA} has several files, so name a folder")
+    files = {path.name: path.read_bytes() for path in example_folder(name).iterdir() if path.is_file()}
+    if name in (OWN_DATA, IMPACT) and target.suffix == ".toml":
+        raise InputError(f"{target}: {name} has several files, so name a folder")
     if target.suffix != ".toml":
         with new_folder(target) as draft:
             for file, content in files.items():
                 (draft / file).write_bytes(content)
-        return target / (OUTLINE if name == OWN_DATA else MAIN_FILE)
+        return target / {OWN_DATA: OUTLINE, IMPACT: IMPACT_FILES[0]}.get(name, MAIN_FILE)
 
     text = files.pop(MAIN_FILE).replace(MAIN_FILE.encode(), target.name.encode())
     for file in files:

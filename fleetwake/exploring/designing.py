@@ -17,6 +17,7 @@ from fleetwake.ensembles.job import Job, tables_of_replicate
 from fleetwake.ensembles.sizing import check_size
 from fleetwake.ensembles.workers import Workers
 from fleetwake.errors import InputError, as_input_error, unknown
+from fleetwake.exploring.displaced_days import checked_days, closed_months, days_by_month
 from fleetwake.files.notes import Notes
 from fleetwake.files.spreadsheets import write_csv
 from fleetwake.limits import MOST_SAMPLES
@@ -46,6 +47,9 @@ class Design:
     `tried` has each closure's `areas`, `months`, `size` as a share of the sea, `gain` in percent of mean SSB,
     `loss` of the owners' net present value, and whether it is `on_front`. `picks` has some of the front, with
     the same figures on fresh seeds. `scenario` has each pick as a regime, and `results` is that fresh run.
+
+    In a scenario without a stock, `gain` is the percent of the sea that is closed on an average day of the
+    year, and `loss` is the days a year that the closure displaces.
     """
 
     def __init__(
@@ -54,7 +58,7 @@ class Design:
         picks: pd.DataFrame,
         scenario: Scenario,
         results: Results,
-        stock: str,
+        stock: str | None,
         last_year: int,
         notes: Sequence[str],
     ) -> None:
@@ -66,9 +70,8 @@ class Design:
         self._stock, self._last_year = stock, last_year
 
     def __repr__(self) -> str:
-        return (
-            f"<Design for {self._stock}: {len(self.tried):,} tried, {self.tried.on_front.sum()} on the front>"
-        )
+        aim = self._stock or "least displacement"
+        return f"<Design for {aim}: {len(self.tried):,} tried, {self.tried.on_front.sum()} on the front>"
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the scenario, the tables and the report to a new or empty folder, and return its path."""
@@ -91,7 +94,7 @@ class _Trial(NamedTuple):
     replicates: int
     parameters: Parameters
     about: About
-    stock: str
+    stock: str | None
     last_year: int
 
 
@@ -101,16 +104,20 @@ def _closed(setup: Setup, keys: dict[str, Any], parameters: Parameters) -> Setup
     return replace(setup, regulations=replace(setup.regulations, rules=(*setup.regulations.rules, closure)))
 
 
-def _levels(trial: _Trial, keys: dict[str, Any] | None) -> Floats:
-    """Mean SSB, and the owners' net present value."""
+def _results(trial: _Trial, keys: dict[str, Any] | None) -> Results:
     job = (
         replace(trial.job, setups=(_closed(trial.job.setups[0], keys, trial.parameters),))
         if keys
         else trial.job
     )
-    results = Results(
+    return Results(
         join([tables_of_replicate(job, each) for each in range(trial.replicates)]), trial.about, {}
     )
+
+
+def _levels(trial: _Trial, keys: dict[str, Any] | None) -> Floats:
+    """Mean SSB, and the owners' net present value."""
+    results = _results(trial, keys)
     return np.array(
         [
             results.stocks.ssb_t[results.stocks.stock == trial.stock].mean(),
@@ -151,6 +158,7 @@ def design(
     `seasons`, which are lists of months. It is added to a `regime`, by default the first. `budget` closures
     are tried. With `loss_years`, the loss is that of the closure's first few years alone.
     The `picks` are run again with drawn vessels, on the next seed. The rest is as in `run`.
+    Without a stock, the search is for the most sea closed with the fewest days displaced.
     """
     scenario, pool, notes = with_vessels(scenario), Workers(workers, cluster), Notes()
     regime = scenario._known(scenario.regimes[0] if regime is None else regime)
@@ -197,9 +205,21 @@ def design(
         last_year,
     )
     pool.most, pool.later = check_size(job, trial.replicates, None, local=cluster is None), budget
-    reference, report = _levels(trial, None), progress or (lambda done, total: None)
+    report, counted = (
+        progress or (lambda done, total: None),
+        range(first_year or scenario.years[0], last_year + 1),
+    )
+    reference = _levels(trial, None) if stock else days_by_month(_results(trial, None), counted).mean(axis=0)
 
     def score(candidates: list[Candidate]) -> Floats:
+        if stock is None:
+            closed = [
+                closed_months(setup.sea, keys(each)["areas"], months[each.season]) for each in candidates
+            ]
+            gains = [
+                100 * search.size(each.places) * len(set(months[each.season])) / 12 for each in candidates
+            ]
+            return np.column_stack([gains, [(reference * each).sum() for each in closed]])
         levels = np.zeros((len(candidates), 2))
         for done, (place, found) in enumerate(pool.map(_levels, trial, list(map(keys, candidates))), 1):
             levels[place] = found
@@ -238,10 +258,13 @@ def design(
         "estimated: by a search",
         notes,
     )
+    chosen = chosen.set_axis(list(closures))
     results = run(written, "agents", check_replicates, seed + 1, None, workers, cluster=cluster)
     return Design(
         tried,
-        _checked(chosen.set_axis(list(closures)), results, stock, last_year),
+        _checked(chosen, results, stock, last_year)
+        if stock
+        else checked_days(chosen, results, setup.sea, counted),
         written,
         results,
         stock,
@@ -250,7 +273,7 @@ def design(
     )
 
 
-def _checked_stock(scenario: Scenario, stock: str | None) -> str:
+def _checked_stock(scenario: Scenario, stock: str | None) -> str | None:
     if not scenario.fleets:
         raise InputError(f"{scenario._source.path}: has no fleet, so a closure does nothing")
     if stock is None and len(scenario.stocks) > 1:
@@ -260,7 +283,7 @@ def _checked_stock(scenario: Scenario, stock: str | None) -> str:
         )
     if stock is not None and stock not in scenario.stocks:
         raise InputError(f"{scenario._source.path}: {unknown('stock', stock, scenario.stocks)}")
-    return stock or scenario.stocks[0]
+    return stock or next(iter(scenario.stocks), None)
 
 
 def _space(

@@ -28,6 +28,8 @@ def pick(kind: str, name: str | None, known: Iterable[str]) -> str:
     names = list(known)
     if name is None and names:
         return names[0]
+    if name is None:
+        raise InputError(f"this picture needs a {kind}, and these results have none")
     if not isinstance(name, str) or name not in names:
         raise InputError(unknown(kind, name, names))
     return name

@@ -1,6 +1,7 @@
 """The coast, ports and areas that every map has."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,16 @@ class Basemap:
         self.ports = np.array([port.position for port in about.ports.values() if port.position]).reshape(
             -1, 2
         )
-        west, south, east, north = shapely.total_bounds(
-            [*self.waters.values(), shapely.MultiPoint(self.ports.tolist())]
-        )
+        self._has_coast = about.coastline
+        self._frame([*self.waters.values(), shapely.MultiPoint(self.ports.tolist())])
+
+    def around(self, shapes: Sequence[BaseGeometry]) -> "Basemap":
+        """The same map, zoomed to these shapes."""
+        (zoomed := copy(self))._frame(shapes)
+        return zoomed
+
+    def _frame(self, shapes: Sequence[BaseGeometry]) -> None:
+        west, south, east, north = shapely.total_bounds(shapes)
         self.squeeze = float(np.cos(np.radians((south + north) / 2)))
         margin = 0.04 * max((east - west) * self.squeeze, north - south)
         self.window = (
@@ -41,7 +49,7 @@ class Basemap:
             north + margin,
         )
         self.land = (
-            land_within(*np.add(self.window, [-1, -1, 1, 1])) if about.coastline else shapely.Polygon()
+            land_within(*np.add(self.window, [-1, -1, 1, 1])) if self._has_coast else shapely.Polygon()
         )
 
     @property

@@ -27,7 +27,7 @@ EDGE_MEASURES = {"crowding": "Crowding", "catch_rate": "Catch rate"}
 
 def sections(results: Results) -> Iterator[dict[str, Any]]:
     about, focus = results._about, comparison.focus_fleets(results)
-    moves, costs = effects.moves(results), effects.losses(results)
+    moves, costs, shortcuts = effects.moves(results), effects.losses(results), effects.shortcuts(results)
     changing = {
         *(comparison.closed_years(results) if len(moves) else ()),
         *costs.regime[costs.welfare_loss != 0],
@@ -36,15 +36,15 @@ def sections(results: Results) -> Iterator[dict[str, Any]]:
         return
     tables = (
         moves[moves.fleet.isin(focus)],
-        effects.shortcuts(results),
+        shortcuts if comparison.has_money(results) else shortcuts[shortcuts.indicator == "days"],
         costs,
         effects.edges(results),
     )
     for regime in (name for name in about.regimes if name in changing):
-        moved, shortcuts, losses, edges = (table[table.regime == regime] for table in tables)
+        moved, methods, losses, edges = (table[table.regime == regime] for table in tables)
         yield {
             "label": about.regimes[regime].label,
-            "shortcuts": _shortcuts(shortcuts, about),
+            "shortcuts": _shortcuts(methods, about),
             "costs": _costs(losses, about),
             "edges": len(edges) > 1 and style.embedded(edge_figure(edges, regime, about)),
             "moves": _moves(moved, about),
@@ -133,8 +133,9 @@ def _losses(rows: pd.DataFrame, by: str, about: About) -> Grid:
 
 def edge_figure(edges: pd.DataFrame, regime: str, about: About) -> Figure:
     figure = Figure((style.WIDTH, 3.3), layout="constrained")
-    for axes, what in zip(figure.subplots(1, 2), EDGE_MEASURES, strict=True):
-        bars = edge_bars(axes, edges, what, regime, about)
+    measures = list(EDGE_MEASURES) if about.stocks else ["crowding"]
+    for place, what in enumerate(measures, 1):
+        bars = edge_bars(figure.add_subplot(1, len(measures), place), edges, what, regime, about)
     style.legend(figure, bars, [about.regimes[name].label for name in (about.reference, regime)])
     return figure
 

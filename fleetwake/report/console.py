@@ -7,7 +7,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from fleetwake.forecasting.study import Impact
 from fleetwake.report import diagnostics, wording
+from fleetwake.report.impact import sentences
+from fleetwake.report.impact.page import understood
 from fleetwake.results import comparison
 from fleetwake.results.tables import Results
 from fleetwake.study.estimates import Estimates
@@ -18,7 +21,10 @@ _BRIEF = {"tonnes": "t", "tonnes a year": "t/y", "per year": "", "days a year": 
 def print_comparison(results: Results, console: Console) -> None:
     about = results._about
     reference, *others = (regime.label for regime in about.regimes.values())
-    rows, width = wording.table(comparison.changes(results), about), max((console.width - 38) // 13, 1)
+    rows, width = (
+        wording.table(comparison.changes_to_show(results), about),
+        max((console.width - 38) // 13, 1),
+    )
     for first in range(0, max(len(others), 1), width):  # as many regimes at a time as the terminal holds
         title = None if first else Text(about.name, style="bold")
         table = Table(box=box.SIMPLE_HEAD, title=title, title_justify="left", pad_edge=False)
@@ -53,6 +59,17 @@ def print_grid(title: str, grid: wording.Grid, notes: Sequence[str], console: Co
     console.print(table)
     for note in notes:
         console.print(Text(f"Note: {note}"), soft_wrap=True)
+
+
+def print_impact(study: Impact, console: Console) -> None:
+    console.print(Text(study.scenario.name, "bold"))
+    console.print(Text(sentences.closure_said(study._findings) + "\n\nThe table was read as:"))
+    for what, how in understood(study._findings).rows:
+        console.print(Text(f"  {what:10}{how}"), soft_wrap=True)
+    for sentence in filter(None, [*sentences.summary(study._findings), sentences.outcome(study._findings)]):
+        console.print(Text(f"\n{sentence}"))
+    for note in study.notes:
+        console.print(Text(f"\nNote: {note}"), soft_wrap=True)
 
 
 def print_estimates(estimates: Estimates, console: Console) -> None:

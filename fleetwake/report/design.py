@@ -20,7 +20,7 @@ def render(found: Design) -> str:
     areas = [[row.regime, ", ".join(row.areas)] for row in found.picks.itertuples()]
     return template("design.html.jinja").render(
         about=about,
-        stock=about.stocks[found._stock].label,
+        stock=found._stock and about.stocks[found._stock].label,
         picks=picks(found),
         areas=Grid(["Regime", "Areas"], areas, 2),
         last_year=found._last_year,
@@ -32,6 +32,8 @@ def render(found: Design) -> str:
 
 def picks(found: Design) -> Grid:
     about = found.results._about
+    if found._stock is None:
+        return _picks_without_a_stock(found)
     lines = [
         [
             about.regimes[row.regime].label,
@@ -49,6 +51,21 @@ def picks(found: Design) -> Grid:
     return Grid(
         ["", "Months", "Of the sea", "Gain", "On fresh seeds", loss, "On fresh seeds", "Holds"], lines, 2
     )
+
+
+def _picks_without_a_stock(found: Design) -> Grid:
+    lines = [
+        [
+            found.results._about.regimes[row.regime].label,
+            _season(row.months),
+            percent(100 * row.size),
+            amount(row.loss),
+            f"{amount(row.fresh_loss)} ±{amount(row.loss_margin)}",
+            "Yes" if row.holds else "No",
+        ]
+        for row in found.picks.itertuples()
+    ]
+    return Grid(["", "Months", "Of the sea", "Days displaced a year", "On fresh seeds", "Holds"], lines, 2)
 
 
 def _season(months: Sequence[int]) -> str:
@@ -85,8 +102,11 @@ def _front(found: Design) -> Figure:
         axes.annotate(str(number), (row.fresh_loss, row.fresh_gain), (-12, 5), textcoords="offset points")
     axes.axhline(0, color=style.MUTED, linewidth=0.7)
     axes.axvline(0, color=style.MUTED, linewidth=0.7)
-    axes.set_xlabel(f"The owners' loss of net present value, {about.currency or 'money'}")
-    axes.set_ylabel(f"Gain in {style.short(wording.title(('ssb_t', found._stock), about))}, %")
+    if found._stock is None:
+        axes.set(xlabel="Days displaced a year", ylabel="Sea closed on an average day, %")
+    else:
+        axes.set_xlabel(f"The owners' loss of net present value, {about.currency or 'money'}")
+        axes.set_ylabel(f"Gain in {style.short(wording.title(('ssb_t', found._stock), about))}, %")
     axes.xaxis.set_major_formatter(style.ticks())
     style.legend(figure, *axes.get_legend_handles_labels())
     return figure

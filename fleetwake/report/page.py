@@ -19,7 +19,7 @@ _BOOKS = ("owners", "treasury", "society")
 
 
 def render(results: Results) -> str:
-    about, changes = results._about, comparison.changes(results)
+    about, changes, money = results._about, comparison.changes_to_show(results), comparison.has_money(results)
     focus, others = comparison.focus_fleets(results), list(about.regimes)[1:]
     has_vessels = bool((results._sum("vessels", ["regime"], ["days"]).regime == about.reference).any())
     with style.house_style():
@@ -30,14 +30,14 @@ def render(results: Results) -> str:
                 "displacement": wording.displacement(comparison.displaced(results, name), name, about),
                 "outcomes": wording.outcomes(changes[name], comparison.onset(results, name), about),
                 "map": maps and style.embedded(maps.figure(name)),
-                "winners": has_vessels and style.embedded(charts.winners_and_losers(results, name)),
+                "winners": money and has_vessels and style.embedded(charts.winners_and_losers(results, name)),
             }
             for name in others
         ]
         panels = [name for name in _FLEET_PANELS if (name, "") in changes[about.reference]]
         pictures: dict[str, Any] = {
             "only_map": maps and not others and style.embedded(maps.figure(about.reference)),
-            "stock_series": style.embedded(charts.stock_series(results)),
+            "stock_series": about.stocks and style.embedded(charts.stock_series(results)),
             "fleet_series": panels and style.embedded(charts.fleet_series(results, panels)),
         }
         pictures["closures"] = list(closures.sections(results))
@@ -48,11 +48,11 @@ def render(results: Results) -> str:
             economics.segments,
             economics.tacs,
         ):
-            pictures[draw.__name__] = (figure := draw(results)) and style.embedded(figure)
+            pictures[draw.__name__] = money and (figure := draw(results)) and style.embedded(figure)
     books = {
         key: values
         for key, values in evaluation.stakeholders(results).items()
-        if values.any() or key[0] in _BOOKS
+        if values.any() or (money and key[0] in _BOOKS)
     }
     return template("report.html.jinja").render(
         about=about,
@@ -61,8 +61,9 @@ def render(results: Results) -> str:
         regimes=regimes,
         rows=wording.table(changes, about),
         books=wording.table(comparison.changes(results, books), about),
-        performance=_performance(results) if focus else [],
-        accounts=economics.accounts(results),
+        money=money,
+        performance=_performance(results) if focus and money else [],
+        accounts=money and economics.accounts(results),
         no_capital=economics.without_capital(results),
         worth=economics.worth(results),
         shortcut_runs=min(about.replicates, SHORTCUT_REPLICATES),

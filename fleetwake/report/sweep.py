@@ -19,11 +19,7 @@ _MOST_PARAMETERS = 12
 
 def render(sweep: Sweep) -> str:
     about = sweep._about
-    keys = [
-        key
-        for key in dict.fromkeys(zip(sweep.table.indicator, sweep.table.stock, strict=True))
-        if key[0] in _SHOWN
-    ]
+    keys = [key for key in _indicators(sweep) if key[0] in _SHOWN or (key[0] == "days" and not about.stocks)]
     with style.house_style():
         parts = [
             {
@@ -44,9 +40,16 @@ def render(sweep: Sweep) -> str:
     )
 
 
+def _indicators(sweep: Sweep) -> list[wording.Key]:
+    """Each with its stock. Without a stock, those that are always 0 are left out."""
+    groups = sweep.table.groupby(["indicator", "stock"], sort=False)["mean"]
+    return [key for key, means in groups if sweep._about.stocks or means.any()]
+
+
 def summary(sweep: Sweep) -> Grid:
-    about, lines = sweep._about, []
-    for key, rows in sweep.ranking().groupby(["indicator", "stock"], sort=False):
+    about, lines, rankings = sweep._about, [], sweep.ranking().groupby(["indicator", "stock"], sort=False)
+    for key in _indicators(sweep):
+        rows = rankings.get_group(key)
         top = rows[rows["rank"] == 1]
         name = "A tie" if len(top) > 1 else about.regimes[top.regime.iloc[0]].label
         shares = (percent(100 * each) for each in (top.highest.min(), top.order_holds.iloc[0]))

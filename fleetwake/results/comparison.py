@@ -128,6 +128,19 @@ def changes(results: Results, found: Indicators | None = None) -> dict[str, dict
     }
 
 
+def has_money(results: Results) -> bool:
+    """False for a scenario of effort alone, which has no stock, no revenue and no cost."""
+    return bool(results._about.stocks or results.fleets[["revenue", "profit"]].to_numpy(float).any())
+
+
+def changes_to_show(results: Results) -> dict[str, dict[Key, Change]]:
+    """The `changes`, without money where the scenario has none."""
+    found = indicators(results)
+    if not has_money(results):
+        found = {key: values for key, values in found.items() if key[0] not in ("revenue", "profit", "npv")}
+    return changes(results, found)
+
+
 def onset(results: Results, regime: str) -> tuple[int, Change] | None:
     """The first year in which a regime changes the fleets' profit, and that change."""
     if not focus_fleets(results) or results._about.model != "agents":
@@ -193,7 +206,7 @@ def displaced(results: Results, regime: str) -> Displaced | None:
             fates[fate, ""] = 0.0
     totals, largest_first = fates.sum(axis=1), fates.sum().sort_values(ascending=False).index
     shares = {key: Estimate.percent(fates[key], totals) for key in largest_first}
-    per_year = totals.reindex(results.stocks.replicate.unique(), fill_value=0.0) / (last - first + 1)
+    per_year = totals.reindex(results.fleets.replicate.unique(), fill_value=0.0) / (last - first + 1)
     all_days = yearly_fleets(results).days.xs(results._about.reference)
     in_those_years = all_days[all_days.index.get_level_values("year").isin(range(first, last + 1))].mean()
     return Displaced(

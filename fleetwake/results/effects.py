@@ -89,18 +89,18 @@ def edges(results: Results) -> pd.DataFrame:
     about, sizes, parts = results._about, area_sizes(results), []
     if len(sizes) and (years := closed_years(results)):
         keys = ["regime", "fleet", "year", "area"]
-        rows = results._sum("effort", keys, ["days"]).merge(
-            results._sum("catches", keys, ["landings_t"]), on=keys
-        )
+        rows = results._sum("effort", keys, ["days"])
+        if about.stocks:
+            rows = rows.merge(results._sum("catches", keys, ["landings_t"]), on=keys)
+        else:
+            rows = rows.assign(landings_t=0.0)
         rows = rows[rows.fleet.isin(focus_fleets(results)) & rows.area.isin(sizes.index)]
         waters = shapely.from_wkt([about.areas[name].outline for name in sizes.index])
         barred = results._sum("displacement", ["regime", "from_area"], ["days"])
         for regime, (first, last) in years.items():
             if not (closed := sizes.index.isin(_newly_closed(about, regime, barred))).any():
                 continue
-            bands = pd.DataFrame(
-                _bands(_distances(waters, closed), closed), sizes.index, ["from_km", "to_km"]
-            )
+            bands = pd.DataFrame(distance_bands(waters, closed), sizes.index, ["from_km", "to_km"])
             table = bands.assign(size_km2=sizes)
             for name, suffix in ((regime, ""), (about.reference, "_before")):
                 own = rows[(rows.regime == name) & rows.year.between(first, last)].groupby("area")
@@ -125,6 +125,11 @@ def _newly_closed(about: About, regime: str, barred: pd.DataFrame) -> set[str]:
         barred.from_area[barred.regime == regime]
     )
     return set(about.regimes[regime].closed_areas) - as_before
+
+
+def distance_bands(waters: np.ndarray, closed: np.ndarray) -> Floats:
+    """For each water, the km from the closed ones at which its band begins and ends."""
+    return _bands(_distances(waters, closed), closed)
 
 
 def _distances(waters: np.ndarray, closed: np.ndarray) -> Floats:

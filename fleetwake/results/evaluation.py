@@ -115,6 +115,7 @@ def performance(results: Results, by: list[str], rows: pd.DataFrame | None = Non
         .groupby(by, sort=False)
         .value.sum()
         .reindex(total.index)
+        .astype(float)
     )
     minimum_wage = np.nan if about.minimum_wage is None else about.minimum_wage
     measures = {

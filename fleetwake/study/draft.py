@@ -99,7 +99,7 @@ class Draft:
                 return value * factor
             table = parse_table(value, self._tables[value], (*ALL_AXES, "value")).long()
             [amount] = set(table.columns) - set(ALL_AXES)
-            rows = pd.DataFrame(table.cells).assign(
+            rows = pd.DataFrame({name: list(cells) for name, cells in table.cells.items()}).assign(
                 **{amount: [table.number(row, amount) * factor for row in table]}
             )
             name = next(each for n in count(1) if (each := f"scaled-{n}.csv") not in self._tables)

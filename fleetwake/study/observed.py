@@ -115,6 +115,8 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
             given.fail(f"where.{axis}", unknown(axis, value, dict.fromkeys(labels[axis])))
         rows = rows[rows[axis] == str(value)] if axis in rows else rows.assign(**{axis: str(value)})
     if "stock" in AXES[quantity] and "stock" not in rows:
+        if not setup.stocks:
+            given.fail("", "is about a stock, and the scenario has none")
         if len(setup.stocks) > 1:
             given.fail("where", f"should say which stock {file.name} is of")
         rows["stock"] = setup.stocks[0].name

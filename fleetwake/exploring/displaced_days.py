@@ -1,0 +1,51 @@
+"""The loss from a closure in a scenario without a stock: the days that were fished on the closed water."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from calibration.pareto import on_front
+from fleetwake.results.comparison import Change, focus_fleets
+from fleetwake.results.tables import Results
+from spatial.arrays import Bools, Floats
+from spatial.geography.sea import Sea
+
+
+def days_by_month(results: Results, years: range) -> Floats:
+    """The reference regime's, in a mean one of these years, by (replicate, month, area)."""
+    about, rows = results._about, results.effort
+    rows = rows[
+        (rows.regime == about.reference) & rows.year.isin(years) & rows.fleet.isin(focus_fleets(results))
+    ]
+    days = np.zeros((rows.replicate.max() + 1, periods := rows.period.max(), len(about.areas)))
+    np.add.at(
+        days, (rows.replicate, rows.period - 1, pd.Index(list(about.areas)).get_indexer(rows.area)), rows.days
+    )
+    monthly: Floats = days.repeat(12 // periods, axis=1) * periods / 12 / len(years)
+    return monthly
+
+
+def closed_months(sea: Sea, areas: Sequence[str], months: Sequence[int]) -> Bools:
+    """By (month, area)."""
+    members = [each for name in areas for each in sea.members(name)]
+    return np.outer(np.isin(range(1, 13), months), np.isin(sea.area_names, members))
+
+
+def checked_days(chosen: pd.DataFrame, results: Results, sea: Sea, years: range) -> pd.DataFrame:
+    """The picks, with their loss in the fresh run. One `holds` if no other beats it on both counts."""
+    days = days_by_month(results, years)
+    losses = [
+        Change.of(
+            lost := pd.Series((days * closed_months(sea, row.areas, row.months)).sum(axis=(1, 2))), 0 * lost
+        )
+        for row in chosen.itertuples()
+    ]
+    picks = chosen.drop(columns="on_front").assign(
+        fresh_gain=chosen.gain,
+        gain_margin=0.0,
+        fresh_loss=[each.level for each in losses],
+        loss_margin=[each.margin for each in losses],
+    )
+    holds = on_front(picks[["fresh_gain", "fresh_loss"]].to_numpy())
+    return picks.assign(holds=holds).rename_axis("regime").reset_index()

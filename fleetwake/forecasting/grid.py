@@ -1,0 +1,201 @@
+"""The grid of a forecast: its cell size, and the cells into which each place of a table falls."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fleetwake.errors import InputError
+from fleetwake.files.effort.description import degrees
+from fleetwake.files.notes import Notes
+from fleetwake.limits import MOST_AREAS
+from spatial.arrays import Floats, Ints
+from spatial.geography.cutting import cell_boxes
+
+MOST_VESSEL_CELLS = 4_000_000
+_MOST_RECORDS = 3_000_000
+"""Of a vessel in a cell and a period. A default grid keeps within these two, which bound the memory."""
+_MOST_IN_FRAME = 1_000_000
+"""Cells in the rectangle around the fished ones."""
+_FEW_CELLS = 200
+"""A grid is not coarsened below so many cells to save memory."""
+_SIZES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0)
+_POSITIONS_IN_A_CELL = 10
+_ROWS = 2**24
+"""More than any grid has, so that a cell's column and row make one number."""
+
+
+class Pieces(NamedTuple):
+    """Each `share` of a table's place, the `source`, lies in one place of the forecast."""
+
+    source: Ints
+    place: Ints
+    share: Floats
+
+
+@dataclass(frozen=True)
+class Grid:
+    width: float
+    height: float
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    def __str__(self) -> str:
+        return degrees(self.width, self.height)
+
+    @property
+    def goes_round(self) -> bool:
+        """Whether a whole number of cells goes round the world."""
+        return abs(360 / self.width - round(360 / self.width)) < 1e-6
+
+    def cell_at(self, east: Floats, north: Floats) -> Ints:
+        column, row = self._steps(east, north)
+        return self._number(np.floor(column + 1e-7), np.floor(row + 1e-7))
+
+    def pieces(self, places: pd.DataFrame) -> Pieces:
+        """A cell of the table that lies in several of the grid is shared by its overlap with them."""
+        middles = self._steps(places.longitude.to_numpy(), places.latitude.to_numpy())
+        halves = places.width.to_numpy() / self.width / 2, places.height.to_numpy() / self.height / 2
+        source, share, steps = np.arange(len(places)), np.ones(len(places)), list[Any]()
+        for middle, half in zip(middles, halves, strict=True):
+            low, high = (middle - half)[source], (middle + half)[source]
+            slack = np.where(high > low, 1e-3 * np.minimum(high - low, 1), 1e-7)
+            first = np.floor(low + slack)
+            count = np.maximum(np.ceil(high - slack) - first, 1).astype(np.int64)
+            if count.sum() > 20_000_000:
+                raise InputError(f"cell: {self} is far finer than the cells of the table; give a larger one")
+            own = np.repeat(np.arange(len(count)), count)
+            step = first[own] + np.arange(len(own)) - np.repeat(np.cumsum(count) - count, count)
+            overlap = np.where(
+                count[own] > 1, np.minimum(high[own], step + 1) - np.maximum(low[own], step), 1.0
+            )
+            share = share[own] * overlap / np.bincount(own, overlap)[own]
+            source, steps = source[own], [*(each[own] for each in steps), step]
+        return Pieces(source, self._number(*steps), share)
+
+    def middles(self, cells: Ints) -> tuple[Floats, Floats]:
+        column, row = self._column_and_row(cells)
+        east, north = self.origin[0] + (column + 0.5) * self.width, self.origin[1] + (row + 0.5) * self.height
+        return east.round(6) + 0.0, north.round(6) + 0.0
+
+    def boxes(self, cells: Ints) -> Any:
+        return cell_boxes(*self._column_and_row(cells), self.width, self.height, self.origin)
+
+    def _steps(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+        return (east - self.origin[0]) / self.width, (north - self.origin[1]) / self.height
+
+    def _number(self, column: Floats, row: Floats) -> Ints:
+        """The same cell has the same number from either side of the date line."""
+        if self.goes_round:
+            west = np.ceil((-180 - self.origin[0]) / self.width - 0.5 - 1e-7)
+            column = (column - west) % round(360 / self.width) + west
+        return (row.astype(np.int64) + _ROWS // 2) * _ROWS + column.astype(np.int64) + _ROWS // 2
+
+    @staticmethod
+    def _column_and_row(cells: Ints) -> tuple[Ints, Ints]:
+        return cells % _ROWS - _ROWS // 2, cells // _ROWS - _ROWS // 2
+
+
+class Job(NamedTuple):
+    """What decides how fine a grid can be."""
+
+    places: pd.DataFrame
+    """Those of the table that were fished before the closure, with their `effort` and their `rows`."""
+    closure: BaseGeometry
+    vessels: int
+    records: Callable[[Ints], int]
+    """Given the cell of each of these places, how many rows the history has."""
+
+
+def choose_grid(cell: tuple[float, float] | None, job: Job, notes: Notes) -> Grid:
+    """The one asked for; else the table's own, or the first coarser one that fits."""
+    own = _own_grid(job.places)
+    if cell is not None:
+        if problem := _too_many_cells(grid := Grid(*cell), job):
+            raise InputError(f"cell: {grid} would make {problem}; give a larger cell, or a --region")
+        if own and (grid.width < own.width * 0.999 or grid.height < own.height * 0.999):
+            notes.add(
+                f"The table has cells of {own}, so its effort is spread evenly over the smaller ones of "
+                f"{grid}."
+            )
+        return grid
+    problems = []
+    for grid in _coarser(own):
+        if not (
+            problem := _too_many_cells(grid, job) or _too_much_memory(grid, job) or _too_thin(grid, job, own)
+        ):
+            break
+        problems.append(problem)
+    if own is None:
+        notes.add(
+            f"The table has single positions. They are summed in cells of {grid}; --cell sets another size."
+        )
+    elif problems:
+        notes.add(
+            f"The table's cells of {own} would make {problems[0]}, so the grid is coarsened to {grid}. For a "
+            "finer one, keep less of the table, with --region, --keep-gear or --keep-flag."
+        )
+    return grid
+
+
+def _own_grid(places: pd.DataFrame) -> Grid | None:
+    """That of the cells which hold most of the effort; None if single positions do."""
+    width, height = places.groupby(["width", "height"]).effort.sum().idxmax()
+    if not width:
+        return None
+    first = places[(places.width == width) & (places.height == height)].nlargest(1, "effort").iloc[0]
+    east, north = (
+        round((middle / size - 0.5 + 1e-3) % 1 - 1e-3, 2) * size + 0.0
+        for middle, size in ((first.longitude, width), (first.latitude, height))
+    )
+    return Grid(float(width), float(height), (round(float(east), 8), round(float(north), 8)))
+
+
+def _coarser(own: Grid | None) -> Iterator[Grid]:
+    """A table's cells fit whole into each, if they lie on the grid through (0, 0)."""
+    if own is None:
+        yield from (Grid(size, size) for size in _SIZES)
+        return
+    yield own
+    nested = [
+        size
+        for size in _SIZES
+        if all(abs(size / side - round(size / side)) < 1e-6 for side in (own.width, own.height))
+    ]
+    yield from (Grid(size, size) for size in nested or _SIZES if size > min(own.width, own.height))
+
+
+def _too_many_cells(grid: Grid, job: Job) -> str | None:
+    cells = pd.unique(grid.pieces(job.places).place)
+    if (count := len(cells)) < MOST_AREAS:
+        shapely.prepare(job.closure)
+        boxes = grid.boxes(cells)
+        count += 1 + int((shapely.intersects(job.closure, boxes) & ~shapely.covers(job.closure, boxes)).sum())
+    if count >= MOST_AREAS:
+        return f"{count:,} cells, where the most is {MOST_AREAS:,}"
+    east, north = grid.middles(cells)
+    breadth = min(np.ptp(east), np.ptp(east % 360))
+    is_scattered = (breadth / grid.width + 1) * (np.ptp(north) / grid.height + 1) > _MOST_IN_FRAME
+    return "cells that lie too far apart for their size" if is_scattered else None
+
+
+def _too_much_memory(grid: Grid, job: Job) -> str | None:
+    cell, cells = pd.factorize(grid.cell_at(job.places.longitude.to_numpy(), job.places.latitude.to_numpy()))
+    if len(cells) > _FEW_CELLS and (
+        len(cells) * job.vessels > MOST_VESSEL_CELLS or job.records(cell) > _MOST_RECORDS
+    ):
+        return f"a job too large for the memory, with {len(cells):,} cells and {job.vessels:,} vessels"
+    return None
+
+
+def _too_thin(grid: Grid, job: Job, own: Grid | None) -> str | None:
+    """Single positions say little about a cell that holds only one or two."""
+    if own or grid.width >= 1:
+        return None
+    cells = pd.unique(grid.cell_at(job.places.longitude.to_numpy(), job.places.latitude.to_numpy()))
+    return (
+        "too few positions in a cell" if job.places.rows.sum() < _POSITIONS_IN_A_CELL * len(cells) else None
+    )
