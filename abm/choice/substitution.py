@@ -7,6 +7,9 @@ from scipy.spatial.distance import cdist
 
 from spatial.arrays import Floats, Ints, ratio
 
+DEFAULT_SUBSTITUTION = 0.5
+"""Where no closure tells the coefficient: halfway between spreading effort in proportion and by nearness."""
+
 
 @dataclass(frozen=True)
 class Similarity:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.choice.substitution import Similarity
+from abm.choice.substitution import DEFAULT_SUBSTITUTION, Similarity
 from calibration.effort_maps.backtest import Backtest, Choice
 from calibration.effort_maps.earlier_closure import Substitution, estimate_substitution
 from calibration.effort_maps.past import PastEffort
@@ -16,8 +16,6 @@ from fleetwake.forecasting.closure import ClosurePlan
 from fleetwake.forecasting.evidence import Evidence
 from spatial.arrays import Floats
 
-DEFAULT_SUBSTITUTION = 0.5
-"""Halfway between spreading the displaced effort in proportion, and by nearness."""
 _RANGES = (0.25, 0.5, 1.0, 2.0, 4.0)
 """Those tried on an earlier closure, as multiples of its radius."""
 

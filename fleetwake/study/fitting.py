@@ -3,14 +3,18 @@
 import os
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from abm.choice.substitution import DEFAULT_SUBSTITUTION
+from abm.choice.trips import AreaChoice
 from abm.choice.utility import CHARACTERISTICS
 from abm.fleets.fleet import FleetParameters
 from abm.setup import Setup
 from calibration.behaviour import NEVER, Specification, Step, covariances, fit_steps
+from calibration.plausibility import implausible
 from calibration.replay import Replay
 from fleetwake.errors import as_input_error, unknown
 from fleetwake.fitting.choices import doubts
@@ -22,6 +26,7 @@ from fleetwake.study.choice_scores import judged
 from fleetwake.study.draft import Draft
 from fleetwake.study.estimates import Estimates
 from fleetwake.study.inputs import Study, StudySource
+from fleetwake.study.memory_keys import write_history, write_memory
 from fleetwake.study.replays import Evidence
 
 _NEED_VALUE = {*BELIEVED, "last_revenue", "last_cash_flow"}
@@ -46,7 +51,7 @@ class _Fitting:
         named = known_names(keys, "fleets", "fleet of vessels", [fleet.name for fleet in fleets])
         if not (fleets := [fleet for fleet in fleets if fleet.name in named]):
             keys.fail("", "the scenario has no fleet of vessels")
-        self._evidence = Evidence(scenario, study, fleets)
+        self._evidence = Evidence(scenario, self._regime, study, fleets)
         self._fleets = [fleet for fleet in fleets if len(self._evidence.of(fleet))]
         for name in sorted(set(named) - set(self._evidence.rows.fleet)):
             if keys.fleets:
@@ -85,12 +90,16 @@ class _Fitting:
         self._note_doubts(fleet.name, steps, replay.pooled)
         self._note_memory(fleet.name, replay)
 
-        if keys.expectations is not None:
-            draft.set(("fleets", fleet.name, "expectations"), keys.expectations, "assumed")
+        terms = set(replay.behaviour.area.terms)
+        write_memory(draft, keys, fleet.name, {*terms, *self._kept(fleet)}, self._notes)
         covariance = errors.get("clustered", errors.get("robust")) if keys.covariance else None
         years = rows.year[rows.year <= evidence.last_year]
         remembered = rows[rows.year == max([years.min(), *years[years < setup.start].unique()])]
         write_choices(draft, fleet, steps, covariance, remembered, setup.periods, evidence.file.name)
+        for term, value in self._kept(fleet).items():
+            draft.set(("fleets", fleet.name, "choice", "area", "terms", term), value, "assumed")
+        if {*terms, *self._kept(fleet)} & {"habit", *AreaChoice.OF_HISTORY}:
+            write_history(draft, fleet, rows[rows.year <= remembered.year.max()], evidence.file.name)
 
         parameters = {
             "coefficient": [str(each) for step in steps for each in step.coefficients],
@@ -99,6 +108,21 @@ class _Fitting:
         }
         tables = zip(*(judged(step, rows, setup.periods) for step in steps), strict=True)
         return [pd.DataFrame(parameters), *map(pd.concat, tables)]
+
+    def _kept(self, fleet: FleetParameters) -> dict[str, Any]:
+        """The area terms that the data cannot tell, with the coefficients that they get."""
+        own = self._scenario._document.fleets[fleet.name].choice.area.terms
+        wanted = own if self._keys.area is None else self._keys.area
+        if "substitution" not in wanted or "substitution" in self._scenario._terms:
+            return {}
+        if self._evidence.has_closure(fleet):
+            return {}
+        value = own.get("substitution", DEFAULT_SUBSTITUTION)
+        self._notes.add(
+            f"{fleet.name}: no closure held in the fitted years, so the coefficient of substitution is "
+            f"ASSUMED to be {value}; to estimate it, list past closures in fit.closures"
+        )
+        return {"substitution": value}
 
     def _terms(self, fleet: FleetParameters) -> dict[str, list[str]]:
         """Those of each decision, in the order of fitting."""
@@ -115,6 +139,7 @@ class _Fitting:
             terms = {"rigging": rigging, **terms}
         for decision, names in terms.items():
             known = [*KINDS[decision].TERMS, *self._scenario._terms]
+            known += list(self._scenario._document.covariates or ()) if decision == "area" else []
             for name in names:
                 if name not in known:
                     keys.fail(decision, unknown("term", name, known))
@@ -124,7 +149,7 @@ class _Fitting:
                     )
                 if name == "habit" and keys.effort:
                     keys.fail(decision, "habit needs single vessels' trips; with effort, use tradition")
-        return terms
+        return terms | {"area": [name for name in terms["area"] if name not in self._kept(fleet)]}
 
     def _blank(self, draft: Draft, fleet: FleetParameters) -> Specification:
         """Give the fleet the terms to fit, each at 0."""
@@ -135,8 +160,11 @@ class _Fitting:
                 (*path, decision), {"terms": {n: zeros if n in CHARACTERISTICS else 0.0 for n in names}}, ""
             )
         draft.remove(*path, "covariance")
-        if keys.expectations is not None:
-            draft.set(("fleets", fleet.name, "expectations"), keys.expectations, "")
+        write_memory(draft, keys, fleet.name, [*terms["area"], *self._kept(fleet)], self._notes)
+        if self._kept(fleet):  # they have no effect on this draft, which lacks the term
+            draft.remove("fleets", fleet.name, "displacement")
+            if "log_past_share" not in terms["area"]:
+                draft.remove("fleets", fleet.name, "history")
         for regime, decision in product(self._scenario.regimes, terms):
             if draft.has("regimes", regime, *path, decision):
                 self._notes.add(
@@ -161,6 +189,10 @@ class _Fitting:
         for doubt in doubts(steps[-1].estimate, clusters, "periods" if pooled else "vessels"):
             self._notes.add(f"{fleet}: {doubt}")
         for step in steps:
+            for each, value in step.values:
+                is_built_in = each.part == "terms" and each.term not in self._scenario._terms
+                if is_built_in and (problem := implausible(each.term or "", value)):
+                    self._notes.add(f"{fleet}, {step.decision} choice: {problem}")
             when = " in some periods" * (self._keys.constants == "by_period")
             if step.never_chosen:
                 self._notes.add(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from abm.choice.prescribed import GivenEffort
 from abm.choice.recollection import RECALLED
+from abm.choice.trips import AreaChoice
 from abm.fleets.fleet import FleetParameters
 from abm.management.restrictions import Closure
 from abm.setup import Setup
@@ -23,13 +24,17 @@ from fleetwake.study.inputs import Study
 from spatial.arrays import Floats
 from spatial.clock import Clock
 
-_LOOK_BACK = {*BELIEVED, *RECALLED, "tradition", "habit", "crowding", "change_cost"}
+_LOOK_A_YEAR_BACK = {*RECALLED, *AreaChoice.OF_HISTORY}
+_LOOK_BACK = {*BELIEVED, *_LOOK_A_YEAR_BACK, "tradition", "habit", "crowding", "change_cost"}
 
 
 class Evidence:
     """`rows` are those of the fleets' vessels, each with its `tick` and its `weight` as a choice."""
 
-    def __init__(self, scenario: Scenario, study: Study, fleets: Sequence[FleetParameters]) -> None:
+    def __init__(
+        self, scenario: Scenario, regime: str, study: Study, fleets: Sequence[FleetParameters]
+    ) -> None:
+        self._setup = scenario._setup(regime)
         self._scenario, self._study, self._keys = scenario, study, study.keys.fit
         keys, periods = self._keys, scenario.periods
         if keys.effort:
@@ -74,6 +79,15 @@ class Evidence:
         ports = self.of(fleet).groupby("pool").port.unique()
         return int(ports.map(frozenset).nunique())
 
+    def has_closure(self, fleet: FleetParameters) -> bool:
+        """Whether one binds the fleet in a year that is fitted, for which the first year is too early."""
+        first = max(self._years[0] + 1, self._keys.first_year or 0)
+        return any(
+            fleet.name in each.scope.cells
+            and max(first, each.season.first_year) <= min(self.last_year, each.season.last_year)
+            for each in self._closures(self._setup)
+        )
+
     def replay(self, setup: Setup, fleet: FleetParameters) -> Replay:
         """A utility that looks back needs a year of memory first; without seasons, a period."""
         rows, keys = self.of(fleet), self._keys
@@ -90,7 +104,7 @@ class Evidence:
                 "expectations",
                 f"{fleet.name} know the true catch rates, which no logbook tells; set another source",
             )
-        memory = setup.periods if learning.seasonal or used & set(RECALLED) else 1
+        memory = setup.periods if learning.seasonal or used & _LOOK_A_YEAR_BACK else 1
         memory *= bool(used & {*_LOOK_BACK, *self._scenario._terms})
         days = rows.groupby("tick").days.sum()
         no_stray_dates = days[days >= 0.2 * days.median()]

@@ -82,6 +82,8 @@ class Fit(Section):
     )
     draws: int = setting("Of each vessel's coefficients, for `spread`.", 200, ge=2, le=100_000)
     expectations: dict[str, Any] | None = setting("Replaces the fleet's `expectations`.")
+    history: dict[str, Any] | None = setting("Replaces the fleet's `history`, whose `file` the fit writes.")
+    displacement: dict[str, Any] | None = setting("Replaces the fleet's `displacement`.")
     weight: Literal["days", "trips"] = setting("What a trip counts for.", "days")
     first_year: int | None = setting("Earlier years only give the vessels a memory.", ge=1)
     last_year: int | None = setting("Later years are held out, and scored.", ge=1)

@@ -91,7 +91,7 @@ class ChoiceBuilder:
                 np.maximum(np.rint(max_days.values / self._parameters.read(fleet, "trip_days").fixed), 1)
             ),
             doubt=build_doubt(fleet.choice, utilities, self._parameters),
-            history=build_history(fleet, self._parameters, rows, area_terms),
+            history=build_history(fleet, self._parameters, self._vessels, rows, area_terms),
             similarity=build_similarity(fleet, self._parameters, self._measures, area_terms),
             stop_share=fleet.displacement.stop_share,
         )

@@ -1,5 +1,6 @@
 """The tables that go by single vessels: their past effort and their own days. Also the areas' similarity."""
 
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from abm.choice.history import History
 from abm.choice.substitution import Similarity
 from abm.choice.trips import AreaChoice
 from abm.choice.utility import Measure
+from abm.fleets.vessels import Vessels
 from fleetwake.errors import InputError, unknown
 from fleetwake.files import columns
 from fleetwake.files.tables import Table, label
@@ -26,15 +28,17 @@ _WEIGHTS = ("fading", "other_seasons", "prior_days", "unfished_days", "smoothing
 
 
 def build_history(
-    fleet: Fleet, parameters: Parameters, rows: Sequence[str], terms: Collection[str]
+    fleet: Fleet, parameters: Parameters, vessels: Vessels, rows: Sequence[str], terms: Collection[str]
 ) -> History | None:
-    """`rows` has each vessel's name in the table, and `terms` the built-in ones of the area choice."""
+    """`rows` names each vessel's row of the vessel table. `terms` are the area choice's built-in ones."""
     given, sea, periods = fleet.history, parameters.sea, len(parameters.labels["period"])
     assert sea
     if not any(term in terms for term in AreaChoice.OF_HISTORY):
-        given.refuse([*_WEIGHTS, *["file"] * ("habit" not in terms)], "without the term log_past_share")
+        given.refuse(_WEIGHTS, "without the term log_past_share")
         if given.file is None:
             return None
+        if "habit" not in terms:
+            _warn(given, parameters, "has no effect without the term habit or log_past_share")
     if periods == 1:
         given.refuse(["other_seasons"], "with one period a year")
     if not given.updates:
@@ -43,8 +47,15 @@ def build_history(
         _require_map(given, "smoothing", sea)
     record, names = pd.factorize(np.array(rows, dtype=object))
     places = [*sea.area_names, *sea.groups]
-    valid = {"vessel": list(names), "year": list(map(str, range(10_000))), "area": places}
-    table = _read(given, "file", parameters, valid)
+    record_of = dict(zip([*vessels.name, *rows], [*record, *record], strict=True))
+    valid = {"vessel": list(record_of), "year": list(map(str, range(10_000))), "area": places}
+    table = _read(given, "file", parameters, valid, may_lack="vessel")
+    known = table["vessel"] >= 0
+    if not known.all():
+        share = table["days"][~known].sum() / (table["days"].sum() or 1)
+        _warn(given, parameters, f"{share:.1%} of its days are left out, for the fleet lacks their vessels")
+        table = {column: values[known] for column, values in table.items()}
+    table["vessel"] = np.array(list(record_of.values()), np.int32)[table["vessel"]]
     tick = table["year"] * periods + table["period"]
     periods_ago = (table["year"].max(initial=0) + 1) * periods - 1 - tick
     faded = table["days"] * given.fading ** (
@@ -108,6 +119,10 @@ def build_similarity(
     return Similarity(sea.positions / given.range, np.reshape(scaled, (len(scaled), len(sea.areas))).T)
 
 
+def _warn(history: Section, parameters: Parameters, problem: str) -> None:
+    warnings.warn(f"{parameters.source.path}: {history.key('file')}: {problem}", stacklevel=2)
+
+
 def _require_map(section: Section, key: str, sea: Sea) -> None:
     for area in sea.areas:
         if area.water is None:
@@ -124,9 +139,12 @@ def _shared_by_size(sea: Sea) -> sparse.csr_array:
 
 
 def _read(
-    section: Section, key: str, parameters: Parameters, valid: Mapping[str, Sequence[str]]
+    section: Section, key: str, parameters: Parameters, valid: Mapping[str, Sequence[str]], may_lack: str = ""
 ) -> dict[str, Any]:
-    """The `days` of a table, and for each other column the place of its cells among the `valid` names."""
+    """The `days` of a table, and for each other column the place of its cells among the `valid` names.
+
+    In the column `may_lack`, another name is no error, and has the place -1.
+    """
     name, periods = getattr(section, key), parameters.labels["period"]
     valid = {**valid, "period": periods}
     found: dict[str, list[Any]] = {axis: [np.zeros(0, np.int32)] for axis in valid} | {"days": [np.zeros(0)]}
@@ -142,18 +160,18 @@ def _read(
             columns.refuse(table, np.isnan(days), "days", "is not a number")
             found["days"].append(days)
             for axis, names in valid.items():
-                found[axis].append(_places(table, axis, names))
+                found[axis].append(_places(table, axis, names, axis != may_lack))
     except InputError as error:
         section.fail(key, str(error))
     return {column: np.concatenate(parts) for column, parts in found.items()}
 
 
-def _places(table: Table, axis: str, names: Sequence[str]) -> Ints:
+def _places(table: Table, axis: str, names: Sequence[str], strict: bool) -> Ints:
     if axis not in table.columns:
         return np.zeros(len(table), np.int32)
     codes, spellings = columns.factorized(table, axis)
     places = pd.Index(names).get_indexer([label(each, axis) for each in spellings]).astype(np.int32)[codes]
-    if (places < 0).any():
+    if strict and (places < 0).any():
         row = int(places.argmin())
         columns.fail(table, row, axis, unknown(axis, table.cells[axis][row], names))
     found: Ints = places
