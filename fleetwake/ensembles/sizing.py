@@ -45,6 +45,8 @@ def _arrays(setup: Setup, random: bool) -> tuple[float, float]:
             vessels *= setup.years if invests else 1
             seasons = setup.periods if mind.learning.seasonal else 1
             memory = seasons * (3 * (mind.learning.source == "own") + ("habit" in mind.area.terms))
+            if mind.history and "log_past_share" in mind.area.terms:
+                memory += 2 + setup.periods * mind.history.updates
             kept += vessels * cells * (memory + (2 if random else 6))
             passing = max(passing, vessels * cells * (6 if random else 16))
     return kept, passing

@@ -47,9 +47,21 @@ def read_features(given: ShapeInput, called: str) -> list[Feature]:
         raise InputError(f"{called}: should be a file of shapes, or a shapely polygon in degrees") from None
 
 
-def read_shape(given: ShapeInput, called: str) -> BaseGeometry:
-    """All its polygons together, with longitudes from -180 to 180."""
-    return shapely.union_all([within_frame(each.shape, -180) for each in read_features(given, called)])
+def name_of(feature: Feature) -> str:
+    return next((value for key, value in feature.properties.items() if key.casefold() == "name"), "")
+
+
+def _together(features: Iterable[Feature]) -> BaseGeometry:
+    """With longitudes from -180 to 180."""
+    return shapely.union_all([within_frame(each.shape, -180) for each in features])
+
+
+def _title(given: ShapeInput, features: Iterable[Feature]) -> str:
+    """By the names of its polygons, or else of its file."""
+    names = list(dict.fromkeys(filter(None, map(name_of, features))))
+    if not 1 <= len(names) <= 3:
+        names = [Path(given).stem] if isinstance(given, str | os.PathLike) else []
+    return "The closure" if names in ([], ["closure"]) else f"The closure of {' and '.join(names)}"
 
 
 def read_region(given: Any) -> BaseGeometry:
@@ -59,13 +71,14 @@ def read_region(given: Any) -> BaseGeometry:
         if not (-180 <= west <= 360 and -180 <= east <= 360 and west != east and -90 <= south < north <= 90):
             raise InputError(f"region should be west, south, east and north in degrees, not {given!r}")
         return shapely.box(west, south, east + 360 * (east < west), north)
-    shape = read_shape(given, "region")
+    shape = _together(read_features(given, "region"))
     return within_frame(shape, western_edge([shape]))
 
 
 @dataclass(frozen=True)
 class ClosurePlan:
     shape: BaseGeometry
+    title: str
     season: Mapping[str, Any]
     """Its `months` or `dates`, as a scenario has them."""
     spans: tuple[Span, ...]
@@ -87,7 +100,8 @@ class ClosurePlan:
             raise InputError(
                 f"{called}: its last year, {last_year}, should be {first_year} or up to 200 years later"
             )
-        return cls(read_shape(shape, called), keys, spans, first_year, last_year)
+        features = read_features(shape, called)
+        return cls(_together(features), _title(shape, features), keys, spans, first_year, last_year)
 
     def closed_part(self, periods: int) -> Floats:
         """The share of each period of the year that is closed."""

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from abm.choice.history import summing_matrix
+from calibration.effort_maps.past import SHORTCUT_YEARS
 from calibration.effort_maps.ranges import coverage, range_by_place, range_of_a_total
 from fleetwake.files.notes import Notes
 from fleetwake.forecasting.behaviour import Behaviour
@@ -42,7 +43,10 @@ class Findings:
         self.all_stops = np.where(closed, self.closed, self.open)
         displaced = before.inside @ closure.closed_part(evidence.periods) * self.vessels.bound.to_numpy()
         total = before.by_vessel.sum(axis=1)
-        self.vessels = self.vessels.assign(open=total, displaced=displaced * (displaced > 1e-12 * total))
+        inside, recorded = self._recorded(evidence, "effort")
+        self.vessels = self.vessels.assign(
+            displaced=displaced * (displaced > 1e-12 * total), effort=recorded, inside=inside
+        )
         self.displaced = float(self.vessels.displaced.sum())
         self.forecast = self._by_vessel_and_place(before.by_vessel, after.by_vessel)
         self.backtest, pairs = backtest_table(evidence, closure, behaviour)
@@ -60,19 +64,27 @@ class Findings:
         self.places = places[
             places.filter(["open", "closed", "observed"]).max(axis=1) > _NOTHING * total.sum()
         ]
-        self.at_stake = {
-            name: (column, *self._recorded_inside(evidence, name))
-            for name, column in evidence.table.amount_names.items()
-            if name != "effort"
-        }
+        self.at_stake: dict[str, tuple[str, float, float]] = {}
         """For the catch and the value: the column, and the yearly amount in the closure and in all."""
+        for name, column in evidence.table.amount_names.items():
+            if name != "effort":
+                inside, recorded = self._recorded(evidence, name)
+                self.at_stake[name] = column, float(inside.sum()), float(recorded.sum())
         self._note_doubts(evidence, notes)
 
     def dependence(self, by: str) -> pd.DataFrame:
-        """For each vessel, port, flag or fleet: its effort, and the part of it that is displaced."""
-        sums = self.vessels.groupby(by)[["open", "displaced"]].sum().query("open > 0")
-        sums["share"] = sums.displaced / sums.open
-        return sums.sort_values(["share", "displaced"], ascending=False, kind="stable").reset_index()
+        """For each vessel, port, flag or fleet: its recorded `effort`, and the part `inside` the closure.
+
+        This is no forecast, in which a vessel with a thin record borrows the dependence of others.
+        """
+        sums = self.vessels.groupby(by)[["effort", "inside"]].sum().query("effort > 0")
+        sums["share"] = sums.inside / sums.effort
+        return sums.sort_values(["share", "inside"], ascending=False, kind="stable").reset_index()
+
+    @property
+    def recent_years(self) -> list[int]:
+        """Those from which the dependence and what is at stake are taken."""
+        return sorted(self.behaviour.backtest.past.latest(self.closure.first_year, SHORTCUT_YEARS))
 
     def by_distance(self) -> pd.DataFrame:
         """In bands of km from the closure. The band from 0 to 0 is the closed water."""
@@ -97,13 +109,14 @@ class Findings:
         table = labels.take(place).reset_index(drop=True)
         return table.assign(vessel=names.take(row), open=before[row, place], closed=after[row, place])
 
-    def _recorded_inside(self, evidence: Evidence, name: str) -> tuple[float, float]:
-        past = self.behaviour.backtest.past
+    def _recorded(self, evidence: Evidence, name: str) -> tuple[Floats, Floats]:
+        """Each vessel's mean effort, catch or value in the recent years: under the closure, and in all."""
+        past, by_period = self.behaviour.backtest.past, (len(self.vessels), -1)
         mean = past.mean(
-            self.closure.first_year, self.behaviour.choice.weights.mean_years, evidence.amount(name)
+            self.closure.first_year, SHORTCUT_YEARS, None if name == "effort" else evidence.amount(name)
         )
-        in_season = past.by_vessel(mean, self.closure.closed_part(past.periods))
-        return float(in_season[:, self.map.closed][self.vessels.bound].sum()), float(mean.sum())
+        inside = (mean @ (self.map.closed * 1.0)).reshape(by_period) @ self.closure.closed_part(past.periods)
+        return inside * self.vessels.bound.to_numpy(), mean.sum(axis=1).reshape(by_period).sum(axis=1)
 
     def _note_doubts(self, evidence: Evidence, notes: Notes) -> None:
         past, closure = self.behaviour.backtest.past, self.closure

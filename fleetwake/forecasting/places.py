@@ -12,7 +12,7 @@ from fleetwake.errors import InputError, unknown
 from fleetwake.files.coastline import land_within
 from fleetwake.files.notes import Notes
 from fleetwake.files.shapes import Feature
-from fleetwake.forecasting.closure import ShapeInput, read_features
+from fleetwake.forecasting.closure import ShapeInput, name_of, read_features
 from fleetwake.forecasting.grid import Grid, Pieces
 from spatial.arrays import Bools, Floats, Ints, ratio
 from spatial.geography.shapes import first_overlap, polygons, within_frame
@@ -112,11 +112,11 @@ def _waters(outlines: Any) -> tuple[Any, Floats]:
 
 def _zones(features: list[Feature], called: str) -> dict[str, BaseGeometry]:
     parts: dict[str, list[BaseGeometry]] = {}
-    for number, (properties, shape) in enumerate(features, 1):
-        if not (name := next((value for key, value in properties.items() if key.casefold() == "name"), "")):
-            others = f"; it has {', '.join(properties)}" if properties else ""
+    for number, feature in enumerate(features, 1):
+        if not (name := name_of(feature)):
+            others = f"; it has {', '.join(feature.properties)}" if feature.properties else ""
             raise InputError(f"{called}, feature {number}: needs the property 'name'{others}")
-        parts.setdefault(name, []).append(within_frame(shape, -180))
+        parts.setdefault(name, []).append(within_frame(feature.shape, -180))
     return {name: shapely.union_all(own) for name, own in parts.items()}
 
 

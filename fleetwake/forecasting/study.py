@@ -36,7 +36,7 @@ class Impact:
     Attributes:
         forecast: A row for each place and vessel, with its effort when the sea is `open` and `closed`.
         places: The same for all vessels together, with the range from `low` to `high`.
-        dependence: A row for each vessel, with the `share` of its effort that is `displaced`.
+        dependence: Each vessel's mean `effort` in the last three years, and the `share` of it `inside`.
         backtest: A row for each past year, with the errors of the model and of the shortcut.
         scenario: The scenario behind the forecast, with the regimes `open` and `closed`.
         notes: What was left out or assumed, and what to doubt.
@@ -188,10 +188,7 @@ def impact(
             )
             by_area = evidence.map.covariates(at, values)
         behaviour = estimate_behaviour(evidence, plan, earlier, by_area, substitution, stop_share, notes)
-        title = name or (
-            f"Closing {Path(closure).stem}" if isinstance(closure, str | os.PathLike) else "The closure"
-        )
-        written = write_scenario(evidence, plan, behaviour, title)
+        written = write_scenario(evidence, plan, behaviour, name or plan.title)
         findings = Findings(evidence, plan, behaviour, written, notes)
     notes.warn()
     return Impact(findings, written.scenario, notes)

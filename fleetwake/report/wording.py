@@ -249,6 +249,7 @@ def _moves(key: Key, change: Change, about: About) -> str:
 
 def basis(about: About) -> str:
     years = f"Figures are means over {about.first_year}-{about.last_year}"
+    years = f"Figures are for {about.first_year}" if about.first_year == about.last_year else years
     if about.mode == "expected":
         return f"{years}, from one run without randomness, so they have no ranges."
     if about.replicates == 1:

@@ -314,8 +314,13 @@ class _Reader:
         return sized.assign(zone=places.zone), found
 
     def _in_region(self, places: pd.DataFrame) -> Bools:
-        if (region := self._reading.region) is None or places.longitude.isna().all():
+        if (region := self._reading.region) is None:
             return np.ones(len(places), dtype=bool)
+        if len(places) and places.longitude.isna().all():
+            raise InputError(
+                f"{self._name}: gives its places by name, so a region cannot pick its rows; leave the other "
+                "zones out of --areas"
+            )
         shapely.prepare(region)
         inside = [
             shapely.intersects_xy(region, places.longitude + turn, places.latitude) for turn in (-360, 0, 360)

@@ -11,11 +11,13 @@ from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fleetwake.forecasting.findings import Findings
 from fleetwake.report import style
 from fleetwake.report.basemap import SEA, Basemap, path_of
+from fleetwake.report.impact.sentences import most_dependent
 from fleetwake.results.about import About
 from spatial.arrays import Floats
 from spatial.geography.shapes import within_frame
@@ -28,7 +30,7 @@ _SHOWN = 0.97
 
 class Maps:
     def __init__(self, found: Findings, about: About) -> None:
-        self._found, self._basemap = found, Basemap(about)
+        self._found, self._basemap, self._ports = found, Basemap(about), about.ports
         self._closure = within_frame(found.closure.shape, found.map.sea.west)
         self._per = "cell" if found.map.places.grid else "zone"
         self._waters = np.array(list(self._basemap.waters.values()), dtype=object)
@@ -47,6 +49,7 @@ class Maps:
         basemap.draw(axes := figure.subplots(), scale.to_rgba(gain), dot=16)
         axes.add_artist(PathPatch(path_of(self._closure), zorder=1.5, **_CLOSED))
         _degree_ticks(axes)
+        self._name_ports(axes)
         label = f"Effort gained in each {self._per}, {style.short(found.unit)} a year"
         self._colour_bar(scale, [axes], label) if gain.any() else axes.set_title("No effort moves")
         key: dict[str, Any] = {
@@ -57,6 +60,19 @@ class Maps:
             key["Port"] = Line2D([], [], marker="o", markersize=4, linestyle="", color=style.INK)
         style.legend(figure, list(key.values()), list(key))
         return figure
+
+    def _name_ports(self, axes: Axes) -> None:
+        """Those that the summary names, where they are on the map."""
+        for name in most_dependent(self._found, "port").port:
+            if position := self._ports[name].position:
+                look: dict[str, Any] = {
+                    "fontsize": 8,
+                    "path_effects": [withStroke(linewidth=2.5, foreground="white")],
+                    "zorder": 5,
+                }
+                axes.annotate(
+                    style.short(name), position, (0, 5), textcoords="offset points", ha="center", **look
+                ).set_in_layout(False)
 
     def before_and_after(self) -> Figure:
         found = self._found

@@ -32,6 +32,8 @@ def render(found: Findings, scenario: Scenario, notes: Sequence[str]) -> str:
         ranges=sentences.ranges(found),
         outcome=sentences.outcome(found),
         notes=notes,
+        recent_years=sentences.recent_years(found),
+        falls_back=found.behaviour.choice.fleet_falls_back and found.behaviour.substitution.coefficient,
         unit=found.unit,
         year=found.closure.first_year,
         stop_share=found.behaviour.stop_share,
@@ -57,7 +59,7 @@ def _distances(found: Findings) -> Grid:
     cases |= {"closed": f"If {percent(100 * share)} stops"} if 0 < share < 1 else {}
     cases |= {"all_stops": "If all stops"}
     names = [
-        f"{low:.4g} to {high:.4g} km away" if high else "The closed water"
+        f"{low:,.4g} to {high:,.5g} km away" if high else "The closed water"
         for low, high in zip(bands.from_km, bands.to_km, strict=True)
     ]
 
@@ -82,10 +84,10 @@ def _distances(found: Findings) -> Grid:
 def _dependence(found: Findings, by: str, word: str) -> Grid:
     rows = found.dependence(by).query("share >= 0.0005").head(_MOST_ROWS)
     lines = [
-        [row[by], amount(row.open), amount(row.displaced), percent(100 * row.share)]
+        [row[by], amount(row.effort), amount(row.inside), percent(100 * row.share)]
         for _, row in rows.iterrows()
     ]
-    return Grid([word.capitalize(), f"Effort, {found.unit} a year", "Displaced", "Share displaced"], lines)
+    return Grid([word.capitalize(), f"Effort, {found.unit} a year", "Under the closure", "Share"], lines)
 
 
 def _settings(found: Findings) -> Grid:

@@ -4,6 +4,7 @@ import calendar
 import math
 
 import numpy as np
+import pandas as pd
 
 from fleetwake.forecasting.findings import Findings
 from fleetwake.forecasting.sea_map import NO_PORT
@@ -63,7 +64,7 @@ def _displaced(found: Findings) -> str:
     if not (kinds := groupings(found)):
         return f"{text}."
     by, word = next(iter(kinds.items()))
-    rows = found.dependence(by).query("displaced > 0").nlargest(_MOST_NAMED, "displaced")
+    rows = found.vessels.groupby(by, as_index=False).displaced.sum().nlargest(_MOST_NAMED, "displaced")
     rows = rows[(rows.displaced >= 0.005 * found.displaced) & ~rows[by].isin([NO_PORT, NO_FLAG])]
     parts = [
         f"{name} ({_of(own, found.displaced)})" for name, own in zip(rows[by], rows.displaced, strict=True)
@@ -109,20 +110,35 @@ def _dependence(found: Findings) -> str:
         shares = found.dependence("vessel").share
         count = int((shares > DEPENDENT).sum())
         clauses.append(
-            f"{count:,} of the {len(shares):,} vessels {'has' if count == 1 else 'have'} more than "
-            f"{DEPENDENT:.0%} of {'its' if count == 1 else 'their'} effort displaced"
+            f"{count:,} of the {len(shares):,} vessels spent more than {DEPENDENT:.0%} of "
+            f"{'its' if count == 1 else 'their'} effort in {_closed_water(found)}"
         )
     by = next(each for each in ("port", "flag", "vessel", "fleet") if each in kinds)
-    rows = found.dependence(by).query("share >= 0.001")
-    if len(rows := rows[~rows[by].isin([NO_PORT, NO_FLAG])].head(_MOST_NAMED)):
+    if len(rows := most_dependent(found, by)):
         parts = [f"{name} ({percent(100 * share)}" for name, share in zip(rows[by], rows.share, strict=True)]
         parts = [f"{part}{' of its effort' * (place == 0)})" for place, part in enumerate(parts)]
         subject = f"{kinds[by]}s that depend" if len(parts) > 1 else f"{kinds[by]} that depends"
         clauses.append(
-            f"the {subject} most on the closed water {'are' if len(parts) > 1 else 'is'} {listed(parts)}"
+            f"the {subject} most on {'it' if clauses else _closed_water(found)} "
+            f"{'are' if len(parts) > 1 else 'is'} {listed(parts)}"
         )
-    text = "; ".join(clauses) or "nobody has more than a thousandth of their effort displaced"
-    return f"{text[0].upper()}{text[1:]}."
+    text = "; ".join(clauses) or f"nobody spent a thousandth of their effort in {_closed_water(found)}"
+    return f"In {recent_years(found)}, {text}."
+
+
+def most_dependent(found: Findings, by: str) -> pd.DataFrame:
+    """Those that the summary names. A very small port or flag is not among them, whatever its share."""
+    rows = found.dependence(by)
+    is_large = rows.inside >= 0.01 * rows.inside.max()
+    return rows[is_large & (rows.share >= 0.001) & ~rows[by].isin([NO_PORT, NO_FLAG])].head(_MOST_NAMED)
+
+
+def recent_years(found: Findings) -> str:
+    return " to ".join(map(str, dict.fromkeys([found.recent_years[0], found.recent_years[-1]])))
+
+
+def _closed_water(found: Findings) -> str:
+    return "the closed water and season" if found.closure.season else "the closed water"
 
 
 def _at_stake(found: Findings) -> str:
@@ -133,8 +149,8 @@ def _at_stake(found: Findings) -> str:
         for name, (column, inside, total) in found.at_stake.items()
     ]
     return (
-        f"The closed water gave {listed(parts)}; that much is at stake, and vessels may make up some of it "
-        "elsewhere."
+        f"In {recent_years(found)}, {_closed_water(found)} gave {listed(parts)}; that much is at stake, and "
+        "vessels may make up some of it elsewhere."
     )
 
 
@@ -174,7 +190,7 @@ def _errors(found: Findings) -> str:
         )
         if fell
     ]
-    return text + (f"; so for {listed(lost)} this forecast falls back on the shortcut." if lost else ".")
+    return text + (f"; so for {listed(lost)} the forecast falls back on the shortcut." if lost else ".")
 
 
 def ranges(found: Findings) -> str:
@@ -208,7 +224,7 @@ def outcome(found: Findings) -> str:
         months = [month for month in range(1, 13) if (month - 1) * periods // 12 + 1 in seen.periods]
         when = f"{listed([calendar.month_name[each] for each in months])} {when}"
     text = (
-        f"The table goes on to {when}, which the forecast has not seen. The forecast put "
+        f"The table also has {when}, which the forecast has not seen. The forecast put "
         f"{100 * seen.error:.1f}% of that effort in the wrong place, and the shortcut "
         f"{100 * seen.shortcut_error:.1f}%. The forecast's total was {amount(seen.forecast.sum())} "
         f"{found.unit}, and the observed total {amount(seen.observed.sum())}."
