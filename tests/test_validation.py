@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from validation import baltic_map, danish, hindcast, published, scallops
+from validation import baltic_map, closures, danish, hindcast, published
+from validation.scallops import comparison as scallops
 
 PAGE = (Path(__file__).parents[1] / "docs" / "validation.md").read_text(encoding="utf-8").replace("**", "")
 
@@ -16,6 +17,21 @@ def test_the_published_fits_to_four_significant_digits(public):
     assert found.gap.max() < 5e-5
 
 
+def test_five_closures(public):
+    table = closures.compare(public.parent)
+    assert table.shortcut.tolist() == approx(
+        [0.136, 0.310, 0.706, 0.947, 0.658], abs=6e-4
+    )  # as the data's notes give
+    assert (table.impact - table.shortcut).max() <= 0.02 and table.ratio.mean() <= 0.98
+    jabuka = table.loc["jabuka"]
+    assert jabuka["affected vessels"] == 64 and jabuka["their error"] <= 0.2
+    for row in table[["impact", "shortcut", "all years", "ratio", "all_years_ratio"]].to_numpy():
+        assert "| " + " | ".join(f"{each:.3f}" for each in row) + " |" in PAGE
+    for rows in (table, table.drop("picolo")):
+        assert f"| {rows.ratio.mean():.3f} | {rows.all_years_ratio.mean():.3f} |" in PAGE
+    assert f"| {jabuka['their error']:.3f} |" in PAGE
+
+
 def test_danish_trawlers(public):
     errors = danish.monthly_errors(public.parent).mean()
     assert errors[["2004 repeated", "the mean of 2003-04"]].tolist() == approx([0.165, 0.156], abs=5e-4)
@@ -24,7 +40,7 @@ def test_danish_trawlers(public):
 
 
 def test_scallops(public):
-    table = scallops.compare(public.parent)[2]
+    table = scallops.compare(public.parent, *scallops.chosen_settings(public.parent))[1]
     assert table.choices.to_numpy() == approx(table.choices.iloc[0])
     assert [
         row.Index

@@ -41,6 +41,7 @@ SCOPE = {
     "fleets": ["boats"],
     "riggings": ["net"],
     "size_classes": ["small"],
+    "countries": ["DNK"],
 }
 SIZES = {
     f"{end}_{size}": value
@@ -221,6 +222,33 @@ CHANGES |= {
         "Recruitment", "stocks.dab.recruitment", GRID, dispersal=20, connectivity={"near": {"to": {"box": 1}}}
     ),
     **changes_of("Rigging", f"{BOATS}.riggings.net", SWEPT, swept_area={"cod": 0.3}),
+}
+HISTORY = {f"{BOATS}.choice.area.terms.log_past_share": 1, f"{BOATS}.history.file": "history.csv"}
+LOCAL = GRID | HISTORY | {f"{BOATS}.choice.area.terms.substitution": 1, f"{BOATS}.displacement.range": 50}
+LOCAL |= {"covariates.depth": {"near": 10, "box": 50, "far": 60}, "areas.far.rectangles": ["40G7"]}
+CHANGES |= {
+    "Area.all_water": (("areas.near.all_water", True), GRID | {"areas.near": {"rectangles": ["39G4"]}}),
+    "Grid.origin": (("grid.origin", [0.2, 0.1]), GRID),
+    "Document.covariates": (("covariates.depth.box", 5), LOCAL | {f"{BOATS}.choice.area.terms.depth": 0.02}),
+    "Fleet.vessel_days": (
+        (f"{BOATS}.vessel_days", "vessel-days.csv"),
+        {f"{BOATS}.vessels": {"small": 1, "large": 1}},
+    ),
+    "History.file": ((f"{BOATS}.history.file", "history.csv"),),
+    **changes_of(
+        "History",
+        f"{BOATS}.history",
+        HISTORY,
+        fading=0.1,
+        other_seasons=1,
+        prior_days=50,
+        unfished_days=50,
+        updates=False,
+    ),
+    **changes_of("History", f"{BOATS}.history", LOCAL, smoothing=40),
+    **changes_of(
+        "Displacement", f"{BOATS}.displacement", LOCAL, stop_share=0.5, range=10, similarity={"depth": 10}
+    ),
 }
 WORDS_ONLY = {"label", "name", "description", "currency", "format", "extends"}
 """They name things in the report, the format itself, or another file."""
