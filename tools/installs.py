@@ -70,6 +70,10 @@ class Install:
         self.pip("install", source)
         call(self.command, "run", "--replicates", "2", "--workers", "1", "--out", kind, cwd=self.work)
         check((self.work / kind / "report.html").is_file(), f"from {kind}, the example runs with no extras")
+        call(self.command, "impact", "--out", f"{kind}-impact", cwd=self.work)
+        check(
+            (self.work / f"{kind}-impact" / "report.html").is_file(), f"from {kind}, so does that of impact"
+        )
 
     def advice(self, extra: str) -> list[str]:
         said = call(self.command, *EXTRAS[extra][0].split(), code=2, cwd=self.work, timeout=300)
