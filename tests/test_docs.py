@@ -1,5 +1,6 @@
 import re
 import shlex
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -46,6 +47,19 @@ def test_the_table_shown_is_valid(table):
     changes = {"time.years": 1, "regimes": {}, "stocks.cod.price": table(block + "2025,default,3,guess")}
     prices = fleetwake.load("starter", changes=changes)._readings["stocks.cod.price"][0].values
     assert prices.ravel().tolist() == [1.10, 1.85, 3, 3, 3, 3]
+
+
+def test_the_readme_s_forecast_runs_and_takes_the_stock_that_the_manual_adds(tmp_path, monkeypatch, undrawn):
+    monkeypatch.chdir(tmp_path)
+    example = ROOT / "fleetwake" / "examples" / "impact"
+    shutil.copy(example / "effort.csv", "effort.csv")
+    shutil.copy(example / "closure.geojson", "park.geojson")
+    alone, own = (shlex.split(line, comments=True)[1:] for line in blocks("README.md", "sh")[0].splitlines())
+    assert alone == ["impact"]
+    assert CliRunner().invoke(app, own).exit_code == 0
+    Path("results/park/hake.toml").write_text(blocks("impact.md", "toml")[0])
+    stocks = fleetwake.run("results/park/hake.toml", "expected").stocks
+    assert stocks.landings_t.between(1000, 5000).all()
 
 
 def test_the_readme_s_commands_run(tmp_path, monkeypatch):

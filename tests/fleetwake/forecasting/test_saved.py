@@ -97,8 +97,8 @@ def test_a_user_can_add_a_stock_and_its_price(folder):
     stock = {"biomass": 1e6, "production": {"growth_rate": 0.5, "capacity": 2e6}, "price": 2, "diffusion": 0}
     changes = {"stocks.hake": stock, "fleets.fleet.riggings.gear.catchability": 1e-6}
     results = fleetwake.run(fleetwake.load(folder / "scenario", changes=changes), "expected")
-    assert results.stocks.landings.min() > 0
-    assert results.fleets.revenue.sum() == approx(2000 * results.stocks.landings.sum())
+    assert results.stocks.landings_t.min() > 0
+    assert results.fleets.revenue.sum() == approx(2000 * results.stocks.landings_t.sum())
 
 
 def test_names_stay_text(tmp_path):
