@@ -195,7 +195,12 @@ def design(
     _closed(setup, keys(Candidate((0,), 0)), parameters)
     span = len(scenario.years) if loss_years is None else whole_number("loss_years", loss_years, 1)
     last_year = min((first_year or scenario.years[0]) + span - 1, scenario.years[-1])
-    job = Job((setup,), seed, check_mode(mode) == "agents", False, str(scenario._source.path))
+    if check_mode(mode) == "agents" and stock is None:
+        mode = (
+            "expected"  # a few drawn runs leave many cells empty by chance, and the search would pick those
+        )
+        notes.add("Without a stock, the search goes by the mean map of effort, and draws no vessels.")
+    job = Job((setup,), seed, mode == "agents", False, str(scenario._source.path))
     trial = _Trial(
         job,
         replicates if job.random else 1,

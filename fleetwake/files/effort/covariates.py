@@ -1,7 +1,5 @@
 """A table of properties by place, such as depth. Its places are given as in a table of effort."""
 
-from contextlib import suppress
-
 import numpy as np
 import pandas as pd
 
@@ -23,17 +21,17 @@ def read_covariates(given: TableInput, has_zones: bool, notes: Notes) -> tuple[p
     found = find_columns(table.columns, names)
     others = [column for column in table.columns if column not in KnownNames(names, {})]
     settle_place(table.file, found, (), has_zones)
-    places, values = Places(None), {}
+    places, values, faults = Places(None), {}, []
     codes = places.read(table, Layout(found, ()))
     for column in others:
-        with suppress(InputError):
+        try:
             values[column] = columns.numbers(table, column, -1e15, 1e15)
+        except InputError as error:
+            faults.append(f"{error}.")
     values = {name: own for name, own in values.items() if not np.isnan(own).all()}
     if not values:
-        raise InputError(f"{table.file}: has no column of numbers beside its places")
-    if texts := [column for column in others if column not in values]:
-        notes.add(
-            f"These columns of {table.file} hold more than numbers, and are not used: {', '.join(texts)}."
-        )
+        raise InputError(" ".join([f"{table.file}: has no column of numbers beside its places.", *faults]))
+    for fault in faults:
+        notes.add(f"A column is not used as a covariate: {fault}")
     known = codes != NO_PLACE
     return places.unpacked(codes[known]), pd.DataFrame(values)[known].reset_index(drop=True)
