@@ -1,5 +1,6 @@
 """Length, weight and maturity through a year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,6 +35,19 @@ def von_bertalanffy(age: Floats, l_inf: float, k: float, t0: float) -> Floats:
     return length
 
 
+def length_lost(age: Floats, moment: Floats | float, k: float, t0: float, falls: Sequence[float]) -> Floats:
+    """The cm by which a fish is shorter, because the asymptotic length fell by so much in each past year.
+
+    The last of the `falls` is this year's, of which the fraction `moment` has passed. The growth equation
+    dL/dt = k (L_inf - L) is linear, so each year that the fish has lived adds its own part, which then fades.
+    """
+    lived, lost = np.maximum(age - t0, 0), np.zeros(np.shape(age))
+    for ago, fall in enumerate(reversed(falls[-int(lived.max()) - 2 :])):
+        end, start = (np.clip(moment + ago + edge, 0, lived) for edge in (-1, 0))
+        lost += fall * (np.exp(-k * end) - np.exp(-k * start))
+    return lost
+
+
 @dataclass(frozen=True)
 class GrowthCurve:
     """Von Bertalanffy length in cm, and weight in kg = condition x length ^ exponent.
@@ -46,10 +60,19 @@ class GrowthCurve:
     t0: float
     condition: Varying
     exponent: float
+    density_dependence: float = 0.0
+    """Cm that the asymptotic length falls for each 1,000 tonnes by which the biomass has grown."""
 
-    def length(self, age: Floats, year_index: int, noise: float) -> Floats:
-        rate = self.k.in_year(year_index)[0] * noise
-        return von_bertalanffy(age, self.l_inf.in_year(year_index)[0], rate, self.t0)
+    def length(
+        self, age: Floats, moment: Floats, year_index: int, noise: float, biomass: Sequence[float]
+    ) -> Floats:
+        """`biomass` has the tonnes of each year so far. It can take at most nine tenths off the length."""
+        l_inf, rate = self.l_inf.in_year(year_index)[0], self.k.in_year(year_index)[0] * noise
+        length = von_bertalanffy(age, l_inf, rate, self.t0)
+        if not biomass:
+            return length
+        falls = [min(self.density_dependence * (each - biomass[0]) / 1000, 0.9 * l_inf) for each in biomass]
+        return length - length_lost(age, moment, rate, self.t0, falls)
 
 
 @dataclass(frozen=True)
@@ -79,6 +102,10 @@ class Growth:
         """Whether sizes are given, and alike in all years."""
         return isinstance(self.size, SizeAtAge) and not varies_by_year(self)
 
+    @property
+    def depends_on_density(self) -> bool:
+        return isinstance(self.size, GrowthCurve) and self.size.density_dependence > 0
+
     def sizes(
         self,
         clock: Clock,
@@ -87,6 +114,7 @@ class Growth:
         last_year: Sizes | None,
         growth_noise: float,
         condition_noise: float,
+        biomass: Sequence[float] = (),
     ) -> Sizes:
         """The sizes in the clock's year. Arrays here run over 1 January and then each period."""
         year = clock.year_index
@@ -100,7 +128,7 @@ class Growth:
         length: Floats | None
         if isinstance(self.size, GrowthCurve):
             moments = np.append(0, (np.arange(clock.periods) + 0.5) / clock.periods)
-            length = self.size.length(cohorts.age_at(moments), year, growth_noise)
+            length = self.size.length(cohorts.age_at(moments), moments[:, None], year, growth_noise, biomass)
             if last_year is not None and last_year.length is not None:
                 # A year of slow growth stops a cohort; it never shrinks it (A.12.1).
                 reached = (last_year.length[-1] * cohorts.share)[:-1] @ cohorts.ageing[:-1] / cohorts.share

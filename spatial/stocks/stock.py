@@ -1,6 +1,7 @@
 """A stock's numbers by area and cohort, from period to period. Sparre 2008, A.6."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -56,6 +57,8 @@ class Stock:
         self._tallies = np.zeros((clock.years, clock.periods, 5, len(biology.cohorts)))
         self._year_class = np.zeros(len(self.numbers))
         self._recruiting = biology.cohorts.entry.sum(axis=1) > 0
+        self._older_biomass: list[float] = []
+        """If growth depends on density: the tonnes on each 1 January, without the youngest age."""
         self.grow()
 
     @property
@@ -131,7 +134,8 @@ class Stock:
     def grow(self) -> None:
         """Set the sizes for the year that the clock has just entered."""
         biology, clock = self.biology, self._clock
-        self.sizes = biology.growth.sizes(
+        sizes = partial(
+            biology.growth.sizes,
             clock,
             biology.cohorts,
             len(self.numbers),
@@ -139,6 +143,11 @@ class Stock:
             self._draws.normal_factor(biology.growth_noise, "growth", self.name, clock.year),
             self._draws.normal_factor(biology.condition_noise, "condition", self.name, clock.year),
         )
+        if biology.growth.depends_on_density:
+            self._older_biomass.append(0.0)  # the sizes on 1 January do not rest on this year's biomass
+            weight = sizes(self._older_biomass).january_weight * (biology.cohorts.age_index > 0)
+            self._older_biomass[-1] = float((self.numbers @ weight).sum()) / 1000
+        self.sizes = sizes(self._older_biomass)
 
 
 @kernel

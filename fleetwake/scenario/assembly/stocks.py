@@ -121,7 +121,9 @@ def _growth(stock: schema.Stock, parameters: Parameters, cohorts: Cohorts) -> Gr
     if curve := stock.growth:
         stock.refuse(["weight", "length"], "beside growth")
         l_inf, k, condition = (parameters.read(curve, name).varying for name in ("l_inf", "k", "condition"))
-        size = GrowthCurve(l_inf, k, curve.t0, condition, curve.exponent)
+        size = GrowthCurve(l_inf, k, curve.t0, condition, curve.exponent, curve.density_dependence)
+        if len(stock.ages or ()) == 1:
+            curve.refuse(["density_dependence"], "with only one age")
     else:
         stock.require(["weight"], "give weight or growth")
         stock.noise.refuse(["growth"], "without a growth curve")

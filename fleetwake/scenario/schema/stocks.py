@@ -26,6 +26,11 @@ class Growth(Section):
     t0: float = setting("Age at length 0, years.", 0.0)
     condition: Value = parameter("Kg = condition x cm ^ exponent.", "year period", ..., positive=True)
     exponent: Positive = setting("See `condition`.", 3.0, le=5)
+    density_dependence: NotNegative = setting(
+        "Cm that `l_inf` falls for each 1,000 tonnes by which the stock has grown since the start. The "
+        "youngest age is not counted.",
+        0.0,
+    )
 
 
 class MaturityLength(Section):
