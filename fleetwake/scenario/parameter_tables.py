@@ -78,13 +78,17 @@ def _with_other_names(rows: list[Row], axis: str, labels: Sequence[str]) -> list
 
 
 def years_of_the_run(rows: list[Row], run: Collection[str], file: str) -> list[Row]:
-    """A wide table comes from an assessment, and may well start before the run."""
+    """A series may well start before the run, or go on after it. One that misses the run is an error."""
     years = [label(row.cells["year"], "year") for row in rows]
     others = {year for year in years if year.isdigit() and year not in run}
     if others == set(years):
         return rows
     if others:
-        warnings.warn(f"{file}: left out {len(others)} years that are not in the run", stacklevel=1)
+        first, *later = sorted(others, key=int)
+        which = f"{len(others)} years that are not in the run, from {first} to {later[-1]}" if later else ""
+        warnings.warn(
+            f"{file}: left out {which or f'the year {first}, which is not in the run'}", stacklevel=1
+        )
     return [row for row, year in zip(rows, years, strict=True) if year not in others]
 
 

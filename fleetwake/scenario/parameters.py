@@ -250,7 +250,7 @@ class Parameters:
             axes = sorted(set(table.columns) - {amount}, key=[*_OWNERS, *_ORDER].index)
             valid = {axis: {*self._known(axis), *[DEFAULT] * self._is_grouped(axis)} for axis in axes}
             rows = list(table)
-            if table.headings and "year" in axes:
+            if "year" in axes:
                 rows = years_of_the_run(rows, valid["year"], table.file)
             plain = {axis: self.labels[axis] for axis in axes if not self._is_grouped(axis)}
             for row in with_defaults(rows, axes, plain, self._members):
