@@ -1,22 +1,28 @@
 """Local substitution, estimated from where effort went when an earlier closure began."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
+from scipy.special import xlogy
 
 from abm.choice.substitution import Similarity, substitution
 from calibration.errors import EstimationError
 from spatial.arrays import Floats, ratio
 
 _LIMITS = (-1.0, 2.0)
+_CLEAR_GAIN = 2.0
+"""The standard errors by which another range must beat the first."""
 
 
 class Substitution(NamedTuple):
     coefficient: float
     range: float
     """Km."""
+    standard_error: float = math.nan
+    """Of the coefficient, if it is estimated."""
 
 
 def estimate_substitution(
@@ -26,10 +32,13 @@ def estimate_substitution(
     ranges: Sequence[float],
     similarity: Callable[[float], Similarity],
 ) -> Substitution:
-    """The coefficient, and the one of the `ranges`, under which the `observed` days are most likely.
+    """The coefficient under which the `observed` days are most likely, at one of the `ranges`.
 
     `expected` has the days without the closure. Both are by (vessel, area), and `closed` is each area's
     closed share. The likelihood is multinomial for each vessel, over the open water in which it has a share.
+
+    A longer range makes the term weaker, and a larger coefficient makes up for that. So the first range is
+    kept unless another is clearly better. Errors are clustered by area, for a good year there draws everyone.
     """
     shares = ratio(expected, expected.sum(axis=1, keepdims=True))
     affected = (shares @ closed > 1e-6) & (shares @ (1 - closed) > 0)
@@ -39,18 +48,31 @@ def estimate_substitution(
         raise EstimationError(
             "no vessel that had fished its water went on fishing elsewhere, so it tells nothing"
         )
-    totals = observed.sum(axis=1)
+    totals = observed.sum(axis=1, keepdims=True)
 
-    def best_for(km: float) -> tuple[float, Substitution]:
+    def fit(km: float) -> tuple[Substitution, Floats]:
+        """Also each area's part of the log-likelihood."""
         term = substitution(shares * closed, kept, similarity(km))
-        chosen = float((observed * term).sum())
 
-        def loss(coefficient: float) -> float:
-            return float(
-                totals @ np.log((kept * np.exp(coefficient * term)).sum(axis=1)) - coefficient * chosen
-            )
+        def chances(coefficient: float) -> Floats:
+            weights = kept * np.exp(coefficient * term)
+            return ratio(weights, weights.sum(axis=1, keepdims=True))
 
-        found = minimize_scalar(loss, bounds=_LIMITS, method="bounded")
-        return float(found.fun), Substitution(float(found.x), km)
+        def likelihood(coefficient: float) -> Floats:
+            own = chances(coefficient)
+            by_area: Floats = (xlogy(observed, own) - totals * own).sum(axis=0)
+            return by_area
 
-    return min(map(best_for, ranges))[1]
+        best = float(
+            minimize_scalar(lambda each: -likelihood(each).sum(), bounds=_LIMITS, method="bounded").x
+        )
+        centred = term - (chances(best) * term).sum(axis=1, keepdims=True)
+        scores = ((observed - totals * chances(best)) * centred).sum(axis=0)
+        information = (totals * chances(best) * centred**2).sum()
+        error = float(np.linalg.norm(scores) / information) if information > 0 else math.inf
+        return Substitution(best, km, error), likelihood(best)
+
+    fits = [fit(km) for km in ranges]
+    best, by_area = max(fits, key=lambda each: each[1].sum())
+    gains = by_area - fits[0][1]
+    return best if gains.sum() > _CLEAR_GAIN * np.linalg.norm(gains) else fits[0][0]

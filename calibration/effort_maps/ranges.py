@@ -34,9 +34,9 @@ def range_by_place(earlier: Sequence[Pair], forecast: Floats) -> tuple[Floats, F
 
 
 def range_of_a_total(said: Floats, seen: Floats, forecast: float) -> tuple[float, float]:
-    """By Student's t on the relative errors of earlier years; NaN without any."""
+    """By Student's t on the relative errors of earlier years; NaN with fewer than two."""
     errors = seen[said > 0] / said[said > 0] - 1
-    if not len(errors):
+    if len(errors) < 2:
         return np.nan, np.nan
     margin = float(stdtrit(len(errors), (1 + LEVEL) / 2) * np.sqrt(np.mean(errors**2)))
     return forecast * max(1 - margin, 0.0), forecast * (1 + margin)

@@ -16,7 +16,9 @@ from fleetwake.forecasting.closure import ClosurePlan
 from fleetwake.forecasting.evidence import Evidence
 from spatial.arrays import Floats
 
-_RANGES = (0.25, 0.5, 1.0, 2.0, 4.0)
+_ROUGH = 0.25
+"""The standard error from which an estimate of substitution gets a note."""
+_RANGES = (1.0, 0.25, 0.5, 2.0, 4.0)
 """Those tried on an earlier closure, as multiples of its radius."""
 
 
@@ -53,15 +55,21 @@ def estimate_behaviour(
     found = Substitution(
         DEFAULT_SUBSTITUTION if coefficient is None else coefficient, _least_range(evidence, closure)
     )
+    cell_km = evidence.map.cell_km
     if earlier:
         scaled = np.reshape(
             [covariates[name] / scale for name, scale in scales.items()], (len(scales), len(past.place))
         )
         found = _from_earlier(evidence, past, earlier, scaled.T, notes)
-        past = past.only(
-            [year for year in past.days if earlier.holds_in(year) == earlier.holds_in(closure.first_year)]
-        )
-    backtest = Backtest(past, closure.main_periods(past.periods), evidence.map.cell_km)
+        will_hold = earlier.holds_in(closure.first_year)
+        if others := [year for year in past.days if earlier.holds_in(year) != will_hold]:
+            notes.add(
+                f"The earlier closure will {'' if will_hold else 'not '}hold in {closure.first_year}, so the "
+                f"vessels' maps and the backtest leave out {', '.join(map(str, others))}."
+            )
+        past = past.only(set(past.days) - set(others))
+        cell_km *= not will_hold  # smoothing would spread effort into its water
+    backtest = Backtest(past, closure.main_periods(past.periods), cell_km)
     choice = backtest.choose()
     for term, value in zip(past.terms, choice.weights.coefficients, strict=True):
         if problem := implausible(term, value):
@@ -91,11 +99,23 @@ def _from_earlier(
             "the earlier closure: it closes no whole period of the table, so its effect cannot be seen"
         )
     positions = evidence.map.sea.positions
+    expected, observed = (
+        before.forecast(year, before.choose().weights, periods),
+        past.by_vessel(past.days[year], periods),
+    )
+    closed = evidence.closed_share(earlier)
+    left, usual = (each[:, closed > 0.9].sum() / each.sum() for each in (observed, expected))
+    if left > 0.5 * usual > 0:
+        raise InputError(
+            f"the earlier closure: in {year} its water still had {left / usual:.0%} of its usual share of "
+            "the effort, so it cannot tell where closed effort goes. Check its shape, first year and "
+            "months, or keep only the gears that it bound"
+        )
     with as_input_error("the earlier closure"):
         found = estimate_substitution(
-            before.forecast(year, before.choose().weights, periods),
-            past.by_vessel(past.days[year], periods),
-            evidence.closed_share(earlier),
+            expected,
+            observed,
+            closed,
             [each * _least_range(evidence, earlier) for each in _RANGES],
             lambda km: Similarity(positions / km, covariates),
         )
@@ -104,5 +124,10 @@ def _from_earlier(
         notes.add(
             f"{problem} The fleet may have moved for other reasons than the earlier closure, so {usable:g} "
             "is used."
+        )
+    if found.standard_error > _ROUGH:
+        notes.add(
+            f"The earlier closure tells little about substitution: the estimate of {found.coefficient:.2g} "
+            f"has a standard error of {found.standard_error:.2g}. Compare with --substitution 0 and 1."
         )
     return found._replace(coefficient=usable)

@@ -13,6 +13,7 @@ from fleetwake.files.effort.reading import EffortTable
 from fleetwake.files.effort.times import unpacked
 from fleetwake.files.notes import Notes
 from fleetwake.forecasting.closure import ClosurePlan, ShapeInput
+from fleetwake.forecasting.coverage import covered_periods, note_gaps
 from fleetwake.forecasting.grid import Job, choose_grid
 from fleetwake.forecasting.places import Places, in_cells, in_zones
 from fleetwake.forecasting.sea_map import chart
@@ -46,6 +47,10 @@ class Evidence:
             )
         self.periods = 12 // int(np.gcd.reduce([12, *self._months[early], *self._first_month[early] - 1]))
         self._before = early[self._time]
+        self._last_year, self._rows = int(self._year[early].max()), self._by_year_and_period(None)
+        note_gaps(
+            self._early(self._rows), self._early(self._by_year_and_period(table.amounts["effort"])), notes
+        )
         effort = table.amounts["effort"] * self._before
         by_source = np.bincount(table.place, effort, len(table.places)).astype(float)
         if zones is None:
@@ -93,20 +98,24 @@ class Evidence:
             rows, period, share = self._by_period(rows)
             vessel = self._vessel[table.who[rows]] * self.periods + period
             shape = len(self.vessels) * self.periods, len(table.places)
-            own = sparse.csr_array((table.amounts[name][rows] * share, (vessel, table.place[rows])), shape)
+            amounts = np.nan_to_num(table.amounts[name][rows]) * share
+            own = sparse.csr_array((amounts, (vessel, table.place[rows])), shape)
             if (own := own @ self.map.to_areas).nnz or name != "effort":
                 found[year] = own
         return found
 
     def covered(self, year: int) -> Bools:
-        """The periods from the table's first to its last. A year after the closure's start counts alone."""
-        first = (self._year * 12 + self._first_month - 1) * self.periods // 12
-        last = (self._year * 12 + self._first_month + self._months - 2) * self.periods // 12
-        early = np.zeros(len(first), dtype=bool)
-        early[self._time[self._before]] = True
-        known = early if year <= self._year[early].max() else np.ones_like(early)
-        ticks = year * self.periods + np.arange(self.periods)
-        return np.array((ticks >= first[known].min()) & (ticks <= last[known].max()))
+        """The periods that the table has. For a year before the closure, later years do not count."""
+        return covered_periods(self._rows if year > self._last_year else self._early(self._rows), year)
+
+    def share_with(self, name: str) -> dict[int, float]:
+        """Of each year's effort before the closure, the share whose catch or value is given."""
+        effort, given = self.table.amounts["effort"], self.table.amounts[name]
+        known, total, amount = (
+            self._early(self._by_year_and_period(each))
+            for each in (effort * ~np.isnan(given), effort, np.nan_to_num(given))
+        )
+        return {year: float(known[year].sum() / total[year].sum() * amount[year].any()) for year in total}
 
     def observed(self, closure: ClosurePlan) -> tuple[int, Floats] | None:
         """The first year of the closure that the table has, and its effort by (period, place)."""
@@ -127,6 +136,20 @@ class Evidence:
         shape = within_frame(closure.shape, self.map.sea.west)
         share: Floats = shapely.area(shapely.intersection(waters, shape)) / shapely.area(waters)
         return share.round(6)
+
+    def _by_year_and_period(self, amounts: Floats | None) -> dict[int, Floats]:
+        """Their sums, or else the number of rows."""
+        found = {year: np.zeros(self.periods) for year in np.unique(self._year).tolist()}
+        sums = np.bincount(self._time, amounts, len(self._year))
+        for year, first, months, amount in zip(
+            self._year, self._first_month - 1, self._months, sums, strict=True
+        ):
+            periods = np.unique(np.arange(first, first + months) * self.periods // 12)
+            found[year][periods] += amount / len(periods)
+        return found
+
+    def _early(self, by_year: dict[int, Floats]) -> dict[int, Floats]:
+        return {year: own for year, own in by_year.items() if year <= self._last_year}
 
     def _by_period(self, rows: Ints) -> tuple[Ints, Ints, Floats]:
         """A row that lasts several periods is spread evenly over them. Returns rows, periods and shares."""

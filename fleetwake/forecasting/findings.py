@@ -1,11 +1,16 @@
 """What a forecast says: by vessel and place, by place, by distance from the closure, and by vessel."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from abm.choice.history import summing_matrix
-from calibration.effort_maps.past import SHORTCUT_YEARS
+from calibration.effort_maps.past import SHORTCUT_YEARS, PastEffort
 from calibration.effort_maps.ranges import coverage, range_by_place, range_of_a_total
+from fleetwake.files.coastline import land_within
 from fleetwake.files.notes import Notes
 from fleetwake.forecasting.behaviour import Behaviour
 from fleetwake.forecasting.closure import ClosurePlan
@@ -18,6 +23,15 @@ from spatial.arrays import Floats, ratio
 
 _NOTHING = 1e-15
 """A smaller share of a vessel's effort is the engine's floor for water that nobody has fished."""
+
+
+class AtStake(NamedTuple):
+    """The mean catch or value of some years."""
+
+    column: str
+    years: list[int]
+    inside: float
+    total: float
 
 
 class Findings:
@@ -43,7 +57,14 @@ class Findings:
         self.all_stops = np.where(closed, self.closed, self.open)
         displaced = before.inside @ closure.closed_part(evidence.periods) * self.vessels.bound.to_numpy()
         total = before.by_vessel.sum(axis=1)
-        inside, recorded = self._recorded(evidence, "effort")
+        past = behaviour.backtest.past
+        self.recent_years = sorted(past.latest(closure.first_year, SHORTCUT_YEARS))
+        """Those from which the dependence is taken."""
+        inside, recorded = self._recorded(past, past.days)
+        self.has_season = bool(
+            closure.closed_part(past.periods) @ np.any([past.covered[y] for y in past.days], axis=0)
+        )
+        """Whether the table covers any of the closed months."""
         self.vessels = self.vessels.assign(
             displaced=displaced * (displaced > 1e-12 * total), effort=recorded, inside=inside
         )
@@ -64,12 +85,12 @@ class Findings:
         self.places = places[
             places.filter(["open", "closed", "observed"]).max(axis=1) > _NOTHING * total.sum()
         ]
-        self.at_stake: dict[str, tuple[str, float, float]] = {}
-        """For the catch and the value: the column, and the yearly amount in the closure and in all."""
-        for name, column in evidence.table.amount_names.items():
-            if name != "effort":
-                inside, recorded = self._recorded(evidence, name)
-                self.at_stake[name] = column, float(inside.sum()), float(recorded.sum())
+        self.at_stake = {
+            name: self._at_stake(evidence, name, notes)
+            for name in evidence.table.amount_names
+            if name != "effort"
+        }
+        self.at_stake = {name: own for name, own in self.at_stake.items() if own.years}
         self._note_doubts(evidence, notes)
 
     def dependence(self, by: str) -> pd.DataFrame:
@@ -80,11 +101,6 @@ class Findings:
         sums = self.vessels.groupby(by)[["effort", "inside"]].sum().query("effort > 0")
         sums["share"] = sums.inside / sums.effort
         return sums.sort_values(["share", "inside"], ascending=False, kind="stable").reset_index()
-
-    @property
-    def recent_years(self) -> list[int]:
-        """Those from which the dependence and what is at stake are taken."""
-        return sorted(self.behaviour.backtest.past.latest(self.closure.first_year, SHORTCUT_YEARS))
 
     def by_distance(self) -> pd.DataFrame:
         """In bands of km from the closure. The band from 0 to 0 is the closed water."""
@@ -109,19 +125,34 @@ class Findings:
         table = labels.take(place).reset_index(drop=True)
         return table.assign(vessel=names.take(row), open=before[row, place], closed=after[row, place])
 
-    def _recorded(self, evidence: Evidence, name: str) -> tuple[Floats, Floats]:
-        """Each vessel's mean effort, catch or value in the recent years: under the closure, and in all."""
-        past, by_period = self.behaviour.backtest.past, (len(self.vessels), -1)
-        mean = past.mean(
-            self.closure.first_year, SHORTCUT_YEARS, None if name == "effort" else evidence.amount(name)
-        )
+    def _recorded(self, past: PastEffort, amounts: Mapping[int, sparse.csr_array]) -> tuple[Floats, Floats]:
+        """Each vessel's mean amount in the last years: in the closed water and season, and in all."""
+        mean, by_period = past.mean(self.closure.first_year, SHORTCUT_YEARS, amounts), (len(self.vessels), -1)
         inside = (mean @ (self.map.closed * 1.0)).reshape(by_period) @ self.closure.closed_part(past.periods)
         return inside * self.vessels.bound.to_numpy(), mean.sum(axis=1).reshape(by_period).sum(axis=1)
+
+    def _at_stake(self, evidence: Evidence, name: str, notes: Notes) -> AtStake:
+        """From the last years in which most of the effort has its catch or value."""
+        given, column = evidence.share_with(name), evidence.table.amount_names[name]
+        past = self.behaviour.backtest.past.only([year for year, share in given.items() if share >= 0.5])
+        if not past.days:
+            notes.add(f"The {name} is not used, because most of the effort before the closure has none.")
+            return AtStake(column, [], 0.0, 0.0)
+        years = sorted(past.latest(self.closure.first_year, SHORTCUT_YEARS))
+        if lacking := [str(year) for year in self.recent_years if year not in past.days]:
+            notes.add(f"Most of the effort of {', '.join(lacking)} has no {name}, so other years give it.")
+        if (gaps := 1 - np.mean([given[year] for year in years])) >= 0.01:
+            notes.add(
+                f"The {name} is empty for {gaps:.0%} of the effort. That counts as 0, so more may be at "
+                "stake."
+            )
+        inside, total = self._recorded(past, evidence.amount(name))
+        return AtStake(column, years, float(inside.sum()), float(total.sum()))
 
     def _note_doubts(self, evidence: Evidence, notes: Notes) -> None:
         past, closure = self.behaviour.backtest.past, self.closure
         part = closure.closed_part(past.periods)
-        if not self.displaced:
+        if not self.displaced and self.has_season:
             west, south, east, north = closure.shape.bounds
             notes.add(
                 "The closure covers no water that was fished in its season, so it changes nothing. If that "
@@ -133,6 +164,8 @@ class Findings:
                 f"The closure covers all the water that was fished, so {ratio(lost, self.open.sum()):.0%} of "
                 "the effort has nowhere to go, and stops. Give a table that covers a wider sea."
             )
+        if land_within(*closure.shape.bounds).intersection(closure.shape).area > 0.9 * closure.shape.area:
+            notes.add("By the bundled coastline, the closure lies on land. Check its position.")
         if past.periods < 12 and ((part > 0) & (part < 1)).any():
             span = "year" if past.periods == 1 else f"period of {12 // past.periods} months"
             notes.add(

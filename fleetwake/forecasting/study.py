@@ -164,7 +164,7 @@ def impact(
         )
         plan = replace(plan, gears=_names(gears), flags=_names(flags))
         earlier = _earlier(earlier_closure, earlier_start, earlier_last_year, earlier_months, substitution)
-        listed = read_vessel_list(vessels, notes)
+        listed = read_vessel_list(vessels, plan.first_year, notes)
         reading = Reading(
             columns=columns or {},
             position=position,

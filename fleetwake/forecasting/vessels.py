@@ -27,6 +27,11 @@ def list_vessels(
     who = table.vessels.assign(effort=effort)[effort > 0]
     for column, names in (("gear", closure.gears), ("flag", closure.flags)):
         require_known(table.name, column, names, who[column])
+        if names and (unknown := who.effort[who[column] == ""].sum() / who.effort.sum()):
+            notes.add(
+                f"The {column} of {unknown:.1%} of the effort is not known. The closure does not bind that "
+                "effort."
+            )
     has_vessels = who.vessel.astype(bool).any()
     group = who.flag.str.cat(who.port, sep=", ").str.strip(", ")
     unnamed = ("unnamed vessels, " + group).str.strip(", ") if has_vessels else group.replace("", WHOLE_FLEET)

@@ -13,11 +13,12 @@ _HOURS_FISHED = (
 )
 _AMOUNTS = (
     _HOURS_FISHED,
-    "totfishdays fishingdays daysfished fdays",
+    "totfishdays totalfishingdays fishingdays daysfished fdays",
     "hours efforthours",
-    "days seadays daysatsea totseadays effortdays effortday",
+    "days seadays daysatsea totseadays totaldaysatsea effortdays effortday",
     "sets numsets nsets effortsets effortset",
-    "kwdays kwday kwfishingdays totkwfishdays kwdaysatsea nominaleffort kwfishinghours kwfishinghour kwhours",
+    "kwdays kwday kwfishingdays totkwfishdays kwdaysatsea nominaleffort kwfishinghours kwfishinghour kwhours "
+    "totalkwfishingdays totalkwdaysatsea",
     "hooks hhooks numhooks",
     "effort fishingeffort eff1 amount",
 )
@@ -45,8 +46,8 @@ NAMES = {
     "effort": " ".join(_AMOUNTS),
     "unit": "effortunits effortunit measure unit units",
     "catch": "catcht catchtonnes catchkg catch landingst landingskg landings totweight totwt totwghtlandg kg "
-    "tonnes",
-    "value": "value valueeur totvalue totval totvallandg revenue euro eur usd",
+    "tonnes totalliveweightlanded",
+    "value": "value valueeur totvalue totval totvallandg totalvalueoflandings revenue euro eur usd",
     "catch_unit": "catchunit",
     "record_type": "dsettypeid",
 }

@@ -63,7 +63,7 @@ class EffortTable:
     who: Ints
     place: Ints
     amounts: dict[str, Floats]
-    """`effort`, and `catch` and `value` if the table has them."""
+    """`effort`, and `catch` and `value` if the table has them. These two are NaN where a row lacks them."""
     vessels: pd.DataFrame
     """Each combination of the `WHO`, which are empty where they are not known."""
     places: pd.DataFrame
@@ -204,12 +204,13 @@ class _Reader:
         for key in {"catch", "value"} - self._without:
             names = [layout[key]] if key in layout else layout.species if key == "catch" else []
             try:
-                amounts = [np.nan_to_num(columns.numbers(table, name, high=1e18)) for name in names]
+                amounts = [columns.numbers(table, name, high=1e18) for name in names]
             except InputError as error:
                 self._notes.add(f"The {key} is not used, because of a fault: {error}.")
                 amounts = []
             if amounts:
-                found[key] = np.sum(amounts, axis=0).astype(np.float32)
+                is_gap = np.isnan(amounts).all(axis=0)
+                found[key] = np.where(is_gap, np.nan, np.nansum(amounts, axis=0)).astype(np.float32)
             else:
                 self._without.add(key)
         return found
@@ -249,7 +250,7 @@ class _Reader:
             if note := twin_note(self._name, column, who[column]):
                 self._notes.add(note)
         amounts: dict[str, Floats] = {
-            key: rows[key] for key in ("effort", "catch", "value") if key in rows and rows[key].any()
+            key: rows[key] for key in ("effort", "catch", "value") if key in rows and (rows[key] > 0).any()
         }
         names = {key: self._layout.columns.get(key, "tonnes") for key in amounts}
         used = who.iloc[np.unique(rows["who"])]
@@ -346,7 +347,7 @@ def require_known(file: str, column: str, names: Collection[str], known: pd.Seri
         if not known.astype(bool).any():
             raise InputError(
                 f"{file}: has no column for the {column}, so {name!r} cannot be picked; name it, as in "
-                f"--column {column}=NAME"
+                f"--column {column}=NAME, or give each vessel's {column} with --vessels"
             )
         if not is_among(name, known.unique()):
             raise InputError(f"{file}: {unknown(column, name, filter(None, known.unique()))}")

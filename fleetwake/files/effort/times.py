@@ -62,13 +62,21 @@ class Times:
         return 12 if months == {1} else 3 if months == {1, 4, 7, 10} else 1
 
     def part_months(self) -> list[tuple[int, int]]:
-        """In daily data, the first and the last (year, month) if a quarter of it is missing."""
+        """In daily data, each (year, month) of which a quarter is missing.
+
+        The first and the last are judged by their dates, and the others by the same month of other years.
+        """
         counts = Counter((day.year, day.month) for day in self._days)
         if len(counts) < 13 or np.median(list(counts.values())) < 20:
             return []
         first, last = min(self._days), max(self._days)
         missing = {first: first.day - 1, last: calendar.monthrange(last.year, last.month)[1] - last.day}
-        return [(day.year, day.month) for day, count in missing.items() if count > 7]
+        found = {(day.year, day.month) for day, count in missing.items() if count > 7}
+        for (year, month), count in counts.items():
+            others = [own for (y, m), own in counts.items() if m == month and y != year]
+            if others and min(others) >= 27 and count < min(others) - 7:
+                found.add((year, month))
+        return sorted(found)
 
     def _date(self, text: str) -> int:
         if re.fullmatch(r"\d{4}(\.0)?", text):

@@ -20,6 +20,7 @@ _NAMES = {
     "tonnage": "tonnage tonnagegt tonnagegtgfw gt veton",
     "power": "power powerkw enginepower enginepowerkwgfw kw vekw",
     "crew": "crew",
+    "year": "year",
 }
 _TEXTS = ("vessel", "flag", "gear", "port")
 _LIMITS = {"port_longitude": (-180.0, 360.0), "port_latitude": (-90.0, 90.0)}
@@ -31,15 +32,18 @@ def vessel_name(text: str) -> str:
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
-def read_vessel_list(given: TableInput | None, notes: Notes) -> pd.DataFrame:
-    """By vessel. What is not known is empty. Of a vessel's several rows, the last counts."""
+def read_vessel_list(given: TableInput | None, start: int, notes: Notes) -> pd.DataFrame:
+    """By vessel. What is not known is empty.
+
+    Of a vessel's several rows, that of the last year before `start` counts, or without years the last row.
+    """
     found: dict[str, str] = {}
     rows = pd.DataFrame({"vessel": []}, dtype=object)
     if given is not None:
         known = KnownNames(_NAMES, {})
         table = one_table(given, "the vessel table", known, known.__contains__)
         found = find_columns(table.columns, _NAMES)
-        if "vessel" not in found or len(found) == 1:
+        if "vessel" not in found or found.keys() <= {"vessel", "year"}:
             raise InputError(
                 f"{table.file}: needs a column 'vessel' or 'mmsi', and traits such as port or flag"
             )
@@ -58,7 +62,14 @@ def read_vessel_list(given: TableInput | None, notes: Notes) -> pd.DataFrame:
         rows.loc[unnamed, "port"] = [
             f"port at {x:g}, {y:g}" for x, y in zip(at.port_longitude, at.port_latitude, strict=True)
         ]
-    rows = rows[rows.vessel != ""].drop_duplicates(["vessel", *_TEXTS[1:]], keep="last")
-    if twice := rows.vessel[rows.vessel.duplicated()].nunique():
-        notes.add(f"Vessels with rows that differ in {table.file}: {twice:,}. The last row of each is used.")
+    rows = rows[rows.vessel != ""].sort_values(
+        "year", kind="stable", key=lambda year: year.mask(year >= start, -year)
+    )
+    rows = rows[~((rows.year >= start) & rows.vessel.duplicated(keep="last"))]
+    for column in _TEXTS[1:]:
+        if changing := int((rows.groupby("vessel")[column].nunique() > 1).sum()):
+            which = f"last before {start}" if "year" in found else "last"
+            notes.add(
+                f"Vessels with more than one {column} in {table.file}: {changing:,}. The {which} is used."
+            )
     return rows.drop_duplicates("vessel", keep="last").set_index("vessel")

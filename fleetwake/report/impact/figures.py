@@ -24,6 +24,7 @@ from spatial.geography.shapes import within_frame
 
 _CLOSED: dict[str, Any] = {"facecolor": "#dfe3e8", "edgecolor": "black", "hatch": "///", "linewidth": 1.4}
 _GAINS = ListedColormap([(1, 1, 1, 1), *colormaps["YlOrBr"](np.linspace(0.02, 0.95, 255))])
+_MOST_NAMED_ZONES = 25
 _SHOWN = 0.97
 """The first map zooms in on this share of the effort that moves."""
 
@@ -48,8 +49,9 @@ class Maps:
         figure = Figure((7.4, 7.4 * min(basemap.height, 0.9) + 1.3), layout="constrained")
         basemap.draw(axes := figure.subplots(), scale.to_rgba(gain), dot=16)
         axes.add_artist(PathPatch(path_of(self._closure), zorder=1.5, **_CLOSED))
+        axes.add_artist(PathPatch(path_of(self._closure), fill=False, linewidth=1.4, zorder=3))  # over land
         _degree_ticks(axes)
-        self._name_ports(axes)
+        self._name_places(axes)
         label = f"Effort gained in each {self._per}, {style.short(found.unit)} a year"
         self._colour_bar(scale, [axes], label) if gain.any() else axes.set_title("No effort moves")
         key: dict[str, Any] = {
@@ -61,18 +63,29 @@ class Maps:
         style.legend(figure, list(key.values()), list(key))
         return figure
 
-    def _name_ports(self, axes: Axes) -> None:
-        """Those that the summary names, where they are on the map."""
-        for name in most_dependent(self._found, "port").port:
-            if position := self._ports[name].position:
-                look: dict[str, Any] = {
-                    "fontsize": 8,
-                    "path_effects": [withStroke(linewidth=2.5, foreground="white")],
-                    "zorder": 5,
-                }
-                axes.annotate(
-                    style.short(name), position, (0, 5), textcoords="offset points", ha="center", **look
-                ).set_in_layout(False)
+    def _name_places(self, axes: Axes) -> None:
+        """The ports that the summary names, and the zones unless they are many."""
+        found, places = self._found, self._found.map.places
+        names = [
+            (name, self._ports[name].position)
+            for name in most_dependent(found, "port").port
+            if name in self._ports
+        ]
+        if places.grid is None and len(places.labels) <= _MOST_NAMED_ZONES:
+            for name, water in zip(places.labels.area, places.waters, strict=True):
+                water = within_frame(water, found.map.sea.west)
+                middle = (water.difference(self._closure) or water).representative_point()
+                names.append((name, (middle.x, middle.y)))
+        look: dict[str, Any] = {
+            "fontsize": 9,
+            "path_effects": [withStroke(linewidth=2.5, foreground="white")],
+        }
+        for name, at in names:
+            if at:
+                label = axes.annotate(
+                    style.short(name), at, (0, 5), textcoords="offset points", ha="center", zorder=5, **look
+                )
+                label.set_in_layout(False)
 
     def before_and_after(self) -> Figure:
         found = self._found

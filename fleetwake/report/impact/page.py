@@ -32,7 +32,7 @@ def render(found: Findings, scenario: Scenario, notes: Sequence[str]) -> str:
         ranges=sentences.ranges(found),
         outcome=sentences.outcome(found),
         notes=notes,
-        recent_years=sentences.recent_years(found),
+        recent_years=sentences.years_said(found.recent_years),
         falls_back=found.behaviour.choice.fleet_falls_back and found.behaviour.substitution.coefficient,
         unit=found.unit,
         year=found.closure.first_year,
@@ -87,7 +87,7 @@ def _dependence(found: Findings, by: str, word: str) -> Grid:
         [row[by], amount(row.effort), amount(row.inside), percent(100 * row.share)]
         for _, row in rows.iterrows()
     ]
-    return Grid([word.capitalize(), f"Effort, {found.unit} a year", "Under the closure", "Share"], lines)
+    return Grid([word.capitalize(), f"Effort, {found.unit} a year", "In the closed water", "Share"], lines)
 
 
 def _settings(found: Findings) -> Grid:

@@ -2,6 +2,7 @@
 
 import calendar
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ _MOST_NAMED = 3
 
 
 def summary(found: Findings) -> list[str]:
+    if not found.has_season:
+        return ["The table has no data for the closed months, so it cannot tell what the closure displaces."]
     return [sentence(found) for sentence in (_displaced, _where, _dependence, _at_stake, _errors)]
 
 
@@ -81,6 +84,12 @@ def _where(found: Findings) -> str:
     if not found.displaced:
         return "No effort moves."
     all_stop = f"if all of it stops, total effort falls by {_of(found.displaced, found.open.sum())}"
+    if 0 < (share := found.behaviour.stop_share) < 1:
+        all_stop = (
+            f"if {percent(100 * share)} of it stops, total effort falls by "
+            f"{_of(share * found.displaced, found.open.sum())}, and if all of it stops, by "
+            f"{_of(found.displaced, found.open.sum())}"
+        )
     if bands.empty or gain.iloc[-1] < 1e-6 * found.displaced:
         return f"The table has no open water for that effort to go to; {all_stop}."
     if found.map.places.grid is None:
@@ -123,7 +132,7 @@ def _dependence(found: Findings) -> str:
             f"{'are' if len(parts) > 1 else 'is'} {listed(parts)}"
         )
     text = "; ".join(clauses) or f"nobody spent a thousandth of their effort in {_closed_water(found)}"
-    return f"In {recent_years(found)}, {text}."
+    return f"In {years_said(found.recent_years)}, {text}."
 
 
 def most_dependent(found: Findings, by: str) -> pd.DataFrame:
@@ -133,8 +142,10 @@ def most_dependent(found: Findings, by: str) -> pd.DataFrame:
     return rows[is_large & (rows.share >= 0.001) & ~rows[by].isin([NO_PORT, NO_FLAG])].head(_MOST_NAMED)
 
 
-def recent_years(found: Findings) -> str:
-    return " to ".join(map(str, dict.fromkeys([found.recent_years[0], found.recent_years[-1]])))
+def years_said(years: Sequence[int]) -> str:
+    if len(years) > 1 and years[-1] - years[0] == len(years) - 1:
+        return f"{years[0]} to {years[-1]}"
+    return listed(list(map(str, years)))
 
 
 def _closed_water(found: Findings) -> str:
@@ -144,19 +155,25 @@ def _closed_water(found: Findings) -> str:
 def _at_stake(found: Findings) -> str:
     if not found.at_stake:
         return "The table has no catch or value, so what is at stake is not known."
+    spans = [years_said(own.years) for own in found.at_stake.values()]
     parts = [
-        f"{_of(inside, total)} of the {name} ({_with_unit(inside, column)} a year)"
-        for name, (column, inside, total) in found.at_stake.items()
+        f"{_of(own.inside, own.total)} of the {name} ({_with_unit(own.inside, own.column)} a year"
+        + (")" if span == spans[0] else f", in {span})")
+        for (name, own), span in zip(found.at_stake.items(), spans, strict=True)
     ]
     return (
-        f"In {recent_years(found)}, {_closed_water(found)} gave {listed(parts)}; that much is at stake, and "
-        "vessels may make up some of it elsewhere."
+        f"In {spans[0]}, {_closed_water(found)} gave {listed(parts)}; that much is at stake, and vessels may "
+        "make up some of it elsewhere."
     )
 
 
 def _with_unit(value: float, column: str) -> str:
     units = {"t": "tonnes", "tonnes": "tonnes", "kg": "kg", "eur": "EUR", "euro": "EUR", "usd": "USD"}
     return f"{amount(value)} {units.get(column.rpartition('_')[2].strip('()[]'), '')}".strip()
+
+
+def _whose(found: Findings) -> str:
+    return "vessel" if found.has_vessels else "flag" if "flag" in groupings(found) else "group"
 
 
 def _errors(found: Findings) -> str:
@@ -180,17 +197,16 @@ def _errors(found: Findings) -> str:
         f"shortcut {shortcut}"
     )
     if rows.vessel_error.notna().any():
-        whose = "vessel" if found.has_vessels else "flag" if "flag" in groupings(found) else "group"
-        text += "; on each {}'s own map the figures were {} and {}".format(whose, *pair("vessel"))
+        text += "; on each {}'s own map the figures were {} and {}".format(_whose(found), *pair("vessel"))
     lost = [
         name
         for name, fell in (
             ("the fleet's map", choice.fleet_falls_back),
-            ("the own maps", choice.vessels_fall_back),
+            (f"each {_whose(found)}'s map", choice.vessels_fall_back),
         )
         if fell
     ]
-    return text + (f"; so for {listed(lost)} the forecast falls back on the shortcut." if lost else ".")
+    return text + (f"; so the forecast falls back on the shortcut for {listed(lost)}." if lost else ".")
 
 
 def ranges(found: Findings) -> str:

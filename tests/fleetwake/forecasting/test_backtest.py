@@ -47,7 +47,7 @@ def test_it_learns_that_vessels_which_all_fish_alike_have_no_grounds_of_their_ow
     assert study._findings.behaviour.choice[1:] == (False, True)
     shares = study.forecast.pivot_table("open", "vessel", ["longitude", "latitude"])
     assert shares.std().max() < 1e-6
-    assert "for the own maps the forecast falls back on the shortcut" in repr(study)
+    assert "falls back on the shortcut for each vessel's map" in repr(study)
 
 
 def test_where_the_fleet_s_map_falls_back_it_is_the_shortcut_s_and_vessels_keep_their_own():
@@ -60,7 +60,7 @@ def test_where_the_fleet_s_map_falls_back_it_is_the_shortcut_s_and_vessels_keep_
     assert by_column(study, "open", "B") == approx([0, 0, 0, 50], abs=1e-3)
 
 
-@pytest.mark.parametrize("truth", [0.5, 1.0])
+@pytest.mark.parametrize("truth", [0.0, 0.5, 1.0])
 def test_it_recovers_substitution_from_an_earlier_closure(truth):
     liking, closed = own_grounds(60) + 0.1, np.isin(np.arange(24), [0, 1, 6, 7])
     x, y = np.arange(24) % 6 * 111.2 * np.cos(np.radians(22)), np.arange(24) // 6 * 111.2
@@ -69,7 +69,7 @@ def test_it_recovers_substitution_from_an_earlier_closure(truth):
     after = kept * (1 + (liking[:, closed] / (kept @ alike.T)) @ alike) ** truth
     effort = drawn(lambda year, _: after if year >= 2018 else liking, range(2014, 2020), trips=400)
     study = impact(effort, cells(4), earlier_closure=cells(0, 2, rows=2), earlier_start=2018)
-    assert study._findings.behaviour.substitution == approx((truth, 121), rel=0.1)
+    assert study._findings.behaviour.substitution[:2] == (approx(truth, abs=0.1), approx(121, rel=0.05))
     assert "estimated: from the earlier closure" in study.scenario._source.text
     assert study.forecast.query(f"longitude < {WEST + 2} and latitude < {SOUTH + 2}").closed.sum() < 1e-6
 
