@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from abm import tables
+from abm.displacement.forbidding import may_forbid
 from abm.displacement.shortcuts import Shadow, as_fished
 from abm.displacement.tracing import Displacement
 from abm.management.restrictions import Closure
@@ -60,7 +61,8 @@ def run_replicate(setups: Sequence[Setup], draws: Draws, histories: bool, traced
 
 def _closes(setup: Setup) -> bool:
     rules = setup.regulations.rules
-    return bool(setup.regulations.policy.ladder) or any(isinstance(rule, Closure) for rule in rules)
+    closing = (isinstance(rule, Closure) or may_forbid(rule) for rule in rules)
+    return bool(setup.regulations.policy.ladder) or any(closing)
 
 
 def join(replicates: Sequence[Tables]) -> Tables:

@@ -10,6 +10,7 @@ from abm.management.capacity import Cap
 from abm.management.policy import Policy
 from abm.management.rule import Rule
 from abm.quotas.rights import Sharing
+from abm.user_code.holdings import SharedVariables
 from spatial.arrays import Floats
 from spatial.clock import Varying
 from spatial.geography.sea import Sea
@@ -55,3 +56,5 @@ class Setup:
     regulations: Regulations
     management_cost: Floats
     """By year."""
+    shared_variables: SharedVariables = ()
+    """Of users' terms and rules."""

@@ -14,6 +14,7 @@ from abm.model import Fishery
 from abm.setup import Setup
 from spatial.arrays import Floats, Ints
 from spatial.randomness import Draws
+from spatial.seasons import stretches
 
 IN_PORT, GONE = -1, -2
 
@@ -89,6 +90,12 @@ class Voyage:
             if any(rule.season.covers(clock.year, moment + 1e-9) for moment in (start, *turns)):
                 for cells in (own for name, own in rule.scope.cells.items() if name in self.fleets):
                     closed.update(np.flatnonzero(cells.any(axis=1)).tolist())
+        for name, fleet in self.fleets.items():
+            for noted in self.model.forbidden.get(name, ()):
+                for span in stretches(clock.span, noted.points):
+                    closed.update(
+                        np.flatnonzero(noted.barred(fleet, sum(span) / 2).any(axis=(0, 2))).tolist()
+                    )
         return sorted(closed)
 
 

@@ -1,0 +1,1 @@
+"""Terms and rules that users write: each run has its own copy of them."""
