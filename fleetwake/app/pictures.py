@@ -10,6 +10,7 @@ from fleetwake.app.voyage import IN_PORT, Frame, Voyage
 from fleetwake.moving.packing import packed, round_up, shades
 from fleetwake.moving.seascape import Seascape
 from fleetwake.report import style, wording
+from fleetwake.report.scales import top_of_scale
 from fleetwake.report.wording import amount
 from fleetwake.results.about import About
 from spatial.arrays import Floats, Ints
@@ -60,7 +61,7 @@ def maps(
     sized = bool(np.isfinite(seascape.sizes).any())
     sizes = seascape.sizes if sized else np.ones(len(seascape.sizes))
     peak = np.max([level(frame) for sea in seas for frame in sea.frames[: tick + 1]], axis=0)
-    top = round_up(float(np.nanmax(peak / sizes)))
+    top = round_up(top_of_scale(peak / sizes, sizes))
     inks = _ByProfit(frames[0], about) if colour == "profit" else _ByKind(seas, about, colour)
     drawn = []
     for sea, frame in zip(seas, frames, strict=True):

@@ -154,7 +154,7 @@ def edge_bars(axes: Axes, edges: pd.DataFrame, what: str, regime: str, about: Ab
     axes.set_xticks(
         places,
         [
-            f"{low:.3g}-{high:.0f}" if high >= 10 else f"{low:.2g}-{high:.2g}" if high else "Inside"
+            f"{amount(low)}-{amount(high)}" if high else "Inside"
             for low, high in zip(edges.from_km, edges.to_km, strict=True)
         ],
     )

@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fleetwake.report import style
 from fleetwake.report.basemap import Basemap, is_mapped
+from fleetwake.report.scales import top_of_scale
 from fleetwake.report.wording import amount
 from fleetwake.results.comparison import focus_fleets
 from fleetwake.results.effects import area_sizes
@@ -40,8 +41,8 @@ class EffortMaps:
         self._basemap = Basemap(self._about) if is_mapped(self._about) else None
         self._power = 1.0 if len(self.days) <= _MOST_LABELS else 0.5
         """On a grid a few cells can hold most days, so the scale then goes by the root."""
-        sizes = area_sizes(results) / 1000
-        self._density = self.days.loc[sizes.index].div(sizes, axis=0)
+        self._sizes = area_sizes(results) / 1000
+        self._density = self.days.loc[self._sizes.index].div(self._sizes, axis=0)
 
     def figure(self, regime: str) -> Figure:
         if self._basemap and regime != self._about.reference:
@@ -69,7 +70,7 @@ class EffortMaps:
         level = self._level()
         self._fill(axes, level.to_rgba(self._density[regime].to_numpy()), regime, 10)
         self._label(axes, self.days[regime], False, 10)
-        self._scale(level, [axes], _LEVEL)
+        self._scale(level, [axes], _LEVEL, self._density)
 
     def draw_change(self, axes: Axes, regime: str) -> None:
         reference = self._about.reference
@@ -79,13 +80,13 @@ class EffortMaps:
             axes.axvline(0, color=style.MUTED, linewidth=0.8)
             return
         changes = self._density.sub(self._density[reference], axis=0)
-        largest = changes.abs().to_numpy().max() or 1
+        largest = top_of_scale(changes.abs().max(axis=1), self._sizes) or 1
         change = ScalarMappable(
             FuncNorm((_signed(self._power), _signed(1 / self._power)), -largest, largest), colormaps["PuOr_r"]
         )
         self._fill(axes, change.to_rgba(changes[regime].to_numpy()), regime, 9.5)
         self._label(axes, days, True, 9.5)
-        self._scale(change, [axes], _CHANGE)
+        self._scale(change, [axes], _CHANGE, changes)
 
     def _before_and_after(self, regime: str, height: float) -> Figure:
         about, level = self._about, self._level()
@@ -94,14 +95,14 @@ class EffortMaps:
         for key, name in (("before", about.reference), ("after", regime)):
             self._fill(panels[key], level.to_rgba(self._density[name].to_numpy()), name, 8)
             panels[key].set_title(style.short(f"{key.capitalize()}: {about.regimes[name].label}", 38))
-        self._scale(level, [panels["before"], panels["after"]], _LEVEL)
+        self._scale(level, [panels["before"], panels["after"]], _LEVEL, self._density)
         self.draw_change(panels["change"], regime)
         labelled = len(self._density) <= _MOST_LABELS
         panels["change"].set_title("Difference" + ", with each area's change in sea days a year" * labelled)
         return figure
 
     def _level(self) -> ScalarMappable:
-        most = self._density.to_numpy().max() or 1
+        most = top_of_scale(self._density.max(axis=1), self._sizes) or 1
         return ScalarMappable(PowerNorm(self._power, 0, most), colormaps["YlGnBu"])
 
     def _fill(self, axes: Axes, colours: Any, regime: str, font_size: float) -> None:
@@ -129,7 +130,10 @@ class EffortMaps:
             axes.text(0.02, 0.97, note, transform=axes.transAxes, va="top", bbox=box, **look)
 
     @staticmethod
-    def _scale(scale: ScalarMappable, axes: list[Axes], label: str) -> None:
+    def _scale(scale: ScalarMappable, axes: list[Axes], label: str, values: pd.DataFrame) -> None:
+        """A pointed end shows that a tiny area lies beyond the scale."""
+        least, most = scale.get_clim()
+        below, above = (each.to_numpy().any() for each in (values < least, values > most))
         slim = 18 if len(axes) > 1 else 30
         bar = axes[0].figure.colorbar(
             scale,
@@ -140,6 +144,7 @@ class EffortMaps:
             pad=0.02,
             shrink=0.9 if len(axes) > 1 else 0.7,
             aspect=slim,
+            extend="both" if below and above else "min" if below else "max" if above else "neither",
         )
         bar.locator = MaxNLocator(4)
 

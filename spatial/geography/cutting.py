@@ -87,13 +87,18 @@ def tiled(areas: Sequence[Area], tiles: Mapping[str, Mapping[str, BaseGeometry]]
     ]
 
 
-def divided(areas: Sequence[Area], name: str, shape: BaseGeometry, *, is_group: bool) -> list[Area]:
-    """An area that the shape covers in part becomes two, which vessels still know as one."""
+def divided(
+    areas: Sequence[Area], name: str, shape: BaseGeometry, *, is_group: bool, sliver: float = SLIVER
+) -> list[Area]:
+    """An area that the shape covers in part becomes two, which vessels still know as one.
+
+    A part under the share `sliver` stays joined to the rest, and counts as lying on the same side.
+    """
     shapely.prepare(shape)
     found = []
     for area in areas:
         share, label = covered(area, shape), area.label
-        if share < 1 - SLIVER and (share > SLIVER or _holds_a_site(area, shape, share)):
+        if share < 1 - sliver and (share > sliver or _holds_a_site(area, shape, share)):
             assert area.outline
             inside, rest = _parts(area, np.array([shape, area.outline - shape]))
             inside = _named(inside, area, f"{area.name}/{name}", [name] * is_group)

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
 import fleetwake
 from fleetwake import InputError
+from spatial.geography.cutting import divided
 from spatial.geography.rectangles import code_of, rectangle
 from tests.scenarios import (
     COD,
@@ -243,3 +245,14 @@ def test_each_age_goes_by_its_own_habitat(given):
 def test_a_habitat_that_no_fish_can_follow_is_refused():
     with pytest.raises(InputError, match="no fish can follow"):
         scenario(PLAIN_SEA, {"time.years": 2, f"{COD}.habitat": {"2020": 1, "2021": 2}})
+
+
+def test_a_sliver_stays_joined_to_the_rest_of_its_cell():
+    """The shape takes 1% of the first cell, 99% of the third, and all of the second."""
+    cells = model(PLAIN_SEA, {"areas.sea.polygon": box(0, 0, 3, 1), "grid.cell": 1}).sea.areas
+    shape = shapely.box(0.99, 0, 2.99, 1)
+    assert len(divided(cells, "park", shape, is_group=True)) == 5
+    joined = divided(cells, "park", shape, is_group=True, sliver=0.02)
+    assert [(area.size, "park" in area.within) for area in joined] == [
+        (cell.size, inside) for cell, inside in zip(cells, [False, True, True], strict=True)
+    ]
