@@ -137,6 +137,21 @@ def test_open_access_ends_at_break_even():
     assert results.accounts.break_even_ratio.iloc[-1] == approx(1, rel=1e-4)
 
 
+def test_the_baseline_stands_for_the_year_before_it_too():
+    """Revenue is twice the break-even revenue in the first year, and equal to it later: 0.1 * (1 - 1/2)."""
+    fleet = {"vessels": 100, "days": 100, "catch": {"fish": 10000}, "biomass_exponent": 0, "fixed_cost": 1e5}
+    stock = {"biomass": 50000, "production": {"growth_rate": 0.4, "capacity": 1e5}}
+    changes = {
+        "time": {"start": 2030, "years": 4},
+        "stocks": {"fish": stock | {"price": {"default": 1, "2030": 2}}},
+        "fleets": {"boats": fleet | {"break_even": {"share": 0.1}}},
+        "economy": {},
+        "regulations": {},
+        "regimes": {"open": {}},
+    }
+    assert run(FISHRENT, changes).fleets.vessels.tolist() == approx([100, 105, 110.25, 110.25])
+
+
 def test_a_fleet_that_uses_too_few_days_shrinks_whatever_its_profit():
     rich = {"time.years": 3, "stocks.cod.price": 50, f"{BEAM}.break_even": {"share": 1, "min_use": 0.6}}
     results = run(FISHRENT, SCHAEFER, rich, {"regimes.one.effort_limit": {"2021": 9000}})
