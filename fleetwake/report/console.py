@@ -9,6 +9,7 @@ from rich.text import Text
 
 from fleetwake.forecasting.study import Impact
 from fleetwake.report import diagnostics, wording
+from fleetwake.report.headline import Headlines
 from fleetwake.report.impact import sentences
 from fleetwake.report.impact.page import understood
 from fleetwake.results import comparison
@@ -25,8 +26,13 @@ def print_comparison(results: Results, console: Console) -> None:
         wording.table(comparison.changes_to_show(results), about),
         max((console.width - 38) // 13, 1),
     )
+    headlines, labels = Headlines(results), dict(zip(list(about.regimes)[1:], others, strict=True))
+    leads = {name: lead for name in labels if (lead := headlines.lead(name))}
+    for name, lead in leads.items():
+        console.print(Text.assemble((f"{labels[name]}. ", "bold"), lead, "\n"))
+    name_of_table = about.name + ", over all years" * bool(leads)
     for first in range(0, max(len(others), 1), width):  # as many regimes at a time as the terminal holds
-        title = None if first else Text(about.name, style="bold")
+        title = None if first else Text(name_of_table, style="bold")
         table = Table(box=box.SIMPLE_HEAD, title=title, title_justify="left", pad_edge=False)
         table.add_column(overflow="fold")
         for label in (reference, *others[first : first + width]):
@@ -41,9 +47,10 @@ def print_comparison(results: Results, console: Console) -> None:
             )
         console.print(table)
     console.print(Text(wording.basis(about), style="dim"))
-    for name, label in zip(list(about.regimes)[1:], others, strict=True):
-        if sentence := wording.displacement(comparison.displaced(results, name), name, about):
-            console.print(Text.assemble("\n", (f"{label}. ", "bold"), sentence))
+    for name, label in labels.items():
+        displaced = wording.displacement(comparison.displaced(results, name), name, about)
+        if said := " ".join(filter(None, [displaced, headlines.profit_and_welfare(name)])):
+            console.print(Text.assemble("\n", (f"{label}. ", "bold"), said))
     for regime in about.regimes.values():
         if regime.note:
             console.print(Text.assemble("\n", (f"{regime.label}. ", "bold"), regime.note))

@@ -5,6 +5,7 @@ from html import escape
 
 from abm.tables import COLUMNS
 from fleetwake.report import wording
+from fleetwake.report.headline import Headlines
 from fleetwake.results import comparison
 from fleetwake.results.tables import Results
 from fleetwake.scenario.loading import FleetScenario, Scenario
@@ -44,7 +45,9 @@ def results_html(results: Results) -> str:
     notes += [wording.basis(about), f"Tables: {', '.join(filter(results._has_rows, COLUMNS))}."]
     kind = f"mode {about.mode}" if about.model == "agents" else wording.MODELS[about.model]
     seed = f", seed {about.seed}" * (about.mode == "agents")
-    return _card(about.name, f"Results, {kind}{seed}", headings, rows, notes)
+    headlines, labelled = Headlines(results), zip(list(about.regimes)[1:], others, strict=True)
+    leads = [f"{label}. {lead}" for name, label in labelled if (lead := headlines.lead(name))]
+    return _card(about.name, f"Results, {kind}{seed}", headings, rows, notes, leads)
 
 
 def _count(number: int, noun: str) -> str:
@@ -72,11 +75,19 @@ def _cell(tag: str, text: str, beneath: str = "", side: str = "left") -> str:
     return f'<{tag} style="{look}">{_text(text)}{_quiet(beneath)}</{tag}>'
 
 
-def _card(name: str, kind: str, headings: Iterable[str], rows: Iterable[str], notes: Iterable[str]) -> str:
+def _card(
+    name: str,
+    kind: str,
+    headings: Iterable[str],
+    rows: Iterable[str],
+    notes: Iterable[str],
+    leads: Iterable[str] = (),
+) -> str:
     head, body = "".join(headings), "".join(f"<tr>{row}</tr>" for row in rows)
     return (
         '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
         f"<strong>{_text(name)}</strong>{_quiet(kind)}"
+        f"{''.join(f'<p>{_text(lead)}</p>' for lead in leads)}"
         f'<table style="margin:0.4em 0;table-layout:auto">{head and f"<thead><tr>{head}</tr></thead>"}'
         f"<tbody>{body}</tbody></table>{''.join(map(_quiet, notes))}</div>"
     )

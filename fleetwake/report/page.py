@@ -10,6 +10,8 @@ from fleetwake.moving.effort import MovingEffort
 from fleetwake.moving.packing import SCRIPT
 from fleetwake.moving.seascape import DISCLAIMER
 from fleetwake.report import charts, closures, economics, management, style, wording
+from fleetwake.report.cautions import cautions
+from fleetwake.report.headline import Headlines
 from fleetwake.report.maps import EffortMaps
 from fleetwake.results import comparison, evaluation
 from fleetwake.results.tables import Results
@@ -22,13 +24,17 @@ def render(results: Results) -> str:
     about, changes, money = results._about, comparison.changes_to_show(results), comparison.has_money(results)
     focus, others = comparison.focus_fleets(results), list(about.regimes)[1:]
     has_vessels = bool((results._sum("vessels", ["regime"], ["days"]).regime == about.reference).any())
+    headlines = Headlines(results)
     with style.house_style():
         maps = EffortMaps(results) if focus and about.model == "agents" else None
         regimes: list[dict[str, Any]] = [
             {
                 "label": about.regimes[name].label,
                 "displacement": wording.displacement(comparison.displaced(results, name), name, about),
-                "outcomes": wording.outcomes(changes[name], comparison.onset(results, name), about),
+                "outcomes": headlines.in_force(name, comparison.onset(results, name)),
+                "dated": headlines.dated(name),
+                "over_all_years": wording.outcomes(changes[name], None, about),
+                "profit_and_welfare": headlines.profit_and_welfare(name),
                 "map": maps and style.embedded(maps.figure(name)),
                 "winners": money and has_vessels and style.embedded(charts.winners_and_losers(results, name)),
             }
@@ -59,6 +65,7 @@ def render(results: Results) -> str:
         reference=about.regimes[about.reference].label,
         basis=wording.basis(about),
         regimes=regimes,
+        cautions=cautions(results),
         rows=wording.table(changes, about),
         books=wording.table(comparison.changes(results, books), about),
         money=money,

@@ -54,7 +54,11 @@ def summary(sweep: Sweep) -> Grid:
         name = "A tie" if len(top) > 1 else about.regimes[top.regime.iloc[0]].label
         shares = (percent(100 * each) for each in (top.highest.min(), top.order_holds.iloc[0]))
         lines.append([wording.title((str(key[0]), str(key[1])), about), name, *shares])
-    return Grid(["", "Highest at the scenario's own values", "Stays highest", "Whole order holds"], lines, 2)
+        if len(about.regimes) == 2:
+            other = rows[rows.regime != about.reference].iloc[0]
+            lines[-1].append(f"{amount(other.least, True)} to {amount(other.most, True)}")
+    headings = ["", "Highest at the scenario's own values", "Stays highest", "Whole order holds"]
+    return Grid(headings + ["Change from the reference"] * (len(about.regimes) == 2), lines, 2)
 
 
 def _ranges(sweep: Sweep) -> Iterator[list[str]]:

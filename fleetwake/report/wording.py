@@ -1,6 +1,8 @@
 """Numbers and findings in plain words."""
 
 import math
+from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from fleetwake.results.about import About
@@ -256,6 +258,12 @@ def basis(about: About) -> str:
         return f"{years}, from a single random run, so they have no ranges and may owe much to chance."
     few = " With so few runs the ranges are rough." if about.replicates < 10 else ""
     return f"{years} and {about.replicates} paired runs; a range holds 90% of the runs.{few}"
+
+
+def years(given: Sequence[int]) -> str:
+    """In order, as in `2030-2032 and 2035`."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(given), lambda at: at[1] - at[0])]
+    return listed([f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs])
 
 
 def listed(parts: list[str]) -> str:

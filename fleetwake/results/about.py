@@ -10,10 +10,15 @@ import pandas as pd
 import shapely
 from pydantic import BaseModel, Field, field_validator
 
+from abm.choice.recollection import RECALLED
+from abm.displacement.going import means_of_open_areas
+from abm.fleets.fleet import FleetParameters
 from abm.management.restrictions import Closure
 from abm.setup import Setup
 from abm.tables import closures, economics
 from fleetwake.limits import MOST_YEARS
+from fleetwake.results.timing import dated_years
+from fleetwake.scenario.assembly.choices import BELIEVED
 from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.loading import FleetScenario, Scenario
 from spatial.geography.shapes import square_kilometres
@@ -22,6 +27,8 @@ from spatial.stocks.stock import Biology
 FORMAT = 1
 FURTHER_TABLES = [*economics.COLUMNS, *closures.COLUMNS]
 _VERSION = version("fleetwake")
+_BUSY_YEAR = 335
+"""Sea days."""
 
 
 class Named(BaseModel):
@@ -55,6 +62,14 @@ class Fleet(Named):
     chooses: bool
     """False where effort is given."""
     crew_known: bool
+    goes_by_means: bool = False
+    """Whether its choice of going to sea sees the mean of the open areas."""
+    follows_catches: bool = False
+    """Whether its choice of area does."""
+    has_spare_time: bool = False
+    """Whether its vessels could fish over a month more in a year."""
+    catchability: dict[str, list[float]] = {}
+    """For each rigging, by area: the F of a mean vessel's day, on the stock where that is highest."""
 
 
 class Stock(Named):
@@ -62,6 +77,8 @@ class Stock(Named):
     blim: float | None = None
     bpa: float | None = None
     biomass_only: bool = False
+    strays_km: float = 0.0
+    """How far diffusion takes a fish in a year."""
 
 
 class Regime(Named):
@@ -69,6 +86,10 @@ class Regime(Named):
     """Those that it closes to anyone at any time, apart from closures that all regimes share."""
     note: str = ""
     """Whether its optimum converged."""
+    closed_in_season: list[str] = []
+    """The areas that it closes for a part of the year."""
+    dated_years: list[int] | None = None
+    """Those in which its settings with dates differ from the reference's. None if they are not known."""
 
 
 class About(BaseModel):
@@ -99,6 +120,8 @@ class About(BaseModel):
     histories: bool | None = None
     draws_coefficients: bool = False
     """Whether replicates draw some fleet's coefficients from their covariance."""
+    periods: int = 1
+    cell_degrees: float | None = None
     regimes: dict[str, Regime] = Field(min_length=1)
     stocks: dict[str, Stock]
     fleets: dict[str, Fleet]
@@ -108,6 +131,9 @@ class About(BaseModel):
     @property
     def reference(self) -> str:
         return next(iter(self.regimes))
+
+    def has_own_rule(self, regime: str) -> bool:
+        return any(each.startswith("rule ") and each.endswith(f" in {regime}") for each in self.user_code)
 
 
 def describe(
@@ -131,12 +157,14 @@ def describe(
         own = own[len(document.regulations.closures) :]
         if given and given.ladder and (ladder := setup.regulations.policy.ladder):
             own += [closure for step in ladder.steps[:climbed] for closure in step]
-        cells = [each.any(axis=1) for closure in own for each in closure.scope.cells.values()]
-        closed = set(compress(scenario.areas, np.any(cells, axis=0))) if cells else set()
+        seasonal = [each for each in own if sum(end - start for start, end in each.season.spans) < 1 - 1e-9]
         regimes[setup.regime] = Regime(
             label=(given and given.label) or setup.regime,
-            closed_areas=[area for area in scenario.areas if area in closed],
+            closed_areas=_closed_by(own, scenario.areas),
+            closed_in_season=_closed_by(seasonal, scenario.areas),
+            dated_years=dated_years(setup, first),
         )
+    cell = document.grid.cell if document.grid else None
     return About(
         **_heading(scenario, document, first.stocks),
         mode=mode,
@@ -149,12 +177,9 @@ def describe(
         draws_coefficients=mode == "agents"
         and any(getattr(f.behaviour, "doubt", None) for f in first.fleets),
         regimes=regimes,
-        fleets={
-            fleet.name: Fleet(
-                label=fleet.label, chooses=fleet.chooses, crew_known=not np.isnan(fleet.vessels.crew).any()
-            )
-            for fleet in first.fleets
-        },
+        periods=scenario.periods,
+        cell_degrees=cell and (0.5 if isinstance(cell, str) else float(np.min(cell))),
+        fleets={fleet.name: _fleet(fleet, scenario.periods) for fleet in first.fleets},
         areas={
             area.name: Area(
                 label=area.label,
@@ -164,6 +189,30 @@ def describe(
             for area in first.sea.areas
         },
         ports={port.name: Port(label=port.label, position=port.position) for port in first.sea.ports},
+    )
+
+
+def _closed_by(closures: Sequence[Closure], areas: Sequence[str]) -> list[str]:
+    cells = [each.any(axis=1) for closure in closures for each in closure.scope.cells.values()]
+    return list(compress(areas, np.any(cells, axis=0))) if cells else []
+
+
+def _fleet(fleet: FleetParameters, periods: int) -> Fleet:
+    catchability, vessels = fleet.gear.catchability.values, fleet.vessels
+    by_rigging, terms = {}, getattr(getattr(fleet.behaviour, "area", None), "terms", {})
+    if catchability.size:
+        share = np.bincount(vessels.group, minlength=len(fleet.groups)) / max(len(vessels), 1)
+        per_day = np.einsum("sgar,g->sra", catchability.mean(axis=(0, 1)), share).max(axis=0)
+        by_rigging = dict(zip(fleet.riggings, per_day.tolist(), strict=True))
+    heeded = {*BELIEVED, *RECALLED, "rigging_logsum"}
+    return Fleet(
+        label=fleet.label,
+        chooses=fleet.chooses,
+        crew_known=not np.isnan(vessels.crew).any(),
+        goes_by_means=bool(means_of_open_areas(fleet)),
+        follows_catches=bool(by_rigging) and any(name in heeded or terms[name].measure for name in terms),
+        has_spare_time=bool((fleet.max_days.values.mean(axis=1) * periods < _BUSY_YEAR).any()),
+        catchability=by_rigging,
     )
 
 
@@ -179,7 +228,10 @@ def describe_fleet_model(scenario: FleetScenario, notes: Mapping[str, str], seed
         user_code=[],
         regimes={
             name: Regime(
-                label=getattr(keys.regimes.get(name), "label", None) or name, closed_areas=[], note=note
+                label=getattr(keys.regimes.get(name), "label", None) or name,
+                closed_areas=[],
+                note=note,
+                dated_years=dated_years(scenario._models[name], first),
             )
             for name, note in notes.items()
         },
@@ -215,10 +267,16 @@ def _heading(scenario: Scenario, document: AnyDocument, stocks: Sequence[Biology
                 blim=stock.blim,
                 bpa=stock.bpa,
                 biomass_only=stock.production is not None,
+                strays_km=_strays(stock, scenario.periods),
             )
             for stock in stocks
         },
     }
+
+
+def _strays(stock: Biology, periods: int) -> float:
+    """The standard deviation of a fish's position along one axis, after a year."""
+    return float(np.sqrt(2 * periods * stock.diffusion.spread.values.mean())) if stock.diffusion else 0.0
 
 
 def _highest_step(decisions: pd.DataFrame, regime: str) -> int:

@@ -1,5 +1,6 @@
 """Regimes against the reference, replicate by replicate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,16 +90,19 @@ def yearly_fleets(results: Results) -> pd.DataFrame:
     return fleets.drop(columns="fleet").groupby([*PAIR, "year"], sort=False).sum()
 
 
-def indicators(results: Results) -> Indicators:
-    """Each by (regime, replicate). All but the NPV are means over the years."""
+def indicators(results: Results, years: Sequence[int] | None = None) -> Indicators:
+    """Each by (regime, replicate). All but the NPV are means over the `years`, by default all."""
     about = results._about
     found: Indicators = {}
-    stocks = results.stocks.groupby(["stock", *PAIR], sort=False)[["ssb_t", "landings_t", "f_mean"]].mean()
+    stocks = results.stocks if years is None else results.stocks[results.stocks.year.isin(years)]
+    stocks = stocks.groupby(["stock", *PAIR], sort=False)[["ssb_t", "landings_t", "f_mean"]].mean()
     for name in about.stocks:
         found |= {(column, name): stocks.xs(name)[column] for column in stocks}
     if not (focus := [about.fleets[name] for name in focus_fleets(results)]):
         return found
     yearly = yearly_fleets(results)
+    if years is not None:
+        yearly = yearly[yearly.index.get_level_values("year").isin(years)]
     means = yearly.groupby(PAIR, sort=False).mean()
     columns = ["days", "revenue", "profit" if about.model == "agents" else "net_profit"]
     if focus[0].chooses:
@@ -133,9 +137,9 @@ def has_money(results: Results) -> bool:
     return bool(results._about.stocks or results.fleets[["revenue", "profit"]].to_numpy(float).any())
 
 
-def changes_to_show(results: Results) -> dict[str, dict[Key, Change]]:
+def changes_to_show(results: Results, years: Sequence[int] | None = None) -> dict[str, dict[Key, Change]]:
     """The `changes`, without money where the scenario has none."""
-    found = indicators(results)
+    found = indicators(results, years)
     if not has_money(results):
         found = {key: values for key, values in found.items() if key[0] not in ("revenue", "profit", "npv")}
     return changes(results, found)
@@ -151,6 +155,37 @@ def onset(results: Results, regime: str) -> tuple[int, Change] | None:
         if not np.allclose(after[year], before[year], rtol=1e-9):
             return int(year), Change.of(after[year], before[year])
     return None
+
+
+def years_in_force(results: Results, regime: str) -> list[int]:
+    """The years in which a regime acts: all, unless its regulations start late or end early."""
+    if regime not in results._years_in_force:
+        results._years_in_force[regime] = _years_in_force(results, regime)
+    return results._years_in_force[regime]
+
+
+def _years_in_force(results: Results, regime: str) -> list[int]:
+    """Where the settings do not tell: while it displaces days, or from the first year that differs."""
+    about = results._about
+    run, dated = list(range(about.first_year, about.last_year + 1)), about.regimes[regime].dated_years
+    if dated and dated != run:
+        return dated
+    barred = results._sum("displacement", ["regime", "year"], ["days"])
+    closed = sorted(map(int, barred.year[barred.regime == regime]))
+    if dated and closed:
+        return run
+    first = min([*closed, *_differing_years(results, regime)], default=run[0])
+    return closed if closed and closed[0] == first else run[run.index(first) :]
+
+
+def _differing_years(results: Results, regime: str) -> set[int]:
+    years = set()
+    for table, columns in ((results.fleets, ["days", "profit"]), (results.stocks, ["landings_t", "ssb_t"])):
+        if len(table):
+            sums = table.groupby(["regime", "year"])[columns].sum().astype(float)
+            own, reference = sums.xs(regime), sums.xs(results._about.reference)
+            years |= set(own.index[~np.isclose(own, reference, rtol=1e-9).all(axis=1)])
+    return years
 
 
 def compare(results: Results) -> pd.DataFrame:

@@ -43,6 +43,20 @@ class Results:
         self._about, self._scenario_files = about, scenario_files
         self._stored = tables if isinstance(tables, StoredTables) else None
         vars(self).update({} if isinstance(tables, StoredTables) else tables)
+        self._years_in_force: dict[str, list[int]] = {}
+        if ruled := list(filter(about.has_own_rule, about.regimes)):
+            self._about = self._with_closures_of(ruled)
+
+    def _with_closures_of(self, regimes: Sequence[str]) -> About:
+        """What a user's rule closes is known only from the days that it displaced."""
+        about, barred = (
+            self._about.model_copy(deep=True),
+            self._sum("displacement", ["regime", "from_area"], ["days"]),
+        )
+        for name in regimes:
+            closed = {*about.regimes[name].closed_areas, *barred.from_area[barred.regime == name]}
+            about.regimes[name].closed_areas = [area for area in about.areas if area in closed]
+        return about
 
     if not TYPE_CHECKING:
 

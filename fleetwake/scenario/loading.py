@@ -1,13 +1,16 @@
 """Loading a scenario."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from abm.aggregate.model import AREA
 from abm.choice.utility import Measure
+from abm.displacement.going import means_of_open_areas
 from abm.management.rule import Rule
 from abm.setup import Setup
+from abm.user_code.holdings import Holdings
 from fleetwake.errors import InputError, as_input_error, unknown
 from fleetwake.examples import MAIN_FILE
 from fleetwake.scenario.aggregate.regimes import build_models
@@ -44,6 +47,9 @@ class Scenario:
                 self._code.append(f"rule {type(rule).__name__} in {regime}")
             regulations = replace(setup.regulations, rules=setup.regulations.rules + added)
             setups[regime] = replace(setup, regulations=regulations)
+        for regime, setup in setups.items() if self._code else ():
+            held = Holdings([*terms.values(), *self._rules.get(regime, ())])
+            setups[regime] = replace(setup, shared_variables=held.shared_variables())
 
     def _describe(
         self, source: Source, document: AnyDocument, areas: Iterable[str], regimes: Iterable[str]
@@ -118,4 +124,24 @@ def load(
         model = model_of(files.document)
     if model != "agents" and not (terms or rules):
         return FleetScenario(files)
-    return Scenario(files, terms, rules or {})
+    scenario = Scenario(files, terms, rules or {})
+    _doubt_going(scenario)
+    return scenario
+
+
+def _doubt_going(scenario: Scenario) -> None:
+    found = {
+        fleet.name: terms
+        for setup in scenario._setups.values()
+        for fleet in setup.fleets
+        if (terms := means_of_open_areas(fleet))
+    }
+    if found:
+        keys = ", ".join(f"fleets.{name}.choice.go" for name in found)
+        terms = list(dict.fromkeys(term for own in found.values() for term in own))
+        warnings.warn(
+            f"{scenario._source.path}: {keys}: sees the mean {' and '.join(terms)} of the open areas, so "
+            "closing a poor area sends vessels to sea more often. Use the term area_logsum instead, with a "
+            "coefficient from 0 to 1, and set the constant again",
+            stacklevel=3,
+        )

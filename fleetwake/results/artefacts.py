@@ -1,0 +1,121 @@
+"""Signs that an answer comes from the model's steps in time and space, and not from the fishery."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetwake.results.about import About
+from fleetwake.results.comparison import PAIR, focus_fleets, yearly_fleets, years_in_force
+from fleetwake.results.tables import Results
+
+_DEPLETING, _UNEVEN = 1.0, 3.0
+"""An area is crowded if one period's F exceeds the first, and is that many times another area's."""
+MUCH_CROWDING, _MUCH_LOST, _MUCH_DISPLACED = 0.05, 0.02, 0.01
+"""Shares of the fleets' days."""
+_LEAST_STRAYING, _FINE_CELLS = 0.05, 12
+"""The cells matter if fish stray that share of a closure's width in a year, and under so many cells."""
+
+
+class Spillover(NamedTuple):
+    """All are km."""
+
+    strays: float
+    cell: float
+    closure: float
+
+
+def crowded_shares(results: Results) -> pd.DataFrame:
+    """The share of days that fleets which follow the catches spend in crowded areas, as years by regimes."""
+    about = results._about
+    shares = pd.DataFrame(0.0, range(about.first_year, about.last_year + 1), list(about.regimes))
+    following = [name for name, fleet in about.fleets.items() if fleet.follows_catches]
+    if not following or len(about.areas) < 2:
+        return shares
+    per_day = {
+        (name, rigging): values
+        for name, fleet in about.fleets.items()
+        for rigging, values in fleet.catchability.items()
+    }
+    gears, table = pd.MultiIndex.from_tuples(per_day), np.array(list(per_day.values()))
+    parts, keys = [], [*PAIR, "year", "area", "period"]
+    for rows in results._chunks("effort", [*keys, "fleet", "rigging", "days"]):
+        rows = rows[rows.days > 0]
+        gear = gears.get_indexer(pd.MultiIndex.from_frame(rows[["fleet", "rigging"]]))
+        mortality = rows.days * table[gear, pd.Index(list(about.areas)).get_indexer(rows.area)]
+        rows = rows.assign(f=mortality, days=rows.days * rows.fleet.isin(following))
+        if mortality.max() * len(per_day) > _DEPLETING:
+            rows = _with_crowded(rows.groupby(keys, sort=False)[["f", "days"]].sum().reset_index(), about)
+        else:
+            rows = rows.assign(crowded=0.0)
+        parts.append(rows.groupby(["year", "regime"])[["crowded", "days"]].sum())
+    sums = pd.concat(parts).groupby(["year", "regime"]).sum()
+    return (sums.crowded / sums.days).unstack().reindex_like(shares).fillna(0.0)
+
+
+def _with_crowded(rows: pd.DataFrame, about: About) -> pd.DataFrame:
+    """An area is set against the least fished of those that the run uses, and never closes."""
+    closed = [(name, area) for name, regime in about.regimes.items() for area in regime.closed_areas]
+    is_open = ~pd.MultiIndex.from_frame(rows[["regime", "area"]]).isin(closed)
+    others = rows.assign(f=rows.f.where(is_open), area=rows.area.where(is_open))
+    period = others.groupby([*PAIR, "year", "period"]).f
+    all_fished = period.transform("count") == others.groupby(PAIR).area.transform("nunique")
+    least = period.transform("min").where(all_fished, 0.0)
+    return rows.assign(crowded=rows.days * ((rows.f > _DEPLETING) & (rows.f > _UNEVEN * least)))
+
+
+def spillover(results: Results, regime: str) -> Spillover | None:
+    """None unless enough fish cross the closure's edge, from cells wide enough, for their size to matter."""
+    about = results._about
+    closed = [about.areas[name] for name in about.regimes[regime].closed_areas if about.areas[name].outline]
+    mapped = [area.km2 for area in about.areas.values() if area.outline]
+    if not 0 < len(closed) < len(mapped) or not any(stock.strays_km for stock in about.stocks.values()):
+        return None
+    if _displaced(results, regime).days.sum() < _MUCH_DISPLACED * _days(results, regime).iloc[0]:
+        return None
+    cell, closure = float(np.median(mapped)) ** 0.5, sum(area.km2 for area in closed) ** 0.5
+    fished = results.stocks.groupby("stock").f_mean.max() > 0.01
+    for name, stock in about.stocks.items():
+        if fished[name] and _LEAST_STRAYING * closure < stock.strays_km < _FINE_CELLS * cell:
+            return Spillover(stock.strays_km, cell, closure)
+    return None
+
+
+def lost_in_season(results: Results, regime: str) -> float:
+    """The share of the fleets' days that a closed season keeps in port for good; 0 if it is slight."""
+    about = results._about
+    own = about.regimes[regime]
+    if not own.closed_areas or not (own.closed_in_season or about.has_own_rule(regime)):
+        return 0.0
+    rows = _displaced(results, regime)
+    seasonal = {
+        *own.closed_in_season,
+        *(_fished_in_part(results, regime) if about.has_own_rule(regime) else ()),
+    }
+    with_time = [name for name, fleet in about.fleets.items() if fleet.has_spare_time]
+    in_port = rows.days[(rows.fate == "in_port") & rows.from_area.isin(seasonal) & rows.fleet.isin(with_time)]
+    before, after = _days(results, regime)
+    lost = min(in_port.sum(), before - after)  # under a yearly limit or a quota, they may be made up
+    return float(lost / before) if lost > _MUCH_LOST * before else 0.0
+
+
+def _fished_in_part(results: Results, regime: str) -> set[str]:
+    """The areas that are fished in some periods of a year, and in others only under the reference."""
+    rows = results._sum("effort", ["regime", "area", "year", "period"], ["days"])
+    days = rows.set_index(["area", "year", "period", "regime"]).days.unstack()
+    emptied = (days[regime] == 0) & (days[results._about.reference] > 0)
+    both = emptied.groupby(["area", "year"]).any() & (days[regime] > 0).groupby(["area", "year"]).any()
+    return set(both.index.get_level_values("area")[both])
+
+
+def _displaced(results: Results, regime: str) -> pd.DataFrame:
+    rows = results._sum("displacement", ["regime", "year", "fleet", "from_area", "fate"], ["days"])
+    in_force = rows.year.isin(years_in_force(results, regime))
+    return rows[(rows.regime == regime) & in_force & rows.fleet.isin(focus_fleets(results))]
+
+
+def _days(results: Results, regime: str) -> pd.Series:
+    """Under the reference and under the regime, summed over the replicates and the years in force."""
+    days = yearly_fleets(results).days
+    days = days[days.index.get_level_values("year").isin(years_in_force(results, regime))]
+    return days.groupby("regime").sum()[[results._about.reference, regime]]
