@@ -43,7 +43,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         self.manager = Manager(regulations, self.harvest, self.logbooks, self.quotas, self.clock, draws)
         self.manager.standing += self._code.rules
         self.rules = self.manager.standing
-        self.forbidden: dict[str, list[Forbidding]] = {}
+        self._forbidden: dict[str, list[Forbidding]] = {}
         """What users' rules forbade each fleet in the last period."""
         self.haul: Haul | None = None
         """That of the last period."""
@@ -88,7 +88,7 @@ class Fishery(mesa.Model):  # type: ignore[misc]
         if not self._code.rules:
             return make_plan(fleet, self.rules)
         rules = [Forbidding(rule) if may_forbid(rule) else rule for rule in self.rules]
-        self.forbidden[fleet.name] = [rule for rule in rules if isinstance(rule, Forbidding)]
+        self._forbidden[fleet.name] = [rule for rule in rules if isinstance(rule, Forbidding)]
         return make_plan(fleet, rules)
 
     # Agents are views of the rows, made when first asked for, so that an ensemble never pays for them.

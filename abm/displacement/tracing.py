@@ -125,11 +125,11 @@ def _closed_stretches(
         [rule for rule in model.rules if isinstance(rule, Closure) and fleet.name in rule.scope.cells]
         for model in (one, other)
     )
-    if not (closures or one.forbidden.get(fleet.name)):
+    if not (closures or one._forbidden.get(fleet.name)):
         return
     points = [point for each in (*closures, *shared) for point in each.season.turning_points(clock.year)]
     for model in (one, other):
-        points += [point for each in model.forbidden.get(fleet.name, ()) for point in each.points]
+        points += [point for each in model._forbidden.get(fleet.name, ()) for point in each.points]
     for span in stretches(clock.span, points):
         closed, already = (
             _closed(fleet, model, own, clock.year, sum(span) / 2)
@@ -142,7 +142,7 @@ def _closed_stretches(
 def _closed(fleet: Fleet, model: Fishery, closures: list[Closure], year: int, moment: float) -> Bools:
     """What a model's closures and users' rules bar, for the vessels of a fleet of either model."""
     masks = [each.scope.covers(fleet) for each in closures if each.season.covers(year, moment)]
-    for rule in model.forbidden.get(fleet.name, ()):
+    for rule in model._forbidden.get(fleet.name, ()):
         mask = rule.barred(fleet, moment)
         if len(mask) > 1:  # a vessel that the model never built is taken for the one that it descends from
             rows = pd.Index(model.fleets[fleet.name].vessels.key).get_indexer(fleet.vessels.key)

@@ -91,7 +91,7 @@ class Voyage:
                 for cells in (own for name, own in rule.scope.cells.items() if name in self.fleets):
                     closed.update(np.flatnonzero(cells.any(axis=1)).tolist())
         for name, fleet in self.fleets.items():
-            for noted in self.model.forbidden.get(name, ()):
+            for noted in self.model._forbidden.get(name, ()):
                 for span in stretches(clock.span, noted.points):
                     closed.update(
                         np.flatnonzero(noted.barred(fleet, sum(span) / 2).any(axis=(0, 2))).tolist()

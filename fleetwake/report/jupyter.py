@@ -46,7 +46,9 @@ def results_html(results: Results) -> str:
     kind = f"mode {about.mode}" if about.model == "agents" else wording.MODELS[about.model]
     seed = f", seed {about.seed}" * (about.mode == "agents")
     headlines, labelled = Headlines(results), zip(list(about.regimes)[1:], others, strict=True)
-    leads = [f"{label}. {lead}" for name, label in labelled if (lead := headlines.lead(name))]
+    leads = [
+        f"{label}. " * (len(others) > 1) + lead for name, label in labelled if (lead := headlines.lead(name))
+    ]
     return _card(about.name, f"Results, {kind}{seed}", headings, rows, notes, leads)
 
 
