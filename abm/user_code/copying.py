@@ -1,13 +1,16 @@
 """A copy of users' terms and rules, so that what they remember of one run does not reach another."""
 
 import io
+import random
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from copy import deepcopy
+from copy import copy, deepcopy
 from dataclasses import replace
 from types import CellType, FunctionType, MethodType
 from typing import Any
+
+import numpy as np
 
 from abm.choice.covariates import Covariate
 from abm.choice.utility import Measure, Utility
@@ -35,6 +38,8 @@ class OwnCode:
         """By the id of the original, as `deepcopy` keeps them."""
         self._followed: list[tuple[dict[Any, Any], dict[Any, Any], dict[Any, Any]]] = []
         """The user's variables, their values when last seen, and the run's own."""
+        self._arrays: list[tuple[Any, Any, Any]] = []
+        """The user's arrays and lists of numbers, their contents when last seen, and the run's own."""
         self._cells: dict[int, CellType] = {}
         """The run's own variables of closures, by the id of the user's."""
         for places in shared:
@@ -52,6 +57,9 @@ class OwnCode:
                 if name in users and (name not in seen or users[name] is not seen[name]):
                     seen[name] = users[name]
                     own[name] = _whole_copy(users[name])
+        for users, seen, own in self._arrays:
+            if users != seen if isinstance(users, list) else users.tobytes() != seen.tobytes():
+                own[:] = seen[:] = users
 
     def _own(self, value: Any) -> Any:
         return deepcopy(value, self._copies)
@@ -71,6 +79,14 @@ class OwnCode:
         for key, value in held.values.items():
             if (own := self._own(value)) is value:
                 continue
+            if key not in of_rules.values and _is_numbers(value):
+                self._arrays.append((value, copy(value), own))
+            if isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
+                warnings.warn(
+                    "a term or rule holds a random generator. Each run gets a copy of it, so all replicates "
+                    "draw the same numbers; make it anew in each run, with fleet.draws.replicate in its seed",
+                    stacklevel=1,
+                )
             if held.is_object(value) and hasattr(own, "__dict__"):
                 self._take_from_class(value, own, held)
             if key not in of_rules.values and (isinstance(value, dict) or held.has_parts(value)):
@@ -182,6 +198,12 @@ def _users_terms(fleet: FleetParameters) -> Iterator[Measure | None]:
     for decision in (*decisions, *(fleet.turnover.decisions.values() if fleet.turnover else ())):
         if isinstance(decision, Utility):
             yield from (term.measure for term in decision.terms.values() if _is_users_term(term.measure))
+
+
+def _is_numbers(value: Any) -> bool:
+    if isinstance(value, list):
+        return all(isinstance(each, int | float) for each in value)
+    return isinstance(value, np.ndarray) and value.ndim > 0 and value.dtype.kind in "biuf"
 
 
 def _whole_copy(value: Any) -> Any:

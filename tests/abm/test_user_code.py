@@ -213,6 +213,21 @@ def test_what_the_user_sets_between_steps_reaches_the_term(monkeypatch):
     assert fishery.fleets["trawlers"].effort[:2, 0, 1, 0] == approx([500, 950])
 
 
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_what_the_user_changes_within_an_array_reaches_the_term(kind):
+    bonus = kind([0.0, 0.0])
+    fishery = model(TERM, terms={"mine": lambda choice: [bonus]}, steps=1)
+    bonus[1] = np.log(3)
+    fishery.step()
+    assert fishery.fleets["trawlers"].effort[:2, 0, 1, 0] == approx([500, 750])
+
+
+def test_a_term_s_own_random_generator_gets_a_warning():
+    random = np.random.default_rng(1)
+    with pytest.warns(UserWarning, match="all replicates draw the same numbers"):
+        model(TERM, terms={"mine": lambda choice: random.normal(size=(1, 2))})
+
+
 def test_a_memory_that_cannot_be_copied_is_named():
     counts = (count for count in range(1, 99))
     with pytest.warns(UserWarning, match="generator, which cannot be copied"):
