@@ -1,4 +1,7 @@
-"""Whole columns of a table of observations, which may have gaps. An error names the first cell at fault."""
+"""Whole columns of a table of observations, which may have gaps.
+
+A lenient table gathers the cells at fault, which become gaps. For any other, an error names the first.
+"""
 
 import re
 import warnings
@@ -10,8 +13,15 @@ import pandas as pd
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.cells import Column, different
-from fleetwake.files.dates import DateOrder, half_converted, order_shown, parse_date, parse_time
-from fleetwake.files.tables import MISSING, Table, label
+from fleetwake.files.dates import (
+    AmbiguousDateError,
+    DateOrder,
+    half_converted,
+    order_shown,
+    parse_date,
+    parse_time,
+)
+from fleetwake.files.tables import MISSING, Fault, Table, label
 from spatial.arrays import Floats
 from spatial.geography.rectangles import rectangle
 
@@ -21,9 +31,15 @@ def fail(table: Table, index: int, column: str | None, problem: str) -> NoReturn
 
 
 def refuse(table: Table, wrong: Any, column: str | None, problem: str) -> None:
-    if np.any(wrong):
-        index = int(np.argmax(wrong))
-        fail(table, index, column, f"{table.cells[column][index]!r} {problem}" if column else problem)
+    _fault(table, wrong, column, lambda row: f"{table.cells[column][row]!r} {problem}" if column else problem)
+
+
+def _fault(table: Table, wrong: Any, column: str | None, problem: Callable[[int], str]) -> None:
+    if not np.any(wrong):
+        return
+    if table.faults is None:
+        fail(table, index := int(np.argmax(wrong)), column, problem(index))
+    table.faults.append(Fault(np.array(wrong, dtype=bool), column, problem))
 
 
 def factorized(table: Table, column: str) -> tuple[Any, Any]:
@@ -45,12 +61,16 @@ def coded(
 ) -> tuple[Any, Any]:
     """As `factorized`, with the spellings parsed: all, or `only` those at some places."""
     codes, spellings = factorized(table, column)
-    values = np.empty(len(spellings), dtype=object)
+    values, problems = np.empty(len(spellings), dtype=object), {}
     for code in range(len(spellings)) if only is None else only:
         try:
             values[code] = gap if spellings[code].lower() in MISSING else parse(spellings[code])
-        except ValueError as error:
+        except AmbiguousDateError as error:  # it is the whole column that is in doubt
             fail(table, int((codes == code).argmax()), column, str(error))
+        except ValueError as error:
+            values[code], problems[code] = gap, str(error)
+    if problems:
+        _fault(table, np.isin(codes, list(problems)), column, lambda row: problems[codes[row]])
     return codes, values
 
 
@@ -60,13 +80,12 @@ def texts(table: Table, column: str) -> Any:
 
 
 def names(table: Table, axis: str, valid: Iterable[object]) -> Any:
-    """A column in which every cell is one of these, in any letter case."""
+    """A column in which every cell is one of these, in any letter case. A fault is an empty text."""
     known = list(dict.fromkeys(map(str, valid)))
     spellings = {name.casefold(): name for name in known} | dict(zip(known, known, strict=True))
     cells = [label(cell, axis) for cell in table.cells[axis]]
-    found = [spellings.get(cell, spellings.get(cell.casefold())) for cell in cells]
-    if None in found:
-        fail(table, index := found.index(None), axis, unknown(axis, cells[index], known))
+    found = [spellings.get(cell, spellings.get(cell.casefold(), "")) for cell in cells]
+    _fault(table, [not each for each in found], axis, lambda row: unknown(axis, cells[row], known))
     return np.array(found, dtype=object)
 
 
@@ -79,7 +98,8 @@ def numbers(table: Table, column: str, low: float = 0.0, high: float = np.inf) -
     else:
         values = parsed(table, column, table.as_number, np.nan).astype(float)
     limits = f"at least {low:g}" if high == np.inf else f"from {low:g} to {high:g}"
-    refuse(table, (values < low) | (values > high), column, f"should be {limits}")
+    refuse(table, beyond := (values < low) | (values > high), column, f"should be {limits}")
+    values[beyond] = np.nan
     return values
 
 
@@ -122,7 +142,7 @@ def rectangles(table: Table, column: str) -> tuple[Any, int]:
         if text in ("9999", "99X9", "0000", "0"):  # the usual codes for unknown
             return ""
         if not re.fullmatch(r"\d\d[A-Z]\d", text) and re.fullmatch(r"[\d.,]+(E\+?\d\d?)?", text, re.ASCII):
-            value = float(text.replace(",", "")) if text.count(",") > 1 else table.as_number(text)
+            value = table.as_number(text)
             were = [f"{row:02}E{d}" for d in range(10) for row in range(1, 100) if row * 10**d == value]
             if len(were) > 1 and rows:
                 were = [each for each in were if min(abs(int(each[:2]) - row) for row in rows) < 5] or were

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Literal
@@ -24,16 +25,21 @@ _SPREADSHEET_ORIGIN = datetime.datetime(1899, 12, 30)
 
 
 def order_shown(texts: Iterable[str]) -> DateOrder | None:
-    """The order that dates such as 13/01/2019 give away. With dots, the day comes first."""
-    shown: set[DateOrder] = set()
+    """The order that dates such as 13/01/2019 give away. With dots, the day comes first.
+
+    One date in twenty may show the other order, as a slip.
+    """
+    shown = Counter[DateOrder]()
     dotted = False
     for text in texts:
         whole = _WITH_TIME.fullmatch(text.lower())
         if (found := whole and _YEAR_LAST.fullmatch(whole[1])) and (len(found[4]) == 4 or found[2] == "."):
             dotted |= found[2] == "."
-            if max(int(found[1]), int(found[3])) > 12:
-                shown.add("day_first" if int(found[1]) > 12 else "month_first")
-    return shown.pop() if len(shown) == 1 else "day_first" if dotted and not shown else None
+            if min(int(found[1]), int(found[3])) <= 12 < max(int(found[1]), int(found[3])) <= 31:
+                shown["day_first" if int(found[1]) > 12 else "month_first"] += 1
+    for order, count in shown.most_common(1):
+        return order if count >= 0.95 * shown.total() else None
+    return "day_first" if dotted else None
 
 
 def half_converted(texts: Collection[str]) -> int:
@@ -66,8 +72,8 @@ def parse_date(text: str, order: DateOrder | None) -> datetime.datetime:
         parts = _year_month_day(whole[1], order) if whole else None
         if whole and parts:
             return datetime.datetime(*parts) + parse_time(whole[2] or "0:00")
-    except _AmbiguousError:
-        raise ValueError(
+    except AmbiguousDateError:
+        raise AmbiguousDateError(
             f'{text!r} could be several dates; write it as 2019-12-31, or set dates = "day_first" or '
             '"month_first"'
         ) from None
@@ -87,8 +93,8 @@ def parse_time(text: str) -> datetime.timedelta:
     return datetime.timedelta(hours=hour, minutes=int(found[2]), seconds=int(found[3] or 0))
 
 
-class _AmbiguousError(ValueError):
-    pass
+class AmbiguousDateError(ValueError):
+    """The order of day and month is not known."""
 
 
 def _year_month_day(text: str, order: DateOrder | None) -> tuple[int, int, int] | None:
@@ -97,7 +103,11 @@ def _year_month_day(text: str, order: DateOrder | None) -> tuple[int, int, int] 
     if found := _YEAR_LAST.fullmatch(text):
         first, second = int(found[1]), int(found[3])
         if order is None and (first != second or len(found[4]) == 2):
-            raise _AmbiguousError
+            raise (
+                AmbiguousDateError
+                if 0 < min(first, second) <= 12 and max(first, second) <= 31
+                else ValueError
+            )
         return (
             (_year(found[4]), first, second) if order == "month_first" else (_year(found[4]), second, first)
         )

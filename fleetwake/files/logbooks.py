@@ -1,47 +1,28 @@
 """Trip logbooks, with a row for each trip or for each part of one."""
 
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fleetwake.errors import InputError, unknown
+from fleetwake.errors import InputError
 from fleetwake.files import columns
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.dates import DateOrder
+from fleetwake.files.logbook_columns import AMOUNTS, Reader, table_and_fields
+from fleetwake.files.logbook_columns import EFLALO as EFLALO
+from fleetwake.files.logbook_columns import FIELDS as FIELDS
 from fleetwake.files.notes import Notes
+from fleetwake.files.sources import read_table
 from fleetwake.files.spellings import twin_note
 from fleetwake.files.tables import Table, column_name
-from fleetwake.files.workbooks import read_table
 from fleetwake.options import date_order
+from spatial.arrays import Bools
 
-Reader = Callable[[Collection[str], Callable[[str], bool]], Table]
-
-EFLALO = {
-    "vessel": "VE_REF",
-    "trip": "FT_REF",
-    "date": "FT_DDAT",
-    "time": "FT_DTIME",
-    "end_date": "FT_LDAT",
-    "end_time": "FT_LTIME",
-    "catch_date": "LE_CDAT",
-    "port": "FT_DHAR",
-    "gear": "LE_GEAR",
-    "rectangle": "LE_RECT",
-    "latitude": "LE_SLAT",
-    "longitude": "LE_SLON",
-    "country": "VE_COU",
-    "length": "VE_LEN",
-    "power": "VE_KW",
-    "tonnage": "VE_TON",
-    "kg": "LE_KG_*",
-    "value": "LE_EURO_*",
-}
-FIELDS = (*EFLALO, "area", "days", "trip_days", "species")
 _TEXTS, _SIZES = ("vessel", "port", "gear", "area", "country"), ("length", "power", "tonnage")
-_AMOUNTS, _TOTALS = ("kg", "value"), ("tot", "total", "all", "sum")
 
 
 def read_logbook(
@@ -55,7 +36,8 @@ def read_logbook(
 
     It knows the plain names and those of EFLALO. `columns` gives others, as in `{"vessel": "Permit"}`; for
     `kg` and `value`, a `*` stands for the species. `dates` settles a date such as 01/02/2019, and `encoding`
-    a code page such as `cp1250`. Raises `InputError`.
+    a code page such as `cp1250`. Raises `InputError`, also if more than 10 rows cannot be read and they hold
+    more than 5% of the catch.
     """
     notes = Notes()
     rows = read_trips(Path(path), columns or {}, date_order(dates), encoding, notes)
@@ -64,16 +46,31 @@ def read_logbook(
 
 
 def read_trips(
-    path: Path, mapping: Mapping[str, str], order: DateOrder | None, encoding: str | None, notes: Notes
+    path: Path,
+    mapping: Mapping[str, str],
+    order: DateOrder | None,
+    encoding: str | None,
+    notes: Notes,
+    bad: BadRows | None = None,
+    species: Collection[str] = (),
 ) -> pd.DataFrame:
-    return trips_in(path, partial(read_table, path, encoding=encoding), mapping, order, notes)
+    return trips_in(path, partial(read_table, path, encoding=encoding), mapping, order, notes, bad, species)
 
 
 def trips_in(
-    path: Path | str, read: Reader, mapping: Mapping[str, str], order: DateOrder | None, notes: Notes
+    path: Path | str,
+    read: Reader,
+    mapping: Mapping[str, str],
+    order: DateOrder | None,
+    notes: Notes,
+    bad: BadRows | None = None,
+    species: Collection[str] = (),
 ) -> pd.DataFrame:
-    """`read` gives the table, from the expected columns and a test of those to keep."""
-    table, found = _table(path, read, mapping)
+    """A caller that gives `bad` judges it, for the years that it uses.
+
+    If only some `species` are used, a fault in the weight of another does not cost the row.
+    """
+    table, found = table_and_fields(path, read, mapping)
     rows = pd.DataFrame({"line": table.lines})
     for field in _TEXTS:
         rows[field] = columns.texts(table, found[field]) if field in found else ""
@@ -93,78 +90,45 @@ def trips_in(
             "differ from another only in their catch, and are added to it; if a column tells their species, "
             'name it, as in columns = { species = "its name" }',
         )
-    rows = notes.leave_out(path, rows, rows.vessel == "", "that name no vessel")
-    rows = notes.leave_out(path, rows, rows.date.isna(), "that have no date")
-    rows = notes.leave_out(path, rows, ~(rows.days > 0), "that have no time at sea, or end before they start")
-    nowhere = (rows.area == "") & (rows.rectangle == "") & rows.longitude.isna()
-    rows = notes.leave_out(path, rows, nowhere, "that do not say where")
+    counted = bad or BadRows(path)
+    rows = rows[_usable(table, found, rows, counted, species)]
+    if bad is None or rows.empty:
+        counted.require_few()
+    counted.note(notes)
     if rows.empty:
         raise InputError("; ".join([f"{path}: has no trip that can be used", *notes]))
-    return rows.reset_index(drop=True)
+    return rows.reset_index(drop=True).copy()  # the copy joins the columns, of which there may be hundreds
 
 
-def _table(path: Path | str, read: Reader, mapping: Mapping[str, str]) -> tuple[Table, dict[str, str]]:
-    """The table, and the column of each field. Those of one species are the fields `kg_cod` and so on."""
-    for field in mapping:
-        if field not in FIELDS:
-            raise InputError(f"{path}: columns: {unknown('field', field, FIELDS)}")
-    taken = [column_name(name) for name in mapping.values()]
-    names = {
-        field: [column_name(mapping[field])] * bool(mapping[field])
-        if field in mapping
-        else [
-            name
-            for name in (field, *[f"{field}_*"] * (field in _AMOUNTS), column_name(EFLALO.get(field, "")))
-            if name and name not in taken
-        ]
-        for field in FIELDS
-    }
-    known = [name for own in names.values() for name in own]
-    table = read(known, lambda column: any(_species(column, name) is not None for name in known))
-    found: dict[str, str] = {}
-    for field, own in names.items():
-        for name in own:
-            for column in table.columns:
-                if (species := _species(column, name)) is not None:
-                    found.setdefault(field if species in ("", *_TOTALS) else f"{field}_{species}", column)
-        if mapping.get(field) and not any(_species(column, own[0]) is not None for column in table.columns):
-            raise InputError(f"{path}: has no column {mapping[field]!r}, which should hold the {field}")
-    found = _species_with_weights(path, found)
-    for needs in (["vessel"], ["date", "catch_date"], ["rectangle", "longitude", "area"]):
-        if not found.keys() & needs:
-            raise InputError(
-                f"{path}: has no column for the {' or '.join(needs)}; say which it is, as in "
-                f'columns = {{ {needs[0]} = "its name" }}'
-            )
-    if ("longitude" in found) != ("latitude" in found):
-        raise InputError(f"{path}: a position needs a column for longitude and one for latitude")
-    return table, found
-
-
-def _species_with_weights(path: Path | str, found: dict[str, str]) -> dict[str, str]:
-    """`kg_per_day` is no species, and neither is `value_eur`: without a weight, it can only be the total."""
-    found = {
-        field: column for field, column in found.items() if not field.startswith(("kg_per_", "value_per_"))
-    }
-    unweighed = [
-        f
-        for f, column in found.items()
-        if f == column and f.startswith("value_") and f"kg{f[5:]}" not in found
-    ]
-    if unweighed and "value" not in found and not any(field.startswith("kg_") for field in found):
-        if len(unweighed) > 1:
-            raise InputError(f"{path}: has {' and '.join(unweighed)}; say in `columns` which is the value")
-        found["value"] = found[unweighed[0]]
-    return {field: column for field, column in found.items() if field not in unweighed}
-
-
-def _species(column: str, name: str) -> str | None:
-    """What the `*` in a name stands for. Empty if the column is just that name, and None if it is another."""
-    before, star, after = name.partition("*")
-    if not star:
-        return "" if column == name else None
-    fits = column.startswith(before) and column.endswith(after) and len(column) > len(before + after)
-    return column[len(before) : len(column) - len(after)] if fits else None
+def _usable(
+    table: Table, found: Mapping[str, str], rows: pd.DataFrame, bad: BadRows, species: Collection[str]
+) -> Bools:
+    """A row can do without a size or a value, and without one of two ways to say where or how long."""
+    nowhere = ((rows.area == "") & (rows.rectangle == "") & rows.longitude.isna()).to_numpy()
+    weights = [field for field in found if field.partition("_")[0] == "kg"]
+    used = [field for field in weights if field.removeprefix("kg_") in species] or weights
+    spare = [*_SIZES, *(field for field in found if field.partition("_")[0] in AMOUNTS and field not in used)]
+    spare += ["time", "end_time", "end_date"] * ("days" in found)
+    optional = dict.fromkeys(spare, np.ones(len(rows), bool))
+    optional |= dict.fromkeys(("rectangle", "longitude", "latitude"), ~nowhere)
+    kg, weighed = rows.kg.to_numpy(float, copy=True), [found[field] for field in used]
+    for fault in table.faults or ():
+        if fault.column is None or fault.column in weighed:
+            kg[fault.rows] = np.nan
+    has_catch = bool(np.nansum(kg) > 0)
+    return bad.sift(
+        table,
+        kg if has_catch else None,
+        "catch" * has_catch,
+        optional={found[field]: which for field, which in optional.items() if field in found},
+        gaps={
+            "that name no vessel": rows.vessel == "",
+            "that have no date": rows.date.isna(),
+            "that have no time at sea, or end before they start": ~(rows.days > 0),
+            "that do not say where": nowhere,
+        },
+        years=rows.date.dt.year,
+    )
 
 
 def _when(
@@ -231,7 +195,7 @@ def _part_of_its_haul(table: Table, found: Mapping[str, str]) -> pd.Series:
 
 
 def _but_for_catch(table: Table, found: Mapping[str, str]) -> pd.DataFrame:
-    same = [field for field in found if field.partition("_")[0] not in (*_AMOUNTS, "species")]
+    same = [field for field in found if field.partition("_")[0] not in (*AMOUNTS, "species")]
     return pd.DataFrame({field: list(table.cells[found[field]]) for field in same})
 
 
@@ -262,18 +226,19 @@ def _where(table: Table, found: Mapping[str, str], notes: Notes) -> dict[str, ob
 
 def _catch(table: Table, found: Mapping[str, str], date: pd.Series, notes: Notes) -> pd.DataFrame:
     """An empty weight is no catch. A catch with no value gets its month's price, or the last before that."""
-    fields = [field for field in found if field.partition("_")[0] in _AMOUNTS]
+    fields = [field for field in found if field.partition("_")[0] in AMOUNTS]
     catch = {field: pd.Series(columns.numbers(table, found[field])).fillna(0) for field in fields}
     if "species" in found:
         species = pd.Series(columns.texts(table, found["species"])).map(column_name)
         names, amounts = (
             [name for name in species.unique() if name],
-            [each for each in _AMOUNTS if each in catch],
+            [each for each in AMOUNTS if each in catch],
         )
+        nameless = (species == "") & (sum(catch[amount] for amount in amounts) > 0)
+        columns.refuse(table, nameless, found["species"], "is no species")
         catch = {
             f"{amount}_{name}": catch[amount] * (species == name) for amount in amounts for name in names
         }
-        columns.refuse(table, species == "", found["species"], "is no species")
         fields = list(catch)
     unpriced, month = np.zeros(len(table), dtype=bool), date.dt.year * 12 + date.dt.month
     for field in fields:
@@ -284,7 +249,7 @@ def _catch(table: Table, found: Mapping[str, str], date: pd.Series, notes: Notes
             catch[field] = catch[field].mask(gap, kg * month.map(price.ffill().bfill())).fillna(0)
             unpriced |= gap.to_numpy()
     notes.tally(table.file, unpriced, "have a catch with no value, which is given the price of its month")
-    for amount in _AMOUNTS:
+    for amount in AMOUNTS:
         parts = [own for field, own in catch.items() if field.startswith(f"{amount}_")]
         catch.setdefault(amount, sum(parts) if parts else pd.Series(np.nan, date.index))
     return pd.DataFrame(catch)

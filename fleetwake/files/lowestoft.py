@@ -10,9 +10,12 @@ import pandas as pd
 
 from fleetwake.errors import InputError
 from fleetwake.files import columns
+from fleetwake.files.headers import find_header
 from fleetwake.files.notes import Notes
-from fleetwake.files.tables import decimal_marks, find_header, label, parse_table, thousands_doubt
-from fleetwake.files.workbooks import is_workbook, table_text
+from fleetwake.files.numbers import marks_in, thousands_doubt
+from fleetwake.files.sources import table_text
+from fleetwake.files.tables import label, parse_table
+from fleetwake.files.workbooks import is_workbook
 from fleetwake.limits import MOST_AGES, MOST_YEARS
 from spatial.arrays import Floats
 
@@ -95,7 +98,7 @@ class _Lines:
         spans = [line for _, line in self._left[:-4:-1] if re.match(r"\d{4}\W+\d{4}", line)]
         self._commas_divide = not spans or "," in spans[0]
         cells = r'[\s;,"]+' if self._commas_divide else r'[\s;"]+'
-        self._settled = decimal_marks(word for _, line in self._left for word in re.split(cells, line))
+        self._settled = marks_in(word for _, line in self._left for word in re.split(cells, line)).decimal
         """The marks that are known to be decimal ones, or have been doubted."""
 
     def __len__(self) -> int:

@@ -32,12 +32,13 @@ class Notes(list[str]):
 
     @contextmanager
     def from_warnings(self) -> Iterator[None]:
-        """Make a note of each warning that is given meanwhile."""
+        """Make a note of each `UserWarning` that is given meanwhile. Libraries' other kinds are dropped."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             yield
         for each in caught:
-            self.add(str(each.message))
+            if each.category is UserWarning:
+                self.add(str(each.message))
 
     def warn(self) -> None:
         for note in self:

@@ -2,6 +2,8 @@
 
 import datetime
 import os
+import re
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,28 +11,48 @@ import pandas as pd
 
 from fleetwake.errors import InputError
 from fleetwake.files import columns
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.dates import DateOrder, parse_date
 from fleetwake.files.notes import Notes
-from fleetwake.files.tables import Table
-from fleetwake.files.workbooks import read_table
+from fleetwake.files.sources import read_table
+from fleetwake.files.tables import NoHeaderError, Table, label
 from fleetwake.options import date_order
 
-_NAMES = {  # in today's exports, and in those from before 2018
-    "vessel": ("cfr",),
-    "country": ("country_of_registration", "country_code"),
-    "port": ("place_of_registration", "port_code"),
-    "gear": ("main_fishing_gear", "gear_main_code"),
-    "second_gear": ("subsidiary_fishing_gear_1", "gear_sec_code"),
-    "length": ("loa",),
-    "tonnage": ("tonnage_gt", "ton_gt"),
-    "power": ("power_of_main_engine", "power_main"),
-    "built": ("year_of_construction", "construction_year"),
-    "event": ("event", "event_code"),
-    "start": ("event_start_date",),
-    "end": ("event_end_date",),
+_NAMES = {  # today's exports, those from before 2018, and rewordings; the first that fits is taken
+    "vessel": ["cfr", "cfr (number|no|code|id)|(community|common) fleet register( number)?"],
+    "country": ["country (registration|code)|registration country", "country|flag( state)?"],
+    "port": [
+        "(place registration|registration place|(registration |home )?port)( code)?",
+        "(place registration|port) name",
+    ],
+    "gear": ["main (fishing )?gear( code)?|(fishing )?gear main( code)?", "gear( code)?"],
+    "second_gear": ["(subsidiary|secondary) (fishing )?gear( 1)?( code)?|gear sec( code)?"],
+    "length": ["(loa|length over ?all|overall length)( loa)?( m| metres| meters)?", "length( m)?"],
+    "tonnage": ["(tonnage|ton) gt|gross tonnage( gt)?", "gt|tonnage"],
+    "power": ["(power main( engine)?|main (engine )?power)( kw)?", "(engine )?power( kw)?|kw"],
+    "built": [
+        "year construction|construction year",
+        "(year )?built|build year|(date construction|construction date)",
+    ],
+    "event": ["event( code)?", "event type( code)?|type event"],
+    "start": ["event start( date)?|start date event", "start date"],
+    "end": ["event end( date)?|end date event", "end date"],
+}
+"""Patterns for the words of a header, less `of`, `in` and `the`."""
+_USUAL = {
+    "vessel": "CFR",
+    "event": "Event",
+    "start": "Event Start Date",
+    "end": "Event End Date",
+    "gear": "Main fishing gear",
+    "length": "LOA",
+    "tonnage": "Tonnage GT",
+    "power": "Power of main engine",
+    "built": "Year of construction",
 }
 _TEXTS, _SIZES = ("vessel", "country", "port", "gear", "second_gear"), ("length", "tonnage", "power")
-_ENTRIES, _EXITS = ("CEN", "CHA", "CST", "IMP"), ("DES", "EXP", "RET")
+_ENTRIES, _EXITS = ("CEN", "CHA", "CST", "IMP"), ("DES", "EXP", "RET", "WIT")
+"""The codes, which are also how the words begin: destruction, export, retirement, withdrawal."""
 
 
 def read_register(
@@ -58,12 +80,7 @@ def read_register(
 def vessels_on(
     path: Path, day: datetime.date | None, order: DateOrder | None, encoding: str | None, notes: Notes
 ) -> pd.DataFrame:
-    known = [name for names in _NAMES.values() for name in names]
-    table = read_table(path, known, known.__contains__, encoding)
-    found = {key: name for key, names in _NAMES.items() for name in names if name in table.columns}
-    for key in ("vessel", *(["start", "end"] if day else [])):
-        if key not in found:
-            raise InputError(f"{path}: has no column {_NAMES[key][0]!r}; is it from the EU fleet register?")
+    table, found = _table(path, encoding, ["vessel", *(["start", "end"] if day else [])], notes)
     dated = [found[key] for key in ("built", "start", "end") if key in found]
     order = columns.date_order(table, dated, order)
     rows = pd.DataFrame({"line": table.lines})
@@ -71,14 +88,20 @@ def vessels_on(
         rows[key] = columns.texts(table, found[key]) if key in found else ""
     for key in _SIZES:
         rows[key] = columns.numbers(table, found[key]) if key in found else np.nan
-    rows["built"] = _years(table, found["built"], order) if "built" in found else np.nan
-    rows["event"] = rows.event.astype(str).str.upper()
+    rows["built"] = _years(table, found["built"], order, notes) if "built" in found else np.nan
+    rows["event"] = rows.event.astype(str).str.upper().str[:3]
+    used = pd.Series(True, rows.index)
     if day:
         rows["start"], rows["end"] = (columns.dates(table, found[key], order) for key in ("start", "end"))
         columns.refuse(table, rows.start.isna(), found["start"], "is not a date")
         gone = rows.event.isin(_EXITS)
         columns.refuse(table, (rows.end < rows.start) & ~gone, found["end"], "is before the event's start")
-    rows = notes.leave_out(path, rows, rows.vessel == "", "that have no CFR number")
+        midnight = pd.Timestamp(day).normalize()
+        used = ~((rows.start.dt.normalize() > midnight) | ((rows.end < midnight) & ~(rows.end < rows.start)))
+    bad, optional = BadRows(path), {found[key]: True for key in (*_SIZES, "built") if key in found}
+    kept = bad.sift(table, optional=optional, gaps={"that have no CFR number": rows.vessel == ""}, used=used)
+    bad.report(notes)
+    rows = rows[kept | (~used & (rows.vessel != ""))]
     if day:
         rows = _in_force(path, rows, pd.Timestamp(day).normalize(), notes)
     elif rows.vessel.duplicated().any():
@@ -93,18 +116,66 @@ def vessels_on(
     return rows[[*_TEXTS, *_SIZES, "built"]].reset_index(drop=True)
 
 
-def _years(table: Table, column: str, order: DateOrder | None) -> pd.Series:
-    """The register writes a year as its 1 January, so the order of day and month does not matter."""
+class _KnownNames(Collection[str]):
+    def __contains__(self, name: object) -> bool:
+        return any(_fits(str(name), pattern) for patterns in _NAMES.values() for pattern in patterns)
 
-    def year(text: str) -> float:
-        if text.removesuffix(".0").isdigit() and len(text.removesuffix(".0")) <= 4:
-            return float(text) or np.nan
-        found = parse_date(text, order or "day_first").year
-        if str(found) not in text and not text.replace(".", "").isdigit():
+    def __iter__(self) -> Iterator[str]:
+        return iter(_USUAL.values())
+
+    def __len__(self) -> int:
+        return len(_USUAL)
+
+
+def _fits(name: str, pattern: str) -> bool:
+    words = [word for word in re.findall(r"[^\W_]+", name) if word not in ("of", "in", "the")]
+    return bool(re.fullmatch(pattern, " ".join(words)))
+
+
+def _table(path: Path, encoding: str | None, needed: list[str], notes: Notes) -> tuple[Table, dict[str, str]]:
+    """The table, and the column of each field."""
+    known, found = _KnownNames(), dict[str, str]()
+    try:
+        table = read_table(path, known, known.__contains__, encoding, lenient=True)
+    except NoHeaderError:
+        table = Table(str(path), [], {}, ",")
+    for key, patterns in _NAMES.items():
+        if names := [name for pattern in patterns for name in table.columns if _fits(name, pattern)]:
+            found[key] = names[0]
+    optional = [key for key in _USUAL if key not in (*needed, "start", "end")]
+    missing, lacking = (
+        [repr(_USUAL[key]) for key in keys if key not in found] for keys in (needed, optional)
+    )
+    if missing:
+        raise InputError(
+            f"{path}: has no column {', '.join(missing + lacking)}; is it from the EU fleet register? It "
+            f"needs at least {', '.join(missing)}"
+        )
+    if lacking:
+        doubt = ", and vessels that have left the fleet cannot be told" * ("event" not in found)
+        notes.add(f"{path}: has no column {', '.join(lacking)}, so that is not known of any vessel{doubt}")
+    return table, found
+
+
+def _years(table: Table, column: str, order: DateOrder | None, notes: Notes) -> pd.Series:
+    """The register writes a year as its 1 January, which a time zone can turn into the day before."""
+
+    def first_day(text: str) -> datetime.datetime | None:
+        if re.fullmatch(r"\d{1,4}", digits := label(text, "year"), re.ASCII):
+            return datetime.datetime(int(digits), 1, 1) if int(digits) else None
+        found = parse_date(text, order or "day_first")
+        if str(found.year) not in text and not text.replace(".", "").isdigit():
             raise ValueError(f"{text!r} could be of either century; write the year in full")
         return found
 
-    return pd.Series(columns.parsed(table, column, year, np.nan), dtype=float)
+    dates = columns.parsed(table, column, first_day)
+    years = pd.Series([date.year if date else np.nan for date in dates], dtype=float)
+    days = pd.Series([f"{date.month}-{date.day}" if date else "" for date in dates], dtype=object)
+    if days.isin(["1-1", "12-31"]).sum() > years.count() / 2:  # or else they are true dates
+        doubt = "give 31 December as the year of construction; it is taken as 1 January of the next year"
+        notes.tally(table.file, days == "12-31", f"{doubt}, shifted by a time zone")
+        years += days == "12-31"
+    return years
 
 
 def _in_force(path: Path, rows: pd.DataFrame, day: pd.Timestamp, notes: Notes) -> pd.DataFrame:

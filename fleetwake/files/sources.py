@@ -3,30 +3,38 @@
 Each is read a part at a time, so that a long one need not fit in memory.
 """
 
+import csv
 import gzip
+import io
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
 from typing import IO, Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from fleetwake.errors import InputError
 from fleetwake.files.cells import Column, cell_text
+from fleetwake.files.headers import REMARKS, column_name, find_header, known_name
 from fleetwake.files.paths import advice, file_of
-from fleetwake.files.tables import Table, column_name, find_header, parse_blocks
-from fleetwake.files.text import text_blocks
-from fleetwake.files.workbooks import is_workbook, table_text
+from fleetwake.files.tables import Fault, Table, parse_blocks
+from fleetwake.files.text import read_text, text_blocks
+from fleetwake.files.workbooks import is_workbook, sheet_text
+from fleetwake.limits import MOST_BYTES
 
 TableInput: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xlsm", ".parquet")
+_PACKED = (b"\x1f\x8b", b"PK\x03\x04", b"PAR1")
+"""The first bytes of gzip, zip and Parquet."""
 _ROWS_AT_ONCE = 500_000
 
 
@@ -41,19 +49,32 @@ class TableSource:
         raise NotImplementedError
 
     def parts(
-        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
+        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2, *, lenient: bool = False
     ) -> Iterator[Table]:
-        """With the columns to `keep`. The header is the first line with at `least` so many `expected`."""
+        """With the columns to `keep`. The header is the first line with at `least` so many `expected`.
+
+        A `lenient` table gathers its faults for `BadRows`.
+        """
         raise NotImplementedError
 
-    def whole(self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2) -> Table:
-        first, *rest = parts = list(self.parts(expected, keep, least))
+    def whole(
+        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2, *, lenient: bool = False
+    ) -> Table:
+        first, *rest = parts = list(self.parts(expected, keep, least, lenient=lenient))
         if not rest:
             return first
         cells = {name: [cell for part in parts for cell in part.cells[name]] for name in first.cells}
-        return Table(
-            first.file, [line for part in parts for line in part.lines], dict(cells), first.delimiter
-        )
+        lines, broken, start = [line for part in parts for line in part.lines], dict[int, str](), 0
+        for part in parts:
+            for fault in part.faults or ():
+                broken |= {start + row: fault.problem(row) for row in np.flatnonzero(fault.rows).tolist()}
+            start += len(part)
+        faults = [Fault(np.isin(range(start), list(broken)), None, broken.__getitem__)]
+        return replace(first, lines=lines, cells=dict(cells), faults=faults if lenient else None)
+
+    def text(self, expected: Collection[str]) -> Iterator[str]:
+        """As CSV, in blocks of whole lines."""
+        raise NotImplementedError
 
 
 class _Text(TableSource):
@@ -68,9 +89,12 @@ class _Text(TableSource):
         return found and found[1]
 
     def parts(
-        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
+        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2, *, lenient: bool = False
     ) -> Iterator[Table]:
-        return parse_blocks(self.name, self._blocks(expected), expected, keep, least)
+        return parse_blocks(self.name, self._blocks(expected), expected, keep, least, lenient=lenient)
+
+    def text(self, expected: Collection[str]) -> Iterator[str]:
+        return self._blocks(expected)
 
 
 class _Typed(TableSource):
@@ -83,18 +107,31 @@ class _Typed(TableSource):
         self._names, self._batches = [column_name(each) for each in names], batches
 
     def header(self, expected: Collection[str]) -> list[str] | None:
-        return self._names
+        return [known_name(each, expected) for each in self._names]
 
     def parts(
-        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
+        self, expected: Collection[str], keep: Callable[[str], bool], least: int = 2, *, lenient: bool = False
     ) -> Iterator[Table]:
-        kept, first = {place: name for place, name in enumerate(self._names) if keep(name)}, 1
-        if twice := [name for name in kept.values() if self._names.count(name) > 1]:
+        names = [known_name(each, expected) for each in self._names]
+        kept, first = {place: name for place, name in enumerate(names) if keep(name)}, 1
+        if twice := [name for name in kept.values() if names.count(name) > 1]:
             raise InputError(f"{self.name}: has the column {twice[0]!r} twice")
         for arrays in self._batches(list(kept)):
             lines = range(first, first := first + len(arrays[0] if arrays else ()))
             cells = dict(zip(kept.values(), map(Column, arrays), strict=True))
-            yield Table(self.name, lines, dict(cells), ",", counts="row")
+            faults: list[Fault] | None = [] if lenient else None
+            yield Table(self.name, lines, dict(cells), ",", counts="row", faults=faults, header=names)
+
+    def text(self, expected: Collection[str]) -> Iterator[str]:
+        places = [place for place, name in enumerate(self._names) if not name.startswith("__index_level_")]
+        yield _as_csv([[self._names[place] for place in places]])
+        for arrays in self._batches(places):
+            yield _as_csv(zip(*map(Column, arrays), strict=True))
+
+
+def _as_csv(rows: Iterable[Iterable[str]]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue()
 
 
 def table_sources(given: TableInput, called: str, encoding: str | None = None) -> Iterator[TableSource]:
@@ -134,6 +171,62 @@ def one_table(
     return tables[0]
 
 
+def read_table(
+    path: Path,
+    expected: Collection[str],
+    keep: Callable[[str], bool] | None = None,
+    encoding: str | None = None,
+    *,
+    least: int = 1,
+    lenient: bool = False,
+) -> Table:
+    """The one table in a file of any kind. The arguments are those of `parse_blocks`."""
+    if path.suffix.lower() == ".parquet":
+        for source in table_sources(path, str(path)):
+            if isinstance(source, _Typed):
+                wanted = keep or (lambda name: name not in REMARKS and "__index_level_" not in name)
+                return source.whole(expected, wanted, least, lenient=lenient)
+    text = table_text(path, expected, encoding)
+    return next(parse_blocks(str(path), [text], expected, keep, least, lenient=lenient))
+
+
+def table_text(path: Path, expected: Collection[str], encoding: str | None = None) -> str:
+    """The text of a file, or as CSV the one table in a workbook, a packed file or a Parquet file."""
+    if is_workbook(path.name):
+        return sheet_text(path, expected)
+    texts = []
+    for source in table_sources(path, str(path), encoding) if _is_packed(path) else ():
+        texts.append(_joined(source, expected))
+        if len(texts) > 1:
+            raise InputError(f"{path}: should hold one table, but has several; unpack the one that you mean")
+    if not (text := texts[0] if texts else read_text(path, encoding)) or text.isspace():
+        raise InputError(f"{path}: is empty")
+    return text
+
+
+def is_packed_name(name: str) -> bool:
+    """Whether a file of this name is not plain text."""
+    return name.lower().endswith((".gz", ".zip", ".parquet")) or is_workbook(name)
+
+
+def _is_packed(path: Path) -> bool:
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                start = file.read(4)
+            return start.startswith(_PACKED) and (not start.startswith(b"PK") or zipfile.is_zipfile(path))
+    return False
+
+
+def _joined(source: TableSource, expected: Collection[str]) -> str:
+    blocks, size = [], 0
+    for block in source.text(expected):
+        if (size := size + len(block)) > MOST_BYTES:
+            raise InputError(f"{source.name}: unpacks to more than the most, {MOST_BYTES // 10**6:,} MB")
+        blocks.append(block)
+    return "".join(blocks)
+
+
 def _index_is_columns(frame: pd.DataFrame) -> bool:
     return any(name in frame.columns for name in frame.index.names)
 
@@ -144,7 +237,7 @@ def _may_be_a_table(path: PurePath) -> bool:
 
 
 def _sheet(path: Path, expected: Collection[str]) -> Iterator[str]:
-    yield table_text(path, expected)
+    yield sheet_text(path, expected)
 
 
 def _in_file(
@@ -194,6 +287,8 @@ def _reading(name: str, path: Path | None = None) -> Iterator[None]:
 def _parquet_batches(name: str, parquet: Any, places: list[int]) -> Iterator[list[Any]]:
     names = [parquet.schema_arrow.names[place] for place in places]
     with _reading(name):
+        if not parquet.metadata.num_rows:
+            yield [pa.array([], pa.string()) for _ in names]
         for batch in parquet.iter_batches(_ROWS_AT_ONCE, columns=names):
             yield [batch.column(each) for each in names]
 

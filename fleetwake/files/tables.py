@@ -1,29 +1,48 @@
 """The one reader of tables. Cells stay text until a number is asked for."""
 
-import csv
-import io
-import math
+import difflib
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
 
 from fleetwake.errors import InputError, unknown
-from fleetwake.files.cells import Column, different, tidy
+from fleetwake.files.cells import different
+from fleetwake.files.headers import AGE_OR_YEAR, PLUS_GROUP, find_header
+from fleetwake.files.headers import REMARKS as REMARKS
+from fleetwake.files.headers import column_name as column_name
+from fleetwake.files.numbers import (
+    Marks,
+    ascii_number,
+    is_ambiguous,
+    is_number,
+    marks_in,
+    parse_number,
+    thousands_doubt,
+    two_readings,
+)
+from fleetwake.files.rows import Rows, count_lines, regular_columns, without_units
+from spatial.arrays import Bools
 
-REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source", "status")
-"""Columns for the reader of the file, which any table may have."""
-MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "-", ".")
+MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "null", "-", ".")
 """What stands for a gap in a table of observations, in any letter case."""
 
-_LONG_TEXT = 100_000
-_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_SPILT = re.compile(r"[+-]?\d+,\d{1,3}")
-_AGE_OR_YEAR = re.compile(r"(?:age_?|x|a)?(\d{1,4})(?:[.,]0)?\+?", re.ASCII)
+_OF_FLR = {"unit": "unique", "season": "all", "area": "unique", "iter": "1", "age": "all", "quant": "all"}
+"""What FLR writes for a dimension that is not used."""
+
+
+class Fault(NamedTuple):
+    """Rows that cannot be read. `problem` says why, given a row's index."""
+
+    rows: Bools
+    column: str | None
+    problem: Callable[[int], str]
 
 
 @dataclass(frozen=True)
@@ -44,6 +63,10 @@ class Table:
     headings: Sequence[str] | None = None
     counts: str = "line"
     """What the `lines` are called."""
+    faults: list[Fault] | None = field(default=None, compare=False)
+    """A lenient table gathers its faults here, for `BadRows`. Any other raises the first."""
+    header: Sequence[str] = ()
+    """The names of all the file's columns, also of those that are not kept."""
     _doubted: list[str] = field(default_factory=list, compare=False)
 
     @property
@@ -65,9 +88,27 @@ class Table:
         return f"{self.file}, {self.counts} {row.line}" + (f", column {column!r}" if column else "")
 
     def allow_only(self, columns: Collection[str]) -> None:
-        for column in self.columns:
-            if column not in columns:
-                raise InputError(f"{self.file}: {unknown('column', column, columns)}")
+        if strange := [unknown("column", name, columns) for name in self.columns if name not in columns]:
+            raise InputError(f"{self.file}: {'; '.join(strange[:10])}")
+
+    def require(self, columns: Iterable[str]) -> None:
+        if missing := [repr(name) for name in columns if name not in self.cells]:
+            raise InputError(f"{self.file}: needs the column{'s' * (len(missing) > 1)} {', '.join(missing)}")
+
+    def without(self, columns: Collection[str]) -> "Table":
+        return replace(self, cells={name: own for name, own in self.cells.items() if name not in columns})
+
+    def unrelated(self, known: Collection[str]) -> list[str]:
+        """The columns that are neither known, nor look like a known one that the table lacks."""
+        lacking = [name for name in known if name not in self.cells]
+        return [
+            name
+            for name in self.columns
+            if name not in known and not difflib.get_close_matches(name, lacking, cutoff=0.75)
+        ]
+
+    def has_numbers(self, column: str) -> bool:
+        return any(map(is_number, different(self.cells[column])))
 
     def number(self, row: Row, column: str) -> float:
         try:
@@ -76,25 +117,39 @@ class Table:
             raise InputError(f"{self.place(row, column)}: {error}") from None
 
     def as_number(self, text: str) -> float:
-        text = text.replace("\N{MINUS SIGN}", "-")
-        if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-            raise ValueError(f"{text!r} is not a plain number{_remedy(text)}" if text else "is empty")
-        if _MAYBE_THOUSANDS.fullmatch(text):
-            marks = self._marks or {"," if self.delimiter == ";" else "."}
-            if marks != {text[-4]}:
-                raise ValueError(_two_readings(text))
-            if not (self._marks or self._doubted) and (self.delimiter != "," or text.endswith("000")):
-                self._doubted.append(text)
-                warnings.warn(f"{self.file}: {thousands_doubt(text)}", stacklevel=1)
+        value = parse_number(text)
+        if not is_ambiguous(text := ascii_number(text)):
+            return value
+        mark, (decimal, thousands) = text[-4], self._marks
+        quoted_thousands = mark == self.delimiter and decimal == {"."}
+        if mark not in decimal and (mark in thousands or quoted_thousands):
+            return float(text.replace(mark, ""))
+        if (decimal or {"," if self.delimiter == ";" else "."}) != {mark}:
+            raise ValueError(two_readings(text))
+        if not (decimal or self._doubted) and (self.delimiter != "," or text.endswith("000")):
+            self._doubted.append(text)
+            warnings.warn(f"{self.file}: {thousands_doubt(text)}", stacklevel=1)
         return value
 
     def long(self) -> "Table":
-        """A table with years down and ages across, or the reverse, as one value to a row. Others stay."""
-        wide = {name: found[1] for name in self.cells if (found := _AGE_OR_YEAR.fullmatch(name))}
+        """A table with years down and ages across, or the reverse, as one value to a row.
+
+        A data frame of FLR loses the dimensions that it does not use. Other tables stay.
+        """
+        if "data" in self.cells and {"iter", "slot", "qname"} & self.cells.keys():
+            return self._from_flr()
+        wide = {name: found[1] for name in self.cells if (found := AGE_OR_YEAR.fullmatch(name))}
         across = "year" if all(len(label) == 4 for label in wide.values()) else "age"
         if len(wide) < 2 or {across, "value"} & self.cells.keys() or not {"year", "age"} & self.cells.keys():
             return self
-        cells = {name: list(column) * len(wide) for name, column in self.cells.items() if name not in wide}
+        if across == "age":
+            oldest = str(max(map(int, wide.values())) + 1)
+            wide |= {name: oldest for name in self.cells if PLUS_GROUP.fullmatch(name)}
+        cells = {
+            name: (_with_oldest_age(column) if name == "age" else list(column)) * len(wide)
+            for name, column in self.cells.items()
+            if name not in (*wide, "total", "sum")
+        }
         return replace(
             self,
             lines=list(self.lines) * len(wide),
@@ -104,69 +159,67 @@ class Table:
                 "value": [cell for name in wide for cell in self.cells[name]],
             },
             headings=[name for name in wide for _ in self.lines],
+            faults=self.faults and [_repeated(fault, len(wide)) for fault in self.faults],
         )
+
+    def _from_flr(self) -> "Table":
+        idle = [name for name, word in _OF_FLR.items() if different(self.cells.get(name, ())) <= {word}]
+        names = {"data": "value", "quant": "age", "qname": "slot"}
+        cells = self.without([*idle, "cohort", "date"]).cells
+        return replace(self, cells={names.get(name, name): own for name, own in cells.items()})
 
     @cached_property
-    def _marks(self) -> set[str]:
-        return decimal_marks(cell for column in self.cells.values() for cell in different(column))
+    def _marks(self) -> Marks:
+        return marks_in(cell for column in self.cells.values() for cell in different(column))
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """Those of the numbers in which a mark cannot be a thousands separator."""
-    cells = list(cells)
-    return {
-        mark
-        for mark in ".,"
-        if any(
-            mark in cell and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
-            for cell in cells
-        )
-    }
+def _repeated(fault: Fault, times: int) -> Fault:
+    return Fault(np.tile(fault.rows, times), fault.column, lambda row: fault.problem(row % len(fault.rows)))
 
 
-def _two_readings(text: str) -> str:
-    whole, fraction = text[:-4], text[-3:]
-    return f"{text!r} could be {whole}{fraction} or a little over {whole}; write {whole}{fraction} or {text}0"
-
-
-def thousands_doubt(text: str) -> str:
-    """Empty unless the number's mark could be a thousands separator."""
-    return (
-        f"{text[-4]!r} is read as a decimal mark, but {_two_readings(text)}"
-        if _MAYBE_THOUSANDS.fullmatch(text)
-        else ""
-    )
-
-
-def _remedy(text: str) -> str:
-    if text.endswith("%"):
-        return "; write a share as a fraction, as in 0.05"
-    return "; write digits only, with no unit or thousands separator" * any(map(str.isdigit, text))
+def _with_oldest_age(cells: Sequence[str]) -> list[str]:
+    """`+gp` is the age after the others."""
+    ages = [int(found[1]) for cell in cells if (found := AGE_OR_YEAR.fullmatch(cell))]
+    return [f"{max(ages) + 1}+" if ages and PLUS_GROUP.fullmatch(cell) else cell for cell in cells]
 
 
 def label(cell: str, axis: str) -> str:
-    """A cell as a name on an axis. Whole numbers may come as 03 or 3.0, and the plus group as 8+."""
-    digits = cell.removesuffix(".0").removesuffix(",0").removesuffix("+" if axis == "age" else "")
-    return (
-        (digits.lstrip("0") or "0")
-        if axis in ("year", "period", "month", "age") and digits.isdigit()
-        else cell
-    )
+    """A cell as a name on an axis. A whole number may come as 03, 3.0 or 3.0E+00, and an age as X3 or 8+."""
+    if axis not in ("year", "period", "month", "age"):
+        return cell
+    if cell.isascii() and cell.isdigit():
+        return cell.lstrip("0") or "0"
+    if axis == "year" and re.fullmatch(r"[12][,. ]\d{3}", cell, re.ASCII):
+        return cell[0] + cell[2:]
+    if axis in ("age", "year") and (found := AGE_OR_YEAR.fullmatch(cell)):
+        return str(int(found[1])) if axis == "age" or not found["plus"] else cell
+    with suppress(ValueError):
+        if 0 <= (value := parse_number(cell)) < 1e9 and value.is_integer():
+            return str(int(value))
+    return cell
 
 
-def column_name(header: str) -> str:
-    return re.sub(r"[\s-]+", "_", tidy(header).lower())
+def is_plus_group(age: str) -> bool:
+    """Whether a cell or a header says so."""
+    found = AGE_OR_YEAR.fullmatch(age)
+    return bool(found["plus"] if found else PLUS_GROUP.fullmatch(age))
 
 
 def parse_table(
-    file: str, text: str, expected: Collection[str], keep: Callable[[str], bool] | None = None
+    file: str,
+    text: str,
+    expected: Collection[str],
+    keep: Callable[[str], bool] | None = None,
+    *,
+    lenient: bool = False,
 ) -> Table:
-    """Read CSV with commas, semicolons or tabs. The header is the first line with an `expected` column.
+    """Read a table whose cells are divided by commas, semicolons, tabs or spaces.
 
-    Only titles may stand above it. Headers lose case and outer spaces; empty rows and columns are dropped.
-    `keep` picks the columns of a file that was made for other uses too; its header needs two expected ones.
+    The header is the line with the `expected` columns, and only titles may stand above it. Headers lose case
+    and outer spaces; empty rows and columns are dropped. `keep` picks the columns of a file that was made for
+    other uses too; its header needs two expected ones. A `lenient` table gathers its faults for `BadRows`.
     """
-    return next(parse_blocks(file, [text], expected, keep, 1 if keep is None else 2))
+    return next(parse_blocks(file, [text], expected, keep, 1 if keep is None else 2, lenient=lenient))
 
 
 def parse_blocks(
@@ -175,155 +228,55 @@ def parse_blocks(
     expected: Collection[str],
     keep: Callable[[str], bool] | None = None,
     least: int = 1,
+    *,
+    lenient: bool = False,
 ) -> Iterator[Table]:
     """As `parse_table`, with a table for each block of whole lines. `least` is as in `find_header`."""
     text = next(blocks := iter(blocks), "")
-    if (found := find_header(text, expected, least)) is None:
-        names = ", ".join(list(expected)[:40])
-        raise InputError(f"{file}: has no header above its rows; the columns can be {names}")
-    start, header, delimiter = found
+    if (header := find_header(text, expected, least)) is None:
+        raise NoHeaderError(
+            f"{file}: has no header with the usual names; the columns can be {', '.join(list(expected)[:40])}"
+        )
     wanted = keep or (lambda name: name not in REMARKS)
-    kept = {place: name for place, name in enumerate(header) if name and wanted(name)}
-    if twice := [name for name in kept.values() if header.count(name) > 1]:
+    kept = {place: name for place, name in enumerate(header.names) if name and wanted(name)}
+    if twice := [name for name in kept.values() if header.names.count(name) > 1]:
         raise InputError(f"{file}: has the column {twice[0]!r} twice")
-    before = start + 1
-    for body in chain(["".join(text.split("\n", before)[before:])], blocks):
+    first, units = without_units(file, header, "".join(text.split("\n", header.line + 1)[header.line + 1 :]))
+    before, reader = header.line + 1 + units, Rows(file, header, kept)
+    for body in chain([first], blocks):
         lines: Sequence[int]
-        columns: Iterable[Sequence[str]] | None = _regular_columns(header, kept, body, delimiter)
+        columns: Iterable[Sequence[str]] | None = regular_columns(header, kept, body)
+        broken: dict[int, str] = {}
         if columns is None:
-            lines, rows = [], []
-            for line, cells in _rows(file, header, kept, body, delimiter, before):
+            lines, rows = [], list[list[str]]()
+            for line, cells, problem in reader.of(body, before):
+                if problem:
+                    broken[len(rows)] = problem
                 lines.append(line)
                 rows.append([cells[place] for place in kept])
             columns = zip(*rows, strict=True) if rows else [()] * len(kept)
         else:
-            lines = range(before + 1, before + 1 + _count_lines(body))
-        yield Table(file, lines, dict(zip(kept.values(), columns, strict=True)), delimiter)
+            lines = range(before + 1, before + 1 + count_lines(body))
+        if broken and not lenient:
+            listed = [f"line {lines[row]}: {problem}" for row, problem in broken.items()]
+            raise InputError(f"{file}, {'; '.join(listed[:10])}")
+        faults = [Fault(np.isin(range(len(lines)), list(broken)), None, broken.__getitem__)] if broken else []
+        named = dict(zip(kept.values(), columns, strict=True))
+        _doubt_rounded_years(file, named.get("year", ()))
+        yield Table(
+            file, lines, named, header.delimiter, faults=faults if lenient else None, header=header.names
+        )
         before += body.count("\n")
 
 
-def _count_lines(text: str) -> int:
-    return text.rstrip("\n").count("\n") + 1
+class NoHeaderError(InputError):
+    """No line of a table has enough of the expected names."""
 
 
-def _regular_columns(
-    header: list[str], kept: Collection[int], text: str, delimiter: str
-) -> list[Column] | None:
-    """A long text, read many times as fast by Arrow. None if any line needs the care of `_rows`."""
-    irregular = not all(header[1:]) or f'{delimiter} "' in text or set(header) & set(REMARKS)
-    if len(text) < _LONG_TEXT or irregular or not kept:
-        return None
-    import pyarrow as pa
-    import pyarrow.compute as pc
-    from pyarrow import csv as arrow_csv
-
-    names = [str(place) for place in range(len(header))]
-    read = list(dict.fromkeys(names[place] for place in (0, *kept)))
-    try:
-        rows = arrow_csv.read_csv(
-            io.BytesIO(text.encode()),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=delimiter),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(read, pa.string()), include_columns=read),
+def _doubt_rounded_years(file: str, cells: Sequence[str]) -> None:
+    """A spreadsheet's scientific format writes every year from 2015 to 2024 as 2.02E+03."""
+    if len(cells) > 1 and all(re.fullmatch(r"\d[.,]\d\d[eE]\+?0*3", cell) for cell in different(cells)):
+        warnings.warn(
+            f"{file}: years such as {cells[0]} may have lost their last digit; write them in full",
+            stacklevel=1,
         )
-    except pa.ArrowInvalid:
-        return None
-    columns = {name: Column(rows[name]) for name in read}
-
-    def has(column: Column, pattern: str) -> bool:
-        return bool(
-            pc.any(pc.match_substring_regex(column.values, rf"^\s*({pattern})\s*$", ignore_case=True)).as_py()
-        )
-
-    if rows.num_rows != _count_lines(text) or any(has(column, _TOTAL.pattern) for column in columns.values()):
-        return None
-    if all(has(column, "") for column in columns.values()):  # a row may be empty
-        return None
-    if not header[0] and has(columns["0"], r".*\D.*"):  # these are no row numbers
-        return None
-    return [columns[names[place]] for place in kept]
-
-
-def find_header(text: str, expected: Collection[str], least: int = 1) -> tuple[int, list[str], str] | None:
-    """The header's line from 0, its names and its delimiter."""
-    for start, line in enumerate(each.rstrip("\n") for each in io.StringIO(text)):
-        delimiter = max(",;\t", key=lambda mark: sum(name in expected for name in _header(line, mark)))
-        header = _header(line, delimiter)
-        if sum(name in expected for name in header) >= least and not line.startswith("#"):
-            if sum(map(bool, header)) == 1:
-                delimiter = max(",;\t", key=line.count)
-                header = _header(line, delimiter)
-            return start, header, delimiter
-        if re.search(r"(^|[,;\t])\s*[-+.\d]+\s*[,;\t]\s*[-+.\d]+\s*($|[,;\t])", line):
-            break  # figures are no title
-    return None
-
-
-def _header(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    names = [column_name(cell) for cell in cells]
-    across = [_AGE_OR_YEAR.fullmatch(name) for name in names[1:] if name]
-    if len(across) > 1 and all(across) and re.fullmatch(r"((year|age)s?[_/\\]*){0,2}", names[0]):
-        labels = [int(found[1]) for found in across if found]
-        if labels == list(range(labels[0], labels[0] + len(labels))):  # the corner of a wide table
-            names[0] = "age" if labels[0] > 999 else "year"
-    return names
-
-
-class _Tidied(dict[str, str]):
-    """Each spelling is tidied, and held in memory, once."""
-
-    def __missing__(self, cell: str) -> str:
-        self[cell] = tidied = tidy(cell)
-        return tidied
-
-
-def _rows(
-    file: str, header: list[str], kept: Collection[int], text: str, delimiter: str, header_line: int
-) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    tidied, named, line = _Tidied(), sum(map(bool, header)), header_line
-    unnamed = [place for place, name in enumerate(header) if not name]
-    numbered = 0 in unnamed and len(header) > 2  # R and pandas write row numbers under no header
-    remarks = [
-        place + 1 for place in kept if delimiter == "," and set(header[place + 1 : place + 2]) & set(REMARKS)
-    ]
-    try:
-        for raw in reader:
-            cells, first, line = list(map(tidied.__getitem__, raw)), line + 1, header_line + reader.line_num
-            if not any(cells):
-                continue
-            if line > first and any(
-                "\n" in cell and (place in kept or cell.count(delimiter) >= max(named - 1, 1))
-                for place, cell in enumerate(cells)
-            ):
-                raise InputError(
-                    f"{file}, line {first}: a quotation mark is not closed, or a cell holds a line break"
-                )
-            lone = len(cells) == 1 < named
-            cells += [""] * (len(header) - len(cells))
-            if numbered and cells[0].isdigit():
-                cells[0] = ""
-            if any(cells[len(header) :]) or any(cells[place] for place in unnamed):
-                raise InputError(
-                    f"{file}, line {line}: has a cell under no header (a decimal comma, perhaps?)"
-                )
-            spilt = [place for place in remarks if _SPILT.fullmatch(",".join(cells[place - 1 : place + 1]))]
-            if spilt:
-                left, right = cells[spilt[0] - 1 : spilt[0] + 1]
-                warnings.warn(
-                    f"{file}, line {line}: is read as {left}, with {right} under {header[spilt[0]]!r} "
-                    "(a decimal or thousands comma, perhaps?)",
-                    stacklevel=1,
-                )
-                remarks = []
-            if lone or _TOTAL.fullmatch(next(filter(None, cells), "")):
-                raise InputError(
-                    f"{file}, line {line}: looks like a total or a footnote, not a row; remove it"
-                )
-            yield line, cells
-    except csv.Error as error:
-        raise InputError(f"{file}, line {header_line + reader.line_num}: {error}") from None

@@ -70,8 +70,10 @@ def _decoded(path: Path | str, raw: bytes, code_page: str | None, lines_before: 
     except UnicodeDecodeError as error:
         try:
             text = raw.decode(code_page) if code_page else raw.decode("cp1252", errors="replace")
-        except (LookupError, ValueError) as failure:
-            raise InputError(f"{path}: cannot be read as {code_page!r}: {failure}") from None
+        except LookupError:
+            raise InputError(f"{path}: {code_page!r} is no known encoding; one is 'cp1250'") from None
+        except ValueError:
+            raise InputError(f"{path}: cannot be read as {code_page!r}; try another encoding") from None
         if not code_page and "\0" not in text and not raw.decode("utf-8", errors="ignore").isascii():
             line = lines_before + raw.count(b"\n", 0, error.start) + 1
             raise InputError(

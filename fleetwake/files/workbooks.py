@@ -1,20 +1,19 @@
-"""A table's text, from a CSV file or from a sheet of a workbook. `book.xlsx#2019` names the sheet."""
+"""A table's text, from a sheet of a workbook. `book.xlsx#2019` names the sheet."""
 
 import csv
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.cells import cell_text
+from fleetwake.files.headers import find_header
 from fleetwake.files.paths import advice, file_of
 from fleetwake.files.sizes import require_small, require_small_unpacked
-from fleetwake.files.tables import Table, find_header, parse_table
-from fleetwake.files.text import read_text
 from fleetwake.limits import MOST_SHEET_ROWS
 
 _WORKBOOK = re.compile(r"(.*\.xls[xm])(?:#(.+))?", re.IGNORECASE | re.DOTALL)
@@ -24,28 +23,17 @@ def is_workbook(name: str) -> bool:
     return bool(_WORKBOOK.fullmatch(name))
 
 
-def read_table(
-    path: Path,
-    expected: Collection[str],
-    keep: Callable[[str], bool] | None = None,
-    encoding: str | None = None,
-) -> Table:
-    return parse_table(str(path), table_text(path, expected, encoding), expected, keep)
-
-
-def table_text(path: Path, expected: Collection[str], encoding: str | None = None) -> str:
+def sheet_text(path: Path, expected: Collection[str]) -> str:
     """CSV, with a line for each row of a sheet. Of several sheets, the only one with an `expected` column."""
-    if not (found := _WORKBOOK.fullmatch(path.name)):
-        if not (text := read_text(path, encoding)) or text.isspace():
-            raise InputError(f"{path}: is empty")
-        return text
+    found = _WORKBOOK.fullmatch(path.name)
+    assert found
     sheets = _sheets(file_of(path), found[2])
     tables = [name for name, text in sheets.items() if find_header(text, expected)]
     if len(tables) > 1:
         raise InputError(
             f"{path}: has tables on the sheets {', '.join(tables)}; name one, as in '{path.name}#{tables[0]}'"
         )
-    return sheets[tables[0]] if tables else ""
+    return sheets[tables[0]] if tables else max(sheets.values(), key=len, default="")
 
 
 def _sheets(path: Path, only: str | None) -> dict[str, str]:
@@ -73,7 +61,7 @@ def _sheets(path: Path, only: str | None) -> dict[str, str]:
             "save it again as a plain .xlsx"
         ) from None
     except Exception as error:  # a damaged workbook fails in many ways
-        cause = getattr(error, "strerror", None) or f"it is not a sound xlsx workbook ({error})"
+        cause = getattr(error, "strerror", None) or "it is not a sound xlsx workbook; save it again"
         raise InputError(f"{path}: cannot be read: {cause}") from None
 
 

@@ -16,9 +16,9 @@ from fleetwake.files.documents import read_toml
 from fleetwake.files.folders import slug
 from fleetwake.files.paths import advice, is_file, within
 from fleetwake.files.shapes import Feature, needs_gis, parse_features, shapes_text
+from fleetwake.files.sources import is_packed_name, table_text
 from fleetwake.files.tables import Table, parse_blocks, parse_table
 from fleetwake.files.text import in_blocks
-from fleetwake.files.workbooks import is_workbook, table_text
 from fleetwake.scenario.file_names import with_file_names
 from fleetwake.scenario.inheritance import with_inherited
 from fleetwake.scenario.rewriting import rewritten
@@ -147,7 +147,7 @@ class Source:
     def _carried_tables(self) -> dict[str, str]:
         files: dict[str, str] = {}
         for name, table in self._tables.items():
-            keeps_name = stays_inside(name) and not (is_workbook(name) or needs_gis(name))
+            keeps_name = stays_inside(name) and not (is_packed_name(name) or needs_gis(name))
             files[name if keeps_name else self._new_name(name, files)] = table
         return files
 

@@ -9,7 +9,7 @@ import pandas as pd
 from calibration.curves import RECRUITMENT, CurveFit
 from fleetwake.errors import InputError, as_input_error
 from fleetwake.files import columns
-from fleetwake.files.workbooks import read_table
+from fleetwake.files.sources import read_table
 from fleetwake.fitting.curves import KINDS, fitted, loosely_held
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import known_names

@@ -8,7 +8,7 @@ import pandas as pd
 from abm.fleets.fleet import FleetParameters
 from fleetwake.errors import InputError
 from fleetwake.files import columns
-from fleetwake.files.workbooks import read_table
+from fleetwake.files.sources import read_table
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import VESSEL_AXES
 from fleetwake.study.inputs import Study

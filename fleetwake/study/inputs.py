@@ -11,12 +11,12 @@ import pandas as pd
 from fleetwake.errors import InputError, as_input_error
 from fleetwake.files.dates import parse_date
 from fleetwake.files.documents import read_toml
+from fleetwake.files.headers import column_name, find_header
 from fleetwake.files.logbooks import read_trips
 from fleetwake.files.notes import Notes
 from fleetwake.files.paths import within
 from fleetwake.files.register import vessels_on
-from fleetwake.files.tables import column_name, find_header
-from fleetwake.files.workbooks import table_text
+from fleetwake.files.sources import table_text
 from fleetwake.scenario.source import plain
 from fleetwake.study.schema import StudyKeys
 

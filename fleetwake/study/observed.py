@@ -13,8 +13,8 @@ from calibration.observation import AT_A_MOMENT, AXES, Measure
 from fleetwake.errors import InputError, unknown
 from fleetwake.files import columns
 from fleetwake.files.lowestoft import ALL_AGES, is_lowestoft, read_by_age
+from fleetwake.files.sources import table_text
 from fleetwake.files.tables import parse_table
-from fleetwake.files.workbooks import table_text
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import VESSEL_AXES
 from fleetwake.study import schema, trips

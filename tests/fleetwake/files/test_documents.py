@@ -120,7 +120,7 @@ def test_backslashes_divide_folders_and_the_results_still_stand_alone(tmp_path, 
         (b"PK\x03\x04\x14\x00", "a.ods", "a workbook"),
         (rb"{\rtf1\ansi value\par 1}", "a.csv", "rich text"),
         ("value\n5%", "a.csv", "as a fraction"),
-        ("value\n1 500", "a.csv", "no unit or thousands separator"),
+        ("value\n15 kg", "a.csv", "with no unit"),
     ],
 )
 def test_a_table_of_another_kind(content, name, cause, table):

@@ -42,17 +42,19 @@ def dated(spelling):
         (datetime.date(2008, 1, 1), {"A": 12.25, "C": 9}),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*have left the fleet")
+@pytest.mark.filterwarnings("ignore:.*(have left the fleet|has no column)")
 def test_a_history_of_events_on_a_date(date, lengths, table):
     assert read_register(table(REGISTER), date).set_index("vessel").length.to_dict() == lengths
 
 
+@pytest.mark.filterwarnings("ignore:.*has no column")
 def test_codes_stay_text_and_old_exports_are_read(table):
     old = "Country_Code,CFR,Event_Code,Event_Start_Date,Event_End_Date,Gear_Main_Code,Loa,Construction_Year\n"
     found = read_register(table(old + "NO,A,MOD,20060101,21001231,NO,12.25,1960"), "2006-01-01")
     assert found.loc[0, ["country", "gear", "length", "built"]].tolist() == ["NO", "NO", 12.25, 1960]
 
 
+@pytest.mark.filterwarnings("ignore:.*has no column")
 def test_a_history_needs_a_date_and_a_snapshot_cannot_go_back(table):
     with pytest.raises(InputError, match="line 3: has 'A' again, so it is a history"):
         read_register(table(REGISTER))
@@ -228,10 +230,10 @@ def test_every_row_that_is_left_out_or_filled_in_is_counted(table):
     assert found.set_index("vessel").value.to_dict() == {"A": 30, "E": 15}
     assert [str(each.message).partition(": ")[2] for each in said] == [
         "1 of 6 rows have a catch with no value, which is given the price of its month",
-        "left out 1 of 6 rows that name no vessel, the first on line 3",
-        "left out 1 of 5 rows that have no date, the first on line 4",
-        "left out 1 of 4 rows that have no time at sea, or end before they start, the first on line 5",
-        "left out 1 of 3 rows that do not say where, the first on line 6",
+        "left out 1 of 6 rows that name no vessel, with 5.3% of the catch: line 3",
+        "left out 1 of 6 rows that have no date, with 5.3% of the catch: line 4",
+        "left out 1 of 6 rows that have no time at sea, or end before they start, with 5.3% of the catch: line 5",
+        "left out 1 of 6 rows that do not say where, with 5.3% of the catch: line 6",
     ]
 
 
@@ -249,9 +251,10 @@ def test_every_row_that_is_left_out_or_filled_in_is_counted(table):
             '"Nexø,13/01/2019,06:00,16/01/2019,06:00,14',
             "line 2: a quotation mark",
         ),
-        ("LE_RECT", "BOX", "has no column for the rectangle or longitude or area"),
     ],
 )
-def test_a_bad_logbook_names_file_row_column_and_cause(old, new, message, table):
-    with pytest.raises(InputError, match=rf"table\.csv.*{re.escape(message)}"):
-        read_logbook(table(LOGBOOK.replace(old, new)))
+def test_a_bad_row_is_left_out_with_its_file_line_column_and_cause(old, new, message, table):
+    with pytest.warns(UserWarning, match=rf"table\.csv: left out .*{re.escape(message)}"):
+        rows = read_logbook(table(LOGBOOK.replace(old, new)))
+    lines = LOGBOOK.splitlines()
+    assert rows.line.tolist() == [line for line in (2, 3, 4, 5) if old not in lines[line - 1]]
