@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.assessment import vpa as solver
 from fleetwake.errors import InputError
+from fleetwake.files.tables import label
 from spatial.arrays import Bools, Floats
 
 
@@ -93,9 +94,9 @@ def _catch_table(catch: Any) -> pd.DataFrame:
 
 
 def _whole(labels: pd.Index, what: str) -> list[int]:
-    """Labels may be text, as a CSV file's header gives them, and the plus group may be `8+`."""
+    """Labels may be text, as a CSV file's header gives them, and an age may be `X3` or `8+`."""
     try:
-        return [int(str(label).strip().removesuffix("+").removesuffix(".0")) for label in labels]
+        return [int(label(str(each).strip(), "age")) for each in labels]
     except ValueError:
         raise InputError(f"vpa: {what} should be whole numbers, not {labels.tolist()}") from None
 

@@ -153,8 +153,8 @@ class BadRows:
         sums = self._sums.sum()
         if sums.bad_rows:
             notes.add(
-                f"{self._file}: left out {sums.bad_rows:,.0f} of {sums.rows:,.0f} {self._rows} that cannot be read"
-                f"{self._share(sums.bad_amount, sums.amount)}: {self._causes()}"
+                f"{self._file}: left out {sums.bad_rows:,.0f} of {sums.rows:,.0f} {self._rows} that "
+                f"cannot be read{self._share(sums.bad_amount, sums.amount)}: {self._causes()}"
             )
         for reason, cause in self._gaps.items():
             where = "" if cause.file == self._file else f" (the first in {cause.file})"

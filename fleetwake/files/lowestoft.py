@@ -2,172 +2,81 @@
 
 import os
 import re
+from collections.abc import Collection
 from pathlib import Path
-from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
 from fleetwake.errors import InputError
-from fleetwake.files import columns
+from fleetwake.files.age_tables import ALL_AGES, EXPECTED, by_age
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.headers import find_header
+from fleetwake.files.lowestoft_index import GUESSES_AT_F, Listed, identified
+from fleetwake.files.lowestoft_lines import CODES, Lines, filled_lines, title_lines
 from fleetwake.files.notes import Notes
-from fleetwake.files.numbers import marks_in, thousands_doubt
 from fleetwake.files.sources import table_text
-from fleetwake.files.tables import label, parse_table
-from fleetwake.files.workbooks import is_workbook
-from fleetwake.limits import MOST_AGES, MOST_YEARS
 from spatial.arrays import Floats
 
-LISTED = (
-    *("landings", "catch_numbers", "catch_weight", "stock_weight", "natural_mortality", "maturity"),
-    *("f_before_spawning", "m_before_spawning", "oldest_f", "last_f", "surveys"),
-)
-"""The files of an index, in their order."""
-ALL_AGES = "all"
-_MOST = {"year": MOST_YEARS, "age": MOST_AGES}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
+_MOST_LISTED = 100
 
 
 def read_lowestoft(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """A Lowestoft file, or a wide CSV or xlsx table, as years by ages. One value a year is the column `all`.
+    """A Lowestoft file, or a table from a spreadsheet or FLR, as years by ages.
 
-    An index gives all its files side by side, so `table["catch_numbers"]` is years by ages. So does a survey
-    file for its surveys, as catch per unit of effort, with each one's part of the year in `attrs["timing"]`.
-    Raises `InputError`.
+    One value a year is the column `all`. An index gives all its files side by side, so
+    `table["catch_numbers"]` is years by ages. So does a stock from FLR for its slots, as in
+    `table["stock.n"]`. So does a survey file for its surveys, as catch per unit of effort, with each one's
+    part of the year in `attrs["timing"]`. Raises `InputError`.
     """
     notes = Notes()
-    table = read_by_age(Path(path), notes)
+    table = read_by_age(Path(path), notes, all_used=True)
     notes.warn()
     return table
 
 
-def read_by_age(path: Path, notes: Notes, may_be_index: bool = True) -> pd.DataFrame:
-    text = table_text(path, ("year", "age"))
-    if is_workbook(path.name) or not is_lowestoft(text):
-        return _wide(path, text)
-    lines = _Lines(path, text, notes)
-    if not lines.has_name_at(1):
-        return _data(lines)
-    if not lines.has_name_at(2):
-        return _surveys(lines)
-    if not may_be_index:
+def read_by_age(path: Path, notes: Notes, may_be_index: bool = True, all_used: bool = False) -> pd.DataFrame:
+    """A row that cannot be read is a gap. Unless `all_used`, it is for the caller to refuse too many.
+
+    `attrs["unread"]` says why any file of an index, or any survey, is left out. A file of values has its
+    `title` and its `code` there.
+    """
+    text, bad = table_text(path, EXPECTED), BadRows(path)
+    if not is_lowestoft(text):
+        table = by_age(path, text, bad)
+    elif not (lines := Lines(path, text, notes)).has_name_at(1):
+        table = _data(lines)
+        lines.count_in(bad)
+    elif not lines.has_name_at(2) and len(lines) > 2:
+        table = _surveys(lines)
+        lines.count_in(bad)
+    elif may_be_index:
+        table = _index(lines, all_used)
+    else:
         raise InputError(f"{path}: is an index, where a file of values should be")
-    return _index(lines)
+    if all_used or table.isna().all(axis=None):
+        bad.require_few()
+    bad.note(notes)
+    for problem in table.attrs.get("unread", ()):
+        notes.add(f"left out a part of {path.name}: {problem}")
+    return table
 
 
-def is_lowestoft(text: str) -> bool:
-    """Whether a title is followed by a line of one or two codes, and no header of a table comes first."""
-    lines = [line for each in text.split("\n", 50)[:50] if (line := each.partition("#")[0].strip(' \t;,"'))]
-    header = find_header("\n".join(text.split("\n", 50)[:50]), ("year", "age"))
-    codes = any(re.fullmatch(r"\d{1,3}([\s;,]+\d{1,2})?(\s+[^\d\s].*)?", line) for line in lines[:3])
-    return codes and not (header and sum(map(bool, header[1])) > 1 and header[1][0] in ("year", "age"))
+def is_lowestoft(text: str, columns: Collection[str] = EXPECTED) -> bool:
+    """Whether it starts as one, and not as a table with any of these columns."""
+    top = "\n".join(text.split("\n", 50)[:50])
+    lines = [line for _, line in filled_lines(top)]
+    if title_lines(lines) is not None:
+        return True
+    header = find_header(top, columns)
+    return any(map(CODES.fullmatch, lines[:3])) and not (header and sum(map(bool, header.names)) > 1)
 
 
-def _wide(path: Path, text: str) -> pd.DataFrame:
-    table = parse_table(str(path), text, ("year", "age")).long()
-    others = [name for name in table.columns if name not in ("year", "age")]
-    if "year" not in table.columns or len(others) != 1 or not len(table):
-        raise InputError(f"{path}: should have a row for each year, and a column for each age")
-    axes = {
-        axis: columns.parsed(table, axis, _whole, -1) for axis in ("year", "age") if axis in table.columns
-    }
-    for axis, found in axes.items():
-        columns.refuse(table, found < 0, axis, f"is not a whole {axis}")
-        if (count := len(set(found))) > _MOST[axis]:
-            raise InputError(f"{path}: has {count:,} {axis}s, and the most is {_MOST[axis]:,}")
-    rows = pd.DataFrame({"age": ALL_AGES, **axes}).infer_objects()
-    columns.refuse(table, rows.duplicated(), "year", "comes twice")
-    return rows.assign(value=columns.numbers(table, others[0])).pivot(index="year", columns="age")["value"]
-
-
-def _whole(cell: str) -> int:
-    text = label(cell, "age")
-    return int(text) if re.fullmatch(r"\d{1,4}", text, re.ASCII) else -1
-
-
-class _Lines:
-    """The lines below the title that hold anything. Values stand apart by spaces, tabs, commas or `;`."""
-
-    def __init__(self, path: Path, text: str, notes: Notes) -> None:
-        self.path, self.notes, self._number = path, notes, 1
-        numbered = [(n, line.partition("#")[0].strip(' \t;,"')) for n, line in enumerate(text.split("\n"), 1)]
-        filled = [(n, line) for n, line in numbered if line and not line.startswith("sep=")]
-        untitled = bool(filled) and all(map(_NUMBER.fullmatch, re.split(r"[\s;,]+", filled[0][1])))
-        self._left = filled[not (untitled and not re.match(r"\d{4}", filled[0][1])) :][::-1]
-        spans = [line for _, line in self._left[:-4:-1] if re.match(r"\d{4}\W+\d{4}", line)]
-        self._commas_divide = not spans or "," in spans[0]
-        cells = r'[\s;,"]+' if self._commas_divide else r'[\s;"]+'
-        self._settled = marks_in(word for _, line in self._left for word in re.split(cells, line)).decimal
-        """The marks that are known to be decimal ones, or have been doubted."""
-
-    def __len__(self) -> int:
-        return len(self._left)
-
-    def has_name_at(self, place: int) -> bool:
-        return place < len(self) and not _is_numbers(self._left[-1 - place][1])
-
-    def fail(self, problem: str) -> NoReturn:
-        raise InputError(f"{self.path}, line {self._number}: {problem}")
-
-    def text(self, what: str) -> str:
-        if not self._left:
-            raise InputError(f"{self.path}: ends before {what}; is it a whole Lowestoft file?")
-        self._number, line = self._left.pop()
-        return line
-
-    def values(self, what: str, count: int | None = None) -> list[float]:
-        """With a `count`, whatever follows that many is a remark."""
-        line = self.text(what).replace('"', "").replace("\N{MINUS SIGN}", "-")
-        divides = self._commas_divide or bool(re.search(r",\s|,[^\s;]*,|\.", line))
-        if (
-            re.search(r"(\t *\t|; *;|, *,)", line)
-            and not count
-            and not re.search(r"^[^\t]+(\t\t[^\t]+)+$", line)
-        ):
-            self.fail(f"has an empty cell among {what}; write NA")
-        words = re.split(r"[\s;,]+" if divides else r"[\s;]+", line)[:count]
-        for place, word in enumerate(words, 1):
-            if not _NUMBER.fullmatch(word.replace(",", ".")) and (count or word.upper() not in ("NA", "NAN")):
-                self.fail(f"value {place} of {what} is {word!r}, which is not a number")
-            if (doubt := thousands_doubt(word)) and word[-4] not in self._settled:
-                self._settled.add(word[-4])
-                self.notes.add(f"{self.path}, line {self._number}: {doubt}")
-        if count and len(words) < count:
-            self.fail(f"should give {what}")
-        plain = [word.lower().replace(",", ".").replace("d", "e") for word in words]
-        return [np.nan if word == "na" else float(word) for word in plain]
-
-    def span(self, what: str) -> pd.RangeIndex:
-        first, last = self.values(f"the first and last {what}", 2)
-        if first % 1 or last % 1 or not 0 <= first <= last <= 9999:
-            self.fail(f"{first:g} to {last:g} is not a range of {what}s")
-        if last - first >= _MOST[what]:
-            self.fail(f"has {last - first + 1:,.0f} {what}s, and the most is {_MOST[what]:,}")
-        return pd.RangeIndex(int(first), int(last) + 1, name=what)
-
-    def row(self, what: str, width: int) -> list[float]:
-        """One that is long may go on over several lines."""
-        values = self.values(what)
-        first, found = self._number, len(values)
-        while len(values) < width and self._left and not self.has_name_at(0):
-            values += self.values(what)
-        if len(values) != width:
-            self._number = first
-            self.fail(f"has {found} values, but {what} needs {width}")
-        return values
-
-
-def _is_numbers(line: str) -> bool:
-    """Whether the line starts with two numbers, or is one. A survey may be called `2nd quarter`."""
-    words = re.split(r'[\s;,"]+', line)[:2]
-    return all(_NUMBER.fullmatch(word) or word.upper() == "NA" for word in words)
-
-
-def _data(lines: _Lines) -> pd.DataFrame:
-    lines.values("the codes of sex and content", 1)
-    years, ages = lines.span("year"), lines.span("age")
-    [layout] = lines.values("the layout code", 1)
+def _data(lines: Lines) -> pd.DataFrame:
+    codes = lines.codes("the codes of sex and content", 1, most=2)
+    years, ends = lines.span("year"), lines.codes("the first and last age", 2)
+    ages = pd.Index([ALL_AGES], name="age") if max(ends) < 0 else lines.as_span("age", *ends)
+    [layout] = lines.codes("the layout code", 1)
     if layout not in (1, 2, 3, 5):
         lines.fail(
             f"the layout code is {layout:g}, but should be 1 (years by ages), 2 (by age), 3 (one value) "
@@ -178,7 +87,7 @@ def _data(lines: _Lines) -> pd.DataFrame:
     if layout == 5:
         flat: list[float] = []
         while len(flat) < len(years):
-            flat += lines.values(f"the value of {years[len(flat)]}")
+            flat += lines.values(f"the value of {years[len(flat)]}", len(years) - len(flat))
         if len(flat) > len(years) or (len(lines) and len(years) > 1 and not lines.has_name_at(0)):
             lines.notes.add(f"{lines.path}: has more values than the {len(years)} years of its header")
         values = np.array(flat[: len(years)])[:, None]
@@ -188,66 +97,96 @@ def _data(lines: _Lines) -> pd.DataFrame:
     if len(lines):
         lines.notes.add(f"{lines.path}: left out {len(lines)} line(s) after those that its header asks for")
     across = pd.Index([ALL_AGES], name="age") if layout == 5 else ages
-    return pd.DataFrame(np.broadcast_to(values, (len(years), len(across))).copy(), years, across)
+    table = pd.DataFrame(np.broadcast_to(values, (len(years), len(across))).copy(), years, across)
+    table.attrs = {"title": lines.title, "code": int(codes[1]) if len(codes) > 1 else None}
+    return table
 
 
-def _surveys(lines: _Lines) -> pd.DataFrame:
-    """A row is effort, and then catches. Those beyond the header's ages are not meant to be used."""
-    lines.values("the number of surveys", 1)
-    surveys, timing = {}, {}
+def _surveys(lines: Lines) -> pd.DataFrame:
+    """A fault in one does not stop the others."""
+    lines.codes("the number of surveys", 1)
+    surveys, timing, unread = dict[str, pd.DataFrame](), {}, []
     while len(lines):
-        if not lines.has_name_at(0):
-            lines.text("")
-            lines.fail("should name a survey; does the one above have more rows than years?")
-        if (name := " ".join(lines.text("").split())) in surveys:
+        name = " ".join(lines.text("").split())
+        if name in surveys:
             lines.fail(f"the survey {name!r} comes twice")
-        if name.strip("*"):
-            years = lines.span("year")
-            timing[name] = start, end = tuple(
-                lines.values("two codes, and the survey's start and end", 4)[2:]
-            )
-            if not 0 <= start <= end <= 1:
-                lines.fail(f"{start:g} to {end:g} is not a part of the year")
-            ages, rows = lines.span("age"), []
-            for year in years:
-                if len(row := lines.values(f"the row of {year} in {name!r}")) <= len(ages):
-                    lines.fail(f"has {len(row)} values, but needs the effort and {len(ages)} ages")
-                rows.append(
-                    [each / row[0] if row[0] > 0 <= each else np.nan for each in row[1:][: len(ages)]]
-                )
-            surveys[name] = pd.DataFrame(rows, years, ages)
+        try:
+            if name.strip("*"):
+                surveys[name], timing[name] = _survey(lines, name)
+        except InputError as error:
+            unread.append(str(error))
+            while len(lines) and not (lines.has_name_at(0) and lines.has_years_at(1)):
+                lines.text("")
     if not surveys:
-        lines.fail("has no survey")
+        raise InputError("; ".join(unread) or f"{lines.path}: has no survey")
     table = pd.concat(surveys, axis=1, names=["survey"]).sort_index()
-    table.attrs["timing"] = timing
+    table.attrs = {"timing": timing, "unread": unread}
     return table
 
 
-def _index(lines: _Lines) -> pd.DataFrame:
-    """The two files of guesses at F are not read."""
-    lines.values("the code of sex", 1)
-    parts: dict[str, pd.DataFrame] = {}
-    timing: dict[str, tuple[float, float]] = {}
-    for what in LISTED[: len(lines)]:
-        name = lines.text(what)
-        if name.strip("*") and name.upper() not in ("NA", "NONE") and what not in ("oldest_f", "last_f"):
-            table = read_by_age(_beside(lines, name), lines.notes, may_be_index=False)
-            if (table.columns.nlevels > 1) != (what == "surveys"):
-                lines.fail(f"{name!r} stands in the place of the {what}, but is another kind of file")
+def _survey(lines: Lines, name: str) -> tuple[pd.DataFrame, tuple[float, float]]:
+    """A row is effort, and then catches. Those beyond the header's ages are not meant to be used.
+
+    Ages below 0 mark an index of biomass.
+    """
+    years = lines.span("year")
+    start, end = lines.codes("two codes, and the survey's start and end", 4)[2:]
+    if not 0 <= start <= end <= 1:
+        lines.fail(f"{start:g} to {end:g} is not a part of the year")
+    ends, rows = lines.codes("the first and last age", 2), []
+    ages = pd.Index([ALL_AGES], name="age") if ends[0] < 0 else lines.as_span("age", *ends)
+    for year in years:
+        if lines.has_name_at(0) and lines.has_years_at(1):
+            lines.fail(f"{name!r} ends before the row of {year}")
+        if len(row := lines.values(f"the row of {year} in {name!r}", len(ages) + 1)) <= len(ages):
+            lines.fail(f"has {len(row)} values, but needs the effort and {len(ages)} ages")
+        rows.append([each / row[0] if row[0] > 0 <= each else np.nan for each in row[1:][: len(ages)]])
+    if len(lines) and not lines.has_name_at(0):
+        lines.text("")
+        lines.fail(f"should name a survey; does {name!r} have more rows than years?")
+    return pd.DataFrame(rows, years, ages), (start, end)
+
+
+def _index(lines: Lines, all_used: bool) -> pd.DataFrame:
+    """A fault in one file does not stop the others. The two files of guesses at F are not used."""
+    lines.codes("the code of sex", 1)
+    tables, surveys = dict[Listed, pd.DataFrame](), dict[str, pd.DataFrame]()
+    timing, unread = dict[str, tuple[float, float]](), []
+    for place in range(1, min(len(lines), _MOST_LISTED) + 1):
+        if not (name := lines.text("")).strip("*") or name.upper() in ("NA", "NONE"):
+            continue
+        notes = Notes()
+        try:
+            table = read_by_age(_beside(lines, name), notes, False, all_used)
+        except InputError as error:
+            unread += [str(error)] * (place not in GUESSES_AT_F)
+            continue
+        if (code := table.attrs.get("code")) in GUESSES_AT_F:
+            continue
+        lines.notes.extend(note for note in notes if note not in lines.notes)
+        if table.columns.nlevels > 1:
             timing |= table.attrs.get("timing", {})
-            parts |= {each: table[each] for each in timing} if what == "surveys" else {what: table}
-    if not parts:
-        lines.fail("lists no file")
-    if len(lines):
-        lines.notes.add(
-            f"{lines.path}: left out {len(lines)} line(s) after the {len(LISTED)} files of an index"
-        )
+            surveys |= {each: table[each] for each in table.columns.unique(0)}
+        else:
+            tables[Listed(place, re.split(r"[\\/]", name)[-1], table.attrs.get("title", ""), code)] = table
+    files = identified(lines.path, list(tables), lines.notes)
+    if not (parts := _with_whole_catch({what: tables[file] for what, file in files.items()}) | surveys):
+        raise InputError("; ".join(unread) or f"{lines.path}: lists no file that can be used")
     table = pd.concat(parts, axis=1, names=["quantity"]).sort_index()
-    table.attrs["timing"] = timing
+    table.attrs = {"timing": timing, "unread": unread}
     return table
 
 
-def _beside(lines: _Lines, name: str) -> Path:
+def _with_whole_catch(parts: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Where FLR lists the catch with its discards, the files with the usual codes hold only the landings."""
+    for what in ("numbers", "weight"):
+        if (whole := parts.pop(f"total_catch_{what}", None)) is not None and whole.notna().any(axis=None):
+            parts |= {f"landed_{what}": parts[f"catch_{what}"]} if f"catch_{what}" in parts else {}
+            parts[f"catch_{what}"] = whole
+    return parts
+
+
+def _beside(lines: Lines, name: str) -> Path:
     """An index from Windows may give another letter case, or a folder that is long gone."""
     folder, bare = lines.path.parent, re.split(r"[\\/]", name)[-1]
     if os.path.isfile(path := folder / name.replace("\\", "/")):  # noqa: PTH113 - it never raises

@@ -24,6 +24,7 @@ from fleetwake.scenario.inheritance import with_inherited
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import IdleSettingError
 from fleetwake.scenario.schema.section import Path as KeyPath
+from fleetwake.scenario.table_columns import of_parameter, of_vessels
 
 Built = TypeVar("Built")
 
@@ -97,9 +98,11 @@ class Source:
 
     def table(self, key: str, name: str, expected: Collection[str]) -> Table:
         """The table that the scenario names at `key`, relative to the scenario's folder."""
-        return parse_table(
-            *self._read(key, name, "a table", lambda path: table_text(path, expected)), expected
-        )
+        file, text = self._read(key, name, "a table", lambda path: table_text(path, expected))
+        table, own = parse_table(file, text, expected), key.rpartition(".")[2]
+        if "value" in expected:
+            return of_parameter(table, expected, own)
+        return of_vessels(table, expected, self.document.get("ports", ())) if own == "vessels" else table
 
     def table_parts(self, key: str, name: str, expected: Collection[str]) -> Iterator[Table]:
         """The same, a part at a time, for a table that may be long."""

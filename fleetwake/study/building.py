@@ -6,18 +6,20 @@ from collections.abc import Mapping
 import pandas as pd
 
 from calibration.observation import Measure, observe
-from fleetwake.errors import InputError, SettingError, as_input_error
+from fleetwake.errors import SettingError, as_input_error
 from fleetwake.scenario.inheritance import locate
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.schema.document import Time
 from fleetwake.scenario.schema.section import dotted
 from fleetwake.scenario.source import Source, value_at
 from fleetwake.study import trips
-from fleetwake.study.catch_keys import CatchKeys, write_mixing
+from fleetwake.study.catch_keys import CatchKeys
 from fleetwake.study.draft import Draft
 from fleetwake.study.estimates import Estimates
 from fleetwake.study.inputs import Study, StudySource
-from fleetwake.study.stock_keys import History, read_history, write_stock
+from fleetwake.study.movement_keys import write_mixing
+from fleetwake.study.stock_history import History, read_history
+from fleetwake.study.stock_keys import write_stock
 from fleetwake.study.vessel_keys import write_vessels
 from spatial.arrays import Floats, ratio
 from spatial.clock import Clock
@@ -45,10 +47,6 @@ def build(outline: str | os.PathLike[str], study: StudySource) -> Estimates:
         histories = {name: read_history(inputs, given, time.start) for name, given in keys.stocks.items()}
         for name, history in histories.items():
             write_stock(draft, inputs, name, history, time.start)
-        if cuts := [key for key in ("grid", "groups") if draft.has(key)]:
-            raise InputError(
-                f"{path}: {cuts[0]}: build on whole areas, and add this to the scenario afterwards"
-            )
         bare = _bare(draft)
         draft.sea = bare._setup("base").sea
         if keys.fleets and keys.logbook:
@@ -73,6 +71,9 @@ def _bare(draft: Draft, fleets: Mapping[str, object] | None = None) -> Scenario:
     trial = draft.trial()
     for key in ("fleets", "regimes", "regulations", "economy"):
         trial.remove(key)
+    for name in draft.document.get("stocks", ()):
+        if not trial.has("stocks", name, "diffusion"):  # a cut area needs it, and it may be yet to come
+            trial.set(("stocks", name, "diffusion"), 0.0, "")
     for name in fleets or ():
         given = draft.document["fleets"][name]
         own = {key: given[key] for key in ("vessels", "port", "country") if key in given}
@@ -92,11 +93,16 @@ def _from_logbook(draft: Draft, study: Study, bare: Scenario, histories: Mapping
     assert study.keys.logbook
     if (year := study.keys.logbook.year) is None:
         rows, ends = trips.whole_years(rows, study), [each.numbers.index[-1] for each in histories.values()]
-        year = rows.year[rows.year <= min(bare.years[0], study.keys.fit.last_year or 9999, *ends)].max()
+        years = rows.year[rows.year <= (study.keys.fit.last_year or 9999)]
+        earlier = years[years <= min([bare.years[0], *ends])]
+        year = earlier.max() if len(earlier) else years.min()
     if not (rows.year == year).any():
-        study.keys.logbook.fail(
-            "year",
-            "the logbook has no such year, or no whole one up to the scenario's first and the files' last",
+        study.require_sound_logbook()
+        study.keys.logbook.fail("year", "the logbook has no such year, or no whole one that is not held out")
+    study.require_sound_logbook([year])
+    if year != bare.years[0]:
+        study.notes.add(
+            f"{study.logbook_file}: its year {year} stands for {bare.years[0]}, when the run starts"
         )
     rows = study.notes.leave_out(study.logbook_file, rows, rows.year != year, f"of years other than {year}")
     write_vessels(draft, study, rows, bare.years[0], list(bare._document.ports))
@@ -121,7 +127,7 @@ def _write_mixing(draft: Draft, study: Study) -> dict[str, Floats]:
         weight = Stock(stock, Clock(bare.years[0], 1, bare.periods), Draws(0, 0, False)).biomass_by_area
         shares[stock.name] = ratio(weight, weight.sum())
         if stock.name in study.keys.stocks:
-            write_mixing(draft, study, stock.name, bare.areas, shares[stock.name], bare.periods)
+            write_mixing(draft, study, stock.name, bare._setup("base").sea, shares[stock.name], bare.periods)
     return shares
 
 

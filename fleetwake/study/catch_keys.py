@@ -1,7 +1,6 @@
 """Days, catchability, prices and the spread of the fish, from a year of a logbook."""
 
-from collections.abc import Mapping, Sequence
-from itertools import permutations
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.schema.section import Path
 from fleetwake.study.draft import Draft, tidy
 from fleetwake.study.inputs import Study
-from fleetwake.study.stock_keys import History
+from fleetwake.study.stock_history import History
 from fleetwake.study.trips import species_columns
 from spatial.arrays import Floats, ratio
 from spatial.geography.shapes import square_kilometres
@@ -118,18 +117,18 @@ class CatchKeys:
         )
 
     def write_catchability(self, histories: Mapping[str, History], shares: Mapping[str, Floats]) -> None:
-        """`shares` are each stock's by area. The catch that the fleets did not land goes to given effort."""
+        """`shares` are each stock's by area. The catch that the fleets did not land goes to given effort.
+
+        A scenario gives catchability as it would be in the area before any cut.
+        """
         parts, totals = [], {}
         for stock, history in histories.items():
-            if self._year not in history.numbers.index:
-                self._study.keys.stocks[stock].fail(
-                    "", f"the files do not reach {self._year}, the logbook's year"
-                )
-            biomass = history.mean_biomass(self._year)
+            biomass = history.mean_biomass(year := self._assessed_year(stock, history))
             fishable = float(history.selectivity @ biomass)
-            rows = self._cells(self._rates[stock][1], ratio(self._density(stock), fishable * shares[stock]))
+            by_area = ratio(self._density(stock), fishable * shares[stock]) * self._setup.sea.share
+            rows = self._cells(self._rates[stock][1], by_area)
             parts.append(rows.assign(stock=stock)[rows.value > 0])
-            totals[stock] = history.fishing.loc[self._year] @ biomass, fishable
+            totals[stock] = history.fishing.loc[year] @ biomass, fishable
         for (fleet, rigging), rows in pd.concat(parts).groupby(["fleet", "rigging"]):
             path = "fleets", fleet, "riggings", rigging
             self._offer((*path, "catchability"), rows[["stock", "area", "size_class", "value"]])
@@ -148,6 +147,20 @@ class CatchKeys:
             self._write_others(
                 stock, histories[stock], caught, hand_made.get(stock, 0.0), fishable, shares[stock]
             )
+
+    def _assessed_year(self, stock: str, history: History) -> int:
+        """The logbook's year, or the nearest that the stock's files have."""
+        year = int(np.clip(self._year, *history.numbers.index[[0, -1]]))
+        if np.isnan(history.mean_biomass(year)).any():
+            self._study.keys.stocks[stock].fail(
+                "", f"the files have a gap in {year}, which is needed for the logbook's catch rates"
+            )
+        if year != self._year:
+            self._study.notes.add(
+                f"the logbook's catches of {self._year} are set against the stock of {stock} in {year}, the "
+                "nearest year in its files up to the start of the run"
+            )
+        return year
 
     def _caught_by_the_outline(self) -> dict[str, float]:
         """Kg in the first year, by the fleets that the study does not build."""
@@ -181,13 +194,14 @@ class CatchKeys:
         days = self._trips.days.sum() * rest / landed
         where = {area: share for area, share in zip(self._scenario.areas, shares, strict=True) if share > 0}
         mortality, path = rest / fishable, ("fleets", name)
+        of_its_ground = dict(zip(self._scenario.areas, self._setup.sea.share, strict=True))
         remark = "estimated: the stock's catch less the logbook's"
         self._draft.set((*path, "effort"), {area: days * share for area, share in where.items()}, remark)
         self._draft.set((*path, "when_closed"), "spread", "assumed")
         gear = (*path, "riggings", "any")
         self._draft.set(
             (*gear, "catchability"),
-            {stock: {area: mortality / days / share for area, share in where.items()}},
+            {stock: {area: mortality / days / share * of_its_ground[area] for area, share in where.items()}},
             remark,
         )
         return self._draft.set(
@@ -200,9 +214,11 @@ class CatchKeys:
     def _density(self, stock: str) -> Floats:
         by_area = self._rates[stock][0]
         if len(unfished := np.array(self._scenario.areas)[np.isnan(by_area)]):
+            listed = ", ".join(unfished[:20]) + f" and {len(unfished) - 20:,} more areas" * (
+                len(unfished) > 20
+            )
             self._study.notes.add(
-                f"no trip went to {', '.join(unfished)} in {self._year}, so catch rates there are taken to "
-                "be average"
+                f"no trip went to {listed} in {self._year}, so catch rates there are taken to be average"
             )
         density: Floats = np.nan_to_num(by_area, nan=float(np.nanmean(by_area)))
         return density
@@ -233,26 +249,3 @@ class CatchKeys:
     def _offer(self, path: Path, rows: pd.DataFrame) -> None:
         if not self._draft.has(*path):
             self._draft.parameter(path, rows, self._remark)
-
-
-def write_mixing(
-    draft: Draft, study: Study, stock: str, areas: Sequence[str], shares: Floats, periods: int
-) -> None:
-    """Routes that keep the distribution as it is."""
-    given, path = study.keys.stocks[stock], ("stocks", stock, "migration")
-    if len(areas) < 2 or draft.has(*path):
-        return given.refuse(["mixing"], "with one area, or beside the outline's migration")
-    given.require(
-        ["mixing"], "what a closure does depends on it, and no logbook tells it; give a share from 0 to 1"
-    )
-    if moving := 1 - (1 - (given.mixing or 0)) ** (1 / periods):
-        routes = [
-            (areas[one], areas[other], moving * shares[other] * (1 - 1e-5))
-            for one, other in permutations(range(len(areas)), 2)
-        ]
-        draft.table(
-            path,
-            pd.DataFrame(routes, columns=["from", "to", "value"]),
-            f"assumed: mixing of {given.mixing:g} a year",
-        )
-    return None

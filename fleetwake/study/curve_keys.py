@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from calibration.curves import RECRUITMENT, CurveFit
-from fleetwake.errors import InputError, as_input_error
+from fleetwake.errors import as_input_error
 from fleetwake.files import columns
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.sources import read_table
 from fleetwake.fitting.curves import KINDS, fitted, loosely_held
 from fleetwake.scenario.loading import Scenario
@@ -93,17 +94,21 @@ def _points(study: Study, given: schema.Curve, scenario: Scenario) -> list[Any]:
     path, recruits = study.path(given.file), given.kind in RECRUITMENT
     needed = ("year", "ssb", "recruits") if recruits else _COLUMNS.get(given.kind, ("length", "share"))
     known = (*needed, *["count"] * (not recruits))
-    table = read_table(path, known, known.__contains__)
-    if missing := [name for name in needed if name not in table.columns]:
-        raise InputError(f"{path}: needs the column {missing[0]!r}")
+    table = read_table(path, known, known.__contains__, lenient=True)
+    table.require(needed)
     values = {
         name: columns.numbers(table, name, high=1 if name == "share" else np.inf)
         for name in known
         if name in table.columns
     }
     rows = pd.DataFrame(values).assign(line=table.lines)
+    if recruits and (again := rows.year.duplicated() & rows.year.notna()).any():
+        columns.fail(table, row := int(again.argmax()), "year", f"{table.cells['year'][row]!r} comes twice")
+    bad = BadRows(path)
+    rows = rows[bad.sift(table)]
+    bad.report(study.notes)
     if recruits:
-        columns.refuse(table, rows.year.duplicated(), "year", "comes twice")
+        rows = study.notes.leave_out(path, rows, rows.year.isna(), "that have no year")
         lag = next(
             s for s in scenario._setup(scenario.regimes[0]).stocks if s.name == given.stock
         ).recruitment.lag

@@ -19,6 +19,7 @@ from fleetwake.scenario.parameters import ALL_AXES, VESSEL_AXES
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import Path, dotted
 from fleetwake.scenario.source import Source, plain, put, value_at
+from fleetwake.scenario.table_columns import of_parameter
 from spatial.geography.sea import Sea
 
 DIGITS = 6
@@ -97,7 +98,8 @@ class Draft:
                 return list(map(times, value))
             if not isinstance(value, str):
                 return value * factor
-            table = parse_table(value, self._tables[value], (*ALL_AXES, "value")).long()
+            expected = (*ALL_AXES, "value")
+            table = of_parameter(parse_table(value, self._tables[value], expected), expected, str(path[-1]))
             [amount] = set(table.columns) - set(ALL_AXES)
             rows = pd.DataFrame({name: list(cells) for name, cells in table.cells.items()}).assign(
                 **{amount: [table.number(row, amount) * factor for row in table]}

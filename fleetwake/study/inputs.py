@@ -1,7 +1,7 @@
 """A study: where a user's files are, and what to estimate from them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fleetwake.errors import InputError, as_input_error
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.dates import parse_date
 from fleetwake.files.documents import read_toml
 from fleetwake.files.headers import column_name, find_header
@@ -46,7 +47,24 @@ class Study:
     def logbook(self) -> pd.DataFrame:
         if (given := self.keys.logbook) is None:
             raise InputError(f"{self.name}: logbook: is missing")
-        return read_trips(self.path(given.file), given.columns, given.dates, given.encoding, self.notes)
+        species = [self.species(stock) for stock in self.keys.stocks]
+        return read_trips(
+            self.logbook_file,
+            given.columns,
+            given.dates,
+            given.encoding,
+            self.notes,
+            self._bad_trips,
+            species,
+        )
+
+    @cached_property
+    def _bad_trips(self) -> BadRows:
+        return BadRows(self.logbook_file)
+
+    def require_sound_logbook(self, years: Collection[int] | None = None) -> None:
+        """Refuse the `logbook` if too many of its rows are bad in the years that are used."""
+        self._bad_trips.require_few(years)
 
     @property
     def logbook_file(self) -> Path:

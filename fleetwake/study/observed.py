@@ -10,15 +10,16 @@ import pandas as pd
 
 from abm.setup import Setup
 from calibration.observation import AT_A_MOMENT, AXES, Measure
-from fleetwake.errors import InputError, unknown
-from fleetwake.files import columns
-from fleetwake.files.lowestoft import ALL_AGES, is_lowestoft, read_by_age
+from fleetwake.errors import unknown
+from fleetwake.files.age_tables import ALL_AGES
+from fleetwake.files.headers import find_header
+from fleetwake.files.lowestoft import is_lowestoft, read_by_age
 from fleetwake.files.sources import table_text
-from fleetwake.files.tables import parse_table
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import VESSEL_AXES
 from fleetwake.study import schema, trips
 from fleetwake.study.inputs import Study
+from fleetwake.study.observed_table import MOST_LAG, observed_rows
 from spatial.arrays import Bools, Floats, Ints, ratio
 
 _ALL_AXES = AXES["landings"]
@@ -96,19 +97,20 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
         quantity = "reported_landings"
     if quantity not in AT_A_MOMENT:
         given.refuse(["moment"], f"for {quantity}")
-    timing = None
+    timing, where = None, given.where
     if given.file is None:
-        given.refuse(["part"], "for the logbook")
+        given.refuse(["part", "column"], "for the logbook")
         rows, file = _from_logbook(study, given, quantity, scenario, setup), study.logbook_file
     else:
         given.refuse(["by"], "for a file, whose columns tell it")
         text = table_text(file := study.path(given.file), _ALL_AXES)
-        if is_lowestoft(text):
+        if is_lowestoft(text, _ALL_AXES) or _has_slots(text):
+            given.refuse(["column"], "for a file of years by ages")
             rows, timing = _from_lowestoft(study, given, file)
         else:
             given.refuse(["part"], "for a table")
-            rows = _from_table(file, text, AXES[quantity], labels, given.has("unit"))
-    for axis, value in given.where.items():
+            rows, where = observed_rows(file, text, given, quantity, labels, scenario.years, study.notes)
+    for axis, value in where.items():
         if axis not in AXES[quantity]:
             given.fail("where", unknown("column", axis, AXES[quantity]))
         if str(value) not in map(str, labels[axis]):
@@ -134,10 +136,16 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
         )
     rows = rows.drop(columns="plus", errors="ignore")
     rows = study.notes.leave_out(f"{file} ({name})", rows, rows.value.isna(), "that have no value")
+    relative = timing is not None if given.relative is None else given.relative
+    if not relative:
+        rows = _up_to_the_run(rows, study, f"{file} ({name})", setup.start, MOST_LAG if given.file else 9999)
     rows = study.notes.leave_out(
         f"{file} ({name})", rows, ~rows.year.astype(int).isin(scenario.years), "of years outside the run"
     )
-    fitted = (rows.year.astype(int) <= (study.keys.calibrate.last_year or 9999)).to_numpy()
+    fitted = (rows.year.astype(int) <= (study.keys.calibrate.last_year or 9999)).to_numpy() | (
+        "stands_in" in rows
+    )
+    rows = rows.drop(columns="stands_in", errors="ignore")
     if not (rows.value > 0).any():
         given.fail(
             "",
@@ -146,7 +154,6 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
         )
     moment = given.moment if given.moment is not None else sum(timing) / 2 if timing else 0.0
     measure = Measure(quantity, tuple(axis for axis in AXES[quantity] if axis in rows), moment)
-    relative = timing is not None if given.relative is None else given.relative
     if relative and rows.year[fitted].nunique() < 2:
         given.fail("relative", "an index needs at least two years of the run that are not held out")
     return Observations(
@@ -154,39 +161,37 @@ def read_observations(study: Study, name: str, scenario: Scenario, setup: Setup)
     )
 
 
-def _from_table(
-    file: Path, text: str, axes: Sequence[str], labels: Mapping[str, list[Any]], has_unit: bool
-) -> pd.DataFrame:
-    table = parse_table(str(file), text, _ALL_AXES).long()
-    others = [column for column in table.columns if column not in _ALL_AXES]
-    amount = "value" if "value" in others or not others else others[-1]
-    table.allow_only([*axes, amount])
-    if amount not in table.columns:
-        raise InputError(f"{file}: needs a 'value' column")
-    if not has_unit and {"kg", "hours", "thousands"} & set(amount.split("_")):
-        raise InputError(
-            f"{file}: has the column {amount!r}, but tonnes, days or fish are compared; set `unit`"
-        )
-    rows = pd.DataFrame(
-        {axis: columns.names(table, axis, labels[axis]) for axis in axes if axis in table.columns}
+def _has_slots(text: str) -> bool:
+    """Whether it is a whole stock from FLR."""
+    header = find_header(text, _ALL_AXES)
+    return header is not None and "slot" in header.names
+
+
+def _up_to_the_run(rows: pd.DataFrame, study: Study, place: str, start: int, lag: int) -> pd.DataFrame:
+    """If all the years lie before the run, and within `lag` of it, the latest stands for its first."""
+    years = rows.year.astype(int)
+    latest = years[years <= (study.keys.calibrate.last_year or 9999)].max()
+    if not (years.max() < start and latest >= start - lag):
+        return rows
+    study.notes.add(
+        f"{place}: ends before the run starts, so its last year to fit, {latest}, stands for {start}"
     )
-    columns.refuse(table, rows.duplicated(), None, "gives a second value for the same thing")
-    ages = zip(table.cells.get("age", [""] * len(table)), table.headings or [""] * len(table), strict=True)
-    plus = [cell.endswith("+") or heading.endswith("+") for cell, heading in ages]
-    return rows.assign(value=columns.numbers(table, amount), line=table.lines, plus=plus)
+    return rows[years == latest].assign(year=str(start), stands_in=True)
 
 
 def _from_lowestoft(
     study: Study, given: schema.Observed, file: Path
 ) -> tuple[pd.DataFrame, tuple[float, float] | None]:
     table = read_by_age(file, study.notes)
+    unread = "".join(f"; {problem}" for problem in table.attrs.get("unread", ()))
     timing = table.attrs.get("timing", {})
     if table.columns.nlevels > 1:
         parts = list(table.columns.unique(0))
-        if (part := given.part or (parts[0] if len(parts) == 1 else "")) not in parts:
+        if (part := given.part or (parts[0] if len(parts) == 1 and not unread else "")) not in parts:
             given.fail(
                 "part",
-                unknown("part", part, parts) if part else f"is missing; choose from {', '.join(parts)}",
+                (unknown("part", part, parts) if part else f"is missing; choose from {', '.join(parts)}")
+                + unread,
             )
         table, timing = table[part].dropna(how="all"), {"": timing[part]} if part in timing else {}
     else:
@@ -246,11 +251,10 @@ def _from_logbook(
         if axis not in free:
             given.fail("by", unknown("column", axis, free))
     by = [axis for axis in free if axis in (*(given.by or ["area"] * (given.by is None)), *given.where)]
-    rows = trips.of_fleets(
-        trips.whole_years(trips.placed(study, scenario), study),
-        study,
-        [fleet for fleet in setup.fleets if fleet.chooses],
-    )
+    rows = trips.whole_years(trips.placed(study, scenario), study)
+    latest = rows.year[rows.year <= (study.keys.calibrate.last_year or 9999)].max()
+    study.require_sound_logbook([*scenario.years, latest])
+    rows = trips.of_fleets(rows, study, [fleet for fleet in setup.fleets if fleet.chooses])
     amounts = {"": rows.days}
     if quantity != "effort":
         amounts = {

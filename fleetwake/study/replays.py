@@ -47,6 +47,7 @@ class Evidence:
             others = [each for each in choosers if each.name not in [fleet.name for fleet in fleets]]
             self.file = study.logbook_file
             self._everyone = trips.of_fleets(trips.placed(study, scenario), study, [*fleets, *others])
+            study.require_sound_logbook()
             rows = self._everyone[self._everyone.fleet.isin([fleet.name for fleet in fleets])]
             trips_per_day = rows.groupby("fleet").part.transform("sum") / rows.groupby(
                 "fleet"

@@ -22,7 +22,7 @@ class Logbook(Section):
     ports: dict[str, str] = setting("For a code in the logbook or register, the scenario's port.", {})
     year: int | None = setting(
         "The one that `build` uses. By default the last whole one, up to the scenario's first and "
-        "`fit.last_year`."
+        "`fit.last_year`; or else the first after the scenario's."
     )
 
 
@@ -36,7 +36,9 @@ class Register(Section):
 class Stock(Section):
     """A stock's files, each Lowestoft or a table of years by ages."""
 
-    index: str | None = setting("A Lowestoft index, for those of the next five that are not given.")
+    index: str | None = setting(
+        "A Lowestoft index or a stock from FLR, for those of the next seven that are not given."
+    )
     catch_numbers: str | None = setting("Needed with `terminal_f`.")
     stock_weight: str | None = setting("Kg.")
     catch_weight: str | None = setting("Kg. By default the stock's.")
@@ -47,14 +49,14 @@ class Stock(Section):
     terminal_f: Positive | None = setting(
         "In place of those two, run a VPA that ends with this F at the most fished age."
     )
-    unit: Positive = setting("The fish that 1 stands for in the files.", 1000.0)
+    unit: Positive = setting("The fish that 1 stands for in the files, unless FLR states it.", 1000.0)
     species: str | None = setting("Its code in the logbook's columns. By default its name.")
     recruitment: Literal["constant", "beverton_holt", "hockey_stick", "ricker", "deriso_schnute"] = setting(
         "The curve to fit.", "hockey_stick"
     )
     mixing: Share | None = setting(
         "Share of the fish that spreads anew over the areas in a year. Needed unless the outline has "
-        "`migration`."
+        "`migration`, and for areas that are cut, `diffusion`."
     )
 
 
@@ -100,8 +102,11 @@ class Observed(Section):
     quantity: str | None = setting("What they are. By default their name.")
     file: str | None = setting("A table, or a Lowestoft file. By default the logbook.")
     by: list[str] | None = setting("For the logbook: what to sum by, besides year, fleet and stock.")
-    part: str | None = setting("Which survey of a Lowestoft file, or which file of an index.")
-    where: dict[str, Any] = setting('What holds for all rows, as in `{ stock = "cod" }`.', {})
+    part: str | None = setting(
+        "Which survey of a Lowestoft file, which file of an index, or which slot from FLR."
+    )
+    column: str | None = setting("The table's column of values. By default that with the quantity's name.")
+    where: dict[str, Any] = setting('What holds for all rows, or picks some, as in `{ stock = "cod" }`.', {})
     unit: Positive = setting("Multiplies the values, to give tonnes, days or fish.", 1.0)
     moment: Share | None = setting(
         "The fraction of the year at which a stock was counted. By default 0, or a survey's own."

@@ -52,7 +52,8 @@ def placed(study: Study, scenario: Scenario) -> pd.DataFrame:
     direct = rows.assign(area=area)[named | by_position].merge(_parts(sea), "left", "area")
     direct = direct.assign(area=direct.pop("member").fillna(direct.area), share=direct.share.fillna(1.0))
     rows = pd.concat([direct, split], ignore_index=True)
-    rows[amounts(rows)] = rows[amounts(rows)].mul(rows.pop("share"), axis=0)
+    shared = rows[amounts(rows)].mul(rows.share, axis=0)
+    rows = pd.concat([rows.drop(columns=[*shared, "share"]), shared], axis=1).copy()  # joins the columns
     rows = study.notes.leave_out(file, rows, rows.area.isna(), "(or parts of them) that lie in no area")
     if rows.empty:
         raise InputError(f"{file}: has no trip in the areas of {scenario._source.path}")

@@ -54,9 +54,10 @@ def test_a_sound_table_of_costs(text, total, table):
     assert results.fleets.fixed_cost[0] == approx(5 * total)
 
 
-def test_of_two_columns_of_values_the_other_key_s_is_the_unknown_one(table):
-    with pytest.raises(InputError, match="unknown column 'cost_per_day'"):
-        scenario(STILL, {f"{FLEET}.fixed_cost": table("year,fixed_cost,cost_per_day\n2020,1,2")})
+def test_of_two_columns_of_values_that_with_the_key_s_name_is_used(table):
+    with warns("these columns are not used: cost_per_day"):
+        results = expected(STILL, {f"{FLEET}.fixed_cost": table("year,fixed_cost,cost_per_day\n2020,1,2")})
+    assert results.fleets.fixed_cost[0] == approx(10)
 
 
 @pytest.mark.parametrize("number", ["1,242", "1.242"])

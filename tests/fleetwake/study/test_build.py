@@ -217,7 +217,7 @@ def test_a_logbook_alone_with_ports_by_another_name(study):
         ("stocks.cod.unit", 1, "is `unit` right"),
         ("stocks.cod.species", "cdo", "unknown species 'cdo'; did you mean 'cod'"),
         ("stocks.cod.numbers", None, "stocks.cod.numbers: is missing"),
-        ("stocks.cod.maturity", "west.txt", "has no sound value for 2000 at age 3"),
+        ("stocks.cod.maturity", "west.txt", "has no sound value for 2022 at age 3"),
         ("stocks.cod.index", "n.txt", "is not a Lowestoft index"),
         (
             "fleets.trawlers.riggings",

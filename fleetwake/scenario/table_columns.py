@@ -1,0 +1,57 @@
+"""The columns of a scenario's table that count, where it has others too."""
+
+import warnings
+from collections.abc import Collection
+from dataclasses import replace
+
+from fleetwake.files.tables import MISSING, Table
+
+_OPTIONAL = ("port", "age", "length", "tonnage", "power", "crew", "skill", "riggings")
+"""Of a table of vessels. `country` is not among them, for NA is Namibia."""
+
+
+def of_parameter(table: Table, expected: Collection[str], name: str) -> Table:
+    """With one value to a row, and without columns that are neither an axis nor the values of `name`.
+
+    Such a column stays, to be refused, if the rows differ in nothing else.
+    """
+    table = table.long()
+    axes = [column for column in table.columns if column in expected and column != "value"]
+    others = [column for column in table.columns if column not in axes]
+    amounts = [each for each in ("value", name) if each in others][:1] or list(
+        filter(table.has_numbers, others)
+    )
+    unused = [column for column in table.unrelated(expected) if column not in amounts]
+    if not unused or len(amounts) != 1:
+        return table
+    places = set(zip(*(table.cells[axis] for axis in axes), strict=True))
+    return _without(table, unused) if max(len(places), 1) == len(table) else table
+
+
+def of_vessels(table: Table, expected: Collection[str], names: Collection[str]) -> Table:
+    """Without other columns, and with an empty cell for NA, unless that is one of the scenario's `names`.
+
+    Where rows are not single vessels, an unknown column of figures may be their count, so it stays.
+    """
+    counted = "vessel" in table.cells or "count" in table.cells
+    table = _without(
+        table, [each for each in table.unrelated(expected) if counted or not table.has_numbers(each)]
+    )
+    if "NA" in table.cells.get("country", ()) and set(table.cells["country"]) != {"NA"}:
+        warnings.warn(
+            f"{table.file}: NA is read as a country; for the fleet's, leave the cell empty", stacklevel=1
+        )
+    emptied = {
+        column: [
+            "" if cell.lower() in MISSING and cell not in names else cell for cell in table.cells[column]
+        ]
+        for column in _OPTIONAL
+        if column in table.cells
+    }
+    return replace(table, cells=table.cells | emptied)
+
+
+def _without(table: Table, unused: list[str]) -> Table:
+    if unused:
+        warnings.warn(f"{table.file}: these columns are not used: {', '.join(unused[:20])}", stacklevel=1)
+    return table.without(unused)
