@@ -9,6 +9,7 @@ from fleetwake.errors import InputError
 from fleetwake.files import columns
 from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.cells import different
+from fleetwake.files.notes import Notes
 from fleetwake.files.tables import MISSING, Table, label, parse_table
 from fleetwake.limits import MOST_AGES, MOST_YEARS
 
@@ -27,10 +28,13 @@ SLOTS = {
 """FLR's names for a stock's tables."""
 
 
-def by_age(path: Path, text: str, bad: BadRows) -> pd.DataFrame:
+def by_age(path: Path, text: str, bad: BadRows, notes: Notes) -> pd.DataFrame:
     """Years by ages. FLR's slots stand side by side, with their units in `attrs["units"]`."""
     table = parse_table(str(path), text, EXPECTED, lenient=True).long()
     amount = _value_column(table)
+    others = [name for name in table.columns if name not in (*EXPECTED, "slot", "units", amount)]
+    if figures := list(filter(table.has_numbers, others)):
+        notes.add(f"{path}: these columns are not used: {', '.join(figures[:20])}")
     rows = pd.DataFrame(
         {
             "quantity": columns.texts(table, "slot") if "slot" in table.cells else "",
@@ -45,8 +49,7 @@ def by_age(path: Path, text: str, bad: BadRows) -> pd.DataFrame:
     for fault in table.faults or ():
         labelled = labelled & ~(fault.rows & (fault.column != amount))
     if (again := rows.duplicated(["quantity", "year", "age"]).to_numpy() & labelled).any():
-        apart = [name for name in table.columns if name not in (*EXPECTED, "slot", "units", amount)]
-        apart = [name for name in apart if len(different(table.cells[name])) > 1]
+        apart = [name for name in others if len(different(table.cells[name])) > 1]
         advice = f"; keep the rows of one {' and one '.join(apart)}" if apart else ""
         columns.fail(table, row := int(again.argmax()), "year", f"'{rows.year[row]}' comes twice{advice}")
     bad.sift(table)

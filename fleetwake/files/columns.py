@@ -21,6 +21,7 @@ from fleetwake.files.dates import (
     parse_date,
     parse_time,
 )
+from fleetwake.files.spellings import plain_spelling
 from fleetwake.files.tables import MISSING, Fault, Table, label
 from spatial.arrays import Floats
 from spatial.geography.rectangles import rectangle
@@ -80,11 +81,11 @@ def texts(table: Table, column: str) -> Any:
 
 
 def names(table: Table, axis: str, valid: Iterable[object]) -> Any:
-    """A column in which every cell is one of these, in any letter case. A fault is an empty text."""
+    """A column in which every cell is one of these, in any case and spacing. A fault is an empty text."""
     known = list(dict.fromkeys(map(str, valid)))
-    spellings = {name.casefold(): name for name in known} | dict(zip(known, known, strict=True))
+    spellings = {plain_spelling(name): name for name in known} | dict(zip(known, known, strict=True))
     cells = [label(cell, axis) for cell in table.cells[axis]]
-    found = [spellings.get(cell, spellings.get(cell.casefold(), "")) for cell in cells]
+    found = [spellings.get(cell) or spellings.get(plain_spelling(cell), "") for cell in cells]
     _fault(table, [not each for each in found], axis, lambda row: unknown(axis, cells[row], known))
     return np.array(found, dtype=object)
 

@@ -4,10 +4,12 @@ import csv
 import re
 import unicodedata
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from fleetwake.files.cells import tidy
+from fleetwake.files.numbers import is_number, parse_number
 
 REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "source", "status")
 """Columns for the reader of the file, which any table may have."""
@@ -53,6 +55,9 @@ def known_name(header: str, expected: Collection[str]) -> str:
     """The expected name that a header stands for, as `size.class` and `Length (m)` do; else its own."""
     if (name := column_name(header)) in expected:
         return name
+    if not AGE_OR_YEAR.fullmatch(name) and is_number(figures := tidy(header)):
+        with suppress(ValueError):  # an age or a year, in a spreadsheet's format
+            return str(int(value)) if (value := parse_number(figures)).is_integer() else name
     words = re.sub(r"[_.()\[\]]+", "_", unicodedata.normalize("NFKC", name)).strip("_")
     stem, _, unit = words.rpartition("_")
     if stem in _OWN_UNITS and re.fullmatch(_OWN_UNITS[stem], unit) and stem in expected:
@@ -118,7 +123,7 @@ def _names(line: str, below: list[str], delimiter: str, expected: Collection[str
         return names
     if _ROW_NUMBERS.fullmatch(names[0]):
         names[0] = ""
-    elif all(names) and _have_row_names(below, delimiter, len(names), line.startswith('"')):
+    elif all(names) and _have_row_names(below, delimiter, names, line.startswith('"')):
         names.insert(0, "")
     across = [name for name in names[1:] if name and name not in ("total", "sum")]
     found = [AGE_OR_YEAR.fullmatch(name) for name in across if not PLUS_GROUP.fullmatch(name)]
@@ -129,17 +134,21 @@ def _names(line: str, below: list[str], delimiter: str, expected: Collection[str
     return names
 
 
-def _have_row_names(lines: list[str], delimiter: str, headers: int, quoted: bool) -> bool:
+def _have_row_names(lines: list[str], delimiter: str, names: list[str], quoted: bool) -> bool:
     """R's `write.table` puts no header over them.
 
-    A last cell with no header looks the same, so they must be quoted, or else count up by one. Between
-    commas they must be quoted, for a decimal comma also adds a cell.
+    A last cell with no header looks the same. So they must be quoted, as the header is, or else count up
+    as nothing under that header would. Between commas they must be quoted, for a decimal comma adds a cell.
     """
     rows = [split_line(line, delimiter) for line in lines]
-    if not rows or not all(len(row) == headers + 1 and all(row) for row in rows):
+    if not rows or not all(len(row) == len(names) + 1 and all(row) for row in rows):
         return False
-    if quoted and all(line.startswith('"') and not line.rstrip().endswith('"') for line in lines):
+    quoted = quoted and all(line.startswith('"') for line in lines)
+    if quoted and not any(line.rstrip().endswith('"') for line in lines):
         return True
     firsts = [int(row[0]) for row in rows if re.fullmatch(r"\d{1,9}", row[0], re.ASCII)]
-    counts_up = len(firsts) == len(rows) and firsts == list(range(firsts[0], firsts[0] + len(rows)))
-    return counts_up and (delimiter != "," or (quoted and lines[0].startswith('"')))
+    if len(firsts) < len(rows) or firsts != list(range(firsts[0], firsts[0] + len(rows))):
+        return False
+    is_wide = all(map(AGE_OR_YEAR.fullmatch, names))
+    are_row_numbers = firsts[0] == 1 and names[0] not in ("age", "period", "month")
+    return quoted or (delimiter != "," and (is_wide or are_row_numbers))

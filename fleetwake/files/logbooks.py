@@ -68,7 +68,7 @@ def trips_in(
 ) -> pd.DataFrame:
     """A caller that gives `bad` judges it, for the years that it uses.
 
-    If only some `species` are used, a fault in the weight of another does not cost the row.
+    If only some `species` are used, a fault in the catch of another does not cost the row.
     """
     table, found = table_and_fields(path, read, mapping)
     rows = pd.DataFrame({"line": table.lines})
@@ -103,15 +103,18 @@ def trips_in(
 def _usable(
     table: Table, found: Mapping[str, str], rows: pd.DataFrame, bad: BadRows, species: Collection[str]
 ) -> Bools:
-    """A row can do without a size or a value, and without one of two ways to say where or how long."""
+    """A row can do without a vessel's size, and without one of two ways to say where or how long."""
     nowhere = ((rows.area == "") & (rows.rectangle == "") & rows.longitude.isna()).to_numpy()
-    weights = [field for field in found if field.partition("_")[0] == "kg"]
-    used = [field for field in weights if field.removeprefix("kg_") in species] or weights
-    spare = [*_SIZES, *(field for field in found if field.partition("_")[0] in AMOUNTS and field not in used)]
+    amounts = [field for field in found if field.partition("_")[0] in AMOUNTS]
+    used = [field for field in amounts if field.partition("_")[2] in species] or amounts
+    spare = [*_SIZES, *(field for field in amounts if field not in used)]
     spare += ["time", "end_time", "end_date"] * ("days" in found)
     optional = dict.fromkeys(spare, np.ones(len(rows), bool))
     optional |= dict.fromkeys(("rectangle", "longitude", "latitude"), ~nowhere)
-    kg, weighed = rows.kg.to_numpy(float, copy=True), [found[field] for field in used]
+    kg, weighed = (
+        rows.kg.to_numpy(float, copy=True),
+        [found[field] for field in used if field.startswith("kg")],
+    )
     for fault in table.faults or ():
         if fault.column is None or fault.column in weighed:
             kg[fault.rows] = np.nan

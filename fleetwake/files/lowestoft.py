@@ -43,7 +43,7 @@ def read_by_age(path: Path, notes: Notes, may_be_index: bool = True, all_used: b
     """
     text, bad = table_text(path, EXPECTED), BadRows(path)
     if not is_lowestoft(text):
-        table = by_age(path, text, bad)
+        table = by_age(path, text, bad, notes)
     elif not (lines := Lines(path, text, notes)).has_name_at(1):
         table = _data(lines)
         lines.count_in(bad)

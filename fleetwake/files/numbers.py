@@ -23,19 +23,19 @@ def marks_in(cells: Iterable[str]) -> Marks:
     """A number such as 1,500 shows nothing."""
     marks = Marks(set(), set())
     for cell in cells:
-        if not ("." in cell or "," in cell) or is_ambiguous(cell):
+        if not ("." in cell or "," in cell) or is_ambiguous(cell := ascii_number(cell)):
             continue
         if _PLAIN.fullmatch(cell):
             marks.decimal.add("." if "." in cell else ",")
-        elif found := _GROUPED.fullmatch(ascii_number(cell)):
+        elif found := _GROUPED.fullmatch(cell):
             marks.thousands.update({found[1]} & _OTHER_MARK.keys())
             marks.decimal.update(found[2] or _OTHER_MARK.get(found[1], ""))
     return marks
 
 
 def ascii_number(text: str) -> str:
-    """With the usual digits, spaces and minus in place of full-width or typeset ones."""
-    if text.isascii():
+    """With the usual digits, spaces and minus in place of typeset ones, and without a currency's sign."""
+    if (text := text.strip("€$£ ")).isascii():
         return text
     usual = (each if each.isdigit() and not each.isdecimal() else _compatible(each) for each in text)
     return "".join(usual).replace("\N{MINUS SIGN}", "-")

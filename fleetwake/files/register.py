@@ -112,7 +112,8 @@ def vessels_on(
         )
     rows = notes.leave_out(path, rows, rows.event.isin(_EXITS), "of vessels that have left the fleet")
     if rows.empty:
-        raise InputError(f"{path}: has no vessel" + (f" on {day:%Y-%m-%d}" if day else ""))
+        when = f" on {day:%Y-%m-%d}" if day else ""
+        raise InputError("; ".join([f"{path}: has no vessel{when}", *(n for n in notes if str(path) in n)]))
     return rows[[*_TEXTS, *_SIZES, "built"]].reset_index(drop=True)
 
 

@@ -85,6 +85,10 @@ def regular_columns(header: Header, kept: Collection[int], text: str) -> list[Co
     return [columns[names[place]] for place in kept]
 
 
+def _with_line_breaks(cells: list[str]) -> dict[int, str]:
+    return {place: cell for place, cell in enumerate(cells) if "\n" in cell.strip()}
+
+
 class _Tidied(dict[str, str]):
     """Each spelling is tidied, and held in memory, once."""
 
@@ -119,10 +123,17 @@ class Rows:
             problem = "a quotation mark is not closed, or a cell holds a line break"
             try:
                 for raw in reader:
-                    if self._runs_on(raw, reader.line_num - done):
-                        break
-                    done, cells = reader.line_num, list(map(tidied.__getitem__, raw))
-                    if any(cells) and (row := self._row(lines_before + start + done, cells)):
+                    broken = _with_line_breaks(raw) if reader.line_num > done + 1 else {}
+                    if any(
+                        cell.count(self._delimiter) >= max(len(self._named) - 1, 1)
+                        for cell in broken.values()
+                    ):
+                        break  # it has swallowed other rows
+                    line, done = lines_before + start + done + 1, reader.line_num
+                    cells = list(map(tidied.__getitem__, raw))
+                    if any(place in self._kept for place in broken):
+                        yield line, [""] * len(self._names), problem
+                    elif any(cells) and (row := self._row(line, cells)):
                         yield row
                 else:
                     return
@@ -130,14 +141,6 @@ class Rows:
                 problem = "has a cell that is too long, or a quotation mark that is not closed"
             start += done + 1  # the lines after the fault are read anew
             yield lines_before + start, [""] * len(self._names), problem
-
-    def _runs_on(self, cells: list[str], lines: int) -> bool:
-        """Only a column that is not used may hold a line break."""
-        most = max(len(self._named) - 1, 1)
-        return lines > 1 and any(
-            "\n" in cell.strip() and (place in self._kept or cell.count(self._delimiter) >= most)
-            for place, cell in enumerate(cells)
-        )
 
     def _row(self, line: int, cells: list[str]) -> tuple[int, list[str], str] | None:
         names, width = self._names, len(self._names)

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from fleetwake.files.tables import MISSING, Table
 
-_OPTIONAL = ("port", "age", "length", "tonnage", "power", "crew", "skill", "riggings")
+_FIGURES = ("age", "length", "tonnage", "power", "crew", "skill")
+_OPTIONAL = ("port", *_FIGURES, "riggings")
 """Of a table of vessels. `country` is not among them, for NA is Namibia."""
 
 
@@ -34,9 +35,10 @@ def of_vessels(table: Table, expected: Collection[str], names: Collection[str]) 
     Where rows are not single vessels, an unknown column of figures may be their count, so it stays.
     """
     counted = "vessel" in table.cells or "count" in table.cells
-    table = _without(
-        table, [each for each in table.unrelated(expected) if counted or not table.has_numbers(each)]
-    )
+    of_text = [name for name in expected if name not in _FIGURES or name in table.cells]
+    unused = [name for name in table.unrelated(of_text) if not table.has_numbers(name)]
+    unused += [name for name in table.unrelated(expected) if counted and name not in unused]
+    table = _without(table, unused)
     if "NA" in table.cells.get("country", ()) and set(table.cells["country"]) != {"NA"}:
         warnings.warn(
             f"{table.file}: NA is read as a country; for the fleet's, leave the cell empty", stacklevel=1

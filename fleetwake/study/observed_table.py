@@ -1,5 +1,6 @@
 """A table of observations, whose columns are known by their names."""
 
+import difflib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -50,10 +51,12 @@ def observed_rows(
     Each row has its axes as text, a `value`, a `line`, and whether its age is a `plus` group.
     """
     table = parse_table(str(file), text, _ALL_AXES, lenient=True).long()
+    if not len(table):
+        raise InputError(f"{file}: has no rows")
     amount = _value_column(table, given, quantity, notes)
     picks = {column_name(name): value for name, value in given.where.items() if name not in _ALL_AXES}
     picks = {name: value for name, value in picks.items() if name in table.columns}
-    unused = [name for name in table.unrelated(_ALL_AXES) if name != amount and name not in picks]
+    unused = [name for name in _no_axes(table, labels) if name != amount and name not in picks]
     table.without([*unused, *picks]).allow_only([*AXES[quantity], amount])
     if unused:
         notes.add(f"{file}: the column {amount!r} is used for {quantity}, and not {', '.join(unused[:20])}")
@@ -82,18 +85,34 @@ def observed_rows(
     ages = zip(table.cells.get("age", [""] * len(table)), table.headings or [""] * len(table), strict=True)
     plus = [is_plus_group(cell) or is_plus_group(heading) for cell, heading in ages]
     named = (rows != "").all(axis=1).to_numpy()
-    again = np.zeros(len(table), bool)
-    again[used & named] = rows[used & named].assign(one=1).duplicated()
-    if (again & in_run).any():
-        apart = f"; if {unused[0]!r} tells them apart, pick one in `where`" if unused else ""
-        columns.fail(
-            table, int((again & in_run).argmax()), None, f"gives a second value for the same thing{apart}"
-        )
+    _refuse_repeats(table, rows[used & named & in_run], unused)
     rows = rows.assign(value=values, line=table.lines, plus=plus)
     notes.leave_out(file, rows, used & other_stocks, "of stocks that the scenario lacks")
     # a bad value stays as a gap in a table by age, so that no plus group is summed without it
     rows = rows[used & named & (kept | ~in_run | ("age" in rows))]
     return rows, {name: value for name, value in given.where.items() if column_name(name) not in picks}
+
+
+def _refuse_repeats(table: Table, rows: pd.DataFrame, others: list[str]) -> None:
+    if not (again := rows.assign(one=1).duplicated()).any():
+        return
+    cells = {name: [table.cells[name][row] for row in rows.index] for name in others}
+    apart = [name for name in others if not rows.assign(other=cells[name]).duplicated().any()]
+    likely = sorted(apart, key=lambda name: len(set(cells[name])))
+    advice = f"; if {likely[0]!r} tells them apart, pick one in `where`" if likely else ""
+    columns.fail(table, int(again.idxmax()), None, f"gives a second value for the same thing{advice}")
+
+
+def _no_axes(table: Table, labels: Mapping[str, list[Any]]) -> list[str]:
+    """The other columns, less any that has nearly an axis's name and holds its labels."""
+    unrelated, found = table.unrelated(_ALL_AXES), []
+    for name in (name for name in table.columns if name not in _ALL_AXES):
+        [axis] = difflib.get_close_matches(name, _ALL_AXES, n=1, cutoff=0)
+        if name in unrelated or not {label(cell, axis) for cell in table.cells[name]} <= set(
+            map(str, labels[axis])
+        ):
+            found.append(name)
+    return found
 
 
 def _near_the_run(rows: pd.DataFrame, years: range) -> Any:
@@ -124,7 +143,6 @@ def _value_column(table: Table, given: schema.Observed, quantity: str, notes: No
     if not fitting:
         raise InputError(f"{table.file}: needs a 'value' column")
     if len(fitting) > 1:
-        table.without(table.unrelated(_ALL_AXES)).allow_only(_ALL_AXES)
         given.fail(
             "column", f"is missing; say which holds the {quantity} in {table.file}: {', '.join(fitting)}"
         )
