@@ -162,7 +162,7 @@ class Rows:
         if _TOTAL.fullmatch(first):
             self._warn(line, "is taken as a total, and is left out, as is any other such row")
             return None
-        if first[0].isalpha() and self._is_header(cells):
+        if first[:2].lower() == names[self._named[0]][:2] and self._is_header(cells):
             return None
         if self._overflows(cells):
             filled = list(filter(None, cells))

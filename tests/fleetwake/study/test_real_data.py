@@ -245,7 +245,7 @@ def test_the_observed_column_is_known_by_its_name(text, keys):
 def test_observed_columns_that_cannot_be_told_apart_are_not_guessed_at():
     with pytest.raises(InputError, match=r"column: is missing; say which holds the ssb in seen\.csv: a, b"):
         compared("year,a,b\n2020,15000,1\n2021,15500,1")
-    with pytest.raises(InputError, match="line 3: gives a second value .* if 'assessed' tells them apart"):
+    with pytest.raises(InputError, match=r"line 3: gives a second value .* if 'assessed' tells them apart"):
         compared("year,rec,ssb,assessed\n2020,1,5,2022\n2020,2,6,2023\n2021,3,7,2023")
     with pytest.raises(InputError, match="unknown column 'aera'; did you mean 'area'"):
         compared("year,aera,ssb\n2020,inshore,15000")
