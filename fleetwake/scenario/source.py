@@ -16,14 +16,15 @@ from fleetwake.files.documents import read_toml
 from fleetwake.files.folders import slug
 from fleetwake.files.paths import advice, is_file, within
 from fleetwake.files.shapes import Feature, needs_gis, parse_features, shapes_text
+from fleetwake.files.sources import is_packed_name, table_text
 from fleetwake.files.tables import Table, parse_blocks, parse_table
 from fleetwake.files.text import in_blocks
-from fleetwake.files.workbooks import is_workbook, table_text
 from fleetwake.scenario.file_names import with_file_names
 from fleetwake.scenario.inheritance import with_inherited
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import IdleSettingError
 from fleetwake.scenario.schema.section import Path as KeyPath
+from fleetwake.scenario.table_columns import of_parameter, of_vessels
 
 Built = TypeVar("Built")
 
@@ -97,9 +98,11 @@ class Source:
 
     def table(self, key: str, name: str, expected: Collection[str]) -> Table:
         """The table that the scenario names at `key`, relative to the scenario's folder."""
-        return parse_table(
-            *self._read(key, name, "a table", lambda path: table_text(path, expected)), expected
-        )
+        file, text = self._read(key, name, "a table", lambda path: table_text(path, expected))
+        table, own = parse_table(file, text, expected), key.rpartition(".")[2]
+        if "value" in expected:
+            return of_parameter(table, expected, own)
+        return of_vessels(table, expected, self.document.get("ports", ())) if own == "vessels" else table
 
     def table_parts(self, key: str, name: str, expected: Collection[str]) -> Iterator[Table]:
         """The same, a part at a time, for a table that may be long."""
@@ -147,7 +150,7 @@ class Source:
     def _carried_tables(self) -> dict[str, str]:
         files: dict[str, str] = {}
         for name, table in self._tables.items():
-            keeps_name = stays_inside(name) and not (is_workbook(name) or needs_gis(name))
+            keeps_name = stays_inside(name) and not (is_packed_name(name) or needs_gis(name))
             files[name if keeps_name else self._new_name(name, files)] = table
         return files
 
