@@ -165,7 +165,8 @@ def _opened(file: Path) -> IO[bytes]:
 def one_table(
     given: TableInput, called: str, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
 ) -> Table:
-    tables = [source.whole(expected, keep, least) for source in table_sources(given, called)]
+    """It is lenient, and so needs `BadRows`."""
+    tables = [source.whole(expected, keep, least, lenient=True) for source in table_sources(given, called)]
     if len(tables) != 1:
         raise InputError(f"{given}: should hold one table, not {len(tables)}")
     return tables[0]

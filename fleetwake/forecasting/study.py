@@ -175,6 +175,7 @@ def impact(
             gears=_names(keep_gears),
             flags=_names(keep_flags),
             region=None if region is None else read_region(region),
+            start=plan.first_year,
             has_zones=areas is not None,
             wanted_cell=sides and sides[0],
             vessels={vessel: tuple(own) for vessel, *own in listed[["flag", "gear", "port"]].itertuples()},

@@ -225,7 +225,6 @@ def test_a_vessel_table_falls_back_on_the_fleet(table):
     [
         ("vessel\nA\nA", "'A' 2 times"),
         ("count\n1.5", "whole number"),
-        ("vessel,count\na,2\nTotal,2", "line 3: looks like a total"),
         ("vessel,skill\na,2\nFrom the register", "or a footnote"),
         ("size_class,count\na,2\n,2", "column 'size_class': is empty"),
         ("vessel\nNexø\n".encode() + b"\xc5se", "line 3: is neither UTF-8"),

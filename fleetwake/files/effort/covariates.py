@@ -1,10 +1,10 @@
 """A table of properties by place, such as depth. Its places are given as in a table of effort."""
 
-import numpy as np
 import pandas as pd
 
 from fleetwake.errors import InputError
 from fleetwake.files import columns
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.effort.layout import NAMES, PLACE_FIELDS, KnownNames, Layout, find_columns, settle_place
 from fleetwake.files.effort.places import NO_PLACE, Places
 from fleetwake.files.notes import Notes
@@ -21,17 +21,20 @@ def read_covariates(given: TableInput, has_zones: bool, notes: Notes) -> tuple[p
     found = find_columns(table.columns, names)
     others = [column for column in table.columns if column not in KnownNames(names, {})]
     settle_place(table.file, found, (), has_zones)
-    places, values, faults = Places(None), {}, []
+    places, bad = Places(None), BadRows(table.file)
     codes = places.read(table, Layout(found, ()))
-    for column in others:
-        try:
-            values[column] = columns.numbers(table, column, -1e15, 1e15)
-        except InputError as error:
-            faults.append(f"{error}.")
-    values = {name: own for name, own in values.items() if not np.isnan(own).all()}
-    if not values:
-        raise InputError(" ".join([f"{table.file}: has no column of numbers beside its places.", *faults]))
-    for fault in faults:
-        notes.add(f"A column is not used as a covariate: {fault}")
-    known = codes != NO_PLACE
-    return places.unpacked(codes[known]), pd.DataFrame(values)[known].reset_index(drop=True)
+    values = pd.DataFrame({column: columns.numbers(table, column, -1e15, 1e15) for column in others})
+    faults = {each.column: each for each in table.faults or ()}
+    texts = [name for name in others if name in faults and faults[name].rows.sum() > values[name].count()]
+    assert table.faults is not None
+    table.faults[:] = [each for each in table.faults if each.column not in texts]
+    said = [f"{name!r} ({faults[name].problem(int(faults[name].rows.argmax()))})" for name in texts]
+    if (values := values.drop(columns=texts).dropna(axis=1, how="all")).empty:
+        raise InputError("; ".join([f"{table.file}: has no column of numbers beside its places", *said]))
+    if said:
+        notes.add(f"These columns of {table.file} hold no numbers, and are not used: {', '.join(said)}.")
+    known = bad.sift(
+        table, optional=dict.fromkeys(others, True), gaps={"that have no place": codes == NO_PLACE}
+    )
+    bad.report(notes)
+    return places.unpacked(codes[known]), values[known].reset_index(drop=True)

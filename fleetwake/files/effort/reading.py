@@ -13,12 +13,13 @@ from shapely.geometry.base import BaseGeometry
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files import columns, logbooks
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.dates import DateOrder
 from fleetwake.files.effort.description import describe
 from fleetwake.files.effort.layout import NAMES, KnownNames, Layout, find_layout, plain, unit_of
 from fleetwake.files.effort.places import NO_PLACE, Places, Position
 from fleetwake.files.effort.spacing import Cells, find_cells
-from fleetwake.files.effort.times import NO_TIME, Times, packed
+from fleetwake.files.effort.times import NO_TIME, Times, packed, unpacked
 from fleetwake.files.effort.vessel_list import vessel_name
 from fleetwake.files.notes import Notes
 from fleetwake.files.sources import TableInput, TableSource, table_sources
@@ -47,6 +48,8 @@ class Reading:
     gears: Collection[str] = ()
     flags: Collection[str] = ()
     region: BaseGeometry | None = None
+    start: int = 10_000
+    """The first year that no forecast rests on. Bad rows from then on never stop one."""
     has_zones: bool = False
     wanted_cell: float | None = None
     vessels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -94,8 +97,7 @@ class _Reader:
         self._parts: dict[str, list[Any]] = {key: [] for key in ("time", "who", "place", "effort")}
         self._layout: Layout | None = None
         self._counts = Counter[str]()
-        self._left_out: dict[str, tuple[str, int, float]] = {}
-        """For each reason: the first such row, their number and their effort."""
+        self._bad = BadRows(name)
         self._unread: list[InputError] = []
         self._without: set[str] = set()
         """The catch or the value, if any part lacks it."""
@@ -130,31 +132,39 @@ class _Reader:
             layout = find_layout(source.name, source.header(known) or [], {}, reading.has_zones, self._notes)
         else:
             layout = find_layout(source.name, header, reading.columns, reading.has_zones, self._notes)
-        return source.parts(known, layout.uses), layout
+        return source.parts(known, layout.uses, lenient=True), layout
 
     def _add_rows(self, table: Table, layout: Layout) -> None:
         effort = columns.numbers(table, layout["effort"], high=1e15)
         time, place = self._times.read(table, layout), self._places.read(table, layout)
         who, is_wanted = self._read_who(table, layout)
-        keep = is_wanted & (effort > 0) & self._near_region(place)
+        catch = self._read_catch(table, layout)
+        used = is_wanted & (effort != 0) & self._near_region(place)
+        if layout.name("effort") == "fishinghours":  # Global Fishing Watch leaves it empty for steaming
+            faults = [each.rows for each in table.faults or () if each.column == layout["effort"]]
+            used &= ~np.isnan(effort) | np.any(faults, axis=0)
         if "record_type" in layout and "catch_unit" in layout:  # ICCAT repeats the effort of such a record
             kinds = (
                 np.char.lower(columns.texts(table, layout[f]).astype(str))
                 for f in ("record_type", "catch_unit")
             )
-            keep &= (next(kinds) != "nw") | (next(kinds) != "nr")
+            used &= (next(kinds) != "nw") | (next(kinds) != "nr")
         self._counts["rows"] += len(table)
-        self._counts["effort"] += effort[keep].sum()
-        if layout.name("effort") != "fishinghours":  # Global Fishing Watch leaves it empty for steaming
-            self._leave_out(table, is_wanted & np.isnan(effort), effort, "no amount of effort")
-        for gaps, reason in (
-            (time == NO_TIME, "no year or date"),
-            (place == NO_PLACE, "no place that is known"),
-        ):
-            self._leave_out(table, keep & gaps, effort, reason)
-            keep &= ~gaps
+        keep = self._bad.sift(
+            table,
+            effort,
+            "effort",
+            used=used,
+            optional=dict.fromkeys([*layout.species, *(layout[key] for key in catch if key in layout)], True),
+            gaps={
+                "that have no amount of effort": np.isnan(effort),
+                "that have no year or date": time == NO_TIME,
+                "that have no place that is known": place == NO_PLACE,
+            },
+            years=np.where(time == NO_TIME, np.nan, unpacked(time)[0]),
+        )
         found = {"time": time.astype(np.int32), "who": who, "place": place, "effort": effort}
-        for key, values in (found | self._read_catch(table, layout)).items():
+        for key, values in (found | catch).items():
             self._parts.setdefault(key, []).append(values[keep])
         self._counts["kept"] += int(keep.sum())
         if self._counts["kept"] > MOST_EFFORT_ROWS:
@@ -162,13 +172,6 @@ class _Reader:
                 f"{self._name}: has more than {MOST_EFFORT_ROWS:,} rows with effort; keep only a part, with "
                 "--region, --keep-gear or --keep-flag"
             )
-
-    def _leave_out(self, table: Table, rows: Bools, effort: Floats, reason: str) -> None:
-        if rows.any():
-            first, count, total = self._left_out.get(
-                reason, (table.place(table.row(int(rows.argmax()))), 0, 0.0)
-            )
-            self._left_out[reason] = first, count + int(rows.sum()), total + float(np.nansum(effort[rows]))
 
     def _read_who(self, table: Table, layout: Layout) -> tuple[Any, Bools]:
         """Each row's number in `_who`, and whether the user wants that gear, flag and unit."""
@@ -199,16 +202,10 @@ class _Reader:
         return vessel, flag or own_flag, gear or own_gear, home or port, unit
 
     def _read_catch(self, table: Table, layout: Layout) -> dict[str, Any]:
-        """A fault here does not stop the forecast, which does not need it."""
         found = {}
         for key in {"catch", "value"} - self._without:
             names = [layout[key]] if key in layout else layout.species if key == "catch" else []
-            try:
-                amounts = [columns.numbers(table, name, high=1e18) for name in names]
-            except InputError as error:
-                self._notes.add(f"The {key} is not used, because of a fault: {error}.")
-                amounts = []
-            if amounts:
+            if amounts := [columns.numbers(table, name, high=1e18) for name in names]:
                 is_gap = np.isnan(amounts).all(axis=0)
                 found[key] = np.where(is_gap, np.nan, np.nansum(amounts, axis=0)).astype(np.float32)
             else:
@@ -232,7 +229,8 @@ class _Reader:
             )
         who = pd.DataFrame(list(self._who), columns=[*WHO, "unit"], dtype=object)
         self._check_filters(who)
-        self._note_left_out()
+        self._bad.require_few(range(self._reading.start))
+        self._bad.note(self._notes)
         rows = {key: np.concatenate(self._parts.pop(key)) for key in self._parts.keys() - self._without}
         rows["place"], distinct = pd.factorize(rows["place"])
         rows["place"] = rows["place"].astype(np.int32)
@@ -264,14 +262,6 @@ class _Reader:
         unit = [self._reading.unit] if self._reading.unit and "unit" in self._layout else []
         for column, names in (("gear", self._reading.gears), ("flag", self._reading.flags), ("unit", unit)):
             require_known(self._name, column, names, who[column])
-
-    def _note_left_out(self) -> None:
-        for reason, (first, count, effort) in self._left_out.items():
-            share = f", with {effort / self._counts['effort']:.1%} of the effort" if effort else ""
-            self._notes.add(
-                f"Rows that give {reason} were left out: {count:,} of {self._counts['rows']:,}{share}. The "
-                f"first is {first}."
-            )
 
     def _unit(self, given: Collection[str]) -> str:
         units = list(dict.fromkeys(given))

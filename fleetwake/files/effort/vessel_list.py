@@ -5,6 +5,7 @@ import pandas as pd
 
 from fleetwake.errors import InputError
 from fleetwake.files import columns
+from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.effort.layout import NAMES, KnownNames, find_columns
 from fleetwake.files.notes import Notes
 from fleetwake.files.sources import TableInput, one_table
@@ -57,6 +58,13 @@ def read_vessel_list(given: TableInput | None, start: int, notes: Notes) -> pd.D
             rows[field] = columns.texts(table, found[field])
         else:
             rows[field] = columns.numbers(table, found[field], *_LIMITS.get(field, (0.0, 1e8)))
+    if given is not None:
+        bad = BadRows(table.file)
+        rows = rows[bad.sift(table, optional=dict.fromkeys(found.values(), True))].copy()
+        bad.report(notes)
+    rows.loc[rows.port_longitude.isna() | rows.port_latitude.isna(), ["port_longitude", "port_latitude"]] = (
+        np.nan
+    )
     if (unnamed := (rows.port == "") & rows.port_longitude.notna() & rows.port_latitude.notna()).any():
         at = rows[unnamed]
         rows.loc[unnamed, "port"] = [

@@ -9,8 +9,10 @@ import shapely
 from pytest import approx
 
 from fleetwake import InputError
+from fleetwake.files.effort.covariates import read_covariates
 from fleetwake.files.effort.reading import Reading, read_effort
 from fleetwake.files.effort.times import unpacked
+from fleetwake.files.effort.vessel_list import read_vessel_list
 from fleetwake.files.notes import Notes
 
 PLAIN = "year,month,lon,lat,vessel,hours\n2019,3,14.05,43.15,A,2.5\n2020,4,14.15,43.25,B,4\n"
@@ -186,7 +188,40 @@ def test_the_user_picks_rows_and_columns(reading, effort, table):
 
 def test_rows_with_gaps_are_left_out_and_counted(table):
     assert len(rows_of(table(PLAIN + "2020,4,,,B,3.5\n"), notes := Notes())) == 2
-    assert "1 of 3, with 35.0% of the effort" in notes[0] and "line 4" in notes[0]
+    assert (
+        "1 of 3 rows that have no place that is known, with 35.0% of the effort" in notes[0]
+        and "line 4" in notes[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("count", "year", "refused"), [(10, 2019, False), (11, 2019, True), (11, 2020, False)]
+)
+def test_bad_rows_are_left_out_unless_they_are_many_in_the_years_that_are_used(count, year, refused, table):
+    file = table(
+        "year,lon,lat,days,value\n"
+        + "2019,1.5,1.5,1,#REF!\n2019,2.5,1.5,1,4\n" * 10
+        + f"{year},1.5,N,1,4\n" * count
+    )
+    if refused:
+        with pytest.raises(
+            InputError, match=r"11 of 31 rows in the years that are used.*line 22, column 'lat'"
+        ):
+            rows_of(file, start=2020)
+    else:
+        assert rows_of(file, notes := Notes(), start=2020).effort.sum() == 20
+        assert (
+            f"left out {count} of {20 + count} rows" in notes[0] and "10 cell(s) cannot be read" in notes[1]
+        )
+
+
+def test_a_bad_cell_of_a_vessel_or_a_covariate_is_a_gap(table):
+    listed = read_vessel_list(table("vessel,port,length\nA,Hel,long\nB,Hel,9"), 2020, notes := Notes())
+    assert listed.length.fillna(0).tolist() == [0, 9] and "line 2, column 'length'" in notes[0]
+    text = "lon,lat,depth,bottom\n1.5,1.5,-40,sand\n2.5,1.5,deep,mud\n3.5,1.5,-9,mud"
+    values = read_covariates(table(text), False, notes := Notes())[1]
+    assert values.fillna(0).to_dict("list") == {"depth": [-40, 0, -9]}
+    assert "'bottom'" in notes[0] and "line 3, column 'depth'" in notes[1]
 
 
 @pytest.mark.parametrize(
