@@ -1,5 +1,7 @@
 """A list of vessels with their home ports and other traits, such as Global Fishing Watch's."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -29,7 +31,9 @@ SIZES = ("length", "tonnage", "power", "crew")
 
 
 def vessel_name(text: str) -> str:
-    """A spreadsheet may have written the number 7 as 7.0."""
+    """A spreadsheet may have written the number 7 as 7.0, or an MMSI with thousands separators."""
+    if re.fullmatch(r"\d{3}([,. ])\d{3}\1\d{3}", text):
+        return re.sub(r"\D", "", text)
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 

@@ -97,6 +97,10 @@ LAYOUTS = {
         "Year;Rectangle;kW days\n2019;39G5;1200,5\n",
         cell(15.5, 55.25, 1, 0.5, effort=1200.5, unit="kW-days"),
     ),
+    "an MMSI from a spreadsheet": (
+        'year,lon,lat,mmsi,days\n2019,1.5,1.5,"247,000,001",3\n',
+        {"vessel": "247000001"},
+    ),
     "longitudes to 360": ("year,lon,lat,sets\n2019,190.5,1.5,3\n2019,179.5,2.5,3\n", cell(-169.5, 1.5, 1)),
     "an amount under any name": (
         "year,lon,lat,soak\n2019,1.5,1.5,3\n2019,2.5,1.5,3\n",
