@@ -12,7 +12,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fleetwake.errors import InputError, SettingError
-from fleetwake.files.shapes import Feature, features_text, parse_features, shapes_text
+from fleetwake.files.shapes import Feature, features_text, parse_features, shapes_text, usable
 from fleetwake.scenario.assembly.restrictions import closed_spans
 from fleetwake.scenario.schema.regimes import Closure
 from fleetwake.scenario.source import plain
@@ -21,18 +21,19 @@ from spatial.geography.shapes import square_kilometres, western_edge, within_fra
 from spatial.seasons import Span
 
 ShapeInput = str | os.PathLike[str] | BaseGeometry | Mapping[str, Any] | Iterable[Any]
+_REMEDY = "add a corner in the middle of each such side"
 
 
 def read_features(given: ShapeInput, called: str) -> list[Feature]:
     """From a file, a shapely shape, a list of shapes or of corners, GeoJSON, or shapes by name."""
     if isinstance(given, str | os.PathLike):
-        return parse_features(str(given), shapes_text(Path(given)))
+        return _polygons(str(given), shapes_text(Path(given)))
     if getattr(given, "crs", None) is not None and hasattr(given, "to_crs"):  # a GeoDataFrame
         given = given.to_crs("OGC:CRS84")
     given = getattr(given, "__geo_interface__", given)
     try:
         if isinstance(given, Mapping) and "type" in given:
-            return parse_features(called, features_text(given))
+            return _polygons(called, features_text(given))
         listed: list[Any] = list(given)  # type: ignore[arg-type]
         if isinstance(given, Mapping):
             features = [Feature({"name": name}, shape) for name, shape in given.items()]
@@ -40,11 +41,15 @@ def read_features(given: ShapeInput, called: str) -> list[Feature]:
             features = [Feature({}, shape) for shape in listed]
         else:
             features = [Feature({}, shapely.Polygon(listed))]
-        return parse_features(called, features_text(features))
+        return _polygons(called, features_text(features))
     except InputError:
         raise
     except (AttributeError, TypeError, ValueError):
         raise InputError(f"{called}: should be a file of shapes, or a shapely polygon in degrees") from None
+
+
+def _polygons(place: str, text: str) -> list[Feature]:
+    return usable(parse_features(place, text), place, _REMEDY)
 
 
 def name_of(feature: Feature) -> str:

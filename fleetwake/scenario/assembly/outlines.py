@@ -1,14 +1,17 @@
 """The shape that an area, a group or a closure gives."""
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fleetwake.errors import InputError, unknown
-from fleetwake.files.shapes import Feature, as_text, checked_polygon
+from fleetwake.files.geojson import Feature, as_text, feature
+from fleetwake.files.paths import within
+from fleetwake.files.shapes import usable
 from fleetwake.scenario.schema.geography import SHAPE_KEYS, Outlined
 from fleetwake.scenario.source import Source
 from spatial.geography.rectangles import rectangle
+
+_REMEDY = "set crosses_date_line = false; to keep the short way, set it to true"
 
 
 def shape_key(given: Outlined) -> str:
@@ -22,15 +25,18 @@ def outline(given: Outlined, source: Source) -> BaseGeometry | None:
     if given.file:
         return shapely.union_all([each.shape for each in features(given, source)])
     given.refuse(["where", "file"], "without a file")
+    if given.polygon:
+        drawn = feature({"type": "Polygon", "coordinates": [given.polygon], "crs": None}, 0)
+        return _usable([drawn], given, key, given.key(key))[0].shape
+    given.refuse(["crosses_date_line"], "without a polygon or a file")
     try:
-        if given.rectangles:
-            return shapely.union_all([rectangle(code) for code in given.rectangles])
-        return checked_polygon([np.array(given.polygon)]) if given.polygon else None
+        return shapely.union_all([rectangle(code) for code in given.rectangles]) if given.rectangles else None
     except ValueError as error:
         given.fail(key, str(error))
 
 
 def features(given: Outlined, source: Source) -> list[Feature]:
+    """Those that `where` picks. A flaw in any other does not matter."""
     assert given.file
     try:
         found = source.features(given.key("file"), given.file)
@@ -45,10 +51,23 @@ def features(given: Outlined, source: Source) -> list[Feature]:
                 given.fail(f"where.{name}", unknown("value", value, dict.fromkeys(values)))
         if not (found := [each for each, value in zip(found, values, strict=True) if value in wanted]):
             given.fail(f"where.{name}", "leaves no feature")
-    return found
+    return _usable(found, given, "file", str(within(source.path.parent, given.file)))
+
+
+def _usable(found: list[Feature], given: Outlined, key: str, place: str) -> list[Feature]:
+    try:
+        sound = usable(found, place, _REMEDY, given.crosses_date_line)
+    except InputError as error:
+        given.fail(key, str(error).removeprefix(f"{given.key(key)}: "))
+    if not any(each.long_side for each in found):
+        given.refuse(["crosses_date_line"], "where no side spans over 180 degrees")
+    return sound
 
 
 def properties(found: list[Feature], name: str, given: Outlined, key: str) -> list[str]:
-    if name not in (known := {each: None for feature in found for each in feature.properties}):
+    """Each feature's value. GIS programs change the case of a property's name, so any case will do."""
+    known = {each: None for one in found for each in one.properties}
+    alike = [name] if name in known else [each for each in known if each.casefold() == name.casefold()]
+    if len(alike) != 1:
         given.fail(key, unknown("property", name, known))
-    return [feature.properties.get(name, "") for feature in found]
+    return [each.properties.get(alike[0], "") for each in found]

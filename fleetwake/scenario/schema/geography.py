@@ -14,9 +14,13 @@ class Outlined(Section):
     polygon: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = setting(
         "Corners as [longitude, latitude], in place of `rectangles`.", min_length=3
     )
-    file: str | None = setting("Or else the polygons of a GeoJSON file, a shapefile or a GeoPackage.")
+    file: str | None = setting("Or else the polygons of a file, such as GeoJSON, KML or a shapefile.")
     where: dict[str, Any] = setting(
         "Only the file's features with this value, or one of these, of each property.", {}
+    )
+    crosses_date_line: bool | None = setting(
+        "How to read a side that spans over 180 degrees of longitude. By default it crosses the date line, "
+        "with a warning. With `false` it goes the long way, as in the GeoJSON standard."
     )
 
 
