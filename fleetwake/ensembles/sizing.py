@@ -1,9 +1,10 @@
 """How much memory and disk a job will take, so that one too large is refused before it starts."""
 
-import os
 import shutil
 from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from abm.choice.skippers import Behaviour
 from abm.setup import Setup
@@ -19,10 +20,8 @@ _ROW_IN_MEMORY, _ROW_ON_DISK = 250, 30
 
 
 def machine_memory() -> float:
-    """In bytes, or that of its container; a guess where it cannot be asked."""
-    memory = 16e9
-    with suppress(AttributeError, ValueError, OSError):
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    """In bytes, or that of its container."""
+    memory = float(psutil.virtual_memory().total)
     with suppress(ValueError, OSError):
         memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return memory

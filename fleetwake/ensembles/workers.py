@@ -1,30 +1,36 @@
 """Tasks on this process, on the machine's cores, or on a Dask cluster. Which it is changes no result."""
 
+import os
 import pickle
 import sys
 import threading
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
-from importlib.metadata import version
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any, Self, TypeVar
 
 import cloudpickle
 import joblib
+import psutil
 
-from fleetwake.errors import InputError, missing_extra
+from fleetwake.ensembles.cluster import Cluster
+from fleetwake.errors import InputError
 from fleetwake.options import whole_number
+from fleetwake.own_warnings import handling_warnings
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Parcel = tuple[str, bytes]
+"""What all tasks share, pickled, under a name of its own."""
 
 _SECONDS_WORTH_SHARING = 8.0
 """Starting workers takes a few seconds, so by default a shorter job stays in this process."""
-_PATIENCE = 20
-"""Seconds to wait for a cluster."""
 _last = threading.local()
 
 
@@ -35,7 +41,8 @@ class Workers:
         self._count = None if count is None else whole_number("workers", count, 1)
         if cluster is not None and (count is not None or not isinstance(cluster, str) or not cluster.strip()):
             raise InputError("cluster should be the address of a Dask scheduler, and goes without workers")
-        self._cluster, self._client = cluster, None
+        self._address = cluster
+        self._cluster: Cluster | None = None
         self.most, self.later = sys.maxsize, 0
         """`later` is how many tasks further calls will bring."""
 
@@ -43,16 +50,17 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._client is not None:
-            self._client.close()
+        if self._cluster is not None:
+            self._cluster.close()
 
     def map(
         self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
     ) -> Iterator[tuple[int, Result]]:
         """Each item's place and result, as they finish. Only a few are ever under way."""
         waiting, left = enumerate(items), len(items)
-        if self._cluster is not None:
-            yield from self._on_cluster(task, cloudpickle.dumps(shared), waiting) if left else ()
+        if self._address is not None and left:
+            self._cluster = self._cluster or Cluster(self._address)
+            yield from self._cluster.map(partial(_work, task), _parcel(shared), waiting)
             return
         if self._count is None and left:
             for place, item in islice(
@@ -66,68 +74,64 @@ class Workers:
         if (count := min(self._count or 1, self.most, left)) < 2:
             yield from ((place, task(shared, item)) for place, item in waiting)
             return
-        pool = joblib.Parallel(count, return_as="generator_unordered", max_nbytes=None, batch_size=1)
-        parcel = uuid.uuid4().hex, cloudpickle.dumps(shared)
-        try:
-            yield from pool(joblib.delayed(_work)(task, parcel, *each) for each in waiting)
-        except BrokenExecutor:
-            raise InputError("a worker was killed, perhaps for want of memory; try fewer workers") from None
-
-    def _on_cluster(
-        self, task: Callable[..., Result], shared: bytes, waiting: Iterator[Any]
-    ) -> Iterator[tuple[int, Result]]:
-        """What is shared is a task of its own, so that the scheduler can make it again if its worker dies."""
-        client = self._connected()
-        from distributed import KilledWorker, as_completed
-
-        parcel = client.submit(_parcel, uuid.uuid4().hex, shared, pure=False)
-        under_way, count = as_completed(loop=client.loop), 0
-        while True:
-            room = 2 * max(sum(client.nthreads().values()), 1) - count
-            for each in islice(waiting, max(room, 0)):
-                under_way.add(client.submit(_work, task, parcel, *each, pure=False))
-                count += 1
-            if not count:
-                return
-            try:
-                yield next(under_way).result()
-            except KilledWorker:
-                raise InputError(
-                    f"{self._cluster}: one task killed several workers, perhaps for want of memory"
-                ) from None
-            except (OSError, CancelledError) as error:
-                raise InputError(f"{self._cluster}: the cluster was lost: {error}") from None
-            count -= 1
-
-    def _connected(self) -> Any:
-        if self._client is not None:
-            return self._client
-        try:
-            from distributed import Client
-        except ImportError:
-            raise missing_extra("A cluster", "cluster") from None
-        try:
-            self._client = client = Client(self._cluster, timeout=_PATIENCE, set_as_default=False)
-            client.wait_for_workers(1, timeout=_PATIENCE)
-            versions = set(client.run(version, "fleetwake").values())
-        except (OSError, ValueError, ImportError) as error:
-            raise InputError(
-                f"{self._cluster}: is no Dask cluster whose workers have Fleetwake: {error}"
-            ) from None
-        if versions != {own := version("fleetwake")}:
-            raise InputError(
-                f"{self._cluster}: its workers have Fleetwake {', '.join(versions)}, and this is {own}"
-            )
-        return client
+        yield from _on_cores(count, task, _parcel(shared), waiting)
 
 
-def _parcel(name: str, content: bytes) -> tuple[str, bytes]:
-    return name, content
+def _parcel(shared: object) -> Parcel:
+    return uuid.uuid4().hex, cloudpickle.dumps(shared)
 
 
-def _work(
-    task: Callable[[Any, Any], Result], parcel: tuple[str, bytes], place: int, item: Any
-) -> tuple[int, Result]:
+def _on_cores(
+    count: int, task: Callable[[Any, Any], Result], parcel: Parcel, waiting: Iterator[Any]
+) -> Iterator[tuple[int, Result]]:
+    """The workers' warnings are given here, each once, where the user's filters hold."""
+    pool = joblib.Parallel(
+        count,
+        return_as="generator_unordered",
+        max_nbytes=None,
+        batch_size=1,
+        initializer=_end_with,
+        initargs=(os.getpid(),),
+    )
+    given: set[tuple[str, type[Warning]]] = set()
+    try:
+        for done, warned in pool(joblib.delayed(_work_quietly)(task, parcel, *each) for each in waiting):
+            for message, category in warned:
+                if (message, category) not in given:
+                    given.add((message, category))
+                    warnings.warn(message, category, stacklevel=1)
+            yield done
+    except BrokenExecutor:
+        raise InputError("a worker was killed, perhaps for want of memory; try fewer workers") from None
+
+
+def _end_with(parent: int) -> None:
+    """End this worker when its parent ends. A parent that is killed cannot stop its workers itself."""
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _work_quietly(
+    task: Callable[[Any, Any], Result], parcel: Parcel, place: int, item: Any
+) -> tuple[tuple[int, Result], list[tuple[str, type[Warning]]]]:
+    """Also returns its warnings. A library's `UserWarning` becomes a `Warning`, lest it pass for ours."""
+    warned = []
+
+    def keep(message: str, category: type[Warning], is_ours: bool) -> None:
+        warned.append((message, category if is_ours or not issubclass(category, UserWarning) else Warning))
+
+    with handling_warnings(keep):
+        return _work(task, parcel, place, item), warned
+
+
+def _work(task: Callable[[Any, Any], Result], parcel: Parcel, place: int, item: Any) -> tuple[int, Result]:
     """Each thread unpacks what is shared once, and has its own copy."""
     if getattr(_last, "name", None) != parcel[0]:
         _last.name, _last.shared = parcel[0], pickle.loads(parcel[1])
