@@ -64,7 +64,7 @@ def command_for(extra: str) -> str:
             for line in installed.requires or ()
             if re.search(rf"extra == .{extra}\b", line)
         ]
-    return _typed([*_installer(), *wanted])
+    return as_typed([*_installer(), *wanted])
 
 
 def _installer() -> list[str]:
@@ -93,7 +93,8 @@ def _from_origin(origin: dict[str, Any], extra: str) -> list[str]:
     return [*(["--editable"] if origin.get("dir_info", {}).get("editable") else []), f"{path}[{extra}]"]
 
 
-def _typed(words: list[str]) -> str:
+def as_typed(words: list[str]) -> str:
+    """Quoted for this system's shell. The Windows command prompt knows only double quotes."""
     if sys.platform == "win32":
         return " ".join(word if re.fullmatch(r"[\w:.\\-]+", word) else f'"{word}"' for word in words)
     return shlex.join(words)

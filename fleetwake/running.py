@@ -69,6 +69,8 @@ def run(
         results = _run_fleet_model(scenario, names, seed)
         if out is not None:
             results.save(out)
+            if resume:
+                warnings.warn(f"{out} held no run to resume, so this is a new run", stacklevel=2)
         return results
     setups = [scenario._setup(name) for name in names]
     if not random and any(map(_limits_chosen_days, setups)):

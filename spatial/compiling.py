@@ -4,10 +4,10 @@ import os
 import stat
 import sys
 import tempfile
+import uuid
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -25,11 +25,9 @@ def kernel(function: Function, **options: object) -> Function:
     """Compile a function on first use, and keep the machine code on disk for later runs."""
     function.__qualname__ += f"_{_stamp(function.__globals__):08x}"  # numba names its cache files by this
     compiled = partial(numba.njit, function, error_model="numpy", **options)
-    with suppress(RuntimeError):  # numba can write neither beside the code nor in the user's home
-        return cast(Function, compiled(cache=True))
     chosen = numba.config.CACHE_DIR
     try:
-        numba.config.CACHE_DIR = _private_folder()
+        numba.config.CACHE_DIR = _cache_folder(chosen, os.path.dirname(function.__code__.co_filename))
         return cast(Function, compiled(cache=True))
     except (OSError, RuntimeError):
         return cast(Function, compiled(cache=False))
@@ -74,9 +72,39 @@ def _stamp(names: dict[str, Any]) -> int:
         elif home != names["__name__"] and home in _stamps:
             parts.append(_stamps[home])
     stamp = zlib.crc32(repr(parts).encode())
-    changed = os.stat(names["__file__"]).st_mtime_ns if "__file__" in names else 0  # noqa: PTH116
+    changed = os.stat(names["__file__"]).st_mtime_ns if "__file__" in names else 0
     _stamps[names["__name__"]] = zlib.crc32(str(changed).encode(), stamp)
     return stamp
+
+
+def _cache_folder(chosen: str, source_folder: str) -> str:
+    """The first that can be written; empty for numba's usual one, beside the code.
+
+    Numba would find out by `tempfile`, which on Windows tries billions of names in a read-only folder.
+    """
+    if chosen and _can_write(chosen):
+        return chosen
+    if os.path.isdir(source_folder) and _can_write(os.path.join(source_folder, "__pycache__")):
+        return ""
+    home = (
+        os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    )
+    if os.path.isabs(home) and _can_write(users := os.path.join(home, "numba")):
+        return users
+    return _private_folder()
+
+
+@cache
+def _can_write(folder: str) -> bool:
+    try:
+        os.makedirs(folder, exist_ok=True)
+        os.close(
+            os.open(trial := os.path.join(folder, uuid.uuid4().hex), os.O_CREAT | os.O_EXCL | os.O_WRONLY)
+        )
+        os.remove(trial)
+    except OSError:
+        return False
+    return True
 
 
 def _private_folder() -> str:
@@ -84,7 +112,7 @@ def _private_folder() -> str:
     if not hasattr(os, "getuid"):
         raise PermissionError("its owner cannot be told")
     folder = f"{tempfile.gettempdir()}/fleetwake-kernels-{os.getuid()}"
-    os.makedirs(folder, 0o700, exist_ok=True)  # noqa: PTH103
+    os.makedirs(folder, 0o700, exist_ok=True)
     found = os.lstat(folder)
     if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
         raise PermissionError(folder)

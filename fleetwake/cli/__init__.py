@@ -10,6 +10,7 @@ from fleetwake.cli.estimating import build, calibrate, fit
 from fleetwake.cli.exploring import design, side_by_side, sweep
 from fleetwake.cli.impact import impact
 from fleetwake.cli.running import check, new, report, run
+from fleetwake.cli.terminal import plain_errors
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -32,6 +33,6 @@ def main(
 
 
 for command in (impact, run, new, check, report, showing.app, showing.animate):
-    app.command()(command)
+    app.command()(plain_errors()(command))
 for study in (sweep, design, side_by_side, build, fit, calibrate):
-    app.command()(study)
+    app.command()(plain_errors()(study))

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import fleetwake
-from fleetwake.cli.shared import ScenarioArgument, plain_errors, still_vacant
+from fleetwake.cli.shared import ScenarioArgument, still_vacant
 from fleetwake.files.folders import require_vacant, unused
 
 StudyArgument = Annotated[Path, typer.Argument(help="A TOML file that names the data.")]
@@ -45,10 +45,9 @@ def _estimate(
     from fleetwake.report.console import print_estimates
     from fleetwake.study.estimates import PAGE
 
-    with plain_errors():
-        require_vacant(out)
-        with Console(stderr=True).status("Estimating"):
-            estimates = step(scenario, study)
-        print_estimates(estimates, Console(highlight=False))
-        folder = estimates.save(still_vacant(out))
-        typer.echo(f"Scenario: {folder}\nDiagnostics: {(folder / PAGE).absolute()}")
+    require_vacant(out)
+    with Console(stderr=True).status("Estimating"):
+        estimates = step(scenario, study)
+    print_estimates(estimates, Console(highlight=False))
+    folder = estimates.save(still_vacant(out))
+    typer.echo(f"Scenario: {folder}\nDiagnostics: {(folder / PAGE).absolute()}")

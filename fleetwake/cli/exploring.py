@@ -18,7 +18,6 @@ from fleetwake.cli.shared import (
     SeedOption,
     WorkersOption,
     months_in,
-    plain_errors,
     progress_bar,
     still_vacant,
 )
@@ -53,26 +52,25 @@ def sweep(
     """Vary parameters, and see whether the ranking of the regimes survives."""
     from fleetwake.report.sweep import summary
 
-    with plain_errors():
-        parameters = dict(map(_varied, vary))
-        if len(parameters) < len(vary):
-            raise fleetwake.InputError("--vary: names a key twice")
-        loaded, out = _start(scenario, out, "sweep")
-        with progress_bar("Samples") as progress:
-            found = fleetwake.sweep(
-                loaded,
-                parameters,
-                cast(Any, method),
-                samples,
-                regimes=regime or None,
-                mode=cast(Mode, mode),
-                replicates=replicates,
-                seed=seed,
-                workers=workers,
-                cluster=cluster,
-                progress=progress,
-            )
-        _finish(found, f"{loaded.name}: {len(found.samples):,} samples", summary(found), [], out)
+    parameters = dict(map(_varied, vary))
+    if len(parameters) < len(vary):
+        raise fleetwake.InputError("--vary: names a key twice")
+    loaded, out = _start(scenario, out, "sweep")
+    with progress_bar("Samples") as progress:
+        found = fleetwake.sweep(
+            loaded,
+            parameters,
+            cast(Any, method),
+            samples,
+            regimes=regime or None,
+            mode=cast(Mode, mode),
+            replicates=replicates,
+            seed=seed,
+            workers=workers,
+            cluster=cluster,
+            progress=progress,
+        )
+    _finish(found, f"{loaded.name}: {len(found.samples):,} samples", summary(found), [], out)
 
 
 def _varied(text: str) -> tuple[str, Any]:
@@ -119,30 +117,29 @@ def design(
     """Search for the areas and months that are best to close."""
     from fleetwake.report import design as page
 
-    with plain_errors():
-        seasons = [months_in(each, "--months") for each in months] if months else None
-        loaded, out = _start(scenario, out, "design")
-        with progress_bar("Closures") as progress:
-            found = fleetwake.design(
-                loaded,
-                max_size,
-                stock=stock,
-                areas=area or None,
-                seasons=seasons,
-                first_year=first_year,
-                regime=regime,
-                loss_years=loss_years,
-                budget=budget,
-                picks=picks,
-                mode=cast(Mode, mode),
-                replicates=replicates,
-                check_replicates=check_replicates,
-                seed=seed,
-                workers=workers,
-                cluster=cluster,
-                progress=progress,
-            )
-        _finish(found, loaded.name, page.picks(found), found.notes, out)
+    seasons = [months_in(each, "--months") for each in months] if months else None
+    loaded, out = _start(scenario, out, "design")
+    with progress_bar("Closures") as progress:
+        found = fleetwake.design(
+            loaded,
+            max_size,
+            stock=stock,
+            areas=area or None,
+            seasons=seasons,
+            first_year=first_year,
+            regime=regime,
+            loss_years=loss_years,
+            budget=budget,
+            picks=picks,
+            mode=cast(Mode, mode),
+            replicates=replicates,
+            check_replicates=check_replicates,
+            seed=seed,
+            workers=workers,
+            cluster=cluster,
+            progress=progress,
+        )
+    _finish(found, loaded.name, page.picks(found), found.notes, out)
 
 
 def side_by_side(
@@ -161,20 +158,19 @@ def side_by_side(
 
     from fleetwake.report import side_by_side as page
 
-    with plain_errors():
-        loaded, out = _start(scenario, out, "side-by-side")
-        with Console(stderr=True).status("Running"):
-            found = fleetwake.side_by_side(
-                loaded,
-                cut,
-                first_year=first_year,
-                regime=regime,
-                mode=cast(Mode, mode),
-                replicates=replicates,
-                seed=seed,
-                workers=workers,
-            )
-        _finish(found, page.question(found), page.effects(found), found.notes, out)
+    loaded, out = _start(scenario, out, "side-by-side")
+    with Console(stderr=True).status("Running"):
+        found = fleetwake.side_by_side(
+            loaded,
+            cut,
+            first_year=first_year,
+            regime=regime,
+            mode=cast(Mode, mode),
+            replicates=replicates,
+            seed=seed,
+            workers=workers,
+        )
+    _finish(found, page.question(found), page.effects(found), found.notes, out)
 
 
 def _start(scenario: str, out: Path | None, kind: str) -> "tuple[fleetwake.Scenario, Path]":

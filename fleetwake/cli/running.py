@@ -1,6 +1,5 @@
 """The commands that start, check and run a scenario."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated, cast
 
@@ -16,10 +15,10 @@ from fleetwake.cli.shared import (
     ScenarioArgument,
     SeedOption,
     WorkersOption,
-    plain_errors,
     progress_bar,
 )
 from fleetwake.files.folders import require_vacant, slug, unused
+from fleetwake.installation import as_typed
 from fleetwake.options import Mode
 
 
@@ -46,34 +45,37 @@ def run(
     from fleetwake.results.storage import REPORT
     from fleetwake.results.stored import UNFINISHED
 
-    with plain_errors():
-        loaded = fleetwake.load(scenario)
-        folder = out or unused(Path("results", slug(loaded.name)))
-        if not (resume or (folder / UNFINISHED).is_file()):
-            require_vacant(folder)
-        if resume and not out:
-            raise fleetwake.InputError("--resume needs the folder of the run, as --out")
-        try:
-            with progress_bar("Replicates") as progress:
-                results = fleetwake.run(
-                    loaded,
-                    cast(Mode, mode),
-                    replicates,
-                    seed,
-                    regime or None,
-                    workers,
-                    histories=histories,
-                    progress=progress,
-                    out=folder,
-                    resume=resume,
-                    cluster=cluster,
-                )
-        except KeyboardInterrupt:
-            again = f"--out {shlex.quote(str(folder))} --resume"
-            typer.echo(f"Stopped. To go on, run the same command with {again}", err=True)
-            raise typer.Exit(130) from None
-        print_comparison(results, Console(highlight=False))
-        typer.echo(f"Report: {(folder / REPORT).absolute()}")
+    loaded = fleetwake.load(scenario)
+    folder = out or unused(Path("results", slug(loaded.name)))
+    if not (resume or (folder / UNFINISHED).is_file()):
+        require_vacant(folder)
+    if resume and not out:
+        raise fleetwake.InputError("--resume needs the folder of the run, as --out")
+    try:
+        with progress_bar("Replicates") as progress:
+            results = fleetwake.run(
+                loaded,
+                cast(Mode, mode),
+                replicates,
+                seed,
+                regime or None,
+                workers,
+                histories=histories,
+                progress=progress,
+                out=folder,
+                resume=resume,
+                cluster=cluster,
+            )
+    except KeyboardInterrupt:
+        again = as_typed(["--out", str(folder), "--resume"])
+        typer.echo(f"Stopped. To go on, run the same command with {again}", err=True)
+        raise typer.Exit(130) from None
+    except fleetwake.InputError as error:
+        if out or not (folder / UNFINISHED).is_file():
+            raise
+        raise fleetwake.InputError(f"{error}, with {as_typed(['--out', str(folder)])}") from None
+    print_comparison(results, Console(highlight=False))
+    typer.echo(f"Report: {(folder / REPORT).absolute()}")
 
 
 def new(
@@ -88,36 +90,34 @@ def new(
     """Write a commented scenario to edit."""
     from fleetwake.examples import IMPACT, IMPACT_FILES, IMPACT_START, OWN_DATA, copy_example
 
-    with plain_errors():
-        path = copy_example(example, folder)
-        command = ["build", path, folder / "study.toml"] if example == OWN_DATA else ["run", folder]
-        if example == IMPACT:
-            effort, closure, vessels = (folder / each for each in IMPACT_FILES)
-            command = ["impact", effort, closure, "--start", IMPACT_START, "--vessels", vessels]
-        typer.echo(f"Wrote {path}. Edit it, and then: fleetwake {shlex.join(map(str, command))}")
+    path = copy_example(example, folder)
+    command = ["build", path, folder / "study.toml"] if example == OWN_DATA else ["run", folder]
+    if example == IMPACT:
+        effort, closure, vessels = (folder / each for each in IMPACT_FILES)
+        command = ["impact", effort, closure, "--start", IMPACT_START, "--vessels", vessels]
+    typer.echo(f"Wrote {path}. Edit it, and then: fleetwake {as_typed(list(map(str, command)))}")
 
 
 def check(scenario: ScenarioArgument) -> None:
     """Check a scenario without running it."""
-    with plain_errors():
-        loaded = fleetwake.load(scenario)
-        sizes = list(loaded.fleets)
-        if loaded.model == "agents":
-            fleets = loaded._setup(loaded.regimes[0]).fleets
-            sizes = [
-                f"{f.name} ({f'{len(f.vessels):,} vessels' if f.chooses else 'given effort'})" for f in fleets
-            ]
-        typer.echo(
-            f"{loaded.name} is valid: {loaded.years[0]}-{loaded.years[-1]}, {loaded.periods} periods a year"
-        )
-        for kind, names in (
-            ("areas", loaded.areas) if loaded.model == "agents" else ("model", [loaded.model]),
-            ("stocks", loaded.stocks),
-            ("fleets", sizes),
-            ("regimes", loaded.regimes),
-        ):
-            more = f", and {len(names) - 12:,} more" * (len(names) > 12)
-            typer.echo(f"  {kind:8}{', '.join(names[:12])}{more}")
+    loaded = fleetwake.load(scenario)
+    sizes = list(loaded.fleets)
+    if loaded.model == "agents":
+        fleets = loaded._setup(loaded.regimes[0]).fleets
+        sizes = [
+            f"{f.name} ({f'{len(f.vessels):,} vessels' if f.chooses else 'given effort'})" for f in fleets
+        ]
+    typer.echo(
+        f"{loaded.name} is valid: {loaded.years[0]}-{loaded.years[-1]}, {loaded.periods} periods a year"
+    )
+    for kind, names in (
+        ("areas", loaded.areas) if loaded.model == "agents" else ("model", [loaded.model]),
+        ("stocks", loaded.stocks),
+        ("fleets", sizes),
+        ("regimes", loaded.regimes),
+    ):
+        more = f", and {len(names) - 12:,} more" * (len(names) > 12)
+        typer.echo(f"  {kind:8}{', '.join(names[:12])}{more}")
 
 
 def report(folder: Annotated[Path, typer.Argument(help="A results folder.")]) -> None:
@@ -125,7 +125,6 @@ def report(folder: Annotated[Path, typer.Argument(help="A results folder.")]) ->
     from fleetwake.report.page import render
     from fleetwake.results.storage import REPORT, write_report
 
-    with plain_errors():
-        page, path = render(fleetwake.open_results(folder, lazy=True)), unused(folder / REPORT)
-        write_report(page, path)
-        typer.echo(f"Report: {path.absolute()}")
+    page, path = render(fleetwake.open_results(folder, lazy=True)), unused(folder / REPORT)
+    write_report(page, path)
+    typer.echo(f"Report: {path.absolute()}")

@@ -1,8 +1,6 @@
 """The options, and the manners, that commands share."""
 
 import re
-import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Annotated
 import typer
 
 import fleetwake
+from fleetwake.cli.terminal import plain_errors as plain_errors
 from fleetwake.files.folders import require_vacant, unused
 
 ScenarioArgument = Annotated[
@@ -29,21 +28,6 @@ RegimesOption = Annotated[
     list[str] | None, typer.Option(help="Run only this one; repeat it. The first is the reference.")
 ]
 ClusterOption = Annotated[str | None, typer.Option(help="The address of a Dask scheduler to run on.")]
-
-
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Bad input ends with its message and exit code 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
-        try:
-            yield
-        except fleetwake.InputError as error:
-            typer.echo(f"Error: {error}", err=True)
-            raise typer.Exit(2) from None
 
 
 @contextmanager

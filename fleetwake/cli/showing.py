@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import fleetwake
-from fleetwake.cli.shared import ScenarioArgument, SeedOption, plain_errors
+from fleetwake.cli.shared import ScenarioArgument, SeedOption
 from fleetwake.options import whole_number
 
 
@@ -30,12 +30,9 @@ def app(
         if browser:
             webbrowser.open(address)
 
-    with plain_errors():
-        server.require_solara()
-        with server.listen(host, port) as listener:
-            server.serve(
-                Stage(with_vessels(scenario), regime, whole_number("seed", seed, 0)), listener, ready
-            )
+    server.require_solara()
+    with server.listen(host, port) as listener:
+        server.serve(Stage(with_vessels(scenario), regime, whole_number("seed", seed, 0)), listener, ready)
 
 
 def animate(
@@ -48,7 +45,6 @@ def animate(
     """Write a GIF of where the fleets fish, period by period, into a results folder."""
     from fleetwake.files.folders import unused
 
-    with plain_errors():
-        results = fleetwake.open_results(folder, lazy=True)
-        path = fleetwake.plot.animation(results, unused(folder / "effort.gif"), regime, years=year or None)
-        typer.echo(f"Animation: {path.absolute()}")
+    results = fleetwake.open_results(folder, lazy=True)
+    path = fleetwake.plot.animation(results, unused(folder / "effort.gif"), regime, years=year or None)
+    typer.echo(f"Animation: {path.absolute()}")

@@ -5,6 +5,7 @@ files go last, so there is always enough to finish from.
 """
 
 import shutil
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -52,6 +53,8 @@ class RunFolder:
                 (draft / REPLICATES).mkdir()
                 write_files(files, draft / "scenario")
                 (draft / UNFINISHED).write_text(about.model_dump_json(indent=1), encoding="utf-8")
+            if resume:
+                warnings.warn(f"{path} holds no run to resume, so a new run starts there", stacklevel=3)
         self._is_new, self._is_done = not (resume and begun), (path / MANIFEST).is_file()
 
     def __enter__(self) -> Self:

@@ -4,7 +4,6 @@ import itertools
 import os
 import re
 import shutil
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -68,7 +67,9 @@ def require_vacant(folder: Path) -> None:
                 f"{folder}: already exists, and nothing is overwritten; name a new or empty folder"
             )
         nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        # Not by `tempfile`: on Windows it takes a refusal for a name in use, and tries billions of others.
+        (trial := nearest / f"{DRAFT}{uuid.uuid4().hex[:8]}").touch(exist_ok=False)
+        trial.unlink()
 
 
 @contextmanager
