@@ -3,7 +3,7 @@ PYTHONS ?= python3.11 python3.13
 BENCHMARKS ?= speed overheads impact management estimation app scaling
 BIN := .venv/bin
 
-.PHONY: run app test lint bench installs
+.PHONY: run app test mesa lint bench installs
 
 run: .venv/.run
 	@$(BIN)/fleetwake run
@@ -13,6 +13,9 @@ app: .venv/.app
 
 test: .venv/.dev
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
+
+mesa: .venv/.dev
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m tools.other_mesa
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,12 +1,13 @@
 """The public Mesa model."""
 
 import os
-import secrets
+from types import EllipsisType
 
 import mesa
 
 from abm.economics.accounts import ITEMS
 from abm.model import Fishery
+from fleetwake.mesa_seeds import DEFAULT_SEED, Seed, seed_from
 from fleetwake.options import Mode, check_mode, whole_number
 from fleetwake.scenario.loading import Scenario, with_vessels
 from spatial.randomness import Draws
@@ -16,27 +17,35 @@ class FisheryModel(Fishery):
     """One regime of a scenario, stepped a period at a time. `agents` are its vessels.
 
     It gives the same numbers as that regime and replicate of `fleetwake.run` with the same seed. As in Mesa,
-    a seed of None is a fresh one. `datacollector` collects at the start and after each step; replace it to
-    collect something else.
+    `rng` is another name for `seed`, a numpy generator will do for either, and None is a fresh seed.
+    `datacollector` collects at the start and after each step; replace it to collect something else.
     """
+
+    # Mesa 3.5 keeps an object of its own under this name. If there is one, Reset in SolaraViz passes a new
+    # one as `scenario`, in place of the user's.
+    scenario: object = None
 
     def __init__(
         self,
         scenario: Scenario | str | os.PathLike[str],
         regime: str | None = None,
-        seed: int | None = 1,
+        seed: Seed = DEFAULT_SEED,
         *,
         replicate: int = 0,
         mode: Mode = "agents",
+        rng: Seed | EllipsisType = ...,
     ) -> None:
         scenario = with_vessels(scenario)
         self.regime = scenario.regimes[0] if regime is None else regime
+        random = check_mode(mode) == "agents"
         draws = Draws(
-            seed=secrets.randbits(32) if seed is None else whole_number("seed", seed, 0),
+            seed=seed_from(seed, rng, random=random),
             replicate=whole_number("replicate", replicate, 0),
-            random=check_mode(mode) == "agents",
+            random=random,
         )
+        set_by_subclass = self.scenario
         super().__init__(scenario._setup(self.regime), draws)
+        self.scenario = set_by_subclass
         for fleet in self.fleets.values():
             fleet.keeps_reasons = True
         reporters = {

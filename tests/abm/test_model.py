@@ -1,7 +1,6 @@
 import tomllib
 from pathlib import Path
 
-import mesa
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,7 +17,6 @@ from tests.scenarios import (
     agents,
     everything,
     expected,
-    model,
     scenario,
     under,
 )
@@ -168,80 +166,3 @@ def test_a_stock_that_no_fleet_catches_is_left_alone():
     stocks = expected(STILL, {"stocks.sole": STILL[COD], f"{OTTER}.catchability": {"cod": 1e-13}}).stocks
     assert stocks.landings_t.tolist() == approx([100, 0])
     assert stocks.f_mean[1] == 0
-
-
-class Collecting(fleetwake.FisheryModel):
-    def __init__(self, scenario, regime, seed=1):
-        super().__init__(scenario, regime, seed)
-        self.datacollector = mesa.DataCollector(
-            {"year": lambda m: m.clock.year}, {"total_days": "total_days"}
-        )
-        self.datacollector.collect(self)
-
-
-class TestMesa:
-    def test_data_collector(self):
-        fishery = fleetwake.FisheryModel("two-grounds", regime="summer_box")
-        collector = mesa.DataCollector(
-            {"vessels": lambda m: len(m.agents)},
-            {"area": "area", "days": "days"},
-            {fleetwake.Vessel: {"revenue": "revenue"}},
-        )
-        for _ in range(11):
-            fishery.step()
-            collector.collect(fishery)
-        seen = collector.get_agent_vars_dataframe()
-        assert isinstance(fishery, mesa.Model)
-        assert collector.get_model_vars_dataframe().vessels.tolist() == [50] * 11
-        assert seen.days.to_numpy() == approx(50)
-        assert (set(seen.area[1]), set(seen.area[11])) == ({"inshore", "offshore"}, {"inshore"})
-        revenue = collector.get_agenttype_vars_dataframe(fleetwake.Vessel).revenue
-        assert revenue.loc[:4].sum() == approx(agents().fleets.revenue[0])
-
-    @pytest.mark.parametrize("processes", [1, 2])
-    def test_batch_run(self, processes):
-        grid = {
-            "scenario": scenario({f"{BOX}.closures": [{"areas": ["inshore", "offshore"]}]}),
-            "regime": ["open", "summer_box"],
-        }
-        rows = mesa.batch_run(
-            fleetwake.FisheryModel, grid, number_processes=processes, display_progress=False
-        )
-        assert {row["regime"]: row["days"] for row in rows} == approx({"open": 2500, "summer_box": 0})
-
-    def test_batch_run_with_a_collector_of_ones_own(self):
-        grid = {"scenario": "two-grounds", "regime": "open"}
-        rows = mesa.batch_run(Collecting, grid, max_steps=3, display_progress=False)
-        assert [row["total_days"] for row in rows] == [150] * 50
-
-    def test_agents_write_their_rows(self):
-        fishery = model(STILL, {f"{FLEET}.riggings.pot": {}}, mode="agents")
-        expert, potter, leaver, *rest = fishery.agents
-        fishery.agents.set("riggings", ["otter"])
-        expert.skill, potter.riggings = 3, ["pot"]
-        leaver.remove()
-        fishery.step()
-        assert [each.landings_t for each in (expert, potter, leaver, rest[0])] == approx([30, 0, 0, 10])
-        assert (potter.rigging, len(fishery.agents)) == ("pot", 9)
-        assert len(fishery.agents.select(lambda vessel: vessel.revenue > 5e4)) == 1
-        with pytest.raises(ValueError, match="skill"):
-            expert.skill = float("nan")
-
-    def test_a_vessel_can_move_to_another_class_of_its_fleet(self):
-        fishery = model(STILL, under(FLEET, vessels={"a": 1, "b": 1}, max_days={"a": 10, "b": 20}))
-        vessel = next(iter(fishery.agents))
-        vessel.size_class = "b"
-        fishery.step()
-        assert vessel.days == approx(20)
-        with pytest.raises(ValueError, match="no parameters"):
-            vessel.port = "nowhere"
-
-    def test_agents_come_and_go_with_the_fleet(self):
-        fishery = fleetwake.FisheryModel(everything())
-        first = {vessel.name for vessel in fishery.agents}
-        fishery.run_model()
-        last = (
-            fleetwake.run(everything(), replicates=1, regimes=["open"]).vessels.query("in_fleet > 0").vessel
-        )
-        assert {vessel.name for vessel in fishery.agents} == set(last)
-        assert first - set(last) and set(last) - first

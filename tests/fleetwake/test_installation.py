@@ -13,6 +13,7 @@ import pytest
 
 from fleetwake import installation
 from tools.installs import METADATA, wheel_faults
+from tools.other_mesa import newer_python
 
 ROOT = Path(__file__).parents[2]
 PIP = [sys.executable, "-m", "pip", "install"]
@@ -157,3 +158,16 @@ def test_a_kernel_is_compiled_again_when_what_it_imports_changes(changed, tmp_pa
         (tmp_path / "theirs.py").write_text(start + theirs)
         answers.append(python(tmp_path, "-B", "mine.py").stdout.strip())
     assert answers == ["10", "20"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its Pythons are shell scripts")
+def test_a_newer_python_is_found_behind_a_shim_that_does_not_run(tmp_path, monkeypatch):
+    codes = {"shims/python3.12": 127, "versions/3.11.7/bin/python3": 1, "versions/3.13.0/bin/python3.13": 0}
+    for name, code in codes.items():
+        (path := tmp_path / "tool" / name).parent.mkdir(parents=True)
+        path.write_text(f"#!/bin/sh\nexit {code}")
+        path.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path / "tool/shims"))
+    for name in ("HOME", "PYENV_ROOT"):
+        monkeypatch.setenv(name, str(tmp_path))
+    assert newer_python(tmp_path) == tmp_path / "tool/versions/3.13.0/bin/python3.13"
