@@ -36,7 +36,8 @@ class Feature(NamedTuple):
 def as_text(value: object) -> str:
     """A property as it is compared and named: 25.0 is 25."""
     text = "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
-    return unicodedata.normalize("NFC", text.encode(errors="replace").decode()).replace("\xa0", " ").strip()
+    text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+    return text.replace("\xa0", " ").rstrip("\0").strip()
 
 
 def listed_features(file: object, text: str) -> list[Any]:

@@ -57,6 +57,8 @@ def geojson_or_kml(path: Path) -> str:
     text = read_text(path, declared[1].decode() if declared else None)
     if text.lstrip().startswith("<") and not is_kml(text):
         raise InputError(f"{path}: is GML or other XML, {_SAVE_AS}")
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
     return text
 
 

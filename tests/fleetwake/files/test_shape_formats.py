@@ -281,6 +281,10 @@ class TestOtherFormats:
         path.with_suffix(".cpg").unlink()
         assert closed_share(path, where={"name": "Nexø"}) == approx(0.25)
 
+    def test_a_name_that_is_padded_to_a_fixed_width(self, table):
+        path = table(collection(WEST, EAST).replace("east", "east \\u0000\\u0000"), "a.json")
+        assert size(file=path, where={"name": "east"}) == approx(size_of_box(0.5, 54, 56))
+
     def test_the_json_of_arcgis(self, table):
         shape = projected(shapely.box(2, 54, 4, 56) - shapely.box(2.5, 55, 3, 55.5), "EPSG:3857")
         rings = shapely.get_rings(shapely.orient_polygons(shape, exterior_cw=True))[::-1]
@@ -296,13 +300,14 @@ class TestOtherFormats:
             ("a.kml", b"<kml>\n<name>Smith & Sons</name></kml>", "is not valid KML at line 2"),
             ("a.kml", kml("<NetworkLink/>"), "holds only links"),
             ("a.kml", kml(placemark("a", "2,5,54,5 3,5,54,5 3,5,56,5")), "feature 1: should be a polygon"),
+            ("a.kml", b"", r"a\.kml: is empty"),
             ("a.xml", b"<wfs:FeatureCollection/>", "is GML or other XML"),
             ("a.json", b'{"type": "Topology"}', "is TopoJSON"),
             ("a.dbf", b"\x03\0", r"name its \.shp file"),
             ("a.zip", b"PK\x03\x04", "it is damaged"),
             ("a.gpkg", b"SQLite format 3\0", "it is damaged$"),
         ],
-        ids=range(8),
+        ids=range(9),
     )
     def test_what_cannot_be_read_gets_its_true_cause(self, name, content, cause, table):
         with pytest.raises(InputError, match=cause):
