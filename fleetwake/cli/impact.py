@@ -19,7 +19,7 @@ def impact(
         Path | None,
         typer.Argument(help="A table of past effort, or a folder of them. Without it, an example runs."),
     ] = None,
-    closure: Annotated[Path | None, typer.Argument(help="A GeoJSON file, shapefile or GeoPackage.")] = None,
+    closure: Annotated[Path | None, typer.Argument(help="Its shapes, as GeoJSON, KML or a GIS file.")] = None,
     start: Annotated[int | None, typer.Option(help="The closure's first year.")] = None,
     months: Annotated[
         str | None, typer.Option(help="The closed months, as 6,7,8 or 11-2. By default all.")

@@ -14,6 +14,7 @@ from fleetwake.scenario.schema.section import Path, dotted
 from fleetwake.scenario.source import Source, path_of, plain, put, value_at
 
 _OF_THE_MAP = {"areas", "grid", "groups", "ports", "coastline", "polygon", "rectangles", "file", "where"}
+_OF_THE_MAP |= {"crosses_date_line"}
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetwake.own_warnings import handling_warnings
+
 
 class Notes(list[str]):
     def add(self, note: str) -> None:
@@ -32,13 +34,13 @@ class Notes(list[str]):
 
     @contextmanager
     def from_warnings(self) -> Iterator[None]:
-        """Make a note of each `UserWarning` that is given meanwhile. Libraries' other kinds are dropped."""
-        with warnings.catch_warnings(record=True) as caught:
+        """Make a note of each warning that Fleetwake gives meanwhile. Those of libraries are dropped."""
+        caught: list[str] = []
+        with handling_warnings(lambda message, _, is_ours: caught.extend([message] * is_ours)):
             warnings.simplefilter("always", UserWarning)
             yield
         for each in caught:
-            if each.category is UserWarning:
-                self.add(str(each.message))
+            self.add(each)
 
     def warn(self) -> None:
         for note in self:

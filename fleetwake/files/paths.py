@@ -9,12 +9,16 @@ from pathlib import Path
 
 def file_of(path: Path) -> Path:
     """The path less any sheet or layer."""
-    found = re.fullmatch(r"(.*\.(?:xls[xm]|gpkg|shp|zip))#.+", path.name, re.IGNORECASE | re.DOTALL)
+    found = re.fullmatch(
+        r"(.*\.(?:xls[xm]|gpkg|shp|fgb|gdb|zip|kmz))#.+", path.name, re.IGNORECASE | re.DOTALL
+    )
     return path.with_name(found[1]) if found else path
 
 
 def is_file(path: Path) -> bool:
-    return os.path.isfile(file_of(path))  # noqa: PTH113 - unlike Path.is_file, it never raises
+    """A file geodatabase counts, though it is a folder. Unlike `Path.is_file`, this never raises."""
+    file = file_of(path)
+    return os.path.exists(file) if file.suffix.lower() == ".gdb" else os.path.isfile(file)  # noqa: PTH110, PTH113
 
 
 def within(folder: Path, name: str | os.PathLike[str]) -> Path:

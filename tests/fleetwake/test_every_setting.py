@@ -190,6 +190,7 @@ MOVING = {f"stocks.{name}.diffusion": 0 for name in BASE["stocks"]}
 GRID = MOVING | {"grid.cell": 0.5}
 SHAPES = {"rectangles": ["38G5"], "polygon": box(15, 54.6, 15.5, 55.2), "file": "boxes.geojson"}
 FROM_FILE = {"file": "boxes.geojson", "where": {"name": "west"}}
+LONG_SIDE = {"polygon": box(-170, 54.6, 15.2, 55.2), "crosses_date_line": True}
 SWEPT = {
     f"{BOATS}.riggings.net.catchability": None,
     f"{BOATS}.riggings.net.swept_area": {"cod": 0.1},
@@ -209,6 +210,18 @@ CHANGES |= {
         )
         for key, value in (SHAPES | {"areas": ["near"]}).items()
     },
+    "Area.crosses_date_line": (
+        ("areas.near.crosses_date_line", False),
+        SWEPT | {"areas.near": LONG_SIDE | {"polygon": box(-100, -60, 100, -59)}},
+    ),
+    "Group.crosses_date_line": (
+        ("groups.mine.crosses_date_line", False),
+        MOVING | {"groups.mine": LONG_SIDE, f"{MANAGED}.closures": [{"areas": ["mine"]}]},
+    ),
+    "Closure.crosses_date_line": (
+        (f"{MANAGED}.closures", [LONG_SIDE | {"crosses_date_line": False}]),
+        MOVING | {f"{MANAGED}.closures": [LONG_SIDE]},
+    ),
     "Group.where": (
         ("groups.mine.where.name", "east"),
         MOVING | {"groups.mine": FROM_FILE, f"{BOATS}.areas": ["mine"]},

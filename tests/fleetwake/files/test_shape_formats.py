@@ -276,6 +276,10 @@ class TestOtherFormats:
         without_folder = zipped({each.name: each.read_bytes() for each in files})
         assert read(table(without_folder, "b.zip")).area == approx(3)
 
+    def test_a_scenario_names_a_geodatabase_or_a_layer_of_it(self, tmp_path):
+        path = saved(tmp_path / "a.gdb", [WEST], driver="OpenFileGDB", layer="parks")
+        assert [closed_share(path), closed_share(f"{path}#parks")] == approx([0.25, 0.25])
+
     def test_heights_and_a_missing_code_page(self, tmp_path):
         path = saved(tmp_path / "a.shp", [shapely.force_3d(WEST, 7), EAST], geometry_type="Polygon Z")
         path.with_suffix(".cpg").unlink()
