@@ -6,7 +6,7 @@ is explained by the past alone.
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +17,7 @@ from abm.economics.accounts import LANDED, OTHER_REVENUE, VALUE
 from abm.fleets.fleet import Fleet, FleetParameters
 from abm.fleets.plans import Visits
 from abm.management.restrictions import Closure
+from abm.user_code.copying import OwnCode
 from spatial.arrays import Bools, Floats, Ints, ratio
 from spatial.clock import DAYS_PER_YEAR, Clock
 from spatial.randomness import Draws
@@ -88,9 +89,10 @@ class Replay:
     def cases(self, decision: str, shifts: Sequence[tuple[Coefficient, float]] = ()) -> tuple[Cases, Bools]:
         """The decision's cases, and which records were on ground that was barred to their vessel."""
         clock, records = copy(self.clock), self.records
-        fleet = Fleet(self.parameters, clock, Draws(0, 0, random=False))
+        own = replace(self, parameters=OwnCode([self.parameters]).fleets[0])
+        fleet = Fleet(own.parameters, clock, Draws(0, 0, random=False))
         fleet.traffic = lambda: self._traffic(clock.year * clock.periods + clock.season - 1)
-        minds = Skippers(fleet, self.behaviour.shifted(shifts, fleet))
+        minds = Skippers(fleet, own.behaviour.shifted(shifts, fleet))
         parts, barred = [], np.zeros(len(records.tick), dtype=bool)
         for tick in range(records.tick.min(), records.tick.max() + 1):
             vars(clock).update(vars(nearest(self.clock, tick)))  # the fleet holds this clock

@@ -19,6 +19,7 @@ from fleetwake.ensembles.sizing import check_size
 from fleetwake.ensembles.workers import Workers
 from fleetwake.errors import InputError
 from fleetwake.options import Mode, check_mode, whole_number
+from fleetwake.report.cautions import warn
 from fleetwake.results.about import About, describe, describe_fleet_model
 from fleetwake.results.tables import Results
 from fleetwake.scenario.loading import FleetScenario, Scenario, as_scenario
@@ -110,13 +111,13 @@ def run(
                 finished[replicate] = tables
                 report(len(finished), count)
         joined = join([finished.pop(each) for each in range(count)])
-        return Results(joined, about(joined["decisions"]), scenario._source.files())
+        return warn(Results(joined, about(joined["decisions"]), scenario._source.files()))
     with RunFolder(Path(out), about(None), scenario._source.files(), resume) as folder, pool:
         report(count - len(missing := folder.missing()), count)
         for done, (place, packed) in enumerate(pool.map(packed_replicate, job, missing), 1):
             folder.keep(missing[place], packed)
             report(count - len(missing) + done, count)
-        return folder.finish(about)
+        return warn(folder.finish(about))
 
 
 def regime_names(scenario: Scenario, regimes: Iterable[str] | None) -> list[str]:

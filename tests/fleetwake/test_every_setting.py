@@ -241,6 +241,10 @@ LOCAL = GRID | HISTORY | {f"{BOATS}.choice.area.terms.substitution": 1, f"{BOATS
 LOCAL |= {"covariates.depth": {"near": 10, "box": 50, "far": 60}, "areas.far.rectangles": ["40G7"]}
 CHANGES |= {
     "Area.all_water": (("areas.near.all_water", True), GRID | {"areas.near": {"rectangles": ["39G4"]}}),
+    "Grid.sliver": (
+        ("grid.sliver", 0.02),
+        GRID | {f"{MANAGED}.closures": [{"polygon": [[14, 54], [15.505, 54], [15.505, 57], [14, 57]]}]},
+    ),
     "Grid.origin": (("grid.origin", [0.2, 0.1]), GRID),
     "Document.covariates": (("covariates.depth.box", 5), LOCAL | {f"{BOATS}.choice.area.terms.depth": 0.02}),
     "Fleet.vessel_days": (

@@ -258,3 +258,11 @@ class TestMaps:
         results, axes = expected(GROUNDS, POOR), Figure().subplots()
         closures.edge_bars(axes, edges.assign(days_before=1), "crowding", "shut", results._about)
         assert [each.get_text() for each in axes.get_xticklabels()] == ["Inside", "0-12.5", "12.5-25"]
+
+
+def test_run_warns_in_python_and_in_the_terminal(tmp_path, undrawn):
+    with pytest.warns(UserWarning, match="never made up"):
+        folder = expected(GROUNDS, TestClosedSeason.WINTER).save(tmp_path / "first")
+    with warnings.catch_warnings(action="always"):
+        command = ["run", str(folder / "scenario"), "--mode", "expected", "--out", str(tmp_path / "again")]
+        assert CliRunner().invoke(app, command).output.count("Warning: Days lost in a closed season") == 1

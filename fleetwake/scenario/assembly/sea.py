@@ -64,14 +64,15 @@ def build_sea(document: Document, source: Source) -> Sea:
     )
     if document.grid:
         areas = cutting.tiled(areas, _cells(document.grid, areas, list(outlines)))
+    sliver = document.grid.sliver if document.grid else cutting.SLIVER
     for name, group in document.groups.items():
-        areas = _grouped(areas, name, group, source, west)
+        areas = _grouped(areas, name, group, source, west, sliver)
     for closure in _closures(document):
         if (shape := outline(closure, source)) is not None:
             stem = slug(PurePath(closure.file).stem) if closure.file else "closure"
             used = {area.name.rpartition("/")[2] for area in areas}
             name = next(each for n in count(1) if (each := f"{stem}{f'-{n}' * (n > 1)}") not in used)
-            areas = cutting.divided(areas, name, within_frame(shape, west), is_group=False)
+            areas = cutting.divided(areas, name, within_frame(shape, west), is_group=False, sliver=sliver)
     _refuse_too_many(document, len(areas))
     names = [*(area.name for area in areas), *{name for area in areas for name in area.within}]
     if len(set(names)) < len(names):
@@ -144,13 +145,15 @@ def _cells(grid: schema.Grid, areas: list[Area], mapped: list[str]) -> dict[str,
         grid.fail("cell", str(error))
 
 
-def _grouped(areas: list[Area], name: str, group: schema.Group, source: Source, west: float) -> list[Area]:
+def _grouped(
+    areas: list[Area], name: str, group: schema.Group, source: Source, west: float, sliver: float
+) -> list[Area]:
     known = dict.fromkeys(each for area in areas for each in (*area.within, area.name))
     if name in known or name == "default":
         group.fail("", "has the name of an area; give it another")
     if (shape := outline(group, source)) is not None:
         group.refuse(["areas"], "beside a shape")
-        areas = cutting.divided(areas, name, within_frame(shape, west), is_group=True)
+        areas = cutting.divided(areas, name, within_frame(shape, west), is_group=True, sliver=sliver)
         if not any(name in area.within for area in areas):
             group.fail(shape_key(group), OFF_THE_MAP)
         return areas

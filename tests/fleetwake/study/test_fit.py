@@ -335,3 +335,15 @@ def test_collinear_terms_are_named_with_the_file(simple, fitted):
 def test_a_logbook_of_strangers_is_refused(simple, fitted):
     with pytest.raises(InputError, match="names no vessel of the scenario"):
         fitted(simple[0], simple[1].assign(vessel="Anna"))
+
+
+def test_each_fit_starts_a_term_with_the_same_memory(simple, fitted):
+    calls = 0
+
+    def tiring(choice):
+        nonlocal calls
+        calls += 1
+        return choice.distance / calls
+
+    given = fishery(ONE_RIGGING | {f"{AREA}.terms.tiring": 0}, terms={"tiring": tiring})
+    assert estimates(fitted(given, simple[1])) == estimates(fitted(given, simple[1]))
