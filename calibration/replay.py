@@ -89,6 +89,7 @@ class Replay:
         """The decision's cases, and which records were on ground that was barred to their vessel."""
         clock, records = copy(self.clock), self.records
         fleet = Fleet(self.parameters, clock, Draws(0, 0, random=False))
+        fleet.vessels.weight[:] = 1.0  # the logbook shows who was in the fleet
         fleet.traffic = lambda: self._traffic(clock.year * clock.periods + clock.season - 1)
         minds = Skippers(fleet, self.behaviour.shifted(shifts, fleet))
         parts, barred = [], np.zeros(len(records.tick), dtype=bool)

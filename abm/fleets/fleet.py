@@ -62,6 +62,8 @@ class FleetParameters:
     enforcement: Enforcement | None = None
     vessel_days: Floats | None = None
     """Each first vessel's own days, by (period, vessel). `max_days` is then their limit."""
+    in_fleet: Bools | None = None
+    """By (year, vessel), if the number of vessels is given by year. Sparre 2008, A.4.1."""
 
     @cached_property
     def chooses(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from abm.fleets.fleet import Fleet
 from abm.management.capacity import Register
 from abm.setup import Regulations
+from spatial.arrays import Bools
 from spatial.clock import Clock
 
 
@@ -24,6 +25,8 @@ class Renewal:
         if clock.starts_year:
             for fleet in self._fleets:
                 fleet.vessels.age += fleet.vessels.weight > 0
+                if fleet.parameters.in_fleet is not None:
+                    _follow_given_numbers(fleet, *fleet.parameters.in_fleet[clock.year_index - 1 :][:2])
             for buyback in self._buybacks:
                 buyback.buy(self._fleets, register)
         deciding = {
@@ -36,3 +39,11 @@ class Renewal:
         orders = {fleet: own.orders(register) for fleet, own in deciding.items() if own.invests}
         for fleet, granted in register.grant(orders).items():
             deciding[fleet].build(granted)
+
+
+def _follow_given_numbers(fleet: Fleet, last_year: Bools, this_year: Bools) -> None:
+    """Vessels enter and leave as the scenario says. Nothing is paid for either."""
+    weight, entering, leaving = fleet.vessels.weight, this_year & ~last_year, last_year & ~this_year
+    fleet.note("entered", float(entering.sum()))
+    fleet.note("withdrawn", weight[leaving].sum())
+    weight[entering], weight[leaving] = 1.0, 0.0

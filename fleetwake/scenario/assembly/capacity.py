@@ -32,6 +32,11 @@ def build_cap(given: schema.Capacity, parameters: Parameters, fleets: Fleets) ->
 
 def build_buyback(given: schema.Buyback, parameters: Parameters, fleets: Fleets) -> Buyback:
     groups, covered = _segments(given, fleets)
+    for fleet in covered:
+        if fleet.in_fleet is not None:
+            given.fail(
+                "", f"cannot buy from {fleet.name!r}, whose vessels are given by year; name other fleets"
+            )
     if not given.has("premium_per_gt"):
         given.require(["premium"], "give it or premium_per_gt")
     for key, size in (("premium_per_gt", "tonnage"), ("min_age", "age")):

@@ -43,7 +43,7 @@ def build_fleet(
 ) -> FleetParameters:
     _refuse_idle_keys(fleet)
     parameters = parameters.within({"fleet": name}, rigging=list(fleet.riggings))
-    groups, vessels, rows = build_vessels(name, fleet, parameters)
+    groups, vessels, rows, in_fleet = build_vessels(name, fleet, parameters)
     parameters = parameters.for_groups(groups)
     reachable, distance, fishing_share = _reach(fleet, parameters, sea, groups)
     choices = ChoiceBuilder(fleet, parameters, vessels, measures)
@@ -81,6 +81,7 @@ def build_fleet(
         behaviour=behaviour,
         turnover=choices.turnover(name, len(groups)),
         vessel_days=build_vessel_days(fleet, parameters, rows),
+        in_fleet=in_fleet,
     )
 
 

@@ -97,6 +97,13 @@ def build_vessel_days(fleet: Fleet, parameters: Parameters, rows: Sequence[str])
     if missing := np.setdiff1d(record, table["vessel"]).tolist():
         fleet.fail("vessel_days", f"{fleet.vessel_days} has no row for the vessel {names[missing[0]]!r}")
     days = np.zeros((len(parameters.labels["period"]), len(names)))
+    for again in np.flatnonzero(pd.Index(table["period"] * len(names) + table["vessel"]).duplicated())[:1]:
+        warnings.warn(
+            f"{parameters.source.path}: {fleet.key('vessel_days')}: has several rows for the vessel "
+            f"{names[table['vessel'][again]]!r} in period {table['period'][again] + 1}. They are added up, "
+            "as the days of one year",
+            stacklevel=1,
+        )
     np.add.at(days, (table["period"], table["vessel"]), table["days"])
     shared: Floats = (days / np.bincount(record))[:, record]
     return shared

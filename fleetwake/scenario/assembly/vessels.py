@@ -1,42 +1,32 @@
 """A fleet's vessels, from a count or a table."""
 
-import re
-import warnings
 from collections import Counter
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from abm.choice.turnover import EXITS
 from abm.fleets.vessels import Groups, Vessels
-from fleetwake.errors import InputError, unknown
-from fleetwake.files.spellings import twin_note
-from fleetwake.files.tables import Row, Table
 from fleetwake.limits import MOST_VESSELS
+from fleetwake.scenario.assembly.vessel_counts import SIZES, Batch, read_batches
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters, known_names
 from fleetwake.scenario.schema.fleets import Fleet
-from spatial.arrays import Floats
+from spatial.arrays import Bools, Floats
 from spatial.randomness import key_of, lognormal, spread_evenly
 
 UNSPECIFIED = "unspecified"
-_SIZES = ("age", "length", "tonnage", "power", "crew")
-_COLUMNS = ("vessel", "fleet", "count", *VESSEL_AXES, *_SIZES, "skill", "riggings")
 
 
-@dataclass
-class _Batch:
-    """Vessels that are alike."""
+def build_vessels(
+    name: str, fleet: Fleet, parameters: Parameters
+) -> tuple[Groups, Vessels, list[str], Bools | None]:
+    """The list has each vessel's name in other tables: that of its row, which may stand for several.
 
-    count: int
-    cells: dict[str, Any] = field(default_factory=dict)
-
-
-def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Groups, Vessels, list[str]]:
-    """The list has each vessel's name in other tables: that of its row, which may stand for several."""
+    The last part says by (year, vessel) which are in the fleet, if their number is given by year.
+    """
     ports = [*parameters.labels["port"], UNSPECIFIED]
     if fleet.port is not None:
         known_names(fleet, "port", "port", parameters.labels["port"])
-    batches = _batches(name, fleet, parameters)
+    batches = read_batches(name, fleet, parameters)
     counts = [batch.count for batch in batches]
     if sum(counts) > MOST_VESSELS:
         fleet.fail("vessels", f"should be at most {MOST_VESSELS:,}, not {sum(counts):,}")
@@ -65,12 +55,12 @@ def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Grou
             default = parameters.read(fleet, key).fixed[group]
         return np.where(np.isnan(given), default, given)
 
-    for key in (*_SIZES, "port", "country"):
+    for key in (*SIZES, "port", "country"):
         if all(key in batch.cells for batch in batches):
             fleet.refuse([key], f"because the table gives every vessel's {key}")
     names = _names(name, fleet, batches)
     keys = np.array([key_of(name, each) for each in names], dtype=np.uint64)
-    sizes = {key: column(key, np.nan) for key in _SIZES}
+    sizes = {key: column(key, np.nan) for key in SIZES}
     if fleet.has("age_spread") and not (sizes["age"] >= fleet.age_spread).all():
         fleet.fail("age_spread", "needs every vessel to have an age of at least that much")
     sizes["age"] += fleet.age_spread * (2 * spread_evenly("age", keys) - 1)
@@ -88,10 +78,29 @@ def build_vessels(name: str, fleet: Fleet, parameters: Parameters) -> tuple[Grou
         **sizes,
     )
     listed = [batch.cells.get("vessel") for batch in batches for _ in range(batch.count)]
-    return groups, vessels, [row or own for row, own in zip(listed, names, strict=True)]
+    if (in_fleet := _in_fleet(batches)) is not None:
+        _refuse_other_turnover(fleet)
+        vessels.weight[:] = in_fleet[0]
+        first_year = int(parameters.labels["year"][0]) + in_fleet.argmax(axis=0)
+        vessels.entered[:] = np.where(in_fleet[0], np.nan, first_year)
+    return groups, vessels, [row or own for row, own in zip(listed, names, strict=True)], in_fleet
 
 
-def _names(name: str, fleet: Fleet, batches: list[_Batch]) -> list[str]:
+def _in_fleet(batches: list[Batch]) -> Bools | None:
+    """By (year, vessel). Of vessels that are alike, the last are the first to leave."""
+    if all(batch.by_year is None for batch in batches):
+        return None
+    return np.hstack([np.arange(batch.count) < np.array(batch.by_year)[:, None] for batch in batches])
+
+
+def _refuse_other_turnover(fleet: Fleet) -> None:
+    decisions = (*EXITS, "investment")
+    for section, names in ((fleet.choice, decisions), (fleet.ad_hoc, (*decisions, "break_even", "capacity"))):
+        for name in names:
+            section.refuse([name], "because vessels are given by year, which sets the fleet's size")
+
+
+def _names(name: str, fleet: Fleet, batches: list[Batch]) -> list[str]:
     """A generated name counts only vessels of its own kind, so that it survives a change in the others."""
     names: list[str] = []
     numbered: Counter[str] = Counter()
@@ -108,62 +117,3 @@ def _names(name: str, fleet: Fleet, batches: list[_Batch]) -> list[str]:
         if times > 1:
             fleet.fail("vessels", f"{fleet.vessels} has the vessel {each!r} {times} times")
     return names
-
-
-def _batches(name: str, fleet: Fleet, parameters: Parameters) -> list[_Batch]:
-    given = fleet.vessels
-    if given is None:
-        return [_Batch(1)]
-    if isinstance(given, str):
-        try:
-            table = parameters.source.table(fleet.key("vessels"), given, _COLUMNS)
-            table.allow_only(_COLUMNS)
-            batches = [batch for row in table if (batch := _from_row(table, row, name, fleet, parameters))]
-        except InputError as error:
-            fleet.fail("vessels", str(error))
-        for column in ("size_class", "country"):
-            if note := twin_note(table.file, column, (batch.cells.get(column, "") for batch in batches)):
-                warnings.warn(note, stacklevel=1)
-        return batches or [_Batch(0)]
-    counts = given if isinstance(given, dict) and given else {"": given}
-    for size_class, count in counts.items():
-        if type(count) is not int or count < 0:
-            key = f"vessels.{size_class}" if size_class else "vessels"
-            fleet.fail(key, f"should be a whole number, 0 or more, or the name of a table, not {count!r}")
-    return [
-        _Batch(count, {"size_class": size_class} if size_class else {})
-        for size_class, count in counts.items()
-    ]
-
-
-def _from_row(table: Table, row: Row, name: str, fleet: Fleet, parameters: Parameters) -> _Batch | None:
-    """The row's vessels, or None if they belong to another fleet. An empty cell takes the fleet's value."""
-
-    def check(column: str, kind: str, label: str, valid: list[str]) -> str:
-        if label not in valid:
-            raise InputError(f"{table.place(row, column)}: {unknown(kind, label, valid)}")
-        return label
-
-    if check("fleet", "fleet", row.cells.get("fleet", name), list(parameters.labels["fleet"])) != name:
-        return None
-    cells: dict[str, Any] = {column: text for column, text in row.cells.items() if text}
-    for column in cells.keys() & {"count", "skill", *_SIZES}:
-        cells[column] = number = table.number(row, column)
-        if not 0 <= number < 1e9 or (column == "count" and number % 1):
-            wanted = "a whole number" if column == "count" else "a number"
-            raise InputError(
-                f"{table.place(row, column)}: should be {wanted} from 0 to a billion, not {number:g}"
-            )
-    for column in ("count", "size_class", *(key for key in ("port", "country") if not fleet.has(key))):
-        if column in table.columns and column not in cells:
-            raise InputError(f"{table.place(row, column)}: is empty, and the fleet has no value to put there")
-    if "port" in cells:
-        check("port", "port", cells["port"], list(parameters.labels["port"]))
-    if "riggings" in cells:
-        listed = (
-            [cells["riggings"]]
-            if cells["riggings"] in fleet.riggings
-            else re.split(r"\s*\+\s*", cells["riggings"])
-        )
-        cells["riggings"] = [check("riggings", "rigging", each, list(fleet.riggings)) for each in listed]
-    return _Batch(int(cells.pop("count", 1)), cells)

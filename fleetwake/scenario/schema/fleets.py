@@ -142,7 +142,7 @@ class Fleet(Section):
     """Vessels that share riggings and behaviour; or effort that is given."""
 
     label: str | None = setting("Its name in the report.")
-    vessels: Any = setting("A count, counts by size class, or a table of vessels.")
+    vessels: Any = setting("A count; counts by year, size class, port or country; or a table of vessels.")
     effort: Value = parameter(
         "In place of `vessels`: the whole fleet's days, per year or else in each period given.",
         "year period area rigging",
