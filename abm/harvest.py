@@ -1,6 +1,7 @@
 """Where fleets meet stocks: effort is summed into cells, Baranov is solved there, and the catch shared back.
 
-Here a gear is one rigging of one fleet, and all fleets' gears lie along one axis.
+Here a gear is one rigging of one fleet, and all fleets' gears lie along one axis. If a fleet's vessels differ
+in selection, discards or prices, it has its riggings there several times: once for each variant.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from abm.fleets.fleet import Fleet
 from abm.fleets.plans import Plan
 from abm.fleets.sorting import DISCARDED_FISH, LANDED_FISH, SUPPORT, Sorter
 from abm.setup import Setup
-from spatial.arrays import Floats, in_place, kernel, ratio
+from spatial.arrays import Floats, Ints, in_place, index, kernel, ratio
 from spatial.clock import DAYS_PER_YEAR, Clock
 from spatial.randomness import Draws
 from spatial.stocks.mortality import Deaths
@@ -59,8 +60,14 @@ class Harvest:
     ) -> None:
         self._setup, self._clock, self._draws = setup, clock, draws
         self.stocks, self.fleets = stocks, fleets
-        edges = list(accumulate((len(fleet.riggings) for fleet in fleets), initial=0))
+        widths = (len(fleet.riggings) * len(fleet.parameters.gear.variant_groups) for fleet in fleets)
+        edges = list(accumulate(widths, initial=0))
         self.gears = {fleet.name: slice(*ends) for fleet, ends in zip(fleets, pairwise(edges), strict=True)}
+        self.first_gear: dict[str, Ints] = {
+            fleet.name: start + len(fleet.riggings) * fleet.parameters.gear.variant
+            for fleet, start in zip(fleets, edges, strict=False)
+        }
+        """For each of a fleet's groups, the gear that is its first rigging."""
         self.catches = np.zeros((clock.years, len(stocks), SUPPORT + 1, len(setup.sea.areas), edges[-1]))
         self.landings = np.zeros((clock.years, len(stocks)))
         self.sorters: list[Sorter] = []
@@ -69,6 +76,21 @@ class Harvest:
         self._density_matters = any(fleet.parameters.gear.density_exponent.any() for fleet in fleets)
         for fleet in fleets:
             fleet.true_rates, fleet.traffic = partial(self._true_rates, fleet), self._traffic
+
+    def by_variant(self, fleet: Fleet, by_gear: Floats) -> Floats:
+        """A view of the fleet's part of an array, with (variant, rigging) in place of its last axis."""
+        shape = len(fleet.parameters.gear.variant_groups), len(fleet.riggings)
+        return by_gear[..., self.gears[fleet.name]].reshape(*by_gear.shape[:-1], *shape)
+
+    def by_rigging(self, fleet: Fleet, by_gear: Floats) -> Floats:
+        """The fleet's part of an array of amounts, summed over its variants."""
+        amounts: Floats = self.by_variant(fleet, by_gear).sum(axis=-2)
+        return amounts
+
+    def by_group(self, fleet: Fleet, by_gear: Floats) -> Floats:
+        """The fleet's part of values by (..., area, gear), as (..., group or 1, area, rigging)."""
+        own = self.by_variant(fleet, by_gear).swapaxes(-3, -2)
+        return own if own.shape[-3] == 1 else own.take(fleet.parameters.gear.variant, axis=-3)
 
     def prepare(self) -> None:
         """Work out this period's catchability and prices."""
@@ -125,7 +147,7 @@ class Harvest:
         """That of each fleet's days at unit skill, by (group, area, rigging)."""
         pressure = self.no_pressure()
         for fleet, own in zip(self.fleets, days, strict=True):
-            _add_pressure(pressure, self.catchability[fleet.name], own, self.gears[fleet.name].start)
+            _add_pressure(pressure, self.catchability[fleet.name], own, self.first_gear[fleet.name])
         return pressure
 
     def under(self, pressure: Floats) -> tuple[list[Deaths], Floats]:
@@ -173,7 +195,7 @@ class Harvest:
 
     def rates(self, fleet: Fleet, yields: Floats, dumped: Floats | None = None) -> Floats:
         """Catch per day by (group, quantity, cell), less the share `dumped` by (stock, group, cell or 1)."""
-        catchability, first = self.catchability[fleet.name], self.gears[fleet.name].start
+        catchability, first = self.catchability[fleet.name], self.first_gear[fleet.name]
         if dumped is None:
             return _rates(catchability, yields, first)
         by_stock = np.array(
@@ -186,7 +208,7 @@ class Harvest:
     def nominal_f(self, index: int, fleet: Fleet, days: Floats) -> Floats:
         """F by age in the stock as it is, from a fleet's days at unit skill by (group, area, rigging)."""
         pressure, stock = self.no_pressure(), self.stocks[index]
-        _add_pressure(pressure, self.catchability[fleet.name], days, self.gears[fleet.name].start)
+        _add_pressure(pressure, self.catchability[fleet.name], days, self.first_gear[fleet.name])
         caught = stock.numbers * (pressure[index] @ self.sorters[index].selection)
         return ratio(*stock.biology.cohorts.pool(np.array([caught, stock.numbers]).sum(axis=1)))
 
@@ -232,15 +254,16 @@ def less_dumped(catch: Floats, share: Floats) -> Floats:
 
 
 @in_place
-def _add_pressure(pressure: Floats, catchability: Floats, days: Floats, first_gear: int) -> None:
+def _add_pressure(pressure: Floats, catchability: Floats, days: Floats, first_gear: Ints) -> None:
     stocks, groups, areas, riggings = catchability.shape
     for stock in range(stocks):
-        for area in range(areas):
+        for group in range(groups):
             for rigging in range(riggings):
-                mortality = 0.0
-                for group in range(groups):
-                    mortality += catchability[stock, group, area, rigging] * days[group, area, rigging]
-                pressure[stock, area, first_gear + rigging] += mortality
+                gear = index(first_gear[group] + rigging)
+                for area in range(areas):
+                    pressure[stock, area, gear] += (
+                        catchability[stock, group, area, rigging] * days[group, area, rigging]
+                    )
 
 
 @in_place
@@ -270,19 +293,20 @@ def _sum_cohorts(yields: Floats, numbers: Floats, fates: Floats) -> None:
 
 
 @kernel
-def _rates(catchability: Floats, yields: Floats, first_gear: int) -> Floats:
+def _rates(catchability: Floats, yields: Floats, first_gear: Ints) -> Floats:
     """A fleet's catch per day over all stocks, by (group, quantity, cell)."""
     stocks, groups, areas, riggings = catchability.shape
     rates = np.zeros((groups, VALUE + 1, areas * riggings))
     for stock in range(stocks):
-        for area in range(areas):
+        for group in range(groups):
             for rigging in range(riggings):
-                cell, gear = area * riggings + rigging, first_gear + rigging
-                landed, discarded = yields[stock, LANDED, area, gear], yields[stock, DISCARDED, area, gear]
-                value = yields[stock, VALUE, area, gear]
-                for group in range(groups if landed or discarded or value else 0):
-                    per_day = catchability[stock, group, area, rigging]
-                    rates[group, LANDED, cell] += per_day * landed
-                    rates[group, DISCARDED, cell] += per_day * discarded
-                    rates[group, VALUE, cell] += per_day * value
+                gear = index(first_gear[group] + rigging)
+                for area in range(areas):
+                    cell, per_day = (
+                        index(area * riggings + rigging),
+                        catchability[stock, group, area, rigging],
+                    )
+                    rates[group, LANDED, cell] += per_day * yields[stock, LANDED, area, gear]
+                    rates[group, DISCARDED, cell] += per_day * yields[stock, DISCARDED, area, gear]
+                    rates[group, VALUE, cell] += per_day * yields[stock, VALUE, area, gear]
     return rates

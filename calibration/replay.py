@@ -22,6 +22,8 @@ from spatial.clock import DAYS_PER_YEAR, Clock
 from spatial.randomness import Draws
 from spatial.seasons import stretches
 
+_ROUNDS = 50
+
 
 class _Rows:
     def only(self, rows: Bools | Ints) -> Self:
@@ -227,13 +229,16 @@ def _visits(records: Records, fleet: Fleet) -> Visits:
 def _rates(fleet: Fleet, records: Records, alike: bool = False) -> tuple[Floats, Bools]:
     """Catch per day at unit skill by (group, quantity, cell), and which cells have any days.
 
-    One group's rate is told from another's by their catchabilities. `alike` pools all cells.
+    One group's rate is told from another's by their catchabilities, and by the records themselves if their
+    meshes or prices differ. `alike` pools all cells.
     """
     parameters, vessels, clock = fleet.parameters, fleet.vessels, fleet.clock
     group, cell = vessels.group[records.vessel], records.cell
-    by_stock = parameters.gear.catchability.at(clock).reshape(
-        -1, len(parameters.groups), np.prod(fleet.cells)
-    )
+    gear = parameters.gear
+    by_stock = gear.catchability.at(clock)
+    if gear.creep.shape[1] > 1:
+        by_stock = by_stock * gear.drift(clock.year_index, np.ones(len(by_stock)))
+    by_stock = by_stock.reshape(-1, len(parameters.groups), np.prod(fleet.cells))
     power = ratio(by_stock, by_stock.max(axis=1, keepdims=True)).sum(axis=0)
     power = np.where(power.any(axis=0), ratio(power, power.max(axis=0)), 1.0)
     other = parameters.costs.tariff.at(clock)[group, OTHER_REVENUE, cell] * records.days
@@ -244,5 +249,22 @@ def _rates(fleet: Fleet, records: Records, alike: bool = False) -> tuple[Floats,
 
     rates = np.zeros((len(power), VALUE + 1, power.shape[1]))
     for quantity, amounts in ((LANDED, records.kg), (VALUE, records.value - other)):
-        rates[:, quantity] = power * ratio(total(amounts), total(effort))
+        factor = np.ones(len(power))
+        if gear.variant.any():
+            factor = _variant_factors(gear.variant, group, cell, effort, amounts)
+        rates[:, quantity] = factor[:, None] * power * ratio(total(amounts), total(effort * factor[group]))
     return rates, total(effort) > 0
+
+
+def _variant_factors(variant: Ints, group: Ints, cell: Ints, effort: Floats, amounts: Floats) -> Floats:
+    """By group: its variant's catch rate relative to the others' in the same cells; 1 without records.
+
+    The records are fitted by a factor for each variant times a rate for each cell, by iterative scaling.
+    """
+    own, factor, amounts = variant[group], np.ones(variant.max() + 1), np.maximum(amounts, 0.0)
+    caught, in_cell = np.bincount(own, amounts, len(factor)), np.bincount(cell, amounts)
+    for _ in range(_ROUNDS if amounts.any() else 0):
+        rate = ratio(in_cell, np.bincount(cell, effort * factor[own]))
+        usual = np.bincount(own, effort * rate[cell], len(factor))
+        np.divide(caught, usual, out=factor, where=usual > 0)
+    return factor[variant]

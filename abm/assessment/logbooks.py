@@ -39,7 +39,7 @@ class Logbooks:
         """By (year, stock), for the years that are over."""
         self._declarations: dict[str, Floats] = {}
         self._fleet_of_gear = np.eye(len(harvest.fleets))[
-            [index for index, fleet in enumerate(harvest.fleets) for _ in fleet.riggings]
+            [index for index, own in enumerate(harvest.gears.values()) for _ in range(own.start, own.stop)]
         ]
 
     def open_year(self) -> None:
@@ -65,8 +65,8 @@ class Logbooks:
 
     def declared_rates(self, fleet: Fleet, yields: Floats) -> Floats:
         """Tonnes declared per day at unit skill, by (stock, group, cell)."""
-        catchability, gears = self._harvest.catchability[fleet.name], self._harvest.gears[fleet.name]
-        return _tonnes_declared(catchability, yields, gears.start, self.declaration(fleet))
+        catchability, first = self._harvest.catchability[fleet.name], self._harvest.first_gear[fleet.name]
+        return _tonnes_declared(catchability, yields, first, self.declaration(fleet))
 
     def declared_by_vessel(self, fleet: Fleet, plan: Plan, yields: Floats) -> Floats:
         """Tonnes, by (vessel, stock)."""
@@ -104,10 +104,17 @@ class Logbooks:
         year = self._clock.year_index
         for fleet in self.cheats:
             assert fleet.parameters.reporting
-            own = self.reported[year][..., self._harvest.gears[fleet.name]]
-            own[:] = fleet.parameters.reporting.misplaced(own, year)
+            for own in np.moveaxis(self._harvest.by_variant(fleet, self.reported[year]), -2, 0):
+                own[:] = fleet.parameters.reporting.misplaced(own, year)
         by_fleet = self.reported[year].sum(axis=(0, 2)) @ self._fleet_of_gear
         self.samples.append([self._sample(index, kg) for index, kg in enumerate(by_fleet)])
+
+    def reported_by_rigging(self, years: int, stock: int) -> Floats:
+        """Kg of the first years, by (year, period, area, each fleet's riggings)."""
+        reported, harvest = self.reported[:years, :, stock], self._harvest
+        if reported.shape[-1] == sum(len(fleet.riggings) for fleet in harvest.fleets):
+            return reported
+        return np.concatenate([harvest.by_rigging(fleet, reported) for fleet in harvest.fleets], axis=-1)
 
     def _sample(self, index: int, reported: Floats) -> Sample:
         """Each fleet's landings at age are raised to what it reported, and then measured with error.
@@ -145,16 +152,16 @@ def _raised(true: Floats, reported: Floats) -> Floats:
 
 
 @kernel
-def _tonnes_declared(catchability: Floats, yields: Floats, first_gear: int, shares: Floats | None) -> Floats:
+def _tonnes_declared(catchability: Floats, yields: Floats, first_gear: Ints, shares: Floats | None) -> Floats:
     stocks, groups, areas, riggings = catchability.shape
     tonnes = np.empty((stocks, groups, areas * riggings))
     for stock in range(stocks):
-        for area in range(areas):
+        for group in range(groups):
             for rigging in range(riggings):
-                kg = yields[stock, LANDED, area, first_gear + rigging]
-                for group in range(groups):
+                gear = first_gear[group] + rigging
+                for area in range(areas):
                     tonnes[stock, group, area * riggings + rigging] = (
-                        catchability[stock, group, area, rigging] * kg / 1000
+                        catchability[stock, group, area, rigging] * yields[stock, LANDED, area, gear] / 1000
                     )
     if shares is None:
         return tonnes
@@ -193,12 +200,13 @@ def _enter(landed: Floats, reported: Floats, yields: Floats, pressure: Floats) -
 @in_place
 def _redeclare(reported: Floats, landed: Floats, shares: Floats, first_gear: int, end: int) -> None:
     """As `_declared`, for one fleet's part of arrays by (stock, area, gear)."""
-    stocks, areas, riggings = len(landed), landed.shape[1], end - first_gear
-    for named, area, rigging in np.ndindex(stocks, areas, riggings):
-        kg = 0.0
+    stocks, areas = len(landed), landed.shape[1]
+    riggings = shares.shape[2] // areas
+    for named, area, own in np.ndindex(stocks, areas, end - first_gear):
+        cell, kg = area * riggings + own % riggings, 0.0
         for stock in range(stocks):
-            kg += landed[stock, area, first_gear + rigging] * shares[stock, named, area * riggings + rigging]
-        reported[named, area, first_gear + rigging] = kg
+            kg += landed[stock, area, first_gear + own] * shares[stock, named, cell]
+        reported[named, area, first_gear + own] = kg
 
 
 @in_place

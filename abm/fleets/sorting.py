@@ -1,6 +1,6 @@
 """What becomes of a fish that meets the gear: whether it is caught, landed or discarded, and its price.
 
-Here a gear is one rigging of one fleet, and all fleets' gears lie along one axis.
+Arrays by gear are laid out as in `Harvest`.
 """
 
 from __future__ import annotations
@@ -31,13 +31,13 @@ class Sorter:
         """`landings` is the stock's tonnes by year, on which its price may depend."""
         self._clock, market, self._weight = clock, setup.markets[index], stock.sizes.weight
         gears, length = [fleet.gear for fleet in setup.fleets], stock.sizes.length
-        handling = [(gear.sorting[index], gear.mesh, gear.high_grade_below) for gear in gears]
+        handling = [(gear.sorting[index], gear.mesh, gear.high_grade_below[index]) for gear in gears]
         self._sources = market, setup.regulations.minimum_size[index], handling
-        shares = [pair for gear in gears for pair in gear.shares(index, clock.year_index, length)]
+        shares = [own for gear in gears for own in gear.shares(index, clock.year_index, length)]
         periods, cohorts = self._weight.shape
-        self._selection, self._kept = np.empty((2, periods, len(shares), cohorts))
-        for place, pair in enumerate(shares):
-            self._selection[:, place], self._kept[:, place] = pair
+        self._selection, self._kept, self._factor = np.empty((3, periods, len(shares), cohorts))
+        for place, own in enumerate(shares):
+            self._selection[:, place], self._kept[:, place], self._factor[:, place] = own
         self._prices = np.empty((periods, 3, cohorts))
         self._prices[:, _OFFERED] = market.prices(clock, landings)
         self._prices[:, _FLOOR] = market.intervention_price.in_year(clock.year_index)
@@ -47,15 +47,19 @@ class Sorter:
             assert length is not None
             self._legal &= length[:, None] >= minimum.in_year(clock.year_index)[..., None]
 
-        owners = [gear for gear in gears for _ in gear.mesh]
+        owners = [(gear, group) for gear in gears for group in gear.variant_groups for _ in gear.mesh]
         obliged = stock.name in setup.regulations.landing_obligation
-        self._lands_all = np.array([obliged or gear.discarding == "none" for gear in owners], dtype=bool)
-        self._grades = np.array([gear.high_grade_below is not None for gear in owners], dtype=float)
-        self._least_price = np.array(
-            [gear.high_grade_below.at(clock)[index] if gear.high_grade_below else 0.0 for gear in owners]
+        self._lands_all = np.array(
+            [obliged or gear.discarding[index] == "none" for gear, _ in owners], dtype=bool
         )
-        self._factor = np.array([each for gear in gears for each in gear.price_factor[index]], dtype=float)
-        inputs = self._selection, self._kept, self._legal, self._weight, self._prices
+        self._grades = np.array([gear.high_grades[index] for gear, _ in owners], dtype=float)
+        self._least_price = np.array(
+            [
+                price.at(clock)[group] if (price := gear.high_grade_below[index]) else 0.0
+                for gear, group in owners
+            ]
+        )
+        inputs = self._selection, self._kept, self._factor, self._legal, self._weight, self._prices
         is_steady = all(each.tobytes() == each[0].tobytes() * periods for each in inputs)
         self._all_year = self._work_out(0, self._least_price) if is_steady else None
 
@@ -91,7 +95,7 @@ class Sorter:
             self._lands_all,
             self._weight[now],
             self._prices[now],
-            self._factor,
+            self._factor[now],
             least_price,
         )
 
@@ -115,7 +119,7 @@ def _fates(
                 paid = offered = prices[_UNDERSIZED, cohort]
                 share = 0.0
                 if legal[area, cohort]:
-                    offered = prices[_OFFERED, cohort] * factor[gear]
+                    offered = prices[_OFFERED, cohort] * factor[gear, cohort]
                     paid = max(offered, prices[_FLOOR, cohort])
                     share = kept[gear, cohort] if paid >= least_price[gear] else 0.0
                 landed = selection[gear, cohort] * (1.0 if lands_all[gear] else share)

@@ -100,7 +100,7 @@ class Manager:
         for index, stock in enumerate(self._harvest.stocks):
             control = self._policy.controls.get(stock.name)
             if control and control.years[year]:
-                reported, last = self._logbooks.reported[:year, :, index], self.tac[year - 1, index]
+                reported, last = self._logbooks.reported_by_rigging(year, index), self.tac[year - 1, index]
                 last = last if np.isfinite(last) else reported[-1].sum() / 1000
                 self.tac[year, index] = control.rule.tac(
                     Situation(advice.get(stock.name), last, reported, days)

@@ -34,16 +34,23 @@ class Quotas(Rule):
         self.allotted = np.full((clock.years, *self.rights.pools.shape), np.inf)
         self.used, self.leased_in, self.leased_out = np.zeros((3, *self.allotted.shape))
         self._individual, self._enforced = sharing.system == "individual", regulations.over_quota != "land"
-        answers = [
-            "discard" if fleet.parameters.gear.discarding == "over_quota" else regulations.over_quota
-            for fleet in fleets
-        ]
-        self._discards = [answer != "conceal" for answer in answers]
-        obliged = [stock.name in regulations.landing_obligation for stock in harvest.stocks]
-        self._stops = np.array(
-            [[answer == "stop" or (answer == "discard" and must) for must in obliged] for answer in answers],
-            dtype=bool,
-        ).reshape(len(fleets), len(obliged))
+        answers = np.array(
+            [
+                [
+                    "discard" if own == "over_quota" else regulations.over_quota
+                    for own in fleet.parameters.gear.discarding
+                ]
+                for fleet in fleets
+            ],
+            dtype=object,
+        ).reshape(len(fleets), len(harvest.stocks))
+        obliged = np.array(
+            [stock.name in regulations.landing_obligation for stock in harvest.stocks], dtype=bool
+        )
+        self._discards: Bools = answers != "conceal"
+        self._stops: Bools = (answers == "stop") | ((answers == "discard") & obliged)
+        """Both are by (fleet, stock)."""
+        self._high_grading = any(fleet.parameters.gear.high_grades.any() for fleet in fleets)
         self._limited = False
         self._spent: Bools | None = None
 
@@ -70,7 +77,7 @@ class Quotas(Rule):
         harvest.unlandable, self._spent = {}, None
         if not (self._limited and self._enforced):
             return
-        if self.market and any(fleet.parameters.gear.high_grade_below for fleet in harvest.fleets):
+        if self.market and self._high_grading:
             harvest.grade_by(self.market.recent_prices())
         if len(self._weights):  # the part of a row that has left takes its quota along
             before, self._weights = self._weights, self._holder_weights()
@@ -80,8 +87,8 @@ class Quotas(Rule):
             return
         self._spent = spent = self._left == 0
         for fleet, stops, discards in zip(harvest.fleets, self._stops, self._discards, strict=True):
-            if discards and not stops.all():
-                over = spent[self._holders(fleet)] & ~stops
+            if (dumps := discards & ~stops).any():
+                over = spent[self._holders(fleet)] & dumps
                 harvest.unlandable[fleet.name] = dumped_by_group(fleet, self._logbooks, over.astype(float))
 
     def _holder_weights(self) -> Floats:

@@ -117,7 +117,7 @@ class Rights:
     def _catching_power(self, fleet: Fleet, reach: Bools) -> Floats:
         """A year's kg by (vessel, stock), from today's fish. An empty area counts as an average one."""
         vessels, parameters, clock = fleet.vessels, fleet.parameters, fleet.clock
-        kg = self._harvest.offer()[:, LANDED, None, :, self._harvest.gears[fleet.name]]
+        kg = self._harvest.by_group(fleet, self._harvest.offer()[:, LANDED])
         kg = np.where(kg > 0, kg, kg.mean(axis=2, keepdims=True))
         if isinstance(parameters.behaviour, GivenEffort):
             days = parameters.behaviour.days.in_year(clock.year_index)[:, None, None]

@@ -84,10 +84,9 @@ def logbooks(model: Fishery) -> list[Block]:
     """Only rows with landings, of the fleets whose reports differ from them."""
     blocks, time = [], {"year": years(model), "period": range(1, model.clock.periods + 1)}
     for fleet in model.fleets.values() if model.logbooks.kept else ():
-        gears = model.harvest.gears[fleet.name]
         landed, reported = (
-            model.logbooks.landed[..., gears] / 1000,
-            model.logbooks.reported[..., gears] / 1000,
+            model.harvest.by_rigging(fleet, kg) / 1000
+            for kg in (model.logbooks.landed, model.logbooks.reported)
         )
         if not np.allclose(landed, reported, rtol=1e-9, atol=1e-9):
             axes = {

@@ -60,17 +60,16 @@ def from_second_year(grid: Grid, section: Section, name: str) -> Varying:
 
 
 def read_by_fleet(section: Section, name: str, parameters: Parameters, fleets: Fleets) -> dict[str, Varying]:
-    """A parameter by (year, period, group) for each fleet. It may name the vessels of any of them."""
+    """A parameter by (year, period, group) for each fleet."""
+    return {fleet.name: reader_for(fleet, parameters, fleets).read(section, name).varying for fleet in fleets}
+
+
+def reader_for(fleet: FleetParameters, parameters: Parameters, fleets: Fleets) -> Parameters:
+    """Reads one fleet's values of a parameter that may name the vessels of any of the `fleets`."""
     labels = {
         axis: sorted({each for f in fleets for each in getattr(f.groups, axis)}) for axis in VESSEL_AXES
     }
-    return {
-        fleet.name: parameters.for_groups(fleet.groups)
-        .within({"fleet": fleet.name}, **labels)
-        .read(section, name)
-        .varying
-        for fleet in fleets
-    }
+    return parameters.for_groups(fleet.groups).within({"fleet": fleet.name}, **labels)
 
 
 def _segments(given: schema.Segments, fleets: Fleets) -> tuple[dict[str, Bools], Fleets]:

@@ -1,6 +1,7 @@
 """Rules that cannot hold together, and settings that no regime gives anything to do."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -64,13 +65,14 @@ def refuse_conflicts(
         free = [name in under_tac and name not in obliged for name in stocks]
         for fleet in fleets:
             pools = set(zip(*(getattr(fleet.groups, axis) for axis in split), strict=True))
-            if fleet.gear.high_grade_below and len(pools) > 1 and fleet.gear.catches[free].any():
+            leased = np.logical_and(fleet.gear.catches.any(axis=(1, 2)), free)
+            if len(pools) > 1 and fleet.gear.high_grades[leased].any():
                 quotas.fail(
                     "",
                     f"splits {fleet.name!r} among lease markets, but it high-grades as one, by one price; "
                     "make a fleet of each pool's vessels",
                 )
-            if fleet.gear.discarding == "over_quota" and fleet.gear.catches[free].any():
+            if "over_quota" in compress(fleet.gear.discarding, leased):
                 own.fail(
                     "",
                     f"transferable quotas conflict with the discarding of {fleet.name!r}, which would never "
@@ -108,12 +110,14 @@ def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
         ):
             given.subsidies.refuse(["crew_payment"], "without decommissioning or a buy-back")
         graders = [
-            (setup, fleet.gear) for setup, fleet in versions if fleet.gear.discarding == "high_grading"
+            (setup, price)
+            for setup, fleet in versions
+            for practice, price in zip(fleet.gear.discarding, fleet.gear.high_grade_below, strict=True)
+            if price and practice == "high_grading"
         ]
         if graders and not any(
-            gear.high_grade_below
-            and (setup.regulations.sharing.system == "transferable" or gear.high_grade_below.values.any())
-            for setup, gear in graders
+            setup.regulations.sharing.system == "transferable" or price.values.any()
+            for setup, price in graders
         ):
             given.fail(
                 "high_grade_below", "is missing; without it or transferable quotas nothing is too cheap"
@@ -123,7 +127,7 @@ def refuse_idle_in_all(document: Document, setups: Sequence[Setup]) -> None:
             setup.regulations.minimum_size[index]
             and (
                 name in setup.regulations.landing_obligation
-                or any(f.gear.discarding == "none" for f in setup.fleets)
+                or any(f.gear.discarding[index] == "none" for f in setup.fleets)
             )
             for setup in setups
         ):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from abm.fleets.gear import Gear, MeshSelection, Ogive, Sorting
+from fleetwake.scenario.assembly.discarding import build_discarding
 from fleetwake.scenario.assembly.stocks import has_length
 from fleetwake.scenario.parameters import Parameters
 from fleetwake.scenario.schema.fleets import Fleet, Rigging
@@ -24,8 +25,10 @@ def build_gear(
     fleet: Fleet, parameters: Parameters, stocks: Sequence[Biology], fishing_share: Floats
 ) -> Gear:
     """`fishing_share` is the part of a sea day that is not spent steaming, by (group, area)."""
-    numbers = {name: np.zeros((len(stocks), len(fleet.riggings))) for name in ("creep", "density_exponent")}
-    numbers |= {name: np.ones_like(numbers["creep"]) for name in ("price_factor", "effort_exponent")}
+    shape = len(stocks), len(fishing_share), len(fleet.riggings)
+    by_group = {name: np.zeros(shape) for name in ("creep", "density_exponent")}
+    effort_exponent = np.ones((len(stocks), len(fleet.riggings)))
+    catches = np.zeros(effort_exponent.shape, dtype=bool)
     catchability, sorting, noise = [], [], []
     for row, stock in enumerate(stocks):
         of_stock = parameters.within({"stock": stock.name}, age=stock.cohorts.ages.tolist())
@@ -34,22 +37,28 @@ def build_gear(
         for column, (name, rigging) in enumerate(fleet.riggings.items()):
             reader = of_stock.within({"rigging": name})
             caught, per_day = _catchability(rigging, reader)
+            catches[row, column] = caught
             for key in _BY_STOCK:
                 if not caught and reader.names(rigging, key, "stock"):
                     rigging.fail(
                         key, f"would have no effect, because {stock.name!r} has no catchability here"
                     )
-            effect = np.exp(_number(reader, rigging, "effect", 0.0))
-            catchability.append(per_day * effect * fishing_share)
-            for key, values in numbers.items():
-                values[row, column] = _number(reader, rigging, key, values[row, column])
-            everything = Varying(np.ones((1, 1, len(stock.cohorts))))
+            effect = np.exp(_by_group(reader, rigging, "effect"))
+            catchability.append(per_day * effect[:, None] * fishing_share)
+            for key, values in by_group.items():
+                values[row, :, column] = _by_group(reader, rigging, key)
+            effort_exponent[row, column] = _number(reader, rigging, "effort_exponent", 1.0)
+            ones, price = (
+                Varying(np.ones((1, 1, shape[1], len(stock.cohorts)))),
+                reader.find(rigging, "price_factor"),
+            )
             selection, kept = (
                 (_selection(rigging, reader, stock), _kept(rigging, reader, stock))
                 if caught
                 else (None, None)
             )
-            sortings.append(Sorting(selection or everything, kept or everything))
+            price_factor = Varying(stock.cohorts.spread(price.values)) if price else ones
+            sortings.append(Sorting(selection or ones, kept or ones, price_factor))
         sorting.append(tuple(sortings))
     for column, rigging in enumerate(fleet.riggings.values()):
         if not any(isinstance(each[column].selection, MeshSelection) for each in sorting):
@@ -60,6 +69,7 @@ def build_gear(
             rigging.refuse(["catchability", "swept_area", *_BY_STOCK], "without a stock")
     if not stocks:
         fleet.refuse(["catchability_noise", "discarding", "high_grade_below", "reporting"], "without a stock")
+    discarding, high_grade_below = build_discarding(fleet, parameters, stocks, catches)
     nothing = np.zeros((1, 1, *fishing_share.shape, 0))
     stacked = np.stack(np.broadcast_arrays(*catchability), axis=-1) if stocks else nothing
     by_stock = stacked.reshape(*stacked.shape[:-1], len(stocks), len(fleet.riggings))
@@ -76,9 +86,10 @@ def build_gear(
             else None
             for name, rigging in fleet.riggings.items()
         ),
-        discarding=fleet.discarding,
-        high_grade_below=_high_grading(fleet, parameters),
-        **numbers,
+        discarding=discarding,
+        high_grade_below=high_grade_below,
+        effort_exponent=effort_exponent,
+        **{key: _once_if_alike(values) for key, values in by_group.items()},
     )
 
 
@@ -106,15 +117,14 @@ def _reference_days(name: str, rigging: Rigging, parameters: Parameters) -> Floa
     return parameters.within({"rigging": name}).read(rigging, "reference_days").fixed
 
 
-def _high_grading(fleet: Fleet, parameters: Parameters) -> Varying | None:
-    for rigging in fleet.riggings.values() if fleet.discarding == "none" else ():
-        rigging.refuse(["discards", "discard_length", "discard_range"], "in a fleet that discards nothing")
-    if fleet.discarding in ("none", "undersized"):
-        fleet.refuse(["high_grade_below"], f"with discarding = {fleet.discarding!r}")
-        return None
-    if not fleet.has("high_grade_below"):
-        return Varying(np.zeros((1, 1, len(parameters.labels["stock"]))))
-    return Varying(parameters.read_by_stock(fleet, "high_grade_below"))
+def _by_group(reader: Parameters, rigging: Rigging, name: str) -> Floats:
+    grid = reader.find(rigging, name)
+    return np.zeros(1) if grid is None else grid.fixed
+
+
+def _once_if_alike(values: Floats) -> Floats:
+    """Values by (stock, group, rigging), with one group for all if they do not differ."""
+    return values[:, :1].copy() if (values == values[:, :1]).all() else values
 
 
 def _number(reader: Parameters, section: Section, name: str, default: float) -> float:

@@ -9,7 +9,7 @@ from abm.choice.compliance import Enforcement
 from abm.fleets.fleet import FleetParameters
 from abm.management.rule import Rule
 from abm.setup import Regulations
-from fleetwake.scenario.assembly.capacity import build_buyback, build_cap, read_by_fleet
+from fleetwake.scenario.assembly.capacity import build_buyback, build_cap, read_by_fleet, reader_for
 from fleetwake.scenario.assembly.conflicts import refuse_conflicts
 from fleetwake.scenario.assembly.policy import PolicyBuilder
 from fleetwake.scenario.assembly.quotas import build_sharing
@@ -98,7 +98,7 @@ def with_legal_mesh(
     for fleet in fleets:
         mesh = list(fleet.gear.mesh)
         for index, rigging in enumerate(fleet.riggings):
-            reader = parameters.within({"fleet": fleet.name, "rigging": rigging})
+            reader = reader_for(fleet, parameters, fleets).within({"rigging": rigging})
             if not (found := _latest(layers, "mesh", reader)):
                 continue
             if (own := mesh[index]) is not None:

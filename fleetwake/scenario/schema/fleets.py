@@ -4,7 +4,6 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from abm.fleets.gear import Discarding
 from fleetwake.scenario.schema.choices import (
     Choices,
     Displacement,
@@ -25,6 +24,8 @@ from fleetwake.scenario.schema.section import (
 )
 
 _CELL = "year period area rigging vessel"
+_SELECTION = "stock year period vessel"
+_AT_AGE = "stock year period age vessel"
 _LANDING = "stock year period area rigging"
 _SAMPLE = "stock year age"
 
@@ -42,30 +43,33 @@ class Rigging(Section):
     swept_area: Value = parameter(
         "In its place: the km² that one day clears of those fish.", "stock year period area vessel", missing=0
     )
-    selectivity: Value = parameter("Share retained. By default 1.", "stock year period age", high=1)
+    selectivity: Value = parameter("Share retained. By default 1.", _AT_AGE, high=1)
     mesh: Value = parameter(
-        "Mm; selects by length, for stocks with no `selectivity`.", "year period", positive=True
+        "Mm; selects by length, for stocks with no `selectivity`.", "year period vessel", positive=True
     )
     selection_factor: Value = parameter(
-        "Length at which half are retained, over mesh.", "stock year period", positive=True
+        "Length at which half are retained, over mesh.", _SELECTION, positive=True
     )
-    selection_range: Value = parameter("Cm between 25% and 75% retained.", "stock year period", positive=True)
-    discards: Value = parameter("Share of the catch thrown back. All die.", "stock year period age", high=1)
-    discard_length: Value = parameter(
-        "Cm at which half are thrown back, in place of `discards`.", "stock year period"
+    selection_range: Value = parameter("Cm between 25% and 75% retained.", _SELECTION, positive=True)
+    discards: Value = parameter("Share of the catch thrown back. All die.", _AT_AGE, high=1)
+    discard_length: Value = parameter("Cm at which half are thrown back, in place of `discards`.", _SELECTION)
+    discard_range: Value = parameter("Cm between 75% and 25% thrown back.", _SELECTION, positive=True)
+    effect: Value = parameter(
+        "Catchability is multiplied by exp(effect).", "stock vessel", low=-20, high=20, missing=0
     )
-    discard_range: Value = parameter(
-        "Cm between 75% and 25% thrown back.", "stock year period", positive=True
-    )
-    effect: Value = parameter("Catchability is multiplied by exp(effect).", "stock", low=-20, high=20)
     creep: Value = parameter(
-        "Catchability is multiplied by exp(creep x years since the start).", "stock", low=-1, high=1
+        "Catchability is multiplied by exp(creep x years since the start).",
+        "stock vessel",
+        low=-1,
+        high=1,
+        missing=0,
     )
     density_exponent: Value = parameter(
         "Catchability is multiplied by (the area's biomass / that at the start) to this power.",
-        "stock",
+        "stock vessel",
         low=-1,
         high=2,
+        missing=0,
     )
     effort_exponent: Value = parameter(
         "Fishing mortality in an area goes by the rigging's days there to this power. By default 1.",
@@ -79,7 +83,7 @@ class Rigging(Section):
         positive=True,
         total=True,
     )
-    price_factor: Value = parameter("Multiplies the stock's price.", "stock")
+    price_factor: Value = parameter("Multiplies the stock's price. 1 where not named.", _AT_AGE, missing=1)
     change_cost: Value = parameter("Of fitting this rigging in place of another.", "year vessel", 0)
     areas: Names | None = setting("Where it can be used. By default everywhere.")
 
@@ -205,13 +209,14 @@ class Fleet(Section):
         "year period vessel",
         amount=True,
     )
-    discarding: Discarding = setting(
-        "What is thrown back: nothing; undersized fish and the riggings' `discards`; cheap fish too; "
-        "or also what has no quota.",
+    discarding: object = parameter(
+        "What is thrown back: `none`; `undersized` fish and the riggings' `discards`; with `high_grading` "
+        "cheap fish too; or with `over_quota` also what has no quota.",
+        "stock",
         "undersized",
     )
     high_grade_below: Value = parameter(
-        "Price per kg under which fish are too cheap to keep.", "stock year", missing=0
+        "Price per kg under which fish are too cheap to keep.", "stock year vessel", missing=0
     )
     catchability_noise: Value = parameter("Standard deviation of a yearly normal factor.", "stock", high=1)
     riggings: dict[str, Rigging] = Field(min_length=1)

@@ -107,7 +107,7 @@ class Regulations(Section):
     landing_obligation: list[str] = setting("Stocks of which all that is caught must be landed.", [])
     minimum_size: Value = parameter("Cm. Smaller fish are discarded.", "stock year period area", missing=0)
     mesh: Value = parameter(
-        "Smallest mesh allowed, mm. Smaller ones are replaced.", "rigging fleet year period", missing=0
+        "Smallest mesh allowed, mm. Smaller ones are replaced.", "rigging fleet year period vessel", missing=0
     )
     assessments: dict[str, Assessment] = {}
     harvest_rules: dict[str, HarvestRule] = {}
