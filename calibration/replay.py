@@ -142,7 +142,7 @@ class Replay:
             moment = records.moment[rows]
             inside = rows[~((moment < start) | (moment >= end))]
             masks = [closure.forbids(fleet, (start + end) / 2) for closure in self.closures]
-            open = fleet.within_reach([mask for mask in masks if mask is not None])
+            open = fleet.within_reach([mask for mask in masks if mask is not None] + fleet.without_days())
             area, (areas, riggings) = minds.choice(open), fleet.cells
             own = records.only(inside)
             place = own.cell // riggings

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from abm.choice.drawing import draw
 from abm.choice.history import History
 from abm.fleets.plans import Visits
+from abm.fleets.vessels import sum_over_peers
 from spatial.arrays import Floats, Ints, all_at_least, in_place, index, kernel, ratio
 from spatial.clock import Varying
 from spatial.randomness import uniforms
@@ -18,23 +20,38 @@ if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
 
 
+@dataclass(frozen=True)
+class Tradition:
+    """The shares that a decision's alternatives had in the past. Sparre 2008, B.2.11."""
+
+    start_shares: Varying
+    """Before the run, by (1, period, group, alternative)."""
+    weights: Floats
+    """Of the last time, the time before that, and so on."""
+    peers: Ints
+    """A number for each group. Those with the same one share a tradition."""
+
+
 class Habits:
     """Each record is started when a term first asks for it."""
 
     def __init__(
-        self, fleet: Fleet, start_shares: Mapping[str, Varying], seasonal: bool, history: History | None
+        self, fleet: Fleet, traditions: Mapping[str, Tradition], seasonal: bool, history: History | None
     ) -> None:
-        self._fleet, self._start_shares, self._seasonal = fleet, start_shares, seasonal
+        self._fleet, self._traditions, self._seasonal = fleet, traditions, seasonal
         self._history = history
-        self._traditions: dict[tuple[str, int], Floats] = {}
+        self._past_shares: dict[tuple[str, int], Floats] = {}
+        """For a decision and season, by (times ago, group, alternative)."""
         self._area_of_cell = np.indices(fleet.cells)[0].ravel()
 
     def tradition(self, decision: str) -> Floats:
         """Shares of days by (vessel, alternative); for `go`, the share of its days that the class used."""
-        key = decision, self._season
-        if key not in self._traditions:
-            self._traditions[key] = self._start_shares[decision].at(self._fleet.clock).copy()
-        return self._traditions[key].take(self._fleet.vessels.group, axis=0)
+        key, tradition = (decision, self._season), self._traditions[decision]
+        if (past := self._past_shares.get(key)) is None:
+            first = tradition.start_shares.at(self._fleet.clock)
+            past = self._past_shares[key] = np.repeat(first[None], len(tradition.weights), axis=0)
+        shares: Floats = past[0] if len(past) == 1 else np.tensordot(tradition.weights, past, 1)
+        return shares.take(self._fleet.vessels.group, axis=0)
 
     def last_area(self) -> Floats:
         """Where each vessel last fished, by (vessel, area)."""
@@ -57,24 +74,34 @@ class Habits:
                 luck = uniforms(fleet.draws.stream("habit", fleet.clock.tick), fleet.vessels.key)
                 presence = _one_visit_each(visits.vessel, presence, luck)
             _remember(last, visits.vessel, visits.cell, presence, self._area_of_cell)
-        if self._traditions:
-            self._hand_down(self._fleet.days_by_group(visits)[0])
+        if self._past_shares:
+            self._hand_down(visits)
 
-    def _hand_down(self, group_days: Floats) -> None:
-        """Replace each tradition by this period's shares; one with no days behind it stays."""
+    def _hand_down(self, visits: Visits) -> None:
+        """Add this period's shares to each tradition. With no days behind them, the last are repeated."""
         fleet = self._fleet
-        days = fleet.parameters.groups.sum_over_class(group_days)
-        by_area = days.sum(axis=2)
-        total = by_area.sum(axis=1, keepdims=True)
-        if (shares := self._traditions.get(("area", self._season))) is not None:
-            np.divide(by_area, total, out=shares, where=total > 0)
-        if (shares := self._traditions.get(("rigging", self._season))) is not None:
-            in_area = by_area[..., None]
-            np.divide(days, in_area, out=shares.reshape(days.shape), where=in_area > 0)
-        if (shares := self._traditions.get(("go", self._season))) is not None:
-            available = fleet.vessels.weight * fleet.available_days()
-            possible = np.bincount(fleet.vessels.group, available, len(days)).astype(float)
-            shares[:] = ratio(total, fleet.parameters.groups.sum_over_class(possible)[:, None])
+        if (usable := fleet.usable_share()) is not None:  # an area with fewer days was not chosen less often
+            there = usable[visits.vessel, visits.cell // fleet.cells[1]]
+            visits = visits._replace(days=ratio(visits.days, there))
+        group_days = fleet.days_by_group(visits)[0]
+        for decision, tradition in self._traditions.items():
+            if (past := self._past_shares.get((decision, self._season))) is None:
+                continue
+            if len(past) > 1:
+                past[1:] = past[:-1]
+            days = sum_over_peers(group_days, tradition.peers)
+            by_area = days.sum(axis=2)
+            if decision == "rigging":
+                in_area = by_area[..., None]
+                np.divide(days, in_area, out=past[0].reshape(days.shape), where=in_area > 0)
+                continue
+            total = by_area.sum(axis=1, keepdims=True)
+            if decision == "area":
+                np.divide(by_area, total, out=past[0], where=total > 0)
+            else:
+                available = fleet.vessels.weight * fleet.available_days()
+                possible = np.bincount(fleet.vessels.group, available, len(days)).astype(float)
+                past[0] = ratio(total, sum_over_peers(possible, tradition.peers)[:, None])
 
     @property
     def _season(self) -> int:
@@ -83,7 +110,7 @@ class Habits:
     def _first_area(self) -> Floats:
         """By the vessel's own history if it has one, and else by the start shares."""
         fleet = self._fleet
-        shares = self._start_shares["area"].at(fleet.clock).take(fleet.vessels.group, axis=0)
+        shares = self._traditions["area"].start_shares.at(fleet.clock).take(fleet.vessels.group, axis=0)
         if history := self._history:
             area = history.last_area[self._season if self._seasonal else -1, history.record]
             area = area[fleet.vessels.founder]

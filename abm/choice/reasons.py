@@ -86,7 +86,7 @@ class Reasons:
     def of(cls, area: AreaChoice, go: GoChoice | None) -> Reasons:
         levels = [Weighed.of(choice, choice.open, choice.probabilities) for choice in (area, area.below)]
         going = Weighed.of(go, np.ones(go.shape, bool), go.probabilities) if go else None
-        return cls(levels[0], levels[1], going, reach := area.fleet.within_reach(), reach)
+        return cls(levels[0], levels[1], going, reach := area.fleet.fishable(), reach)
 
     def picks(self, row: int) -> Floats:
         """The chance of each (area, rigging), among those that this choice has open."""

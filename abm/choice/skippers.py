@@ -12,7 +12,7 @@ from abm.choice import drawing
 from abm.choice.coefficients import Coefficient, Doubt, shifted
 from abm.choice.compliance import TrespassChoice
 from abm.choice.expectations import Expectations, Learning
-from abm.choice.habits import Habits
+from abm.choice.habits import Habits, Tradition
 from abm.choice.history import History, PastShares
 from abm.choice.outlook import Outlook
 from abm.choice.reasons import Reasons
@@ -40,8 +40,8 @@ class Behaviour:
     """None: closures are obeyed."""
     area: Utility
     rigging: Utility
-    start_shares: Mapping[str, Varying]
-    """Each decision's shares before the run, by (1, period, group, alternative)."""
+    traditions: Mapping[str, Tradition]
+    """For each decision."""
     learning: Learning
     trips: Varying
     """How many trips the available days make, by (year, period, group); at least 1."""
@@ -76,7 +76,7 @@ class Skippers:
     def __init__(self, fleet: Fleet, behaviour: Behaviour) -> None:
         self.fleet, self._behaviour = fleet, behaviour
         self.expectations = Expectations(fleet, behaviour.learning, behaviour.heeds_risk)
-        self.habits = Habits(fleet, behaviour.start_shares, behaviour.learning.seasonal, behaviour.history)
+        self.habits = Habits(fleet, behaviour.traditions, behaviour.learning.seasonal, behaviour.history)
         parameters, self.similarity = fleet.parameters, behaviour.similarity
         self.stop_share, self.past = behaviour.stop_share, None
         if behaviour.history and behaviour.area.terms.keys() & set(AreaChoice.OF_HISTORY):
@@ -124,6 +124,7 @@ class Skippers:
         self.outlook = Outlook(1.0 if go is None else go, area.stakes, rigging.stakes if several else None)
         if fleet.keeps_reasons:
             self.outlook.reasons = Reasons.of(area, going)
+        usable = fleet.usable_share()
         if not fleet.draws.random:
             days, chance_of_any = self._mean_days(go)
             if self.stop_share:
@@ -132,7 +133,8 @@ class Skippers:
             shares = area.probabilities[:, :, None] * rigging.probabilities
             if self._pays_to_change and self._first_bill is None:
                 self._first_bill = rigging.bill_for_changing()
-            return Visits.listed(shares * days[:, None, None], shares * chance_of_any[:, None, None])
+            by_area = days[:, None] if usable is None else days[:, None] * usable
+            return Visits.listed(shares * by_area[:, :, None], shares * chance_of_any[:, None, None])
         keys, days = fleet.vessels.key, self._available_days()
         if go is not None:
             trips = self._behaviour.trips.at(fleet.clock)
@@ -140,6 +142,8 @@ class Skippers:
         if self.stop_share:
             days *= 1 - self._stopping(area)
         cell = self._drawn_cells(area)
+        if usable is not None:
+            days *= usable[fleet.vessels.rows, cell // fleet.cells[1]]
         vessel, presence = np.empty_like(cell), np.empty_like(days)
         count = _keep_sailing(vessel, cell, days, presence)
         return Visits(vessel[:count], cell[:count], days[:count], presence[:count])
@@ -154,7 +158,7 @@ class Skippers:
 
     def _stopping(self, area: AreaChoice) -> Floats:
         """The chance that a vessel stays in port because its first choice is barred. Drawn, it is 0 or 1."""
-        fleet, reach = self.fleet, self.fleet.within_reach()
+        fleet, reach = self.fleet, self.fleet.fishable()
         if not (barred := reach & ~area.below.open).any():
             return np.zeros(len(reach))
         free = self.choice(reach, area.below)

@@ -270,7 +270,7 @@ class AreaChoice(_Selection):
     def substitution(self) -> Floats:
         skippers = self._skippers
         assert skippers.past and skippers.similarity
-        barred = _any_rigging(self.fleet.within_reach()) & ~self.open
+        barred = _any_rigging(self.fleet.fishable()) & ~self.open
         if not barred.any():
             return np.zeros(self.shape)
         shares = skippers.past.shares()
@@ -314,7 +314,7 @@ class GoChoice(Choice):
     def closed_value(self) -> Floats:
         rigging = self.below.below
         sea = self.fleet.parameters.sea
-        closed = (self.fleet.within_reach() & ~rigging.open) * (sea.share / sea.together(sea.share[None])[0])[
+        closed = (self.fleet.fishable() & ~rigging.open) * (sea.share / sea.together(sea.share[None])[0])[
             :, None
         ]
         return ratio((rigging.value_per_day * closed).sum(axis=(1, 2)), closed.sum(axis=(1, 2)))

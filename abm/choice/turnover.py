@@ -35,7 +35,7 @@ class TurnoverRules:
     fading: float
     """The weight of a year's accounts relative to those of the year after."""
     premium: Varying
-    """Paid for decommissioning, by (year, 1, group). Where it is 0 there is no offer."""
+    """Paid for decommissioning, by (year, period, group). Where it is 0 there is no offer."""
     vessel_price: Varying
     licences: Cap | None
 

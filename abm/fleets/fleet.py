@@ -42,7 +42,7 @@ class FleetParameters:
     vessels: Vessels
     """At the start. A fleet with given effort has one row, which stands for all of it."""
     max_days: Varying
-    """Per vessel and period, by (year, period, group)."""
+    """Per vessel and period, by (year, period, group); in the area that allows the most."""
     full_time_days: Varying
     """Sea days a year that make one job, by (year, 1, group)."""
     distance: Floats
@@ -62,6 +62,8 @@ class FleetParameters:
     enforcement: Enforcement | None = None
     vessel_days: Floats | None = None
     """Each first vessel's own days, by (period, vessel). `max_days` is then their limit."""
+    area_days: Varying | None = None
+    """The same as `max_days` by (year, period, group, area), if it differs by area. Sparre 2008, A.4.4."""
     in_fleet: Bools | None = None
     """By (year, vessel), if the number of vessels is given by year. Sparre 2008, A.4.1."""
 
@@ -134,6 +136,10 @@ class Fleet:
                 open &= mask == 0
         return open
 
+    def fishable(self) -> Bools:
+        """Where each vessel could fish in this period if there were no rules."""
+        return self.within_reach(self.without_days())
+
     def days_by_group(self, visits: Visits) -> Floats:
         """By (as they are or at unit skill, group, area, rigging)."""
         sums, vessels = np.zeros((2, *self.parameters.reachable.shape)), self.vessels
@@ -151,6 +157,19 @@ class Fleet:
         clock, own = clock or self.clock, self.parameters.vessel_days
         days = self.parameters.max_days.at(clock).take(self.vessels.group)
         return days if own is None else np.minimum(days, own[clock.season, self.vessels.founder])
+
+    def usable_share(self) -> Floats | None:
+        """The share of its available days that a vessel can fish, by (vessel, area); None if it is all."""
+        if self.parameters.area_days is None:
+            return None
+        days = self.available_days()[:, None]
+        return ratio(np.minimum(self.parameters.area_days.at(self.clock)[self.vessels.group], days), days)
+
+    def without_days(self) -> list[Bools]:
+        """A mask of the areas in which vessels have no days in this period, if days differ by area."""
+        if self.parameters.area_days is None:
+            return []
+        return [self.parameters.area_days.at(self.clock)[self.vessels.group, :, None] == 0]
 
     def days_through_year(self) -> Floats:
         """The same for this year, by (period or 1, vessel)."""
@@ -175,7 +194,13 @@ class Fleet:
             return given, given
         reach = self.within_reach() * parameters.sea.share[:, None]
         days = self.days_through_year().mean(axis=0) * self.clock.periods
-        visits = Visits.listed(reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None], np.sign(reach))
+        spread = reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None]
+        if parameters.area_days is not None:
+            there, most = (
+                each.in_year(year).mean(axis=0) for each in (parameters.area_days, parameters.max_days)
+            )
+            spread *= ratio(there, most[:, None])[self.vessels.group, :, None]
+        visits = Visits.listed(spread, np.sign(reach))
         plain, skilled = self.days_by_group(visits)
         return plain, skilled
 

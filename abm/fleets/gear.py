@@ -142,8 +142,8 @@ class Gear:
         values = np.array(
             np.broadcast_arrays(self.effort_exponent[:, None] - 1, self.density_exponent, self.creep)
         )
-        used: Bools = self.catchability.values.max(axis=(0, 1, 4)) > 0
-        used = used if values.shape[2] > 1 else used.any(axis=1, keepdims=True)
+        used = self.catchability.values.max(axis=(0, 1, 4)) > 0
+        used = used if values.shape[2] > 1 else used.max(axis=1, keepdims=True)
         means: Floats = ratio((values * used).sum(axis=(2, 3)), used.sum(axis=(1, 2))) + np.array(
             [[1], [0], [0]]
         )

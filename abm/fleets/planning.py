@@ -50,7 +50,7 @@ def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
     spells: list[Spell] = []
     for start, end in stretches(period, points):
         closures: list[NDArray[Any]] = []
-        others: list[NDArray[Any]] = []
+        others: list[NDArray[Any]] = fleet.without_days()
         for rule in rules:
             if (mask := rule.forbids(fleet, (start + end) / 2)) is not None:
                 (closures if isinstance(rule, Closure) else others).append(checked(mask, fleet, rule))
@@ -64,7 +64,7 @@ def _wished(fleet: Fleet, rules: Sequence[Rule]) -> Plan:
             visits, closed = _choose(fleet, barred)
             spells.append(Spell(visits, start, end, closed=closed, outlook=fleet.planner.outlook))
         if fleet.keeps_reasons:
-            lawful = fleet.within_reach(closures)
+            lawful = fleet.within_reach([*closures, *fleet.without_days()])
             for outlook in (spell.outlook for spell in spells[first:]):
                 if outlook and outlook.reasons:
                     outlook.reasons = replace(outlook.reasons, lawful=lawful)

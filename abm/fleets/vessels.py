@@ -1,6 +1,6 @@
 """A fleet's vessels, as rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -29,26 +29,34 @@ class Groups:
     def __len__(self) -> int:
         return len(self.port)
 
+    def only(self, kept: Bools) -> Self:
+        return type(self)(*(getattr(self, column.name)[kept] for column in fields(self)))
+
     @cached_property
     def segment(self) -> Ints:
         """Numbers the combinations of size class and country."""
-        return self._with_country(self.size_class)
+        return self.numbered(("size_class", "country"))
 
     @cached_property
     def port_and_country(self) -> Ints:
-        """Numbers the combinations of port and country."""
-        return self._with_country(self.port)
+        return self.numbered(("port", "country"))
 
-    def _with_country(self, names: Names) -> Ints:
-        numbers: dict[tuple[str, str], int] = {}
-        kinds = zip(names, self.country, strict=True)
+    def numbered(self, axes: Sequence[str]) -> Ints:
+        """A number for each group, which is the same for those that are alike on these axes."""
+        numbers: dict[tuple[str, ...], int] = {}
+        kinds = (tuple(getattr(self, axis)[group] for axis in axes) for group in range(len(self)))
         return np.array([numbers.setdefault(kind, len(numbers)) for kind in kinds])
 
     def sum_over_class(self, by_group: Floats) -> Floats:
         """Replace each group's values by the sum for its size class."""
-        sums = np.zeros((self.class_index.max() + 1, *by_group.shape[1:]))
-        np.add.at(sums, self.class_index, by_group)
-        return sums[self.class_index]
+        return sum_over_peers(by_group, self.class_index)
+
+
+def sum_over_peers(by_group: Floats, number: Ints) -> Floats:
+    """Replace each group's values by the sum for all groups that have its number."""
+    sums = np.zeros((number.max() + 1, *by_group.shape[1:]))
+    np.add.at(sums, number, by_group)
+    return sums[number]
 
 
 @dataclass

@@ -25,17 +25,19 @@ class AdaptiveDays:
     _begun: bool = False
 
     def decide(self, advice: Mapping[str, Advice], clock: Clock) -> tuple[SeaDayLimit, float]:
-        """This year's limit, and the days that it allows in the year."""
-        days = self.limit.days.in_year(clock.year_index)
-        limited = np.broadcast_to(days, 1 if self.limit.yearly else clock.periods)
-        limited = limited[np.isfinite(limited)]
-        if not len(limited):
+        """This year's limit, and the most days that it allows a vessel in the year."""
+        days = {fleet: own.in_year(clock.year_index) for fleet, own in self.limit.days.items()}
+        periods = 1 if self.limit.yearly else clock.periods
+        by_group = np.hstack([np.broadcast_to(own, (periods, own.shape[1])) for own in days.values()]).T
+        if not np.isfinite(by_group).any():
             return self.limit, np.inf
+        most = max(own[np.isfinite(own)].sum() for own in by_group)
         if self._begun and all(stock in advice for stock in self.targets):
             self._scale *= min(self._factor(advice[stock], target) for stock, target in self.targets.items())
-            self._scale = min(self._scale, 366 / limited.sum()) if limited.any() else 1.0
+            self._scale = min(self._scale, 366 / most) if most else 1.0
         self._begun = True
-        return replace(self.limit, days=Varying(days[None] * self._scale)), limited.sum() * self._scale
+        scaled = {fleet: Varying(own[None] * self._scale) for fleet, own in days.items()}
+        return replace(self.limit, days=scaled), most * self._scale
 
     def _factor(self, advice: Advice, target: float) -> float:
         if not self.follows_f:

@@ -1,4 +1,4 @@
-"""Caps on the number, tonnage and power of vessels. Sparre 2008, A.4.6 and D.7.2."""
+"""Caps on the number, tonnage, power and length of vessels. Sparre 2008, A.4.6 and D.7.2."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from spatial.randomness import uniforms
 if TYPE_CHECKING:
     from abm.fleets.fleet import Fleet
 
-CAPACITIES = ("vessels", "tonnage", "power")
+CAPACITIES = ("vessels", "tonnage", "power", "length")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class Register:
 
     def __init__(self, caps: Sequence[Cap], fleets: Sequence[Fleet], clock: Clock) -> None:
         self._caps, self._fleets, self._clock = caps, fleets, clock
-        self._retired = np.zeros((len(caps), len(CAPACITIES)))
+        caps_length = any("length" in cap.limits for cap in caps)
+        self._capacities = [name for name in CAPACITIES if name != "length" or caps_length]
+        self._retired = np.zeros((len(caps), len(self._capacities)))
         self._for_good = np.array([not cap.replace_decommissioned for cap in caps])[:, None]
 
     def decommission(self, fleet: Fleet, leaving: Floats, premium: Floats) -> None:
@@ -70,7 +72,10 @@ class Register:
 
     def _limits(self) -> Floats:
         limits = [
-            [float(cap.limits[name].at(self._clock)) if name in cap.limits else np.inf for name in CAPACITIES]
+            [
+                float(cap.limits[name].at(self._clock)) if name in cap.limits else np.inf
+                for name in self._capacities
+            ]
             for cap in self._caps
         ]
         return np.reshape(limits, self._retired.shape)
@@ -90,7 +95,11 @@ class Register:
     def _claims(self, fleet: Fleet) -> Floats:
         """What a vessel takes up, by (vessel, cap, capacity); 0 where it is not known, and so not capped."""
         vessels = fleet.vessels
-        sizes = np.nan_to_num(np.stack([np.ones(len(vessels)), vessels.tonnage, vessels.power], axis=1))
+        sizes = np.nan_to_num(
+            np.stack(
+                [np.ones(len(vessels)), *(getattr(vessels, name) for name in self._capacities[1:])], axis=1
+            )
+        )
         claims: Floats = self._covers(fleet)[:, :, None] * sizes[:, None]
         return claims
 

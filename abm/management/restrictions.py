@@ -70,15 +70,16 @@ class SeaDayLimit(Rule):
     """Days for each vessel, which it uses as it likes until they run out. Sparre 2008, A.4.4."""
 
     scope: Scope
-    days: Varying
-    """By (year, period); inf where there is no limit."""
+    days: Mapping[str, Varying]
+    """For each fleet that it binds, by (year, period, group); inf where there is no limit."""
     yearly: bool
 
     def allowance(self, fleet: Fleet) -> Allowance | None:
         """What the fleet's vessels have at the start of the period; None if it is not limited."""
         if not self._binds(fleet):
             return None
-        return Allowance(self.scope.covers(fleet), self.days.at(fleet.clock) - fleet.vessels.counter(self))
+        days = self.days[fleet.name].at(fleet.clock).take(fleet.vessels.group)
+        return Allowance(self.scope.covers(fleet), days - fleet.vessels.counter(self))
 
     def record(self, fleet: Fleet, plan: Plan) -> None:
         if self.yearly and self._binds(fleet):
@@ -87,4 +88,4 @@ class SeaDayLimit(Rule):
             used *= not fleet.clock.ends_year
 
     def _binds(self, fleet: Fleet) -> bool:
-        return fleet.name in self.scope.cells and bool(np.isfinite(self.days.at(fleet.clock)))
+        return fleet.name in self.days and bool(self.days[fleet.name].at(fleet.clock).min() < np.inf)

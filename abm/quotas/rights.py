@@ -121,6 +121,8 @@ class Rights:
         kg = np.where(kg > 0, kg, kg.mean(axis=2, keepdims=True))
         if isinstance(parameters.behaviour, GivenEffort):
             days = parameters.behaviour.days.in_year(clock.year_index)[:, None, None]
+        elif parameters.area_days is not None:
+            days = parameters.area_days.in_year(clock.year_index)[:, None, :, :, None]
         else:
             days = parameters.max_days.in_year(clock.year_index)[:, None, :, None, None]
         year = (

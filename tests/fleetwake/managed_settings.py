@@ -10,6 +10,7 @@ GAINING = {"fleets.liners.cost_per_day": 0, "fleets.liners.fixed_cost": 0}
 GROWING = GAINING | {"fleets.boats.choice.investment.constant": 2, "fleets.boats.licences": None}
 FULL = GROWING | {f"{ADVICE}.capacity.0": {"vessels": 80}}
 RICH = {f"{ADVICE}.buybacks.0.budget": 1e7}
+LENGTHS = {f"fleets.{name}.length": 12 for name in ("boats", "liners")}
 SEGMENTS = {"fleets": ["liners"], "countries": ["SWE"], "size_classes": ["small"]}
 
 
@@ -18,6 +19,7 @@ def changes_of(section, place, base=None, **values):
 
 
 MANAGED_CHANGES = {
+    **changes_of("Capacity", f"{ADVICE}.capacity.0", FULL | LENGTHS, length=100),
     **changes_of("Stock", "stocks.cod", blim=5500, bpa=9000),
     **changes_of("Fleet", "fleets.others", discarding="none"),
     **changes_of("Misreport", MISREPORT, to="far"),

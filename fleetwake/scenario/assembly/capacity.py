@@ -20,7 +20,7 @@ def build_cap(given: schema.Capacity, parameters: Parameters, fleets: Fleets) ->
     groups, covered = _segments(given, fleets)
     limits = {name: parameters.read(given, name).varying for name in CAPACITIES if given.has(name)}
     if not limits:
-        given.fail("", "needs a limit on vessels, tonnage or power")
+        given.fail("", "needs a limit on vessels, tonnage, power or length")
     for name in limits.keys() - {"vessels"}:
         _require_known(name, given, name, groups, covered)
     if not any(fleet.turnover and "investment" in fleet.turnover.decisions for fleet in covered):

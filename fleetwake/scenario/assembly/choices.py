@@ -7,6 +7,7 @@ import numpy as np
 from abm.choice.compliance import TrespassChoice
 from abm.choice.covariates import Covariate
 from abm.choice.expectations import Learning
+from abm.choice.habits import Tradition
 from abm.choice.recollection import RECALLED
 from abm.choice.response import EffortResponse
 from abm.choice.skippers import Behaviour
@@ -85,7 +86,7 @@ class ChoiceBuilder:
             trespass=utilities.get("trespass"),
             area=utilities["area"],
             rigging=utilities["rigging"],
-            start_shares={name: self._start_shares(decision, name) for name, decision in decisions.items()},
+            traditions={name: self._tradition(decision, name) for name, decision in decisions.items()},
             learning=Learning(given.source, given.learning, given.seasonal, given.hearsay, given.first_guess),
             trips=Varying(
                 np.maximum(np.rint(max_days.values / self._parameters.read(fleet, "trip_days").fixed), 1)
@@ -127,6 +128,9 @@ class ChoiceBuilder:
             fleet.require(["licences"], "the term vacant_licences needs it")
         elif not invests:
             fleet.refuse(["licences"], "without choice.investment")
+        for key in ("premium", "vessel_price") if given.every == "year" else ():
+            if "period" in read(given, key).varies:
+                given.fail(key, 'varies by period, which needs every = "period"')
         caps = {size: read(fleet.licences, size).varying for size in CAPACITIES if fleet.licences.has(size)}
         for size in caps.keys() - {"vessels"}:
             self._require_known(size, fleet.licences, size)
@@ -233,6 +237,16 @@ class ChoiceBuilder:
             each.has("change_cost") for each in self._fleet.riggings.values()
         ):
             decision.fail(key, "would have no effect without a rigging's change_cost")
+
+    def _tradition(self, decision: schema.TripDecision, name: str) -> Tradition:
+        if not decision.terms.keys() & {"tradition", *self._measures}:
+            decision.refuse(["tradition_weights", "tradition_by"], "without the term tradition")
+        assert self._parameters.groups is not None
+        return Tradition(
+            self._start_shares(decision, name),
+            as_shares(np.array(decision.tradition_weights), 0, decision.key("tradition_weights")),
+            self._parameters.groups.numbered(decision.tradition_by),
+        )
 
     def _start_shares(self, decision: schema.Decision, name: str) -> Varying:
         if not decision.terms.keys() & {"tradition", *(["habit"] if name == "area" else []), *self._measures}:

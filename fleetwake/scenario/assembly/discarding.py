@@ -31,7 +31,7 @@ def build_discarding(
         stock.name: parameters.within({"stock": stock.name}, age=stock.cohorts.ages.tolist())
         for stock in stocks
     }
-    caught = list(compress(readers, catches.any(axis=1)))
+    caught = list(compress(readers, catches.max(axis=1)))
     practices: dict[str, Discarding] = dict.fromkeys(readers, "undersized")
     practices |= _by_stock(fleet, fleet.discarding, list(readers), caught) if stocks else {}
     if keeps_all := [name for name, practice in practices.items() if practice == "none"]:

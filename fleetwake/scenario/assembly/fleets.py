@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -48,10 +49,13 @@ def build_fleet(
     reachable, distance, fishing_share = _reach(fleet, parameters, sea, groups)
     choices = ChoiceBuilder(fleet, parameters, vessels, measures)
     behaviour: Behaviour | GivenEffort
+    area_days = None
     if fleet.has("effort"):
         behaviour, max_days = _given_effort(fleet, parameters, sea), Varying(np.zeros((1, 1, 1)))
     else:
-        max_days = _max_days(fleet, parameters)
+        max_days, area_days = _max_days(fleet, parameters, reachable)
+        if area_days is not None:
+            reachable &= area_days.values.max(axis=(0, 1))[..., None] > 0
         behaviour = choices.behaviour(max_days, rows)
     full_time = max_days.values.mean(axis=1, keepdims=True) * len(parameters.labels["period"])
     if economy.full_time_days:
@@ -81,6 +85,7 @@ def build_fleet(
         behaviour=behaviour,
         turnover=choices.turnover(name, len(groups)),
         vessel_days=build_vessel_days(fleet, parameters, rows),
+        area_days=area_days,
         in_fleet=in_fleet,
     )
 
@@ -118,13 +123,18 @@ def _refuse_idle_keys(fleet: Fleet) -> None:
         fleet.refuse(["crew_share_after"], "without crew_share")
 
 
-def _max_days(fleet: Fleet, parameters: Parameters) -> Varying:
-    periods = len(parameters.labels["period"])
-    days = parameters.read(fleet, "max_days").varying
+def _max_days(fleet: Fleet, parameters: Parameters, reachable: Bools) -> tuple[Varying, Varying | None]:
+    """The days in the best area within reach; and those in each area, if they are given by area."""
+    periods, shape = len(parameters.labels["period"]), fleet.shape("max_days")
+    if not (by_area := parameters.names(fleet, "max_days", "area")):  # spares an array over the whole map
+        shape = replace(shape, by=tuple(axis for axis in shape.by if axis != "area"))
+    days = parameters.read_value(fleet.max_days, fleet.key("max_days"), shape).varying
     longest = {12: 31, 6: 62, 4: 92, 3: 123, 2: 184, 1: 366}[periods]
     if days.values.max() > longest or days.values.mean(axis=1).max() * periods > 366 + 1e-9:
         fleet.fail("max_days", f"should be at most 366 a year, and {longest} in a period")
-    return days
+    if not by_area:
+        return days, None
+    return Varying((days.values * reachable.any(axis=2)).max(axis=-1)), days
 
 
 def _given_effort(fleet: Fleet, parameters: Parameters, sea: Sea) -> GivenEffort:

@@ -10,9 +10,9 @@ from abm.fleets.fleet import FleetParameters
 from abm.management.restrictions import Closure, Scope, SeaDayLimit
 from fleetwake.scenario.assembly.outlines import outline, shape_key
 from fleetwake.scenario.assembly.sea import OFF_THE_MAP
-from fleetwake.scenario.parameters import Parameters, known_names
+from fleetwake.scenario.parameters import VESSEL_AXES, Parameters, known_names
 from fleetwake.scenario.schema import regimes as schema
-from spatial.arrays import Bools
+from spatial.arrays import Bools, Floats
 from spatial.clock import Varying
 from spatial.geography.cutting import covered
 from spatial.geography.shapes import within_frame
@@ -60,9 +60,6 @@ def _date(closure: schema.Closure, text: str) -> tuple[int, int]:
 def build_sea_days(
     limit: schema.SeaDays, parameters: Parameters, fleets: Sequence[FleetParameters]
 ) -> SeaDayLimit:
-    days = parameters.read(limit, "days")
-    if limit.per == "year" and "period" in days.varies:
-        limit.fail("days", 'varies by period, which needs per = "period"')
     for fleet in fleets:
         if fleet.name in (limit.fleets or ()) and not fleet.chooses:
             limit.fail(
@@ -73,7 +70,29 @@ def build_sea_days(
     first, last = years_of(limit, parameters)
     in_force = np.array([[first <= int(year) <= last] for year in parameters.labels["year"]])
     scope = _scope(limit, parameters, [fleet for fleet in fleets if fleet.chooses])
-    return SeaDayLimit(scope, Varying(np.where(in_force, days.values, np.inf)), limit.per == "year")
+    days = _days_by_fleet(limit, parameters, [fleet for fleet in fleets if fleet.name in scope.cells], scope)
+    by_fleet = {name: Varying(np.where(in_force[..., None], own, np.inf)) for name, own in days.items()}
+    return SeaDayLimit(scope, by_fleet, limit.per == "year")
+
+
+def _days_by_fleet(
+    limit: schema.SeaDays, parameters: Parameters, fleets: Sequence[FleetParameters], scope: Scope
+) -> dict[str, Floats]:
+    """By (year, period, group). The days may name only the fleets and vessels that the limit binds."""
+    bound = {f.name: scope.groups.get(f.name, np.ones(len(f.groups), dtype=bool)) for f in fleets}
+    groups = {fleet.name: fleet.groups.only(bound[fleet.name]) for fleet in fleets}
+    labels = {
+        axis: sorted({name for own in groups.values() for name in getattr(own, axis)}) for axis in VESSEL_AXES
+    }
+    days = {}
+    for name, own in groups.items():
+        reader = parameters.for_groups(own).within({"fleet": name}, fleet=list(groups), **labels)
+        given = reader.read(limit, "days")
+        if limit.per == "year" and "period" in given.varies:
+            limit.fail("days", 'varies by period, which needs per = "period"')
+        days[name] = np.full((*given.values.shape[:2], len(bound[name])), np.inf)
+        days[name][..., bound[name]] = given.values
+    return days
 
 
 def years_of(restriction: schema.Restriction, parameters: Parameters) -> tuple[int, int]:

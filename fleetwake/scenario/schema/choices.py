@@ -23,11 +23,24 @@ class Decision(Section):
     )
 
 
+class TripDecision(Decision):
+    tradition_weights: list[Share] = setting(
+        "For `tradition`: the weights of last year, the year before and so on, which sum to 1. They go by "
+        "period unless expectations are `seasonal`.",
+        [1.0],
+        min_length=1,
+        max_length=100,
+    )
+    tradition_by: list[Literal["size_class", "port", "country"]] = setting(
+        "What the vessels that share a `tradition` have in common.", ["size_class"]
+    )
+
+
 def _terms(by: str) -> Value:
     return parameter("A coefficient for each term, by name.", by, {}, low=ANY_SIGN)
 
 
-class Go(Decision):
+class Go(TripDecision):
     """Whether to make each trip. Without it, a vessel uses all its days."""
 
     terms: Value = _terms("year period vessel")
@@ -39,7 +52,7 @@ class Go(Decision):
     )
 
 
-class AreaChoice(Decision):
+class AreaChoice(TripDecision):
     """Where to fish. Without it, all open areas are equally likely."""
 
     terms: Value = _terms("year period area vessel")
@@ -53,7 +66,7 @@ class AreaChoice(Decision):
     )
 
 
-class RiggingChoice(Decision):
+class RiggingChoice(TripDecision):
     """Which rigging to use in the chosen area. Without it, all that a vessel owns are equally likely."""
 
     terms: Value = _terms("year period rigging area vessel")
@@ -202,9 +215,9 @@ class Turnover(Section):
     record_years: int = setting("Years of accounts behind `profit` and `revenue`.", 1, ge=1)
     fading: Share = setting("Weight of a year's accounts relative to the year after.", 1.0)
     premium: Value = parameter(
-        "Paid for decommissioning. Where it is 0 there is no offer.", "year vessel", 0, missing=0
+        "Paid for decommissioning. Where it is 0 there is no offer.", "year period vessel", 0, missing=0
     )
-    vessel_price: Value = parameter("Of a new vessel.", "year vessel", 0)
+    vessel_price: Value = parameter("Of a new vessel.", "year period vessel", 0)
 
 
 class Licences(Section):
@@ -213,4 +226,5 @@ class Licences(Section):
     vessels: Value = parameter("Number.", "year", missing=NO_LIMIT)
     tonnage: Value = parameter("GT.", "year", missing=NO_LIMIT)
     power: Value = parameter("kW.", "year", missing=NO_LIMIT)
+    length: Value = parameter("Metres, summed over the vessels.", "year", missing=NO_LIMIT)
     replace_decommissioned: bool = setting("Whether decommissioning frees a licence.", False)

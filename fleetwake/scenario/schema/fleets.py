@@ -169,8 +169,9 @@ class Fleet(Section):
         "Standard deviation of a lognormal factor on skill, with mean 1.", 0.0, le=10
     )
     max_days: Value = parameter(
-        "Per vessel: per year and spread evenly, or else in each period given.",
-        "year period vessel",
+        "Per vessel: per year and spread evenly, or else in each period given. By area: if it fished only "
+        "there.",
+        "year period vessel area",
         amount=True,
     )
     vessel_days: Any = setting(

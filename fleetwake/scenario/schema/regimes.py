@@ -60,7 +60,9 @@ class Closure(Outlined, Restriction):
 class SeaDays(Restriction):
     """A limit on each vessel's days, counting those that match every key."""
 
-    days: Value = parameter("The limit.", "year period", ..., missing=NO_LIMIT)
+    days: Value = parameter(
+        "The limit. None where not named.", "year period fleet vessel", ..., missing=NO_LIMIT
+    )
     per: Literal["year", "period"] = setting(
         "A yearly allowance is used from January until it runs out.", "year"
     )
