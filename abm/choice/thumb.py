@@ -24,9 +24,10 @@ class Thumb:
 
     share: Varying
     """By (year, 1, group), as is `threshold`."""
-    min_age: float
+    min_age: Floats
+    """By group, as is `years`."""
     when: Literal["always", "losing", "gaining"]
-    years: int
+    years: Floats
     """For how long in a row the segment's profit per vessel must have been below or above the threshold."""
     threshold: Varying
 
@@ -49,12 +50,12 @@ class ThumbDecision:
         fleet, rule, vessels = self._fleet, self._rule, self._fleet.vessels
         if not fleet.clock.starts_year:
             return np.zeros(len(vessels))
-        eligible = ~(vessels.age < rule.min_age)
+        segment, accepting = _segments(fleet), np.zeros(len(vessels))
+        eligible = ~(vessels.age < rule.min_age[vessels.group])
+        eligible &= self._streak[segment] >= rule.years[vessels.group]
         counts = _by_segment(fleet, rule.share.at(fleet.clock)[vessels.group] * eligible)
-        counts *= rule.when == "always" or self._streak >= rule.years
         counts = np.floor(counts.round(9) + 0.5) if fleet.draws.random else counts.round(9)
         rank = fleet.purse.last_year_profit if rule.when == "gaining" else vessels.age
-        segment, accepting = _segments(fleet), np.zeros(len(vessels))
         for each in np.flatnonzero(counts):
             rows = np.flatnonzero((segment == each) & eligible)
             accepting[rows] = first_of(counts[each], rank[rows], vessels.weight[rows])
@@ -72,8 +73,9 @@ def first_of(count: float, rank: Floats, weight: Floats) -> Floats:
 class Caution:
     """All days are used, until fishing has failed to cover its variable costs for some periods in a row."""
 
-    periods: int
-    factor: float
+    periods: Floats
+    factor: Floats
+    """Both are by group."""
 
     def start(self, fleet: Fleet) -> CautiousDays:
         return CautiousDays(fleet, self)
@@ -86,8 +88,9 @@ class CautiousDays:
 
     def share(self) -> Floats:
         """Of each vessel's days. It shrinks by the factor with each further loss."""
-        cuts = np.maximum(self._streak - self._rule.periods + 1, 0)
-        share: Floats = np.maximum(self._rule.factor**cuts, 1e-6).take(_segments(self._fleet))
+        segment = self._fleet.parameters.groups.segment
+        cuts = np.maximum(self._streak.take(segment) - self._rule.periods + 1, 0)
+        share: Floats = np.maximum(self._rule.factor**cuts, 1e-6).take(self._fleet.vessels.group)
         return share
 
     def learn(self) -> None:

@@ -1,4 +1,4 @@
-"""Days by area and country, tradition over years, and caps on length. Sparre 2008, A.4 and B.2.11."""
+"""Days, tradition, entry and exit along each axis that TEMAS gives them. Sparre 2008, A.4, B.2.11 and C.7."""
 
 import math
 
@@ -141,6 +141,24 @@ def test_a_cap_on_the_total_length_stops_entry(cap, run, vessels):
     assert column(run(STILL, INVESTING, cap), "fleets", "vessels") == approx([10, vessels, vessels])
 
 
+LOSING = {"time.years": 4, f"{FLEET}.cost_per_day": 1000, f"{FLEET}.age": 10}
+
+
+@pytest.mark.parametrize(
+    ("rule", "small", "large"),
+    [
+        ({"effort": {"periods": {"small": 1, "large": 3}, "factor": 0.5}}, 100 + 50 + 25 + 12.5, 350),
+        ({"effort": {"factor": {"small": 0.1, "large": 1}}}, 111.1, 400),
+        ({"withdrawal": {"share": 1, "years": {"small": 1, "large": 3}}}, 100, 300),
+        ({"attrition": {"share": 1, "min_age": {"small": 13, "large": 12}}}, 300, 200),
+        ({"investment": {"share": 1, "threshold": -1e9, "years": {"small": 3, "large": 2}}}, 500, 800),
+    ],
+)
+def test_ad_hoc_rules_by_size_class(rule, small, large):
+    vessels = expected(FLAGS, LOSING, {f"{FLEET}.ad_hoc": rule}).vessels.query("country == 'DNK'")
+    assert vessels.groupby("size_class").days.sum().to_dict() == approx({"small": small, "large": large})
+
+
 def test_premiums_and_vessel_prices_by_period():
     keys = under(f"{FLEET}.turnover", every="period", premium=[0, 0, 7], vessel_price=[1, 10, 100])
     keys |= under(f"{FLEET}.choice", decommission={"constant": 0}, investment={"constant": 50})
@@ -161,6 +179,8 @@ def test_premiums_and_vessel_prices_by_period():
         (under(AREA, tradition_weights=[0.5, 0.5]), "without the term tradition"),
         (under(AREA, tradition_by=["port"]), "without the term tradition"),
         (under(FLEET, choice__investment={"constant": 0}, licences__length=9), "needs every vessel's length"),
+        ({f"{FLEET}.ad_hoc.effort": {"factor": 0.5, "periods": 1.5}}, "whole number, not 1.5"),
+        ({f"{FLEET}.ad_hoc.effort": {"factor": 1}}, "should be less than 1"),
         (INVESTING | {f"{FLEET}.turnover.vessel_price": [5]}, 'needs every = "period"'),
     ],
 )

@@ -153,7 +153,18 @@ class ChoiceBuilder:
         if response:
             response.require(["half_saturation"], "only an Ecosim scenario can work it out")
             return EffortResponse(response.half_saturation, response.heterogeneity)
-        return Caution(effort.periods, effort.factor) if effort else None
+        if not effort:
+            return None
+        if ((factor := self._parameters.read(effort, "factor").fixed) == 1).all():
+            effort.fail("factor", "should be less than 1, or no days are cut")
+        return Caution(self._whole_numbers(effort, "periods"), factor)
+
+    def _whole_numbers(self, section: Section, name: str) -> Floats:
+        """By group."""
+        values = self._parameters.read(section, name).fixed
+        for value in values[values % 1 > 0]:
+            section.fail(name, f"should be a whole number, not {value:g}")
+        return values
 
     def _resizing(self) -> dict[str, BreakEvenRule | CapacityRule]:
         """A rule for the whole fleet takes the place of two decisions."""
@@ -186,15 +197,16 @@ class ChoiceBuilder:
             given.fail("", f"conflicts with choice.{kind}, for both make that decision; keep one")
         share = from_second_year(read(given, "share"), given, "share")
         if kind == "investment":
-            return Thumb(share, 0.0, "gaining", given.years, read(given, "threshold").varying)
+            years = self._whole_numbers(given, "years")
+            return Thumb(share, np.zeros_like(years), "gaining", years, read(given, "threshold").varying)
         if kind == "attrition":
             given.require(["min_age"], "it is the age from which vessels wear out")
         if given.has("min_age"):
             self._require_known("age", given, "min_age")
-        nothing = Varying(np.zeros_like(share.values))
+        nothing, min_age = Varying(np.zeros_like(share.values)), read(given, "min_age").fixed
         if kind == "withdrawal":
-            return Thumb(share, given.min_age, "losing", given.years, nothing)
-        return Thumb(share, given.min_age, "always", 0, nothing)
+            return Thumb(share, min_age, "losing", self._whole_numbers(given, "years"), nothing)
+        return Thumb(share, min_age, "always", np.zeros_like(min_age), nothing)
 
     def _utility(self, decision: schema.Decision, name: str, built_in: tuple[str, ...]) -> Utility:
         if not isinstance(decision.terms, dict):

@@ -114,21 +114,23 @@ class Choices(Section):
 class EffortThumb(Section):
     """In place of `choice.go`: use all days, and fewer while fishing does not cover its variable costs."""
 
-    periods: int = setting("Losing periods in a row before the first cut.", 1, ge=1)
-    factor: float = setting("Multiplies the days after that, and after each further loss.", ..., gt=0, lt=1)
+    periods: Value = parameter("Losing periods in a row before the first cut.", "vessel", 1, low=1)
+    factor: Value = parameter(
+        "Multiplies the days after that, and after each further loss.", "vessel", ..., high=1, positive=True
+    )
 
 
 class ExitThumb(Section):
     """In place of the choice of that name: each year a share leaves, oldest first."""
 
     share: Value = parameter("Of the vessels that are old enough.", "year vessel", ..., high=1, missing=0)
-    min_age: NotNegative = setting("Years.", 0.0)
+    min_age: Value = parameter("Years.", "vessel", 0)
 
 
 class WithdrawalThumb(ExitThumb):
     """In place of `choice.withdrawal`: after losing years a share leaves, oldest first."""
 
-    years: int = setting("Losing years in a row.", 1, ge=1)
+    years: Value = parameter("Losing years in a row.", "vessel", 1, low=1)
 
 
 class InvestmentThumb(Section):
@@ -137,7 +139,7 @@ class InvestmentThumb(Section):
     share: Value = parameter(
         "New vessels, as a share of the present ones.", "year vessel", ..., high=1, missing=0
     )
-    years: int = setting("Good years in a row.", 1, ge=1)
+    years: Value = parameter("Good years in a row.", "vessel", 1, low=1)
     threshold: Value = parameter(
         "Profit per vessel above which a year is good.", "year vessel", 0, low=ANY_SIGN
     )
