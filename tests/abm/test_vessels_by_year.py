@@ -123,6 +123,11 @@ def test_size_classes_that_look_like_something_else_get_a_warning(names, kind):
         given({"size_class": vessels}, PORTS)
 
 
+def test_a_number_that_r_wrote_as_missing_takes_the_fleets_value(table):
+    results = given(table("vessel,length,skill a,NA,NA b,20,2"), {f"{FLEET}.length": 9})
+    assert results.vessels[["length", "skill"]].to_numpy().tolist() == [[9, 1], [20, 2]]
+
+
 def test_length_classes_are_not_taken_for_years():
     with warnings.catch_warnings(action="error"):
         assert column(given({"1218": 2, "1824": 1, "2440": 4}), "fleets", "vessels") == [7, 7, 7]

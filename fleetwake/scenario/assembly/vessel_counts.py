@@ -9,7 +9,7 @@ from typing import Any
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.spellings import twin_note
-from fleetwake.files.tables import Row, Table, label
+from fleetwake.files.tables import MISSING, Row, Table, label
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters
 from fleetwake.scenario.places import DEFAULT
 from fleetwake.scenario.schema.fleets import Fleet
@@ -210,9 +210,12 @@ def _known(table: Table, row: Row, column: str, name: str, valid: Sequence[str])
 
 
 def _from_row(table: Table, row: Row, fleet: Fleet, parameters: Parameters) -> Batch:
-    """An empty cell takes the fleet's value."""
+    """An empty cell, or NA for a number, takes the fleet's value."""
     cells: dict[str, Any] = {column: text for column, text in row.cells.items() if text}
     cells.pop("year", None)
+    for column in cells.keys() & {"skill", *SIZES}:
+        if cells[column].lower() in MISSING:
+            del cells[column]
     for column in cells.keys() & {"count", "skill", *SIZES}:
         cells[column] = number = table.number(row, column)
         if not 0 <= number < 1e9 or (column == "count" and number % 1):
