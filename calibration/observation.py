@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.accounts import DISCARDED, LANDED
+from abm.fleets.vessels import sum_over_peers
 from abm.model import Fishery
 from abm.setup import Setup
 from spatial.arrays import Floats, ratio
@@ -96,10 +97,9 @@ class _Period:
             elif quantity == "reported_landings":
                 yield from self._reported(index, owner)
             elif quantity == "area_f":
-                for name, gears in model.harvest.gears.items():
-                    yield _Piece(
-                        {**owner, "fleet": name}, ("area", "rigging"), self._haul.pressure[index][:, gears]
-                    )
+                for name, fleet in model.fleets.items():
+                    pressure = model.harvest.by_rigging(fleet, self._haul.pressure[index])
+                    yield _Piece({**owner, "fleet": name}, ("area", "rigging"), pressure)
             elif quantity == "catch_numbers":
                 yield _Piece(owner, ("area", "age"), pool(self._haul.deaths[index].caught))
             elif quantity == "recruits":
@@ -116,15 +116,12 @@ class _Period:
     def _reported(self, index: int, owner: Mapping[str, str]) -> Iterator[_Piece]:
         """Landings can be written under another period, so a year's are known only at its end."""
         model, clock = self._model, self.clock
-        for name, gears in model.harvest.gears.items():
+        for name, fleet in model.fleets.items():
             if not model.logbooks.kept:
-                yield _Piece(
-                    {**owner, "fleet": name},
-                    ("area", "rigging"),
-                    self._caught[index, LANDED][:, gears] / 1000,
-                )
+                kg = model.harvest.by_rigging(fleet, self._caught[index, LANDED])
+                yield _Piece({**owner, "fleet": name}, ("area", "rigging"), kg / 1000)
             for season in range(clock.periods * (model.logbooks.kept and clock.ends_year)):
-                kg = model.logbooks.reported[clock.year_index, season, index][:, gears]
+                kg = model.harvest.by_rigging(fleet, model.logbooks.reported[clock.year_index, season, index])
                 yield _Piece({**owner, "fleet": name}, ("area", "rigging"), kg / 1000, season)
 
     def _standing(self, index: int, natural: Floats, measure: Measure) -> Floats:
@@ -145,10 +142,12 @@ class _Period:
         tonnes = (
             ratio(by_age, by_age.sum(axis=2, keepdims=True)) * self._caught[index, fate][..., None] / 1000
         )
-        for (name, gears), days in zip(harvest.gears.items(), haul.days, strict=True):
-            pressure = harvest.catchability[name][index] * days
-            values = ratio(pressure, pressure.sum(axis=0))[..., None] * tonnes[:, gears]
-            yield _Piece({**owner, "fleet": name}, ("group", "area", "rigging", "age"), values)
+        for fleet, days in zip(harvest.fleets, haul.days, strict=True):
+            pressure = harvest.catchability[fleet.name][index] * days
+            share = ratio(pressure, sum_over_peers(pressure, fleet.parameters.gear.variant))
+            own = np.moveaxis(harvest.by_group(fleet, np.moveaxis(tonnes, -1, 0)), 0, -1)
+            values = share[..., None] * own
+            yield _Piece({**owner, "fleet": fleet.name}, ("group", "area", "rigging", "age"), values)
 
 
 def _kg(sizes: Sizes, measure: Measure, season: int) -> Floats:

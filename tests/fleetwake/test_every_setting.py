@@ -11,6 +11,7 @@ from fleetwake.running import run_plainly
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
+from tests.fleetwake.axis_settings import AXES
 from tests.fleetwake.managed_settings import MANAGED_CHANGES, changes_of
 from tests.scenarios import box, everything, managed
 
@@ -267,6 +268,17 @@ CHANGES |= {
         "Displacement", f"{BOATS}.displacement", LOCAL, stop_share=0.5, range=10, similarity={"depth": 10}
     ),
 }
+TRADITION = {f"{BOATS}.choice.area.terms.tradition": 2}
+CHANGES |= {
+    **{
+        setting: change
+        for section, level in (("Go", "go"), ("AreaChoice", "area"), ("RiggingChoice", "rigging"))
+        for setting, change in changes_of(
+            section, f"{BOATS}.choice.{level}", TRADITION, tradition_weights=[0.5, 0.5], tradition_by=[]
+        ).items()
+    },
+    **changes_of("Licences", f"{BOATS}.licences", length=100),
+}
 WORDS_ONLY = {"label", "name", "description", "currency", "format", "extends"}
 """They name things in the report, the format itself, or another file."""
 
@@ -356,3 +368,12 @@ def test_changing_it_changes_a_result(setting):
             *(tables(outcome(load, each, mode, regime)) for each in (before, after)), strict=True
         )
     )
+
+
+@pytest.mark.parametrize(("key", "alike", "varied", "base"), AXES, ids=[each[0] for each in AXES])
+def test_varying_it_along_an_axis_changes_a_result(key, alike, varied, base):
+    before, after = (
+        outcome(everything, json.dumps(base | {key: value}), "expected", "managed")
+        for value in (alike, varied)
+    )
+    assert not before.fleets.equals(after.fleets)

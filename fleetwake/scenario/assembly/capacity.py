@@ -20,7 +20,7 @@ def build_cap(given: schema.Capacity, parameters: Parameters, fleets: Fleets) ->
     groups, covered = _segments(given, fleets)
     limits = {name: parameters.read(given, name).varying for name in CAPACITIES if given.has(name)}
     if not limits:
-        given.fail("", "needs a limit on vessels, tonnage or power")
+        given.fail("", "needs a limit on vessels, tonnage, power or length")
     for name in limits.keys() - {"vessels"}:
         _require_known(name, given, name, groups, covered)
     if not any(fleet.turnover and "investment" in fleet.turnover.decisions for fleet in covered):
@@ -32,6 +32,11 @@ def build_cap(given: schema.Capacity, parameters: Parameters, fleets: Fleets) ->
 
 def build_buyback(given: schema.Buyback, parameters: Parameters, fleets: Fleets) -> Buyback:
     groups, covered = _segments(given, fleets)
+    for fleet in covered:
+        if fleet.in_fleet is not None:
+            given.fail(
+                "", f"cannot buy from {fleet.name!r}, whose vessels are given by year; name other fleets"
+            )
     if not given.has("premium_per_gt"):
         given.require(["premium"], "give it or premium_per_gt")
     for key, size in (("premium_per_gt", "tonnage"), ("min_age", "age")):
@@ -55,17 +60,16 @@ def from_second_year(grid: Grid, section: Section, name: str) -> Varying:
 
 
 def read_by_fleet(section: Section, name: str, parameters: Parameters, fleets: Fleets) -> dict[str, Varying]:
-    """A parameter by (year, period, group) for each fleet. It may name the vessels of any of them."""
+    """A parameter by (year, period, group) for each fleet."""
+    return {fleet.name: reader_for(fleet, parameters, fleets).read(section, name).varying for fleet in fleets}
+
+
+def reader_for(fleet: FleetParameters, parameters: Parameters, fleets: Fleets) -> Parameters:
+    """Reads one fleet's values of a parameter that may name the vessels of any of the `fleets`."""
     labels = {
         axis: sorted({each for f in fleets for each in getattr(f.groups, axis)}) for axis in VESSEL_AXES
     }
-    return {
-        fleet.name: parameters.for_groups(fleet.groups)
-        .within({"fleet": fleet.name}, **labels)
-        .read(section, name)
-        .varying
-        for fleet in fleets
-    }
+    return parameters.for_groups(fleet.groups).within({"fleet": fleet.name}, **labels)
 
 
 def _segments(given: schema.Segments, fleets: Fleets) -> tuple[dict[str, Bools], Fleets]:

@@ -7,6 +7,7 @@ import numpy as np
 from abm.choice.compliance import TrespassChoice
 from abm.choice.covariates import Covariate
 from abm.choice.expectations import Learning
+from abm.choice.habits import Tradition
 from abm.choice.recollection import RECALLED
 from abm.choice.response import EffortResponse
 from abm.choice.skippers import Behaviour
@@ -85,7 +86,7 @@ class ChoiceBuilder:
             trespass=utilities.get("trespass"),
             area=utilities["area"],
             rigging=utilities["rigging"],
-            start_shares={name: self._start_shares(decision, name) for name, decision in decisions.items()},
+            traditions={name: self._tradition(decision, name) for name, decision in decisions.items()},
             learning=Learning(given.source, given.learning, given.seasonal, given.hearsay, given.first_guess),
             trips=Varying(
                 np.maximum(np.rint(max_days.values / self._parameters.read(fleet, "trip_days").fixed), 1)
@@ -127,6 +128,9 @@ class ChoiceBuilder:
             fleet.require(["licences"], "the term vacant_licences needs it")
         elif not invests:
             fleet.refuse(["licences"], "without choice.investment")
+        for key in ("premium", "vessel_price") if given.every == "year" else ():
+            if "period" in read(given, key).varies:
+                given.fail(key, 'varies by period, which needs every = "period"')
         caps = {size: read(fleet.licences, size).varying for size in CAPACITIES if fleet.licences.has(size)}
         for size in caps.keys() - {"vessels"}:
             self._require_known(size, fleet.licences, size)
@@ -149,7 +153,18 @@ class ChoiceBuilder:
         if response:
             response.require(["half_saturation"], "only an Ecosim scenario can work it out")
             return EffortResponse(response.half_saturation, response.heterogeneity)
-        return Caution(effort.periods, effort.factor) if effort else None
+        if not effort:
+            return None
+        if ((factor := self._parameters.read(effort, "factor").fixed) == 1).all():
+            effort.fail("factor", "should be less than 1, or no days are cut")
+        return Caution(self._whole_numbers(effort, "periods"), factor)
+
+    def _whole_numbers(self, section: Section, name: str) -> Floats:
+        """By group."""
+        values = self._parameters.read(section, name).fixed
+        for value in values[values % 1 > 0]:
+            section.fail(name, f"should be a whole number, not {value:g}")
+        return values
 
     def _resizing(self) -> dict[str, BreakEvenRule | CapacityRule]:
         """A rule for the whole fleet takes the place of two decisions."""
@@ -182,15 +197,16 @@ class ChoiceBuilder:
             given.fail("", f"conflicts with choice.{kind}, for both make that decision; keep one")
         share = from_second_year(read(given, "share"), given, "share")
         if kind == "investment":
-            return Thumb(share, 0.0, "gaining", given.years, read(given, "threshold").varying)
+            years = self._whole_numbers(given, "years")
+            return Thumb(share, np.zeros_like(years), "gaining", years, read(given, "threshold").varying)
         if kind == "attrition":
             given.require(["min_age"], "it is the age from which vessels wear out")
         if given.has("min_age"):
             self._require_known("age", given, "min_age")
-        nothing = Varying(np.zeros_like(share.values))
+        nothing, min_age = Varying(np.zeros_like(share.values)), read(given, "min_age").fixed
         if kind == "withdrawal":
-            return Thumb(share, given.min_age, "losing", given.years, nothing)
-        return Thumb(share, given.min_age, "always", 0, nothing)
+            return Thumb(share, min_age, "losing", self._whole_numbers(given, "years"), nothing)
+        return Thumb(share, min_age, "always", np.zeros_like(min_age), nothing)
 
     def _utility(self, decision: schema.Decision, name: str, built_in: tuple[str, ...]) -> Utility:
         if not isinstance(decision.terms, dict):
@@ -233,6 +249,16 @@ class ChoiceBuilder:
             each.has("change_cost") for each in self._fleet.riggings.values()
         ):
             decision.fail(key, "would have no effect without a rigging's change_cost")
+
+    def _tradition(self, decision: schema.TripDecision, name: str) -> Tradition:
+        if not decision.terms.keys() & {"tradition", *self._measures}:
+            decision.refuse(["tradition_weights", "tradition_by"], "without the term tradition")
+        assert self._parameters.groups is not None
+        return Tradition(
+            self._start_shares(decision, name),
+            as_shares(np.array(decision.tradition_weights), 0, decision.key("tradition_weights")),
+            self._parameters.groups.numbered(decision.tradition_by),
+        )
 
     def _start_shares(self, decision: schema.Decision, name: str) -> Varying:
         if not decision.terms.keys() & {"tradition", *(["habit"] if name == "area" else []), *self._measures}:

@@ -60,7 +60,9 @@ class Closure(Outlined, Restriction):
 class SeaDays(Restriction):
     """A limit on each vessel's days, counting those that match every key."""
 
-    days: Value = parameter("The limit.", "year period", ..., missing=NO_LIMIT)
+    days: Value = parameter(
+        "The limit. None where not named.", "year period fleet vessel", ..., missing=NO_LIMIT
+    )
     per: Literal["year", "period"] = setting(
         "A yearly allowance is used from January until it runs out.", "year"
     )
@@ -107,7 +109,7 @@ class Regulations(Section):
     landing_obligation: list[str] = setting("Stocks of which all that is caught must be landed.", [])
     minimum_size: Value = parameter("Cm. Smaller fish are discarded.", "stock year period area", missing=0)
     mesh: Value = parameter(
-        "Smallest mesh allowed, mm. Smaller ones are replaced.", "rigging fleet year period", missing=0
+        "Smallest mesh allowed, mm. Smaller ones are replaced.", "rigging fleet year period vessel", missing=0
     )
     assessments: dict[str, Assessment] = {}
     harvest_rules: dict[str, HarvestRule] = {}
