@@ -57,6 +57,16 @@ class Habits:
         """Where each vessel last fished, by (vessel, area)."""
         return self._fleet.vessels.column(("last area", self._season), self._first_area)
 
+    @property
+    def knows_last_area(self) -> bool:
+        return ("last area", self._season) in self._fleet.vessels.memory
+
+    def start_last_area(self, chances: Floats) -> None:
+        """Give a last area by these chances, by (vessel, area), to each vessel that has none."""
+        last = self.last_area()
+        without = ~last.any(axis=1)
+        last[without] = self._drawn(chances)[without]
+
     def last_rigging(self) -> Floats:
         """What each vessel last fished with, by (vessel, rigging); nothing before its first trip."""
         vessels = self._fleet.vessels
@@ -115,6 +125,10 @@ class Habits:
             area = history.last_area[self._season if self._seasonal else -1, history.record]
             area = area[fleet.vessels.founder]
             shares[area >= 0] = area[area >= 0, None] == np.arange(shares.shape[1])
+        return self._drawn(shares)
+
+    def _drawn(self, shares: Floats) -> Floats:
+        fleet = self._fleet
         if not fleet.draws.random:
             return shares
         with np.errstate(divide="ignore"):

@@ -51,6 +51,8 @@ class Behaviour:
     """Of the areas, for the term `substitution`."""
     stop_share: float = 0.0
     """The share of displaced effort that stays in port."""
+    start_habit: bool = False
+    """Whether a vessel with no last area gets one that it would choose in an open sea."""
 
     @property
     def heeds_risk(self) -> bool:
@@ -96,6 +98,8 @@ class Skippers:
 
         `lawless` is what would be open but for the closures, if they may be broken.
         """
+        if self._behaviour.start_habit and not self.habits.knows_last_area:
+            self.habits.start_last_area(self.choice(self.fleet.within_reach()).probabilities)
         lawful = self.choice(open)
         if lawless is None or self._behaviour.trespass is None:
             return self._visits(lawful)

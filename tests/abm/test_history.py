@@ -129,3 +129,22 @@ def test_the_days_of_a_vessel_that_has_left_are_left_out_with_a_warning(fishery)
 def test_a_fault_is_named(rows, changes, message, fishery):
     with pytest.raises(InputError, match=message):
         scenario(fishery(rows), changes)
+
+
+def test_a_vessel_may_start_with_the_habit_of_an_area_that_it_would_choose(fishery):
+    """Without a habit it would choose a, b and c with the chances 1/2, 1/4 and 1/4."""
+    given = fishery() | {
+        TERMS: {"habit": 30},
+        HISTORY: {},
+        f"{FLEET}.choice.area.constants": {"a": np.log(2)},
+    }
+    closed = by_vessel(
+        given,
+        CLOSE_A,
+        {f"{FLEET}.choice.area.start_habit": True, f"{FLEET}.choice.area.constants.c": np.log(5)},
+        regime="closed",
+    )
+    assert closed[0] == approx(100 * np.array([0, 1 + 2 / 6, 5 + 10 / 6]) / 8)
+    days_at_sea = {f"{FLEET}.choice.go": {"constant": -30, "terms": {"area_logsum": 1}}}
+    assert by_vessel(given, days_at_sea).sum() < 1e-6
+    assert by_vessel(given, days_at_sea, {f"{FLEET}.choice.area.start_habit": True}).sum() > 100

@@ -80,6 +80,8 @@ class ChoiceBuilder:
         if given.source == "truth":
             given.refuse(["first_guess"], "with the source 'truth'")
         area_terms = {name for name, term in utilities["area"].terms.items() if not term.measure}
+        if "habit" not in area_terms or fleet.choice.area.has("start_shares"):
+            fleet.choice.area.refuse(["start_habit"], "without the term habit, or beside start_shares")
         return Behaviour(
             go=utilities.get("go"),
             caution=caution,
@@ -95,6 +97,7 @@ class ChoiceBuilder:
             history=build_history(fleet, self._parameters, self._vessels, rows, area_terms),
             similarity=build_similarity(fleet, self._parameters, self._measures, area_terms),
             stop_share=fleet.displacement.stop_share,
+            start_habit=fleet.choice.area.start_habit,
         )
 
     def turnover(self, name: str, groups: int) -> TurnoverRules | None:

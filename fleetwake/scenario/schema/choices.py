@@ -64,6 +64,11 @@ class AreaChoice(TripDecision):
         missing=0,
         total=True,
     )
+    start_habit: bool = setting(
+        "Each vessel starts with the `habit` of an area that it would choose. Without a habit at the start, "
+        "`area_logsum` rises once the vessels have formed one.",
+        False,
+    )
 
 
 class RiggingChoice(TripDecision):
