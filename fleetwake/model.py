@@ -7,6 +7,7 @@ import mesa
 
 from abm.economics.accounts import ITEMS
 from abm.model import Fishery
+from fleetwake.ensembles.drawing import DrawnScenario
 from fleetwake.mesa_seeds import DEFAULT_SEED, Seed, seed_from
 from fleetwake.options import Mode, check_mode, whole_number
 from fleetwake.scenario.loading import Scenario, with_vessels
@@ -44,7 +45,10 @@ class FisheryModel(Fishery):
             random=random,
         )
         set_by_subclass = self.scenario
-        super().__init__(scenario._setup(self.regime), draws)
+        setup = scenario._setup(self.regime)
+        if drawn := DrawnScenario.of(scenario) if draws.random else None:
+            [setup] = drawn.setups([self.regime], draws.seed, draws.replicate)
+        super().__init__(setup, draws)
         self.scenario = set_by_subclass
         for fleet in self.fleets.values():
             fleet.keeps_reasons = True

@@ -13,6 +13,7 @@ from abm.ensemble import Tables, join
 from abm.management.restrictions import Closure, SeaDayLimit
 from abm.management.rule import Rule
 from abm.setup import Setup
+from fleetwake.ensembles.drawing import DrawnScenario
 from fleetwake.ensembles.folder import RunFolder
 from fleetwake.ensembles.job import Job, packed_replicate, require_finite, tables_of_replicate
 from fleetwake.ensembles.sizing import check_size
@@ -94,13 +95,14 @@ def run(
             stacklevel=2,
         )
 
-    job = Job(tuple(setups), seed, random, histories, str(scenario._source.path))
+    drawn = DrawnScenario.of(scenario) if random else None
+    job = Job(tuple(setups), seed, random, histories, str(scenario._source.path), drawn=drawn)
     pool.most = check_size(job, count, None if out is None else Path(out), local=cluster is None)
     report = progress or (lambda done, total: None)
 
     def about(decisions: pd.DataFrame | None) -> About:
         return describe(scenario, setups, mode, count, seed, decisions).model_copy(
-            update={"histories": histories}
+            update={"histories": histories, "uncertainty": drawn.entries if drawn else {}}
         )
 
     if out is None:

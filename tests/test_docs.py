@@ -88,6 +88,12 @@ def test_the_management_shown_runs(tmp_path):
     assert results.quotas.lease_price.max() > 0
 
 
+def test_the_uncertainty_shown_runs(tmp_path):
+    (tmp_path / "mine.toml").write_text(blocks("uncertainty.md", "toml")[0])
+    drawn = fleetwake.run(tmp_path / "mine.toml", replicates=2).drawn_values()
+    assert drawn.query("parameter == 'mortality'").value.between(0.1, 0.3).tolist() == [True, True]
+
+
 def test_the_calibration_shown_runs(tmp_path):
     [block] = blocks("estimation.md", "toml")
     (tmp_path / "study.toml").write_text(block)

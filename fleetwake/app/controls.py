@@ -13,9 +13,10 @@ from abm.model import Fishery
 from fleetwake.errors import InputError, unknown
 from fleetwake.report.wording import amount
 from fleetwake.scenario.assembly.choices import BELIEVED
+from fleetwake.scenario.key_paths import value_at
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.schema.section import Path
-from fleetwake.scenario.source import Source, value_at
+from fleetwake.scenario.source import Source
 from fleetwake.study.draft import Draft
 from spatial.randomness import Draws
 
@@ -130,6 +131,7 @@ class Controls:
         draft = Draft(scenario._source, scenario._terms, rules, self._sea)
         regime = draft.document.pop("regimes", {}).get(self._regime, {})
         draft.document["regimes"] = {OPEN: regime | {"label": "Open sea"}}
+        draft.remove("uncertainty")  # the app shows the central values, and so does its download
         self._steer(draft, setting)
         if setting.enforcement is not None and (setting.closes or self._has_closures):
             self._enforce(draft, setting.enforcement)

@@ -100,13 +100,17 @@ def new(
 
 def check(scenario: ScenarioArgument) -> None:
     """Check a scenario without running it."""
+    from fleetwake.ensembles.drawing import DrawnScenario
+
     loaded = fleetwake.load(scenario)
     sizes = list(loaded.fleets)
     if loaded.model == "agents":
         fleets = loaded._setup(loaded.regimes[0]).fleets
-        sizes = [
-            f"{f.name} ({f'{len(f.vessels):,} vessels' if f.chooses else 'given effort'})" for f in fleets
-        ]
+        DrawnScenario.of(loaded)
+        counts = {
+            fleet.name: f"{fleet.vessels.weight.sum():,.0f} vessels" for fleet in fleets if fleet.chooses
+        }
+        sizes = [f"{fleet.name} ({counts.get(fleet.name, 'given effort')})" for fleet in fleets]
     typer.echo(
         f"{loaded.name} is valid: {loaded.years[0]}-{loaded.years[-1]}, {loaded.periods} periods a year"
     )

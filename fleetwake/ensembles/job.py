@@ -6,6 +6,7 @@ import numpy as np
 
 from abm.ensemble import Tables, run_replicate
 from abm.setup import Setup
+from fleetwake.ensembles.drawing import DrawnScenario
 from fleetwake.errors import InputError
 from fleetwake.results.stored import pack
 from spatial.randomness import Draws
@@ -21,10 +22,15 @@ class Job:
     """The scenario's, for errors."""
     traced: bool = True
     """Whether displacement is followed."""
+    drawn: DrawnScenario | None = None
+    """If given, each replicate builds the same regimes from it, in place of the `setups`."""
 
 
 def tables_of_replicate(job: Job, replicate: int) -> Tables:
-    tables = run_replicate(job.setups, Draws(job.seed, replicate, job.random), job.histories, job.traced)
+    setups = job.setups
+    if job.drawn:
+        setups = job.drawn.setups([setup.regime for setup in setups], job.seed, replicate)
+    tables = run_replicate(setups, Draws(job.seed, replicate, job.random), job.histories, job.traced)
     require_finite(tables, job.file)
     return tables
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from fleetwake.errors import InputError, as_input_error, unknown
+from fleetwake.scenario.key_paths import path_of, put, value_at
 from fleetwake.scenario.loading import FleetScenario, Scenario
 from fleetwake.scenario.schema.section import Path, dotted
-from fleetwake.scenario.source import Source, path_of, plain, put, value_at
+from fleetwake.scenario.source import Source, plain
 
 _OF_THE_MAP = {"areas", "grid", "groups", "ports", "coastline", "polygon", "rectangles", "file", "where"}
 _OF_THE_MAP |= {"crosses_date_line"}

@@ -16,11 +16,12 @@ from fleetwake.forecasting.closure import ClosurePlan
 from fleetwake.forecasting.evidence import Evidence
 from fleetwake.forecasting.grid import MOST_VESSEL_CELLS
 from fleetwake.forecasting.vessels import NO_FLAG
+from fleetwake.scenario.key_paths import put
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.document import FORMAT
 from fleetwake.scenario.schema.section import Path as KeyPath
-from fleetwake.scenario.source import Source, put
+from fleetwake.scenario.source import Source
 from fleetwake.study.draft import rounded
 from spatial.arrays import Floats, Ints
 

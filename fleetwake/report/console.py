@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fleetwake.forecasting.study import Impact
-from fleetwake.report import diagnostics, wording
+from fleetwake.report import diagnostics, uncertainty, wording
 from fleetwake.report.headline import Headlines
 from fleetwake.report.impact import sentences
 from fleetwake.report.impact.page import understood
@@ -54,6 +54,8 @@ def print_comparison(results: Results, console: Console) -> None:
     for regime in about.regimes.values():
         if regime.note:
             console.print(Text.assemble("\n", (f"{regime.label}. ", "bold"), regime.note))
+    if sentence := uncertainty.headline(results):
+        console.print(Text(f"\n{sentence}"))
     console.print("\nThe model compares regimes; it does not forecast.")
 
 

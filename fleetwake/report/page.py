@@ -9,7 +9,7 @@ from abm.ensemble import SHORTCUT_REPLICATES
 from fleetwake.moving.effort import MovingEffort
 from fleetwake.moving.packing import SCRIPT
 from fleetwake.moving.seascape import DISCLAIMER
-from fleetwake.report import charts, closures, economics, management, style, wording
+from fleetwake.report import charts, closures, economics, management, style, uncertainty, wording
 from fleetwake.report.cautions import cautions
 from fleetwake.report.headline import Headlines
 from fleetwake.report.maps import EffortMaps
@@ -65,6 +65,10 @@ def render(results: Results) -> str:
         reference=about.regimes[about.reference].label,
         basis=wording.basis(about),
         regimes=regimes,
+        what_ranges_show=uncertainty.what_ranges_show(about),
+        matters_most=uncertainty.headline(results),
+        important=uncertainty.most_important(results),
+        uncertain=uncertainty.ranges(about),
         cautions=cautions(results),
         rows=wording.table(changes, about),
         books=wording.table(comparison.changes(results, books), about),

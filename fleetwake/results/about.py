@@ -21,6 +21,7 @@ from fleetwake.results.timing import dated_years
 from fleetwake.scenario.assembly.choices import BELIEVED
 from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.loading import FleetScenario, Scenario
+from fleetwake.scenario.schema.uncertainty import Uncertain
 from spatial.geography.shapes import square_kilometres
 from spatial.stocks.stock import Biology
 
@@ -122,6 +123,8 @@ class About(BaseModel):
     """Whether replicates draw some fleet's coefficients from their covariance."""
     periods: int = 1
     cell_degrees: float | None = None
+    uncertainty: dict[str, Uncertain] = {}
+    """The parameters that each replicate draws."""
     regimes: dict[str, Regime] = Field(min_length=1)
     stocks: dict[str, Stock]
     fleets: dict[str, Fleet]

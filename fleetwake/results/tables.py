@@ -99,6 +99,18 @@ class Results:
 
         return compare(self)
 
+    def drawn_values(self) -> pd.DataFrame:
+        """The `value` that each `replicate` drew for each uncertain `parameter`."""
+        from fleetwake.results.sensitivity import drawn_values
+
+        return drawn_values(self)
+
+    def sensitivity(self) -> pd.DataFrame:
+        """Each uncertain parameter's `share` of the variance in each regime's change in each indicator."""
+        from fleetwake.results.sensitivity import sensitivity
+
+        return sensitivity(self)
+
     def stakeholders(self) -> pd.DataFrame:
         """As `compare`, for the net present values of owners, crew, treasury and society."""
         from fleetwake.results.evaluation import stakeholder_table

@@ -12,6 +12,7 @@ from fleetwake.scenario.file_names import with_file_names
 from fleetwake.scenario.schema.models import DOCUMENTS, model_of
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import kept_under
+from fleetwake.scenario.uncertainty import without_replaced
 
 _NOT_INHERITED = ("format", "name")
 _ALTERNATIVES: dict[str, list[tuple[set[str], ...]]] = {
@@ -60,6 +61,9 @@ def with_inherited(document: dict[str, Any], path: Path, heirs: tuple[Path, ...]
     if own.get("model", model := model_of(base)) != model:
         raise InputError(f"{path}: model: should be that of the scenario that it extends, {model!r}")
     merged: dict[str, Any] = _overlay(DOCUMENTS[model], base, own)
+    if isinstance(merged.get("uncertainty"), dict):
+        merged["uncertainty"] = dict(merged["uncertainty"])
+        without_replaced(merged, base)
     return merged
 
 

@@ -9,8 +9,8 @@ from itertools import groupby, product
 from typing import Any
 
 from fleetwake.files.tables import Row, Table, label
+from fleetwake.scenario.key_paths import value_at
 from fleetwake.scenario.places import DEFAULT
-from fleetwake.scenario.source import value_at
 
 
 def value_column(table: Table, axes: Collection[str], key: str, document: Mapping[str, Any]) -> str:

@@ -1,7 +1,6 @@
 """A scenario's files: read once, and kept so that results can carry them."""
 
 import re
-import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path, PurePosixPath
@@ -21,10 +20,11 @@ from fleetwake.files.tables import Table, parse_blocks, parse_table
 from fleetwake.files.text import in_blocks
 from fleetwake.scenario.file_names import with_file_names
 from fleetwake.scenario.inheritance import with_inherited
+from fleetwake.scenario.key_paths import key_parts, value_at
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import IdleSettingError
-from fleetwake.scenario.schema.section import Path as KeyPath
 from fleetwake.scenario.table_columns import of_parameter, of_vessels
+from fleetwake.scenario.uncertainty import without_replaced
 
 Built = TypeVar("Built")
 
@@ -57,10 +57,12 @@ class Source:
         text, written = read_toml(path)
         document = with_inherited(written, path)
         own = deepcopy(written) if document is not written else None
+        before = deepcopy(document) if changes and "uncertainty" in document else {}
         for key, value in changes.items():
             _change(document, key, value)
             if own is not None and value is not None:
                 _change(own, key, value)
+        without_replaced(document, before)
         if "extends" in document:
             raise SettingError("extends", "can be set only in the file")
         return cls(path, document, own, None if changes or own is not None else text)
@@ -162,26 +164,6 @@ class Source:
         return candidate
 
 
-def value_at(table: Any, path: Sequence[str | int]) -> Any:
-    """None if there is none."""
-    for part in path:
-        in_list = isinstance(table, list) and isinstance(part, int) and part < len(table)
-        table = table[part] if in_list else table.get(part) if isinstance(table, dict) else None
-    return table
-
-
-def put(table: Any, path: KeyPath, value: Any) -> None:
-    for part in path[:-1]:
-        table = table[part] if isinstance(part, int) else table.setdefault(part, {})
-    table[path[-1]] = value
-
-
-def path_of(key: str) -> KeyPath:
-    """As in `stocks.cod.migration[1].share`, where the first of a list is 1."""
-    parts = key_parts(re.sub(r"\[([1-9]\d{0,5})\]", r'."[\1]"', key))
-    return tuple(int(part[1:-1]) - 1 if re.fullmatch(r"\[\d+\]", part) else part for part in parts)
-
-
 def write_files(files: Mapping[str, str], folder: Path) -> None:
     for name, text in files.items():
         path = folder / name
@@ -192,18 +174,6 @@ def write_files(files: Mapping[str, str], folder: Path) -> None:
 def stays_inside(name: str) -> bool:
     parts = PurePosixPath(name).parts
     return not ({"/", ".."} & set(parts) or {"\\", ":"} & set(name))
-
-
-def key_parts(key: str) -> list[str]:
-    try:
-        nested: Any = tomllib.loads(f"{key} = 0")
-    except tomllib.TOMLDecodeError:
-        raise SettingError(key, "is not a key such as 'time.years'") from None
-    parts = []
-    while isinstance(nested, dict):
-        part, nested = next(iter(nested.items()))
-        parts.append(part)
-    return parts
 
 
 def _change(document: dict[str, Any], key: str, value: object) -> None:

@@ -8,10 +8,11 @@ import pandas as pd
 from calibration.observation import Measure, observe
 from fleetwake.errors import SettingError, as_input_error
 from fleetwake.scenario.inheritance import locate
+from fleetwake.scenario.key_paths import value_at
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.schema.document import Time
 from fleetwake.scenario.schema.section import dotted
-from fleetwake.scenario.source import Source, value_at
+from fleetwake.scenario.source import Source
 from fleetwake.study import trips
 from fleetwake.study.catch_keys import CatchKeys
 from fleetwake.study.draft import Draft

@@ -12,11 +12,11 @@ from fleetwake.files import columns
 from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.sources import read_table
 from fleetwake.fitting.curves import KINDS, fitted, loosely_held
+from fleetwake.scenario.key_paths import value_at
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import known_names
 from fleetwake.scenario.schema.section import Path, dotted
 from fleetwake.scenario.schema.stocks import MODEL_KEYS
-from fleetwake.scenario.source import value_at
 from fleetwake.study import schema
 from fleetwake.study.dials import Values
 from fleetwake.study.draft import Draft

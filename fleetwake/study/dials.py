@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fleetwake.errors import SettingError, unknown
+from fleetwake.scenario.key_paths import path_of, value_at
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import Reading
 from fleetwake.scenario.schema.section import Path, Shape, dotted
-from fleetwake.scenario.source import path_of, value_at
 from fleetwake.study.draft import Draft, tidy
 from spatial.arrays import Floats
 

@@ -14,12 +14,14 @@ from fleetwake.files.folders import slug
 from fleetwake.files.notes import Notes
 from fleetwake.files.spreadsheets import scenario_table
 from fleetwake.files.tables import parse_table
+from fleetwake.scenario.key_paths import put, value_at
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import ALL_AXES, VESSEL_AXES
 from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.section import Path, dotted
-from fleetwake.scenario.source import Source, plain, put, value_at
+from fleetwake.scenario.source import Source, plain
 from fleetwake.scenario.table_columns import of_parameter
+from fleetwake.scenario.uncertainty import without_replaced
 from spatial.geography.sea import Sea
 
 DIGITS = 6
@@ -127,7 +129,8 @@ class Draft:
         for path in self.remarks:
             if all(isinstance(part, str) for part in path) and self.has(*path):
                 put(own, path, deepcopy(value_at(self.document, path)))
-        source = Source(self._source.path, deepcopy(self.document), own, tables=self._tables)
+        without_replaced(document := deepcopy(self.document), self._source.document)
+        source = Source(self._source.path, document, own, tables=self._tables)
         return Scenario(source, self._terms, self._rules, self.sea)
 
     def finish(self, notes: Notes) -> Scenario:

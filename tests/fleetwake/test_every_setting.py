@@ -1,4 +1,7 @@
-"""No setting does nothing: changing any key of the schema changes a result."""
+"""No setting does nothing: changing any key of the schema changes a result.
+
+The keys of `uncertainty` have their own tests, in test_uncertainty.py.
+"""
 
 import json
 from copy import deepcopy
@@ -11,6 +14,7 @@ from fleetwake.running import run_plainly
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import Section, sections_in
 from fleetwake.scenario.schema.stocks import Route
+from fleetwake.scenario.schema.uncertainty import Uncertain
 from tests.fleetwake.axis_settings import AXES
 from tests.fleetwake.managed_settings import MANAGED_CHANGES, changes_of
 from tests.scenarios import box, everything, managed
@@ -279,6 +283,13 @@ CHANGES |= {
     },
     **changes_of("Licences", f"{BOATS}.licences", length=100),
 }
+CHANGES |= {
+    "Growth.density_dependence": ((f"{COD}.growth.density_dependence", 2),),
+    "AreaChoice.start_habit": (
+        (f"{BOATS}.choice.area.start_habit", True),
+        {f"{BOATS}.choice.area.start_shares": None},
+    ),
+}
 WORDS_ONLY = {"label", "name", "description", "currency", "format", "extends"}
 """They name things in the report, the format itself, or another file."""
 
@@ -346,7 +357,8 @@ def edited(changes):
 
 
 @pytest.mark.parametrize(
-    "setting", sorted({*settings_of(Document), *settings_of(Route)} - {"Document.model"})
+    "setting",
+    sorted({*settings_of(Document), *settings_of(Route)} - {"Document.model", *settings_of(Uncertain)}),
 )
 def test_changing_it_changes_a_result(setting):
     if setting in MANAGED_CHANGES or setting not in {*CHANGES, *GIVEN}:

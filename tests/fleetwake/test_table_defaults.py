@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from fleetwake import InputError
 from tests.scenarios import COD, FLEET, STILL, expected, scenario
 
 CLASSES = {f"{FLEET}.vessels": {"small": 5, "large": 5}}
@@ -67,3 +68,19 @@ def test_a_row_for_a_year_goes_before_one_for_a_size_class(groups, table):
     rows += "default,small,default,1\ndefault,large,default,2"
     changes = {"time.years": 2, f"{FLEET}.other_revenue": table(rows), f"{COD}.price": 0}
     assert expected(STILL, CLASSES, groups, changes).fleets.revenue.tolist() == approx([1500, 750 + 500 * 50])
+
+
+def test_a_series_may_be_longer_than_the_run(table):
+    prices = table(
+        "year,value\n2018,broken\n" + "\n".join(f"{year},{year - 2019}" for year in range(2020, 2030))
+    )
+    with pytest.warns(
+        UserWarning, match="table.csv: left out 9 years that are not in the run, from 2018 to 2029"
+    ):
+        found = expected(STILL, {"time.years": 2, f"{COD}.price": prices})
+    assert found.fleets.revenue.tolist() == approx([100_000, 200_000])
+
+
+def test_a_mistyped_year_in_the_scenario_file_is_an_error():
+    with pytest.raises(InputError, match="unknown year '2202'"):
+        scenario(STILL, {f"{COD}.price": {"default": 2, "2202": 3}})

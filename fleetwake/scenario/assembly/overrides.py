@@ -5,13 +5,13 @@ from copy import deepcopy
 from typing import Any, TypeVar, get_origin
 
 from fleetwake.errors import SettingError, unknown
+from fleetwake.scenario.key_paths import value_at
 from fleetwake.scenario.parameters import Layered, known_names
 from fleetwake.scenario.schema import aggregate
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.schema.section import IdleSettingError, Section, Shape, sections_in
 from fleetwake.scenario.schema.stocks import kept_under
-from fleetwake.scenario.source import value_at
 
 Built = TypeVar("Built")
 AnyDocument = Document | aggregate.Document

@@ -24,6 +24,7 @@ from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.models import model_of
 from fleetwake.scenario.schema.regimes import Regime
 from fleetwake.scenario.source import Source
+from fleetwake.scenario.uncertainty import check_uncertainty
 from spatial.arrays import Floats
 from spatial.clock import Varying
 from spatial.geography.sea import Sea
@@ -54,6 +55,7 @@ def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None)
     if (model := model_of(source.document)) != "agents":
         raise SettingError("model", f"is {model!r}, which has no vessels; this needs the agent model")
     document = _parse(source.document)
+    check_uncertainty(document.uncertainty, source.document)
     time = document.time
     sea = charted or build_sea(document, source)
     for shape in (*document.areas.values(), *document.groups.values()) if charted else ():

@@ -10,6 +10,7 @@ from fleetwake.scenario.schema.geography import Area, Grid, Group, Port
 from fleetwake.scenario.schema.regimes import Regime, Regulations
 from fleetwake.scenario.schema.section import ANY_SIGN, NotNegative, Section, Value, parameter, setting
 from fleetwake.scenario.schema.stocks import Stock
+from fleetwake.scenario.schema.uncertainty import Uncertain
 
 FORMAT = 1
 
@@ -63,3 +64,4 @@ class Document(Heading):
     economy: Economy = Economy()
     regulations: Regulations = Regulations()
     regimes: dict[str, Regime] = {}
+    uncertainty: dict[str, Uncertain] = {}

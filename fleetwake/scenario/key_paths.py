@@ -1,0 +1,41 @@
+"""Dotted keys such as `stocks.cod.price`, and the values that they lead to."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from typing import Any
+
+from fleetwake.errors import SettingError
+from fleetwake.scenario.schema.section import Path as KeyPath
+
+
+def value_at(table: Any, path: Sequence[str | int]) -> Any:
+    """None if there is none."""
+    for part in path:
+        in_list = isinstance(table, list) and isinstance(part, int) and part < len(table)
+        table = table[part] if in_list else table.get(part) if isinstance(table, dict) else None
+    return table
+
+
+def put(table: Any, path: KeyPath, value: Any) -> None:
+    for part in path[:-1]:
+        table = table[part] if isinstance(part, int) else table.setdefault(part, {})
+    table[path[-1]] = value
+
+
+def path_of(key: str) -> KeyPath:
+    """As in `stocks.cod.migration[1].share`, where the first of a list is 1."""
+    parts = key_parts(re.sub(r"\[([1-9]\d{0,5})\]", r'."[\1]"', key))
+    return tuple(int(part[1:-1]) - 1 if re.fullmatch(r"\[\d+\]", part) else part for part in parts)
+
+
+def key_parts(key: str) -> list[str]:
+    try:
+        nested: Any = tomllib.loads(f"{key} = 0")
+    except tomllib.TOMLDecodeError:
+        raise SettingError(key, "is not a key such as 'time.years'") from None
+    parts = []
+    while isinstance(nested, dict):
+        part, nested = next(iter(nested.items()))
+        parts.append(part)
+    return parts
