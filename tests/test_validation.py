@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from validation import baltic_map, closures, danish, hindcast, published
+import fleetwake
+from tools import baltic_growth
+from validation import baltic_costs, baltic_map, closures, danish, hindcast, published
 from validation.scallops import comparison as scallops
 
 PAGE = (Path(__file__).parents[1] / "docs" / "validation.md").read_text(encoding="utf-8").replace("**", "")
@@ -61,6 +63,20 @@ def test_eastern_cod(observed_weights, public):
 def test_the_plain_cohort_projection(public):
     gaps = hindcast.cohort_projection(public.parent)
     assert "| " + " | ".join(f"{gap:+.0%}" for gap in gaps) + " |" in PAGE
+
+
+def test_the_growth_is_that_estimated_to_2005(public):
+    slope, error = baltic_growth.density_dependence(public.parent)
+    assert fleetwake.load("baltic-cod")._document.stocks["cod_east"].growth.density_dependence == approx(
+        slope, rel=0.02
+    )
+    assert f"{slope:.2g} cm for each 1,000 tonnes, with a standard error of {error:.2g}" in PAGE
+
+
+def test_no_cost_of_the_baltic_trawlers_is_far_from_the_published_ones(public):
+    costs = baltic_costs.compare(public.parent).drop(["days_per_vessel", "income_per_day"])
+    assert len(costs) == 16
+    assert costs.model.between(0.9 * costs["min"], 1.1 * costs["max"]).all()
 
 
 def test_the_baltic_map(public):

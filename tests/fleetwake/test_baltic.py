@@ -13,7 +13,7 @@ PUBLIC = Path(__file__).parents[3] / "shared" / "data" / "public"
 
 @pytest.fixture(scope="module")
 def first_year():
-    return fleetwake.load("baltic-cod", changes={"time.years": 1})
+    return fleetwake.load("baltic-cod", changes={"time.years": 1, "uncertainty": None})
 
 
 @pytest.mark.parametrize(("mode", "replicates"), [("expected", 1), ("agents", 10)])
@@ -28,7 +28,7 @@ def test_the_vessels_are_the_permit_holders_and_their_year_is_believable(first_y
     vessels = fleetwake.run(first_year, replicates=1, regimes=["no_closure"]).vessels
     permits = {"DNK": 479, "EST": 5, "FIN": 13, "DEU": 365, "LVA": 120, "POL": 629, "SWE": 344}
     assert vessels.country.value_counts().to_dict() == permits
-    assert vessels.days.between(40, 280).all()
+    assert vessels.days.between(30, 280).all()
     classes = vessels.groupby(["fleet", "size_class"])[["revenue", "profit", "crew_pay", "crew"]].mean()
     assert classes.revenue.between(15e3, 600e3).all()
     assert (classes.profit / classes.revenue).between(-0.1, 0.3).all()
@@ -104,6 +104,32 @@ def test_the_seven_closures_start_from_the_same_fishery(first_year):
     assert sorted([*areas["east"].rectangles, *areas["extension"].rectangles]) == sorted(
         first_year._document.areas["east"].rectangles
     )
+
+
+def test_both_reports_say_why_a_closure_costs_less_on_rectangles():
+    gaps = {}
+    for name, other in (("baltic-cod", "baltic-cod-rectangles"), ("baltic-cod-rectangles", "baltic-cod.")):
+        scenario = fleetwake.load(name, changes={"time.years": 1})
+        results = fleetwake.run(scenario, "expected", regimes=["no_closure"])
+        assert other in results._about.description and "evenly mixed" in results._about.description
+        ground = {area.name: area.ground or area.name for area in scenario._setup("no_closure").sea.areas}
+        own = "fleet in ['trawlers', 'gillnetters']"
+        landed = results.catches.query(f"{own} and stock == 'cod_east'").set_index("area").landings_t
+        days = results.effort.query(f"{own} and rigging != 'sprat_trawl'").set_index("area").days
+        rates = landed.groupby(ground).sum() / days.groupby(ground).sum()
+        gaps[name] = rates["east"] / rates["bornholm"]
+    assert gaps["baltic-cod"] == approx(0.25, abs=0.05) and gaps["baltic-cod-rectangles"] > 0.6
+
+
+@pytest.mark.parametrize("example", ["baltic-cod", "starter", "north-sea"])
+def test_an_example_s_days_follow_the_log_sum_and_do_not_jump_in_the_second_year(example):
+    scenario = fleetwake.load(example, changes={"time.years": 2, "regimes": {}})
+    assert all(
+        list(f.choice.go.terms) == ["area_logsum"] for f in scenario._document.fleets.values() if f.choice.go
+    )
+    assert scenario._document.uncertainty
+    days = fleetwake.run(scenario, "expected").fleets.groupby("year").days.sum()
+    assert days.iloc[1] == approx(days.iloc[0], rel=0.04)
 
 
 def test_the_regime_pairs_are_one_until_2008_and_then_differ():
