@@ -86,14 +86,21 @@ def _in_force(measure: Any, years: Ints) -> Bools:
         case Closure(season=season):
             return (years >= season.first_year) & (years <= season.last_year)
         case SeaDayLimit(days=days) | AdaptiveDays(limit=SeaDayLimit(days=days)):
-            return _unequal(days.values, np.inf, years)
+            return _any_limit(days, years)
         case Cap(limits=limits):
-            return np.asarray(np.any([_unequal(each.values, np.inf, years) for each in limits.values()], 0))
+            return _any_limit(limits, years)
         case Buyback(budget=budget):  # what it scraps stays scrapped
             return np.logical_or.accumulate(_unequal(budget.values, 0.0, years))
         case Ladder(first_year=first):
             return years >= first
     return np.asarray(measure.years)
+
+
+def _any_limit(limits: Mapping[Any, Varying], years: Ints) -> Bools:
+    found = np.zeros(len(years), bool)
+    for each in limits.values():
+        found |= _unequal(each.values, np.inf, years)
+    return found
 
 
 def _same(one: Any, other: Any) -> bool:

@@ -174,7 +174,7 @@ def test_a_scenario_takes_a_wide_table_from_a_sheet_and_stores_it(tmp_path):
         price=[["year", "value"], [2020, 9]],
         kg=[[None, 1, 2], [2019, 7, 7], [2020, 1.125, 3]],
     )
-    with pytest.warns(UserWarning, match="left out 1 years"):
+    with pytest.warns(UserWarning, match="left out the year 2019"):
         results = expected(
             STILL, {f"{COD}.ages": [1, 2], f"{COD}.numbers": 1000, f"{COD}.weight": f"{path}#kg"}
         )
