@@ -1,10 +1,15 @@
 """The error that bad input gives."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from fleetwake.installation import command_for
+
+_Item = TypeVar("_Item")
+_Read = TypeVar("_Read")
+_MOST_FAULTS = 10
 
 
 class InputError(ValueError):
@@ -32,6 +37,20 @@ def as_input_error(place: object) -> Iterator[None]:
 
 def missing_extra(what: str, extra: str) -> InputError:
     return InputError(f"{what} needs the extra {extra!r}. To install it, run: {command_for(extra)}")
+
+
+def read_all(read: Callable[[_Item], _Read], items: Iterable[_Item]) -> list[_Read]:
+    """Read each item, and raise one error with the faults of all."""
+    found, faults = [], dict[str, None]()
+    for item in items:
+        try:
+            found.append(read(item))
+        except InputError as error:
+            faults[str(error)] = None
+    if faults:
+        more = [f"and {len(faults) - _MOST_FAULTS:,} more"] * (len(faults) > _MOST_FAULTS)
+        raise InputError("\n".join([*list(faults)[:_MOST_FAULTS], *more]))
+    return found
 
 
 def unknown(kind: str, name: object, valid: Iterable[object]) -> str:

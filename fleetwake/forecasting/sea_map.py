@@ -91,6 +91,7 @@ def chart(
     features = [Feature({}, water)]
     if grid := places.grid:
         keys["grid"] = {"cell": grid.width if grid.width == grid.height else [grid.width, grid.height]}
+        keys["grid"]["sliver"] = SLIVER  # the closure's edge decides how much effort is displaced
         keys["grid"] |= {"origin": list(grid.origin)} if any(grid.origin) else {}
     else:
         features = [Feature({"name": places.labels.area[each]}, places.waters[each]) for each in used]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.fleets.vessels import Groups
-from fleetwake.errors import InputError, SettingError, unknown
+from fleetwake.errors import InputError, SettingError, read_all, unknown
 from fleetwake.files import tables
 from fleetwake.limits import MOST_VALUES
 from fleetwake.scenario.parameter_tables import (
@@ -253,7 +253,9 @@ class Parameters:
             if "year" in axes:
                 rows = years_of_the_run(rows, valid["year"], table.file)
             plain = {axis: self.labels[axis] for axis in axes if not self._is_grouped(axis)}
-            for row in with_defaults(rows, axes, plain, self._members):
+
+            def entry(row: tables.Row) -> Entry | None:
+                """None for another stock's, fleet's or rigging's row."""
                 where = dict(at)
                 for axis in axes:
                     where[axis] = label = tables.label(row.cells[axis], axis)
@@ -263,9 +265,10 @@ class Parameters:
                             + once_a_rectangle(label, valid[axis])
                         )
                     if self.owner.get(axis, label) != label:
-                        break
-                else:
-                    yield Entry(where, table.number(row, amount), f"{key}: {table.place(row)}")
+                        return None
+                return Entry(where, table.number(row, amount), f"{key}: {table.place(row)}")
+
+            yield from filter(None, read_all(entry, with_defaults(rows, axes, plain, self._members)))
         except InputError as error:
             raise SettingError(key, str(error)) from None
 

@@ -15,6 +15,8 @@ from spatial.geography.rectangles import code_of
 from spatial.geography.sea import Area
 from spatial.geography.shapes import polygons, square_kilometres
 
+_MOST_IN_SLIVERS = 0.025
+"""The share of a shape's water that joining slivers may put on the wrong side."""
 SLIVER = 1e-3
 """The share of an area, or of a cell, under which a part is not worth telling apart."""
 _LEAST_OF_A_CELL = _LEAST_OF_A_SITE = 0.02
@@ -92,12 +94,16 @@ def divided(
 ) -> list[Area]:
     """An area that the shape covers in part becomes two, which vessels still know as one.
 
-    A part under the share `sliver` stays joined to the rest, and counts as lying on the same side.
+    A part under the share `sliver` stays joined to the rest, and counts as lying on the same side. But a
+    thin shape, which would lose much of its water that way, is cut as exactly as can be.
     """
     shapely.prepare(shape)
-    found = []
-    for area in areas:
-        share, label = covered(area, shape), area.label
+    found, shares = [], np.array([covered(area, shape) for area in areas])
+    sizes, lesser = np.array([area.size or 0.0 for area in areas]), np.minimum(shares, 1 - shares)
+    if (sizes * lesser)[lesser <= sliver].sum() > _MOST_IN_SLIVERS * (sizes @ shares):
+        sliver = min(sliver, SLIVER)
+    for area, share in zip(areas, shares.tolist(), strict=True):
+        label = area.label
         if share < 1 - sliver and (share > sliver or _holds_a_site(area, shape, share)):
             assert area.outline
             inside, rest = _parts(area, np.array([shape, area.outline - shape]))

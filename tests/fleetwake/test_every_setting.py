@@ -247,7 +247,7 @@ LOCAL |= {"covariates.depth": {"near": 10, "box": 50, "far": 60}, "areas.far.rec
 CHANGES |= {
     "Area.all_water": (("areas.near.all_water", True), GRID | {"areas.near": {"rectangles": ["39G4"]}}),
     "Grid.sliver": (
-        ("grid.sliver", 0.02),
+        ("grid.sliver", 0.001),
         GRID | {f"{MANAGED}.closures": [{"polygon": [[14, 54], [15.505, 54], [15.505, 57], [14, 57]]}]},
     ),
     "Grid.origin": (("grid.origin", [0.2, 0.1]), GRID),

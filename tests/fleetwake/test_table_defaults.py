@@ -84,3 +84,15 @@ def test_a_series_may_be_longer_than_the_run(table):
 def test_a_mistyped_year_in_the_scenario_file_is_an_error():
     with pytest.raises(InputError, match="unknown year '2202'"):
         scenario(STILL, {f"{COD}.price": {"default": 2, "2202": 3}})
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        (f"{FLEET}.cost_per_day", "area,value\ninshoer,1\noffshore,two"),
+        (f"{FLEET}.vessels", "vessel,length\nA,long\nB,-9"),
+    ],
+)
+def test_all_of_a_table_s_faults_are_named_at_once(key, text, table):
+    with pytest.raises(InputError, match=r"table.csv, line 2.*\n.*table.csv, line 3"):
+        scenario(STILL, {key: table(text)})

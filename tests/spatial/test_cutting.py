@@ -256,3 +256,22 @@ def test_a_sliver_stays_joined_to_the_rest_of_its_cell():
     assert [(area.size, "park" in area.within) for area in joined] == [
         (cell.size, inside) for cell, inside in zip(cells, [False, True, True], strict=True)
     ]
+
+
+def test_a_grid_joins_its_slivers_unless_the_scenario_names_one():
+    sea = {"areas.sea.polygon": box(0, 0, 3, 1), "grid.cell": 1, "groups.park.polygon": box(0.99, 0, 2.99, 1)}
+    assert len(scenario(PLAIN_SEA, sea).areas) == 3
+    named = {f"{FLEET}.choice.area.constants": {"0.5N 0.5E/park": 1}}
+    assert len(scenario(PLAIN_SEA, sea, named).areas) == 5
+
+
+def test_a_thin_shape_keeps_its_water():
+    sea = {
+        "areas.sea.polygon": box(0, 0, 60, 1),
+        "grid.cell": 1,
+        "groups.cable.polygon": box(0, 0.5, 60, 0.51),
+    }
+    areas = model(PLAIN_SEA, sea).sea.areas
+    assert sum(area.size for area in areas if "cable" in area.within) == approx(
+        0.01 * sum(a.size for a in areas), rel=0.01
+    )

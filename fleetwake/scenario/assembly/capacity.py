@@ -7,6 +7,7 @@ import numpy as np
 from abm.fleets.fleet import FleetParameters
 from abm.management.buyback import Buyback
 from abm.management.capacity import CAPACITIES, Cap
+from fleetwake.scenario.assembly.vessels import matching_groups
 from fleetwake.scenario.parameters import VESSEL_AXES, Grid, Parameters, known_names
 from fleetwake.scenario.schema import management as schema
 from fleetwake.scenario.schema.section import Section
@@ -77,12 +78,7 @@ def _segments(given: schema.Segments, fleets: Fleets) -> tuple[dict[str, Bools],
         given, "fleets", "fleet with vessels", [fleet.name for fleet in fleets if fleet.chooses]
     )
     fleets = [fleet for fleet in fleets if fleet.name in named]
-    groups = {fleet.name: np.ones(len(fleet.groups), dtype=bool) for fleet in fleets}
-    for key, axis in (("countries", "country"), ("size_classes", "size_class")):
-        valid = sorted({name for fleet in fleets for name in getattr(fleet.groups, axis)})
-        names = known_names(given, key, axis.replace("_", " "), valid)
-        for fleet in fleets:
-            groups[fleet.name] &= np.isin(getattr(fleet.groups, axis), names)
+    groups = matching_groups(given, fleets)
     if not (covered := [fleet for fleet in fleets if groups[fleet.name].any()]):
         given.fail("", "would have no effect, because no vessel matches it")
     return {fleet.name: groups[fleet.name] for fleet in covered}, covered

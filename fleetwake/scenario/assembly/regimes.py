@@ -27,6 +27,7 @@ from fleetwake.scenario.source import Source
 from fleetwake.scenario.uncertainty import check_uncertainty
 from spatial.arrays import Floats
 from spatial.clock import Varying
+from spatial.geography.cutting import SLIVER
 from spatial.geography.sea import Sea
 from spatial.stocks.stock import Biology
 
@@ -47,8 +48,15 @@ class Built(NamedTuple):
 
 
 def build_setups(source: Source, measures: Mapping[str, Measure], sea: Sea | None = None) -> Built:
-    """A `sea` saves charting it."""
-    return source.without_idle_heritage(lambda: _build(source, measures, sea))
+    """A `sea` saves charting it. A scenario that names a sliver of a cell keeps its slivers."""
+    try:
+        return source.without_idle_heritage(lambda: _build(source, measures, sea))
+    except SettingError:
+        grid = source.document.get("grid")
+        if sea or not isinstance(grid, dict) or "sliver" in grid:
+            raise
+    grid["sliver"] = SLIVER
+    return build_setups(source, measures)
 
 
 def _build(source: Source, measures: Mapping[str, Measure], charted: Sea | None) -> Built:

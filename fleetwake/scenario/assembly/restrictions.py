@@ -10,6 +10,7 @@ from abm.fleets.fleet import FleetParameters
 from abm.management.restrictions import Closure, Scope, SeaDayLimit
 from fleetwake.scenario.assembly.outlines import outline, shape_key
 from fleetwake.scenario.assembly.sea import OFF_THE_MAP
+from fleetwake.scenario.assembly.vessels import matching_groups
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters, known_names
 from fleetwake.scenario.schema import regimes as schema
 from spatial.arrays import Bools, Floats
@@ -120,12 +121,7 @@ def _scope(
         restriction, "riggings", "rigging", sorted({r for f in fleets for r in f.riggings})
     )
     fleets = [fleet for fleet in fleets if set(fleet.riggings) & set(riggings)]
-    groups = {fleet.name: np.ones(len(fleet.groups), dtype=bool) for fleet in fleets}
-    for key, axis in (("size_classes", "size_class"), ("countries", "country")):
-        known = sorted({name for fleet in fleets for name in getattr(fleet.groups, axis)})
-        names = known_names(restriction, key, axis.replace("_", " "), known)
-        for fleet in fleets:
-            groups[fleet.name] &= np.isin(getattr(fleet.groups, axis), names)
+    groups = matching_groups(restriction, fleets)
     if fleets and not (fleets := [fleet for fleet in fleets if groups[fleet.name].any()]):
         restriction.fail("countries", "would have no effect, because none has vessels of these size classes")
     bounds = {}

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fleetwake.errors import InputError, unknown
+from fleetwake.errors import InputError, read_all, unknown
 from fleetwake.files.spellings import twin_note
 from fleetwake.files.tables import MISSING, Row, Table, label
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters
@@ -40,7 +40,7 @@ def read_batches(name: str, fleet: Fleet, parameters: Parameters) -> list[Batch]
         if rows and "year" in table.columns:
             batches = _over_the_years(table, rows, fleet, parameters)
         else:
-            batches = [_from_row(table, row, fleet, parameters) for row in rows]
+            batches = read_all(lambda row: _from_row(table, row, fleet, parameters), rows)
     except InputError as error:
         fleet.fail("vessels", str(error))
     for column in ("size_class", "country"):

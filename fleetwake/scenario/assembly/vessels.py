@@ -1,15 +1,18 @@
 """A fleet's vessels, from a count or a table."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from abm.choice.turnover import EXITS
+from abm.fleets.fleet import FleetParameters
 from abm.fleets.vessels import Groups, Vessels
 from fleetwake.limits import MOST_VESSELS
 from fleetwake.scenario.assembly.vessel_counts import SIZES, Batch, read_batches
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters, known_names
 from fleetwake.scenario.schema.fleets import Fleet
+from fleetwake.scenario.schema.section import Section
 from spatial.arrays import Bools, Floats
 from spatial.randomness import key_of, lognormal, spread_evenly
 
@@ -117,3 +120,14 @@ def _names(name: str, fleet: Fleet, batches: list[Batch]) -> list[str]:
         if times > 1:
             fleet.fail("vessels", f"{fleet.vessels} has the vessel {each!r} {times} times")
     return names
+
+
+def matching_groups(section: Section, fleets: Sequence[FleetParameters]) -> dict[str, Bools]:
+    """For each fleet, the groups of vessels that have the section's `size_classes` and `countries`."""
+    groups = {fleet.name: np.ones(len(fleet.groups), dtype=bool) for fleet in fleets}
+    for key, axis in (("size_classes", "size_class"), ("countries", "country")):
+        known = sorted({name for fleet in fleets for name in getattr(fleet.groups, axis)})
+        names = known_names(section, key, axis.replace("_", " "), known)
+        for fleet in fleets:
+            groups[fleet.name] &= np.isin(getattr(fleet.groups, axis), names)
+    return groups

@@ -46,9 +46,7 @@ class Grid(Section):
     origin: list[Annotated[float, Field(ge=-90, le=90)]] = setting(
         "The [longitude, latitude] of a corner of one cell.", [0, 0], min_length=2, max_length=2
     )
-    sliver: float = setting(
-        "A shape cuts no piece under this share off a cell. 0.02 suits a new scenario.", 0.001, gt=0, le=0.04
-    )
+    sliver: float = setting("A shape cuts no piece under this share off a cell.", 0.02, gt=0, le=0.04)
 
 
 class Group(Outlined):
