@@ -16,7 +16,7 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("fleetwake", "calibration", "abm", "spatial")
-KINDS = {".py", ".typed", ".toml", ".csv", ".txt", ".npz", ".jinja", ".html", ".css", ".js"}
+KINDS = {".py", ".typed", ".toml", ".csv", ".geojson", ".txt", ".npz", ".jinja", ".html", ".css", ".js"}
 METADATA = {"METADATA", "RECORD", "WHEEL", "entry_points.txt", "licenses/LICENSE", "licenses/CREDITS.md"}
 NOBODY = 65534
 # For each extra, a command that needs it and a module that it brings.

@@ -87,7 +87,7 @@ class Rights:
                 shares[: len(held), self._settled] = held[:, self._settled]
             self.vessels[fleet.name] = shares
         if not sharing.rolling:
-            self._settled |= limited
+            self._settled |= limited & rights.any(axis=0)
 
     def _start_new_year(self) -> None:
         """The record's first place is the year under way. Eq. D.6.1.2."""

@@ -319,7 +319,8 @@ def _space(
         raise InputError(f"design: areas: {places[shares.argmin()]!r} has no size")
     if shares.min() > float(max_size) * (1 + 1e-9):
         raise InputError(
-            f"max_size leaves nothing to close, for the smallest area is {shares.min():.1%} of the sea"
+            f"max_size leaves nothing to close: it is {float(max_size):g}, and the smallest area is "
+            f"{shares.min():.1%} of the sea; raise it, as in --max-size {min(shares.min() + 0.01, 1):.2f}"
         )
     by_month = np.array([np.isin(range(1, 13), each) for each in months])
     return places, months, Search(covers, sizes / sizes.sum(), float(max_size), by_month, seed)

@@ -131,6 +131,8 @@ def _in_every_regime(variable: Variable, scenario: Scenario) -> list[Path]:
 
 
 def _times(value: Any, factor: float, variable: Variable, scenario: Scenario) -> Any:
+    if isinstance(value, dict) and {"from", "to", "share"} <= value.keys():  # a route of migration
+        return value | {"share": _times(value["share"], factor, variable, scenario)}
     if isinstance(value, dict):
         return {name: _times(each, factor, variable, scenario) for name, each in value.items()}
     if isinstance(value, list):

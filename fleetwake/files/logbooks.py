@@ -16,6 +16,7 @@ from fleetwake.files.logbook_columns import AMOUNTS, Reader, table_and_fields
 from fleetwake.files.logbook_columns import EFLALO as EFLALO
 from fleetwake.files.logbook_columns import FIELDS as FIELDS
 from fleetwake.files.notes import Notes
+from fleetwake.files.outliers import note_outliers
 from fleetwake.files.sources import read_table
 from fleetwake.files.spellings import twin_note
 from fleetwake.files.tables import Table, column_name
@@ -97,6 +98,7 @@ def trips_in(
     counted.note(notes)
     if rows.empty:
         raise InputError("; ".join([f"{path}: has no trip that can be used", *notes]))
+    note_outliers(path, rows, notes)
     return rows.reset_index(drop=True).copy()  # the copy joins the columns, of which there may be hundreds
 
 

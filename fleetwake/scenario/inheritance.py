@@ -1,6 +1,8 @@
 """A scenario that extends another."""
 
 import os
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_origin
 
@@ -10,7 +12,7 @@ from fleetwake.files.documents import read_toml
 from fleetwake.files.paths import is_file, within
 from fleetwake.scenario.file_names import with_file_names
 from fleetwake.scenario.schema.models import DOCUMENTS, model_of
-from fleetwake.scenario.schema.section import Section, sections_in
+from fleetwake.scenario.schema.section import Section, dotted, sections_in
 from fleetwake.scenario.schema.stocks import kept_under
 from fleetwake.scenario.uncertainty import without_replaced
 
@@ -61,10 +63,26 @@ def with_inherited(document: dict[str, Any], path: Path, heirs: tuple[Path, ...]
     if own.get("model", model := model_of(base)) != model:
         raise InputError(f"{path}: model: should be that of the scenario that it extends, {model!r}")
     merged: dict[str, Any] = _overlay(DOCUMENTS[model], base, own)
+    for key, lost in _replaced_terms(base, own):
+        warnings.warn(
+            f"{path}: {key}: replaces all the inherited terms, so {', '.join(lost)} no longer count; to add "
+            "a term, repeat those too",
+            stacklevel=1,
+        )
     if isinstance(merged.get("uncertainty"), dict):
         merged["uncertainty"] = dict(merged["uncertainty"])
         without_replaced(merged, base)
     return merged
+
+
+def _replaced_terms(base: Any, own: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, list[str]]]:
+    """Each table of terms that has none of the inherited ones, and so was likely meant to add to them."""
+    if not (isinstance(base, dict) and isinstance(own, dict)):
+        return
+    if path[-1:] == ("terms",) and base and own and base.keys().isdisjoint(own) and path[-2] != "go":
+        yield dotted(path), list(base)
+    for key in own:
+        yield from _replaced_terms(base.get(key), own[key], (*path, key))
 
 
 def _overlay(section: type[Section], base: Any, own: Any) -> Any:

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from abm.aggregate.model import AREA
 from abm.choice.utility import Measure
-from abm.displacement.going import means_of_open_areas
 from abm.management.rule import Rule
 from abm.setup import Setup
 from abm.user_code.holdings import Holdings
@@ -17,6 +16,7 @@ from fleetwake.scenario.aggregate.regimes import build_models
 from fleetwake.scenario.assembly.choices import RESERVED_TERMS
 from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.assembly.regimes import build_setups
+from fleetwake.scenario.doubts import doubts
 from fleetwake.scenario.inheritance import locate
 from fleetwake.scenario.schema.models import model_of
 from fleetwake.scenario.source import Source
@@ -125,23 +125,6 @@ def load(
     if model != "agents" and not (terms or rules):
         return FleetScenario(files)
     scenario = Scenario(files, terms, rules or {})
-    _doubt_going(scenario)
+    for doubt in doubts(scenario._setups.values()):
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
     return scenario
-
-
-def _doubt_going(scenario: Scenario) -> None:
-    found = {
-        fleet.name: terms
-        for setup in scenario._setups.values()
-        for fleet in setup.fleets
-        if (terms := means_of_open_areas(fleet))
-    }
-    if found:
-        keys = ", ".join(f"fleets.{name}.choice.go" for name in found)
-        terms = list(dict.fromkeys(term for own in found.values() for term in own))
-        warnings.warn(
-            f"{scenario._source.path}: {keys}: sees the mean {' and '.join(terms)} of the open areas, so "
-            "closing a poor area sends vessels to sea more often. Use the term area_logsum instead, with a "
-            "coefficient from 0 to 1, and set the constant again",
-            stacklevel=3,
-        )

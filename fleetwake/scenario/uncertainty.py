@@ -18,6 +18,7 @@ _SHARED_BY_ALL_REPLICATES = {
     *("format", "time", "areas", "grid", "groups", "ports", "coastline", "uncertainty"),
     *("polygon", "rectangles", "file", "where", "ages"),
 }
+_YARDSTICKS = {"discount_rate", "social_discount_rate", "minimum_wage", "f_ages", "blim", "bpa"}
 
 
 def quantile(given: Uncertain, share: float) -> float:
@@ -61,6 +62,10 @@ def check_uncertainty(entries: Mapping[str, Uncertain], document: Mapping[str, A
                 given.fail(
                     "parameters", f"{key} is part of the map, the time or the ages, which cannot be drawn"
                 )
+            if path[-1] in _YARDSTICKS:
+                given.fail(
+                    "parameters", f"{key} is a yardstick for all replicates, and cannot be drawn; use a sweep"
+                )
             if value_at(document, path) is None:
                 raise IdleSettingError(
                     given.path(),
@@ -71,26 +76,32 @@ def check_uncertainty(entries: Mapping[str, Uncertain], document: Mapping[str, A
             taken.append(path)
 
 
-def without_replaced(document: dict[str, Any], before: Mapping[str, Any]) -> None:
-    """Take from the document each range that it had `before`, whose parameter has been replaced since."""
+def without_replaced(document: dict[str, Any], before: Mapping[str, Any], *, estimated: bool = False) -> None:
+    """Take from the document each range that it had `before`, whose parameter has been replaced since.
+
+    If the new values are `estimated`, a factor stays. That of a choice goes, for a fit has a covariance.
+    """
     entries, earlier = document.get("uncertainty"), before.get("uncertainty")
     if not (isinstance(entries, dict) and isinstance(earlier, dict)):
         return
     for name, entry in list(entries.items()):
         keys = entry.get("parameters") if isinstance(entry, dict) else None
         if isinstance(keys, list) and keys and entry == earlier.get(name):
-            kept = [key for key in keys if _is_unchanged(str(key), document, before)]
+            stays = estimated and entry.get("multiply") is True
+            kept = [key for key in keys if _keeps_its_range(str(key), document, before, stays)]
             if not kept:
                 del entries[name]
             elif kept != keys:
                 entries[name] = entry | {"parameters": kept}
 
 
-def _is_unchanged(key: str, document: Mapping[str, Any], before: Mapping[str, Any]) -> bool:
+def _keeps_its_range(key: str, document: Mapping[str, Any], before: Mapping[str, Any], stays: bool) -> bool:
     try:
         path = path_of(key)
     except SettingError:
         return True  # so that the check names it
+    if stays and "choice" not in path and value_at(document, path) is not None:
+        return True
     return bool(value_at(document, path) == value_at(before, path))
 
 

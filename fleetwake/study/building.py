@@ -97,6 +97,11 @@ def _from_logbook(draft: Draft, study: Study, bare: Scenario, histories: Mapping
         years = rows.year[rows.year <= (study.keys.fit.last_year or 9999)]
         earlier = years[years <= min([bare.years[0], *ends])]
         year = earlier.max() if len(earlier) else years.min()
+        if year < years[years <= bare.years[0]].max():
+            study.notes.add(
+                f"an assessment ends in {min(ends)}, so the logbook's later years are not used; "
+                "logbook.year picks one"
+            )
     if not (rows.year == year).any():
         study.require_sound_logbook()
         study.keys.logbook.fail("year", "the logbook has no such year, or no whole one that is not held out")

@@ -129,7 +129,7 @@ class Draft:
         for path in self.remarks:
             if all(isinstance(part, str) for part in path) and self.has(*path):
                 put(own, path, deepcopy(value_at(self.document, path)))
-        without_replaced(document := deepcopy(self.document), self._source.document)
+        without_replaced(document := deepcopy(self.document), self._source.document, estimated=True)
         source = Source(self._source.path, document, own, tables=self._tables)
         return Scenario(source, self._terms, self._rules, self.sea)
 
@@ -137,7 +137,12 @@ class Draft:
         """The scenario with its text, in which a remark stands beside each new value."""
         document = self.load()._source.document
         for path in _dropped(self.document, document):
-            notes.add(f"dropped {dotted(path)}, which has no effect now")
+            why = (
+                "because its parameter is now estimated, or gone"
+                if path[0] == "uncertainty"
+                else "which has no effect now"
+            )
+            notes.add(f"dropped {dotted(path)}, {why}")
         text = rewritten(self._source.text, document, self.remarks)
         return Scenario(
             Source(self._source.path, document, None, text, self._tables), self._terms, self._rules, self.sea

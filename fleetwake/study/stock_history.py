@@ -139,6 +139,16 @@ class _Files:
             raise InputError(f"{self._name(key)} has no values")
         if (unit := self._units.get(key)) and unit.lower() != _USUAL_UNITS.get(key, unit.lower()):
             raise InputError(f"{self._name(key)} gives it in {unit!r}, and not in {_USUAL_UNITS[key]!r}")
+        if (
+            key == "fishing_mortality"
+            and len(filled) > 1
+            and not filled.iloc[-1].any()
+            and filled.iloc[-2].any()
+        ):
+            year, filled = filled.index[-1], filled.iloc[:-1]
+            self._study.notes.add(
+                f"{self._name(key)}: F is 0 at all ages in {year}, so it is taken as not yet known"
+            )
         self.tables[key] = filled.reindex(pd.RangeIndex(filled.index[0], filled.index[-1] + 1, name="year"))
         return None
 

@@ -128,6 +128,36 @@ def test_a_value_that_replaces_another_loses_its_range(tmp_path):
     assert fleetwake.run(gone, replicates=1).drawn_values().empty
 
 
+def test_a_factor_stays_through_a_calibration_and_a_range_of_values_does_not(table):
+    key = f"{FLEET}.riggings.otter.catchability"
+    study = {
+        "observed": {"landings": {"file": table("year,value\n2020,50")}},
+        "calibrate": {"catchability": [{"to": "landings"}]},
+    }
+    factor, values = (
+        fleetwake.calibrate(scenario(STILL, ranged("q", key, **each)), study)
+        for each in ({"multiply": True, "low": 0.5, "high": 2}, {"low": 1e-13, "high": 2e-13})
+    )
+    found = fleetwake.run(factor.scenario, replicates=1)
+    assert found.stocks.landings_t.tolist() == approx([50 * found.drawn_values().value[0]], rel=0.01)
+    assert any("uncertainty.q, because its parameter is now estimated" in note for note in values.notes)
+
+
+def test_a_factor_multiplies_the_shares_of_migration():
+    given = scenario(
+        ranged("mixing", f"{COD}.migration", multiply=True, low=0.5, high=0.500001), {"time.years": 3}
+    )
+    halved = [
+        route | {"share": (np.array(route["share"]) / 2).tolist()}
+        for route in given._source.document["stocks"]["cod"]["migration"]
+    ]
+    found, expected = (
+        fleetwake.run(each, replicates=1).stocks.ssb_t
+        for each in (given, scenario({f"{COD}.migration": halved, "time.years": 3}))
+    )
+    assert found.to_numpy() == approx(expected.to_numpy(), rel=1e-5)
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [
@@ -135,6 +165,7 @@ def test_a_value_that_replaces_another_loses_its_range(tmp_path):
             ranged("x", f"{COD}.prise", low=1, high=2),
             "uncertainty.x: the scenario does not set stocks.cod.prise",
         ),
+        ({f"{COD}.blim": 5} | ranged("x", f"{COD}.blim", low=1, high=2), "yardstick"),
         (ranged("x", "time.years", low=1, high=2), "cannot be drawn"),
         (ranged("x", PRICE, low=2, high=1), "uncertainty.x.high: should be above low"),
         (ranged("x", PRICE, low=1), "uncertainty.x.high: is missing"),

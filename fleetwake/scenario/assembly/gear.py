@@ -63,7 +63,9 @@ def build_gear(
     for column, rigging in enumerate(fleet.riggings.values()):
         if not any(isinstance(each[column].selection, MeshSelection) for each in sorting):
             rigging.refuse(
-                ["mesh", "selection_factor", "selection_range"], "because no stock is selected by mesh"
+                ["mesh", "selection_factor", "selection_range"],
+                "because no stock is selected by mesh; a selectivity, also an inherited one, comes first "
+                "unless you set selectivity = {}",
             )
         if not stocks:
             rigging.refuse(["catchability", "swept_area", *_BY_STOCK], "without a stock")

@@ -48,7 +48,9 @@ class Rigging(Section):
         "Mm; selects by length, for stocks with no `selectivity`.", "year period vessel", positive=True
     )
     selection_factor: Value = parameter(
-        "Length at which half are retained, over mesh.", _SELECTION, positive=True
+        "Length at which half are retained, over mesh, both in one unit: about 3 for cod.",
+        _SELECTION,
+        positive=True,
     )
     selection_range: Value = parameter("Cm between 25% and 75% retained.", _SELECTION, positive=True)
     discards: Value = parameter("Share of the catch thrown back. All die.", _AT_AGE, high=1)

@@ -265,3 +265,13 @@ def test_a_table_of_effort_with_a_gap_in_its_catch_and_a_column_to_spare():
     found = fleetwake.fit(scenario(STILL), {"fit": {"effort": "days.csv", "area": []}})
     assert found.comparison.observed.tolist() == approx([0.75, 0.25] * 2)
     assert noted(found, "1 of 4 rows have days but no kg")
+
+
+def test_the_survivors_year_has_no_f():
+    fished = ["0.1 0.3 0.5 0.5"] * 3
+    zeros, short = (
+        build(study(*trips(2020), fishing_mortality=lowestoft("g.txt", 10, 2018, *fished, *last)))
+        for last in (["0 0 0 0"], [])
+    )
+    assert zeros.scenario._source.document == short.scenario._source.document
+    assert any("F is 0 at all ages in 2021" in note for note in zeros.notes)
