@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import tomllib
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -64,6 +65,7 @@ def timed(job: Callable[..., Result], *arguments: object, **options: object) -> 
 
 
 def main() -> int:
+    warnings.filterwarnings("ignore", ".*sees the mean")  # the plain model has that term too
     settings, scenario = tomllib.loads(CORE.read_text()), fleetwake.load(CORE)
     fleetwake.run(scenario, replicates=1)
     plain, engine = [], []

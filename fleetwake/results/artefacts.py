@@ -37,7 +37,10 @@ def crowded_shares(results: Results) -> pd.DataFrame:
         for name, fleet in about.fleets.items()
         for rigging, values in fleet.catchability.items()
     }
-    gears, table = pd.MultiIndex.from_tuples(per_day), np.array(list(per_day.values()))
+    table = np.array(list(per_day.values()))
+    if results._most("effort", "days") * table.max(axis=1).sum() <= _DEPLETING:
+        return shares
+    gears = pd.MultiIndex.from_tuples(per_day)
     parts, keys = [], [*PAIR, "year", "area", "period"]
     for rows in results._chunks("effort", [*keys, "fleet", "rigging", "days"]):
         rows = rows[rows.days > 0]

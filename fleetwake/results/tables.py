@@ -76,6 +76,10 @@ class Results:
     def _has_rows(self, name: str) -> bool:
         return len(next(self._chunks(name, []))) > 0
 
+    def _most(self, name: str, column: str) -> float:
+        """The largest value in a column, or 0."""
+        return float(max(chunk[column].to_numpy().max(initial=0) for chunk in self._chunks(name, [column])))
+
     def _sum(self, name: str, keys: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
         """Its columns summed by the keys, which stay columns. A sum of nothing known is empty."""
         total = None
