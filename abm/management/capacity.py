@@ -32,9 +32,7 @@ class Register:
 
     def __init__(self, caps: Sequence[Cap], fleets: Sequence[Fleet], clock: Clock) -> None:
         self._caps, self._fleets, self._clock = caps, fleets, clock
-        caps_length = any("length" in cap.limits for cap in caps)
-        self._capacities = [name for name in CAPACITIES if name != "length" or caps_length]
-        self._retired = np.zeros((len(caps), len(self._capacities)))
+        self._retired = np.zeros((len(caps), len(CAPACITIES)))
         self._for_good = np.array([not cap.replace_decommissioned for cap in caps])[:, None]
 
     def decommission(self, fleet: Fleet, leaving: Floats, premium: Floats) -> None:
@@ -72,10 +70,7 @@ class Register:
 
     def _limits(self) -> Floats:
         limits = [
-            [
-                float(cap.limits[name].at(self._clock)) if name in cap.limits else np.inf
-                for name in self._capacities
-            ]
+            [float(cap.limits[name].at(self._clock)) if name in cap.limits else np.inf for name in CAPACITIES]
             for cap in self._caps
         ]
         return np.reshape(limits, self._retired.shape)
@@ -96,9 +91,7 @@ class Register:
         """What a vessel takes up, by (vessel, cap, capacity); 0 where it is not known, and so not capped."""
         vessels = fleet.vessels
         sizes = np.nan_to_num(
-            np.stack(
-                [np.ones(len(vessels)), *(getattr(vessels, name) for name in self._capacities[1:])], axis=1
-            )
+            np.stack([np.ones(len(vessels)), vessels.tonnage, vessels.power, vessels.length], axis=1)
         )
         claims: Floats = self._covers(fleet)[:, :, None] * sizes[:, None]
         return claims

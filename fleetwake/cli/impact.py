@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import fleetwake
-from fleetwake.cli.shared import OutOption, months_in, plain_errors, still_vacant
+from fleetwake.cli.shared import OutOption, months_in, still_vacant
 from fleetwake.examples import IMPACT, IMPACT_FILES, IMPACT_START, example_folder
 from fleetwake.files.folders import require_vacant, slug, unused
 
@@ -89,58 +89,55 @@ def impact(
     from fleetwake.report.console import print_impact
     from fleetwake.results.storage import REPORT
 
-    with plain_errors():
-        is_example = effort is None
-        if effort is None:
-            effort, closure, listed = (example_folder(IMPACT) / each for each in IMPACT_FILES)
-            start, vessels, name = start or IMPACT_START, vessels or listed, name or _EXAMPLE
-        if closure is None or start is None:
-            raise fleetwake.InputError(
-                "this needs the closure and its first year too, as in: fleetwake impact effort.csv "
-                "park.geojson --start 2027"
-            )
-        require_vacant(folder := out or unused(Path("results", slug(name or closure.stem))))
-        options: dict[str, Any] = {"position": position, "date_order": date_order}
-        with Console(stderr=True).status("Forecasting"), warnings.catch_warnings(action="ignore"):
-            study = fleetwake.impact(
-                effort,
-                closure,
-                start,
-                None if months is None else months_in(months, "--months"),
-                cell,
-                areas,
-                vessels,
-                dates=None if dates is None else [each.strip() for each in dates.split(",")],
-                last_year=last_year,
-                gears=gear,
-                flags=flag,
-                stop_share=stop_share,
-                substitution=substitution,
-                covariates=covariates,
-                earlier_closure=earlier_closure,
-                earlier_start=earlier_start,
-                earlier_last_year=earlier_last_year,
-                earlier_months=None
-                if earlier_months is None
-                else months_in(earlier_months, "--earlier-months"),
-                keep_gears=keep_gear,
-                keep_flags=keep_flag,
-                region=region
-                and (region if Path(region).exists() or "," not in region else _numbers(region, "--region")),
-                columns=dict(map(_field_and_column, column or ())),
-                file_cell=None if file_cell is None else (_numbers(file_cell, "--file-cell") * 2)[:2],
-                unit=unit,
-                encoding=encoding,
-                name=name,
-                **options,
-            )
-        print_impact(study, Console(highlight=False))
-        typer.echo(f"\nReport: {(study.save(still_vacant(folder)) / REPORT).absolute()}")
-        if is_example:
-            typer.echo(
-                "The example's vessels and effort are simulated. For your own, run:\n"
-                "  fleetwake impact EFFORT CLOSURE --start YEAR"
-            )
+    is_example = effort is None
+    if effort is None:
+        effort, closure, listed = (example_folder(IMPACT) / each for each in IMPACT_FILES)
+        start, vessels, name = start or IMPACT_START, vessels or listed, name or _EXAMPLE
+    if closure is None or start is None:
+        raise fleetwake.InputError(
+            "this needs the closure and its first year too, as in: fleetwake impact effort.csv "
+            "park.geojson --start 2027"
+        )
+    require_vacant(folder := out or unused(Path("results", slug(name or closure.stem))))
+    options: dict[str, Any] = {"position": position, "date_order": date_order}
+    with Console(stderr=True).status("Forecasting"), warnings.catch_warnings(action="ignore"):
+        study = fleetwake.impact(
+            effort,
+            closure,
+            start,
+            None if months is None else months_in(months, "--months"),
+            cell,
+            areas,
+            vessels,
+            dates=None if dates is None else [each.strip() for each in dates.split(",")],
+            last_year=last_year,
+            gears=gear,
+            flags=flag,
+            stop_share=stop_share,
+            substitution=substitution,
+            covariates=covariates,
+            earlier_closure=earlier_closure,
+            earlier_start=earlier_start,
+            earlier_last_year=earlier_last_year,
+            earlier_months=None if earlier_months is None else months_in(earlier_months, "--earlier-months"),
+            keep_gears=keep_gear,
+            keep_flags=keep_flag,
+            region=region
+            and (region if Path(region).exists() or "," not in region else _numbers(region, "--region")),
+            columns=dict(map(_field_and_column, column or ())),
+            file_cell=None if file_cell is None else (_numbers(file_cell, "--file-cell") * 2)[:2],
+            unit=unit,
+            encoding=encoding,
+            name=name,
+            **options,
+        )
+    print_impact(study, Console(highlight=False))
+    typer.echo(f"\nReport: {(study.save(still_vacant(folder)) / REPORT).absolute()}")
+    if is_example:
+        typer.echo(
+            "The example's vessels and effort are simulated. For your own, run:\n"
+            "  fleetwake impact EFFORT CLOSURE --start YEAR"
+        )
 
 
 def _numbers(text: str, option: str) -> Any:

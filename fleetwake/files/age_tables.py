@@ -9,7 +9,7 @@ from fleetwake.errors import InputError
 from fleetwake.files import columns
 from fleetwake.files.bad_rows import BadRows
 from fleetwake.files.cells import different
-from fleetwake.files.notes import Notes
+from fleetwake.files.notes import Notes, unused_note
 from fleetwake.files.tables import MISSING, Table, label, parse_table
 from fleetwake.limits import MOST_AGES, MOST_YEARS
 
@@ -34,7 +34,7 @@ def by_age(path: Path, text: str, bad: BadRows, notes: Notes) -> pd.DataFrame:
     amount = _value_column(table)
     others = [name for name in table.columns if name not in (*EXPECTED, "slot", "units", amount)]
     if figures := list(filter(table.has_numbers, others)):
-        notes.add(f"{path}: these columns are not used: {', '.join(figures[:20])}")
+        notes.add(unused_note(path, figures))
     rows = pd.DataFrame(
         {
             "quantity": columns.texts(table, "slot") if "slot" in table.cells else "",

@@ -1,7 +1,7 @@
 """What was left out or filled in on the way, to be shown to the user."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,6 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fleetwake.own_warnings import handling_warnings
+
+
+def unused_note(file: object, columns: Sequence[str]) -> str:
+    return f"{file}: these columns are not used: {', '.join(columns[:20])}"
 
 
 class Notes(list[str]):

@@ -69,7 +69,7 @@ class TableSource:
             for fault in part.faults or ():
                 broken |= {start + row: fault.problem(row) for row in np.flatnonzero(fault.rows).tolist()}
             start += len(part)
-        faults = [Fault(np.isin(range(start), list(broken)), None, broken.__getitem__)]
+        faults = [Fault.of_rows(broken, start)]
         return replace(first, lines=lines, cells=dict(cells), faults=faults if lenient else None)
 
     def text(self, expected: Collection[str]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import difflib
 import re
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -43,6 +43,11 @@ class Fault(NamedTuple):
     rows: Bools
     column: str | None
     problem: Callable[[int], str]
+
+    @classmethod
+    def of_rows(cls, problems: Mapping[int, str], count: int) -> "Fault":
+        """From the problems of whole rows, by their index in a table of `count` rows."""
+        return cls(np.isin(range(count), list(problems)), None, problems.__getitem__)
 
 
 @dataclass(frozen=True)
@@ -260,7 +265,7 @@ def parse_blocks(
         if broken and not lenient:
             listed = [f"line {lines[row]}: {problem}" for row, problem in broken.items()]
             raise InputError(f"{file}, {'; '.join(listed[:10])}")
-        faults = [Fault(np.isin(range(len(lines)), list(broken)), None, broken.__getitem__)] if broken else []
+        faults = [Fault.of_rows(broken, len(lines))] if broken else []
         named = dict(zip(kept.values(), columns, strict=True))
         _doubt_rounded_years(file, named.get("year", ()))
         yield Table(

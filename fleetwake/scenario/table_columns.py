@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Collection
 from dataclasses import replace
 
+from fleetwake.files.notes import unused_note
 from fleetwake.files.tables import MISSING, Table
 
 _FIGURES = ("age", "length", "tonnage", "power", "crew", "skill")
@@ -55,5 +56,5 @@ def of_vessels(table: Table, expected: Collection[str], names: Collection[str]) 
 
 def _without(table: Table, unused: list[str]) -> Table:
     if unused:
-        warnings.warn(f"{table.file}: these columns are not used: {', '.join(unused[:20])}", stacklevel=1)
+        warnings.warn(unused_note(table.file, unused), stacklevel=1)
     return table.without(unused)

@@ -9,7 +9,7 @@ from abm.fleets.fleet import FleetParameters
 from fleetwake.errors import InputError
 from fleetwake.files import columns
 from fleetwake.files.bad_rows import BadRows
-from fleetwake.files.notes import Notes
+from fleetwake.files.notes import Notes, unused_note
 from fleetwake.files.sources import read_table
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import VESSEL_AXES
@@ -24,7 +24,7 @@ def read_effort(study: Study, scenario: Scenario, fleets: Sequence[FleetParamete
     path = study.path(study.keys.fit.effort or "")
     table = read_table(path, _COLUMNS, lenient=True)
     if unused := table.unrelated(_COLUMNS):
-        study.notes.add(f"{path}: these columns are not used: {', '.join(unused[:20])}")
+        study.notes.add(unused_note(path, unused))
     (table := table.without(unused)).allow_only(_COLUMNS)
     needed = ["year", "area", "days", *["period"] * (scenario.periods > 1 and "month" not in table.columns)]
     try:

@@ -90,15 +90,16 @@ class _Fitting:
         self._note_doubts(fleet.name, steps, replay.pooled)
         self._note_memory(fleet.name, replay)
 
-        terms = set(replay.behaviour.area.terms)
-        write_memory(draft, keys, fleet.name, {*terms, *self._kept(fleet)}, self._notes)
+        kept = self._kept(fleet)
+        terms = {*replay.behaviour.area.terms, *kept}
+        write_memory(draft, keys, fleet.name, terms, self._notes)
         covariance = errors.get("clustered", errors.get("robust")) if keys.covariance else None
         years = rows.year[rows.year <= evidence.last_year]
         remembered = rows[rows.year == max([years.min(), *years[years < setup.start].unique()])]
         write_choices(draft, fleet, steps, covariance, remembered, setup.periods, evidence.file.name)
-        for term, value in self._kept(fleet).items():
+        for term, value in kept.items():
             draft.set(("fleets", fleet.name, "choice", "area", "terms", term), value, "assumed")
-        if {*terms, *self._kept(fleet)} & {"habit", *AreaChoice.OF_HISTORY}:
+        if terms & {"habit", *AreaChoice.OF_HISTORY}:
             write_history(draft, fleet, rows[rows.year <= remembered.year.max()], evidence.file.name)
 
         parameters = {

@@ -55,7 +55,7 @@ class Places:
     def __init__(self, file_cell: tuple[float, float] | None) -> None:
         self.meanings: dict[Meaning, int] = {}
         self.zones: dict[str, int] = {}
-        self._file_cell, self._bin_size = file_cell, file_cell and file_cell[0]
+        self._bin_size = file_cell and file_cell[0]
 
     def read(self, table: Table, layout: Layout) -> Ints:
         """Where a row lacks one kind of place, the next is tried."""

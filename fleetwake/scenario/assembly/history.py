@@ -160,9 +160,7 @@ def _read(
     try:
         for table in parameters.source.table_parts(section.key(key), name, list(found)) if name else ():
             table.allow_only(list(found))
-            for column in found:
-                if column not in table.columns and (column != "period" or len(periods) > 1):
-                    raise InputError(f"{table.file}: needs the column {column!r}")
+            table.require(column for column in found if column != "period" or len(periods) > 1)
             days = columns.numbers(table, "days", high=1e15)
             columns.refuse(table, np.isnan(days), "days", "is not a number")
             found["days"].append(days)
