@@ -79,6 +79,17 @@ def test_a_run_starts_from_each_vessel_s_own_past(trips, fitted, tmp_path):
     assert fleet.plan.days[..., 0] == approx(before.loc[fleet.vessels.name].to_numpy() / 4, abs=1e-4)
 
 
+@pytest.mark.parametrize("key", ["history", "displacement"])
+def test_the_study_s_settings_replace_the_fleet_s(key, trips, fitted):
+    """The scenario has wrong values, and the study has those that made the logbook."""
+    wrong = {"history": {"prior_days": 0.1, "fading": 0.1}, "displacement": {"range": 5000}}
+    found = fitted(trips, CLOSURE, {f"{FLEET}.{key}": wrong[key]}, **{key: SEA[f"{FLEET}.{key}"]})
+    assert terms_of(found) == approx(terms_of(fitted(trips, CLOSURE)))
+    assert terms_of(found) != approx(
+        terms_of(fitted(trips, CLOSURE, {f"{FLEET}.{key}": wrong[key]})), rel=0.1
+    )
+
+
 def test_an_implausible_coefficient_is_noted(fitted):
     """The fleet swaps its two grounds every year, so it seems to avoid last year's."""
     rows = [
