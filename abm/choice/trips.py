@@ -261,7 +261,7 @@ class AreaChoice(_Selection):
 
     @property
     def log_past_share(self) -> Floats:
-        """Less the log of the size of a cut area, which its constant holds."""
+        """A part of a cut area gets the value of the whole area, because its constant allows for its size."""
         assert self._skippers.past
         values: Floats = np.log(self._skippers.past.shares() / self._sea.share)
         return values

@@ -153,7 +153,7 @@ class Fleet:
         return plan.sums
 
     def available_days(self, clock: Clock | None = None) -> Floats:
-        """Each vessel's, in this period or in that of another clock."""
+        """The days that each vessel can fish, in this period or in that of another clock."""
         clock, own = clock or self.clock, self.parameters.vessel_days
         days = self.parameters.max_days.at(clock).take(self.vessels.group)
         return days if own is None else np.minimum(days, own[clock.season, self.vessels.founder])
@@ -172,7 +172,7 @@ class Fleet:
         return [self.parameters.area_days.at(self.clock)[self.vessels.group, :, None] == 0]
 
     def days_through_year(self) -> Floats:
-        """The same for this year, by (period or 1, vessel)."""
+        """The available days in each period of this year, by (period or 1, vessel)."""
         days = self.parameters.max_days.in_year(self.clock.year_index)[:, self.vessels.group]
         own = self.parameters.vessel_days
         return days if own is None else np.minimum(days, own[:, self.vessels.founder])

@@ -85,7 +85,7 @@ class Cluster:
             self._threads()
             seconds *= 2
         if isinstance(error := future.exception(), KilledWorker):
-            raise self._error("one task killed several workers, perhaps for want of memory")
+            raise self._error("one task killed several workers, perhaps because memory ran out")
         raise error
 
     def _threads(self) -> int:

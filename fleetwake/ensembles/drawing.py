@@ -11,6 +11,9 @@ from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.schema.uncertainty import Uncertain
 from fleetwake.scenario.uncertainty import drawn_share, quantile
 
+_LOW_QUANTILE = 0.00437
+"""It is no round number, so a parameter that takes only whole numbers refuses its value."""
+
 
 @dataclass(frozen=True)
 class DrawnScenario:
@@ -30,7 +33,7 @@ class DrawnScenario:
             return None
         drawn = cls(scenario, tuple(found))
         try:
-            drawn._at(dict.fromkeys(drawn.entries, 0.00437))
+            drawn._at(dict.fromkeys(drawn.entries, _LOW_QUANTILE))
             drawn._at(dict.fromkeys(drawn.entries, 1.0))
             if any(each.values[0] <= 0 for _, each in found):
                 drawn._at(dict.fromkeys(drawn.entries, 0.0))

@@ -102,7 +102,7 @@ def _on_cores(
                     warnings.warn(message, category, stacklevel=1)
             yield done
     except BrokenExecutor:
-        raise InputError("a worker was killed, perhaps for want of memory; try fewer workers") from None
+        raise InputError("a worker was killed, perhaps because memory ran out; try fewer workers") from None
 
 
 def _end_with(parent: int) -> None:
@@ -121,7 +121,7 @@ def _end_with(parent: int) -> None:
 def _work_quietly(
     task: Callable[[Any, Any], Result], parcel: Parcel, place: int, item: Any
 ) -> tuple[tuple[int, Result], list[tuple[str, type[Warning]]]]:
-    """Also returns its warnings. A library's `UserWarning` becomes a `Warning`, lest it pass for ours."""
+    """Also returns its warnings. A library's `UserWarning` becomes a `Warning`, to tell it from ours."""
     warned = []
 
     def keep(message: str, category: type[Warning], is_ours: bool) -> None:

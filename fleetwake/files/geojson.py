@@ -46,7 +46,7 @@ def listed_features(file: object, text: str) -> list[Any]:
     if isinstance(document, list) and document and all(isinstance(each, dict) for each in document):
         document = {"features": document}
     if not isinstance(document, dict):
-        raise InputError(f"{file}: is not GeoJSON, for it has no 'type'")
+        raise InputError(f"{file}: is not GeoJSON, because it has no 'type'")
     if document.get("type") == "Topology":
         raise InputError(f"{file}: is TopoJSON, which cannot be read; save it as GeoJSON")
     if not isinstance(listed := document.get("features", [document]), list):
@@ -94,7 +94,7 @@ def feature(listed: Any, number: int) -> Feature:
         except OutlineError as error:
             return found._replace(fault=str(error))
         if parts and shape.is_empty:
-            return found._replace(fault="encloses nothing, for its corners are in one line")
+            return found._replace(fault="encloses nothing, because its corners are in one line")
         return found._replace(shape=shape)
 
     has_two_readings = side is not None and max(map(abs, side)) <= 360

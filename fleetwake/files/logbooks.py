@@ -67,7 +67,7 @@ def trips_in(
     bad: BadRows | None = None,
     species: Collection[str] = (),
 ) -> pd.DataFrame:
-    """A caller that gives `bad` judges it, for the years that it uses.
+    """Bad rows are collected in `bad`, if given. The caller then checks that the years it uses have few.
 
     If only some `species` are used, a fault in the catch of another does not cost the row.
     """

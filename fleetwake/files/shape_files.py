@@ -85,7 +85,7 @@ def _text_layers(file: Path, folder: tuple[str, ...], called: str) -> Iterator[_
 
 
 def _unpacked_layers(top: Path, archive: Path) -> list[_Layer]:
-    """KML and GeoJSON count only where there is no GIS file, for they are then mostly copies of it."""
+    """KML and GeoJSON are ignored beside a GIS file, because they are usually copies of it."""
     layers: list[_Layer] = []
     paths = {path: path.relative_to(top) for path in sorted(top.rglob("*"))}
     for path, inside in paths.items():

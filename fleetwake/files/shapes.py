@@ -15,12 +15,12 @@ from fleetwake.files.rings import OutlineError, is_degrees
 from fleetwake.files.shape_files import geojson_or_kml, read_layer
 from spatial.geography.shapes import within_frame
 
-__all__ = ["Feature", "features_text", "needs_gis", "parse_features", "shapes_text", "usable"]
+__all__ = ["Feature", "features_text", "is_converted", "parse_features", "shapes_text", "usable"]
 
 _WITH_LAYERS = re.compile(r"(.*\.(?:shp|gpkg|fgb|gdb|zip|kmz))(?:#(.+))?", re.IGNORECASE | re.DOTALL)
 
 
-def needs_gis(name: str) -> bool:
+def is_converted(name: str) -> bool:
     """Whether `shapes_text` converts a file of this name."""
     return bool(_WITH_LAYERS.fullmatch(name)) or name.lower().endswith(".kml")
 

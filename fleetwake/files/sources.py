@@ -165,7 +165,7 @@ def _opened(file: Path) -> IO[bytes]:
 def one_table(
     given: TableInput, called: str, expected: Collection[str], keep: Callable[[str], bool], least: int = 2
 ) -> Table:
-    """It is lenient, and so needs `BadRows`."""
+    """Rows that cannot be read raise no error, so pass the table through `BadRows`."""
     tables = [source.whole(expected, keep, least, lenient=True) for source in table_sources(given, called)]
     if len(tables) != 1:
         raise InputError(f"{given}: should hold one table, not {len(tables)}")

@@ -66,7 +66,7 @@ class Fleet(Named):
     goes_by_means: bool = False
     """Whether its choice of going to sea sees the mean of the open areas."""
     follows_catches: bool = False
-    """Whether its choice of area does."""
+    """Whether its choice of area depends on the catches that it expects."""
     has_spare_time: bool = False
     """Whether its vessels could fish over a month more in a year."""
     catchability: dict[str, list[float]] = {}

@@ -14,7 +14,7 @@ from fleetwake.examples import MAIN_FILE
 from fleetwake.files.documents import read_toml
 from fleetwake.files.folders import slug
 from fleetwake.files.paths import advice, is_file, within
-from fleetwake.files.shapes import Feature, needs_gis, parse_features, shapes_text
+from fleetwake.files.shapes import Feature, is_converted, parse_features, shapes_text
 from fleetwake.files.sources import is_packed_name, table_text
 from fleetwake.files.tables import Table, parse_blocks, parse_table
 from fleetwake.files.text import in_blocks
@@ -152,7 +152,7 @@ class Source:
     def _carried_tables(self) -> dict[str, str]:
         files: dict[str, str] = {}
         for name, table in self._tables.items():
-            keeps_name = stays_inside(name) and not (is_packed_name(name) or needs_gis(name))
+            keeps_name = stays_inside(name) and not (is_packed_name(name) or is_converted(name))
             files[name if keeps_name else self._new_name(name, files)] = table
         return files
 

@@ -9,7 +9,7 @@ from fleetwake.files.tables import MISSING, Table
 
 _FIGURES = ("age", "length", "tonnage", "power", "crew", "skill")
 _OPTIONAL = ("port", *_FIGURES, "riggings")
-"""Of a table of vessels. `country` is not among them, for NA is Namibia."""
+"""Of a table of vessels. `country` is not among them, because NA is Namibia."""
 
 
 def of_parameter(table: Table, expected: Collection[str], name: str) -> Table:

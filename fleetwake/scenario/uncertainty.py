@@ -79,7 +79,8 @@ def check_uncertainty(entries: Mapping[str, Uncertain], document: Mapping[str, A
 def without_replaced(document: dict[str, Any], before: Mapping[str, Any], *, estimated: bool = False) -> None:
     """Take from the document each range that it had `before`, whose parameter has been replaced since.
 
-    If the new values are `estimated`, a factor stays. That of a choice goes, for a fit has a covariance.
+    If the new values are `estimated`, a range that multiplies them stays. The exception is a choice's
+    coefficient, whose uncertainty the fit gives as a covariance.
     """
     entries, earlier = document.get("uncertainty"), before.get("uncertainty")
     if not (isinstance(entries, dict) and isinstance(earlier, dict)):

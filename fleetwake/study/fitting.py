@@ -111,7 +111,7 @@ class _Fitting:
         return [pd.DataFrame(parameters), *map(pd.concat, tables)]
 
     def _kept(self, fleet: FleetParameters) -> dict[str, Any]:
-        """The area terms that the data cannot tell, with the coefficients that they get."""
+        """The area terms that cannot be estimated from the data, with their assumed coefficients."""
         own = self._scenario._document.fleets[fleet.name].choice.area.terms
         wanted = own if self._keys.area is None else self._keys.area
         if "substitution" not in wanted or "substitution" in self._scenario._terms:

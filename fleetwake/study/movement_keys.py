@@ -26,7 +26,7 @@ def write_mixing(draft: Draft, study: Study, stock: str, sea: Sea, shares: Float
     if not (needs_routes or needs_diffusion):
         if sea.is_cut and given.has("mixing"):
             return study.notes.add(
-                f"{given.key('mixing')} is not used, for the outline says how {stock} moves"
+                f"{given.key('mixing')} is not used, because the outline says how {stock} moves"
             )
         return given.refuse(["mixing"], "with one area, or beside the outline's migration")
     given.require(

@@ -53,7 +53,9 @@ def build_history(
     known = table["vessel"] >= 0
     if not known.all():
         share = table["days"][~known].sum() / (table["days"].sum() or 1)
-        _warn(given, parameters, f"{share:.1%} of its days are left out, for the fleet lacks their vessels")
+        _warn(
+            given, parameters, f"{share:.1%} of its days are left out, because the fleet lacks their vessels"
+        )
         table = {column: values[known] for column, values in table.items()}
     table["vessel"] = np.array(list(record_of.values()), np.int32)[table["vessel"]]
     tick = table["year"] * periods + table["period"]
