@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spatial.arrays import Floats, Ints, index, kernel
+from spatial.arrays import Floats, Ints, index, kernel, ratio
 from spatial.exponential import LIMIT, expm1
 from spatial.stocks.mortality import MortalityOutcome
 from spatial.stocks.stock import Stock
@@ -12,22 +12,24 @@ class StockByDay(Stock):
     """A stock whose period has several steps.
 
     In each, half its natural mortality comes before the fishing, and half after. The fish then grow, if the
-    stock is only a biomass, and diffuse. Migration waits for the end of the period.
+    stock is only a biomass, migrate and diffuse.
     """
 
     def start_period(self, steps: int) -> None:
-        natural = self.biology.natural_mortality.at(self._clock)
-        self._steps, self._half_survival = steps, np.exp(-natural / (2 * steps))
+        biology, clock = self.biology, self._clock
+        self._step, self._steps = 0, steps
+        self._half_survival = np.exp(biology.natural_mortality.at(clock) / (-2 * steps))
+        self._diffuse = biology.diffusion.step(clock, steps) if biology.diffusion else None
         self._first = self.numbers.sum(axis=0)
         self._unfished, self._fished = self._first.copy(), self._first.copy()
         """By cohort: the survivors without fishing and with it, if the stock did not grow."""
-        self._mean, self.caught = np.zeros((2, *self.numbers.shape))
+        self._mean, self.caught, self._before_fishing = np.zeros((3, *self.numbers.shape))
         self._slot = np.full(len(self.numbers), -1)
+        self._arrived: Floats | float = 0.0
+        """The share of the fish that came by a route in this period, by (area, cohort)."""
 
     def start_step(self) -> None:
-        self._at_start = self.numbers.sum(axis=0)
-        self.numbers = self.numbers * self._half_survival
-        self._before_fishing = self.numbers.copy()
+        self._at_start = _start_step(self.numbers, self._before_fishing, self._half_survival)
 
     def fish(self, area: Ints, gear: Ints, pressure: Floats, selection: Floats, fates: Floats) -> Floats:
         """Fish for a day, and return the catch by (record, quantity). See `_fish`."""
@@ -46,18 +48,43 @@ class StockByDay(Stock):
             self.numbers = np.maximum(
                 self.numbers + 1000 * tonnes[:, None] / (self._clock.periods * self._steps), 0.0
             )
-        if self.biology.diffusion:
-            self.numbers = self.biology.diffusion.move(self.numbers, self._clock, 1 / self._steps)
+        if len(self.biology.migration.origins):
+            self._migrate_and_diffuse()
+        elif self._diffuse:
+            self.numbers = self._diffuse(self.numbers)
+        self._step += 1
 
     def end_period(self) -> MortalityOutcome:
         """Note the period's totals and its spawning."""
         totals = self._first, self._unfished, self._fished, self._mean.sum(axis=0), self.caught.sum(axis=0)
         self._totals[self._clock.year_index, self._clock.season] = totals
         self._spawn(self._mean)
-        return MortalityOutcome(self.numbers, self._mean, self.caught)
+        return MortalityOutcome(self.numbers.copy(), self._mean, self.caught)
 
-    def _diffuse(self) -> None:
+    def _migrate_and_diffuse(self) -> None:
+        """A fish takes at most one route in a period, so those that have arrived are kept apart."""
+        waiting, arrived = self.biology.migration.step(
+            self.numbers * (1 - self._arrived), self._clock, self._step, self._steps
+        )
+        arrived += self.numbers * self._arrived
+        if self._diffuse:
+            waiting, arrived = self._diffuse(waiting), self._diffuse(arrived)
+        self.numbers = waiting + arrived
+        self._arrived = ratio(arrived, self.numbers)
+
+    def _move(self) -> None:
         """The steps have done that."""
+
+
+@kernel
+def _start_step(numbers: Floats, before: Floats, survival: Floats) -> Floats:
+    """Apply `survival`, and copy the survivors to `before`. Gives the fish that there were, by cohort."""
+    totals = np.zeros(numbers.shape[1])
+    for area in range(len(numbers)):
+        for cohort in range(numbers.shape[1]):
+            totals[cohort] += numbers[area, cohort]
+            before[area, cohort] = numbers[area, cohort] = numbers[area, cohort] * survival[area, cohort]
+    return totals
 
 
 @kernel

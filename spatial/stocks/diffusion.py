@@ -1,6 +1,8 @@
 """Diffusion of fish between neighbouring areas, with a drift toward the habitat that they prefer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from scipy.sparse.linalg import splu
 from spatial.arrays import Floats, ratio
 from spatial.clock import Clock, Varying
 from spatial.geography.sea import MOST_DENSE_AREAS, Borders
+from spatial.stocks.lu import LUFactors
 
 _STEPS = 4
 _MOST_SOLVERS, _MOST_VALUES = 500, 40_000_000
@@ -35,7 +38,9 @@ class DiffusionSolver:
         arriving = coo_array((rates, (destination, origin)), shape=(len(sizes),) * 2)
         matrix = (diags_array(1.0 + np.bincount(origin, rates, len(sizes))) - arriving).tocsc()
         # On a fine map, the ordering for a symmetric pattern halves the memory and the time.
-        self._solver = splu(matrix, "MMD_AT_PLUS_A" if len(sizes) > MOST_DENSE_AREAS else "COLAMD")
+        ordering = "MMD_AT_PLUS_A" if len(sizes) > MOST_DENSE_AREAS else "COLAMD"
+        # Runs by period keep SuperLU's rounding, on which their stored results rest.
+        self._solver = LUFactors(matrix) if steps == 1 else splu(matrix, ordering)
         self._steps = steps
         self.values: int = self._solver.nnz
 
@@ -61,26 +66,31 @@ class Diffusion:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_solvers": {}}
 
-    def move(self, numbers: Floats, clock: Clock, share: float = 1.0) -> Floats:
-        """Numbers by (area, cohort) after a period, or in one step after a `share` of it.
+    def move(self, numbers: Floats, clock: Clock) -> Floats:
+        """Numbers by (area, cohort) after a period."""
+        return self.step(clock, 1)(numbers)
+
+    def step(self, clock: Clock, steps: int) -> Callable[[Floats], Floats]:
+        """What moves numbers by (area, cohort) through one of this period's `steps`.
 
         Cohorts that move alike are solved together.
         """
-        spreads, habitats = self.spread.at(clock) * share, self.habitat.at(clock)
+        spreads, habitats = self.spread.at(clock) / steps, self.habitat.at(clock)
         alike: dict[bytes, list[int]] = {}
         for cohort in np.flatnonzero(spreads).tolist():
             alike.setdefault(spreads[cohort].tobytes() + habitats[:, cohort].tobytes(), []).append(cohort)
+        return partial(self._move, alike, spreads, habitats, _STEPS if steps == 1 else 1)
+
+    def _move(
+        self, alike: dict[bytes, list[int]], spreads: Floats, habitats: Floats, steps: int, numbers: Floats
+    ) -> Floats:
         moved = numbers.copy()
         for key, cohorts in alike.items():
             if (solver := self._solvers.get(key)) is None:
-                solver = DiffusionSolver(
-                    self.borders,
-                    self.sizes,
-                    spreads[cohorts[0]],
-                    habitats[:, cohorts[0]],
-                    _STEPS if share == 1 else 1,
-                )
+                first = cohorts[0]
+                solver = DiffusionSolver(self.borders, self.sizes, spreads[first], habitats[:, first], steps)
                 if len(self._solvers) < min(_MOST_SOLVERS, _MOST_VALUES / solver.values):
                     self._solvers[key] = solver
-            moved[:, cohorts] = solver(numbers[:, cohorts])
+            columns = slice(None) if len(cohorts) == len(spreads) else cohorts  # a slice copies nothing
+            moved[:, columns] = solver(numbers[:, columns])
         return moved

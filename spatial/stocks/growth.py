@@ -153,12 +153,12 @@ class Growth:
             mature = ogive(length, self.maturity.l50, 2 * (self.maturity.l75 - self.maturity.l50))[:, None]
         else:
             mature = through_year(self.maturity)
-        mature_weight = mature * weight[:, None] * np.ones((areas, 1))
+        mature_weight = np.broadcast_to(mature * weight[:, None], (len(weight), areas, len(cohorts)))
         return Sizes(
             None if length is None else length[1:],
             weight[1:],
             mature_weight[1:],
             weight[0],
-            mature_weight[0],
+            mature_weight[0].copy(),
             condition_noise,
         )

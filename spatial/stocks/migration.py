@@ -1,4 +1,4 @@
-"""Fish moving between areas at the end of a period."""
+"""Fish moving between areas along routes: at the end of a period, or in its steps."""
 
 from dataclasses import dataclass
 
@@ -21,8 +21,31 @@ class Migration:
 
     def move(self, numbers: Floats, clock: Clock) -> Floats:
         """Numbers by (area, cohort) after all routes have been taken at once."""
-        routes = self.origins, self.destinations, self.shares.at(clock)
-        if self.parts:
+        return self._moved(numbers, self.shares.at(clock))
+
+    def step(self, waiting: Floats, clock: Clock, step: int, steps: int) -> tuple[Floats, Floats]:
+        """One of a period's `steps`, counted from 0, for the fish that have taken no route in this period.
+
+        Gives those that are still `waiting`, and those that arrive, by (area, cohort). A route's lowest share
+        of the year is steady, and leaves in equal parts. The rest is seasonal, and leaves in the last step.
+        So the steps together are one `move`.
+        """
+        steady = self.shares.in_year(clock.year_index).min(axis=0)
+        shares = steady / steps + (self.shares.at(clock) - steady) * (step == steps - 1)
+        shares /= 1 - self._leaving(steady, len(waiting))[self.origins] * step / steps
+        leaving = self._leaving(shares, len(waiting))
+        staying = waiting * np.maximum(1 - (leaving[self.parts[0]] if self.parts else leaving), 0.0)
+        return staying, np.maximum(self._moved(waiting, shares) - staying, 0.0)
+
+    def _leaving(self, shares: Floats, areas: int) -> Floats:
+        """The sum of the routes' shares, by (origin, cohort)."""
+        leaving = np.zeros((areas, shares.shape[1]))
+        np.add.at(leaving, self.origins, shares)
+        return leaving
+
+    def _moved(self, numbers: Floats, shares: Floats) -> Floats:
+        routes = self.origins, self.destinations, shares
+        if self.parts and len(self.origins):
             return _move_parts(numbers, *routes, *self.parts)
         _move(moved := numbers.copy(), numbers, *routes)
         return moved

@@ -116,12 +116,12 @@ class Stock:
 
     def migrate_and_age(self) -> None:
         """Move the fish at the end of a period. At the end of a year, also make them a year older."""
-        self.numbers = self.biology.migration.move(self.numbers, self._clock)
-        self._diffuse()
+        self._move()
         if self._clock.ends_year:
             self.numbers = self.numbers @ self.biology.cohorts.ageing
 
-    def _diffuse(self) -> None:
+    def _move(self) -> None:
+        self.numbers = self.biology.migration.move(self.numbers, self._clock)
         if self.biology.diffusion:
             self.numbers = self.biology.diffusion.move(self.numbers, self._clock)
 
