@@ -12,6 +12,7 @@ from abm.choice import logit
 from abm.choice.conditions import Conditions
 from abm.choice.expectations import BELIEVED_VALUE, VARIANCE
 from abm.choice.experience import Experience
+from abm.choice.fishing_share import log_fishing_share
 from abm.choice.history import HISTORY_TERMS
 from abm.choice.last_year import LAST_YEAR_TERMS
 from abm.choice.model import ChoiceModel
@@ -219,7 +220,7 @@ class AreaChoice(_Selection):
     """Which area. Arrays are by (vessel, area)."""
 
     name = "area"
-    OF_GROUPS = ("distance", "log_size", "crowding")
+    OF_GROUPS = ("distance", "log_size", "log_fishing_share", "crowding")
     TERMS = (
         *_EXPECTED,
         *OF_GROUPS,
@@ -240,6 +241,7 @@ class AreaChoice(_Selection):
     fuel_cost = _FromBelow()
     distance = _OfGroups()
     log_size = _OfGroups()
+    log_fishing_share = _OfGroups()
     crowding = _OfGroups()
 
     def __init__(
@@ -259,6 +261,8 @@ class AreaChoice(_Selection):
         """`log_size` is that of the area as it was declared. A cut part has its share in its constant."""
         if name == "distance":
             return self.fleet.parameters.distance
+        if name == "log_fishing_share":
+            return log_fishing_share(self.fleet.parameters.fishing_share)
         if name == "log_size":
             return np.log(self._sea.sizes / self._sea.share)[None]
         return self._sea.site_totals(self._conditions.traffic()[None])

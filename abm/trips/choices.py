@@ -13,6 +13,7 @@ import numpy as np
 from abm.choice import logit
 from abm.choice.covariates import Covariate
 from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE
+from abm.choice.fishing_share import log_fishing_share
 from abm.choice.history import SparsePastShares
 from abm.choice.model import ChoiceModel
 from abm.choice.substitution import SparseSubstitution
@@ -28,7 +29,7 @@ from spatial.arrays import Bools, Floats, Ints, index, kernel, ratio
 from spatial.caching import once
 
 _FROM_BELOW = ("value_per_day", "profit_per_day", "risk", "fuel_cost")
-_PERSONAL = ("habit", "change_cost", "substitution")
+_PERSONAL = ("habit", "change_cost", "substitution", "log_fishing_share")
 
 
 class Knowledge(NamedTuple):
@@ -229,6 +230,14 @@ class AreaChoice(_Selection):
             return shares.log_past_share(vessel, self.area)
         values: Floats = np.log((shares.pool_maps[shares.pool[vessel]] + shares.least) / shares.sea.share)
         return values
+
+    @property
+    def log_fishing_share(self) -> Floats:
+        """Of this trip, which may be shorter than the fleet's `trip_days`."""
+        parameters, own = self.fleet.parameters, self._candidates
+        assert parameters.trips
+        km = parameters.trips.km[parameters.groups.port_index[own.group, None], self.area]
+        return log_fishing_share(1 - 2 * km / (parameters.trips.km_a_day[own.group] * own.days)[:, None])
 
     @property
     def substitution(self) -> Floats:

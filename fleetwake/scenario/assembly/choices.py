@@ -40,6 +40,7 @@ RESERVED_TERMS = BUILT_IN_TERMS - {
     "expected_fine",
     "detection",
     "log_size",
+    "log_fishing_share",
     *HISTORY_TERMS,
 }
 """A user's term may take any other name, and then stands in for the built-in one."""
@@ -154,6 +155,8 @@ class ChoiceBuilder:
         sea = self._parameters.sea
         if term == "log_size" and term not in self.measures and sea and np.isnan(sea.sizes).any():
             decision.fail(key, f"needs the size of the area {sea.area_names[np.isnan(sea.sizes).argmax()]!r}")
+        if term == "log_fishing_share" and term not in self.measures and not self._fleet.has("speed"):
+            decision.fail(key, "would have no effect without speed")
         if term == "fuel_cost" and not self._fleet.has("fuel_per_day", "fuel_per_km"):
             decision.fail(key, "would have no effect without fuel_per_day or fuel_per_km")
         if term == "change_cost" and not any(

@@ -49,6 +49,7 @@ TERMS = {
     "fuel_cost": (-0.01, {}),
     "distance": (-0.01, {}),
     "log_size": (1, {}),
+    "log_fishing_share": (-1, {f"{FLEET}.speed": 9}),
     "depth": (0.02, {}),
     "length": ({"a": 0, "b": 0, "c": 0.05}, {}),
     "crowding": (-0.04, {}),
