@@ -170,7 +170,8 @@ class RiggingChoice(_Selection):
     @once
     def profit_per_day(self) -> Floats:
         lines, own = self.fleet.parameters.profit_lines.at(self.clock), self._candidates
-        return _profit(self._beliefs, self._skill, own.group, own.cell, lines).reshape(self.shape)
+        profit = _profit(self._beliefs, self._skill, own.group, own.cell, lines).reshape(self.shape)
+        return profit if own.lease_cost is None else profit - own.lease_cost
 
     @property
     def risk(self) -> Floats:
@@ -264,6 +265,12 @@ class GoChoice(_TripChoice):
         return (
             self.below.mean(getattr(self.below, name)) if name in _FROM_BELOW else super().__getattr__(name)
         )
+
+    @property
+    def profit_per_day(self) -> Floats:
+        """Before the cost of quota: the lease market decides which of the trips can pay for it."""
+        area, cost = self.below, self._candidates.lease_cost
+        return area.mean(area.profit_per_day if cost is None else area.profit_per_day + area.below.mean(cost))
 
     @property
     def area_logsum(self) -> Floats:

@@ -59,7 +59,9 @@ class TripLog:
         port = ended[ended[:, at_sea.IS_AT_SEA] == 0, at_sea.TO_PORT].astype(np.int64)
         self.ports[fleet.clock.year_index, 0] += np.bincount(port, minlength=self._ports)
 
-    def book(self, change_costs: Floats, logit: RandomUtilityByDay | None) -> Plan:
+    def book(
+        self, change_costs: Floats, logit: RandomUtilityByDay | None, lease_bill: Floats | None = None
+    ) -> Plan:
         """Enter the period in the accounts, and give its effort."""
         fleet, parameters, vessels, clock = (
             self._fleet,
@@ -77,7 +79,7 @@ class TripLog:
         fines = fines_for(
             trespasses, parameters.enforcement, vessels, fleet.accounts.events, clock, fleet.draws
         )
-        fleet.accounts.settle(records, catch, change_costs, fines)
+        fleet.accounts.settle(records, catch._replace(lease_bill=lease_bill), change_costs, fines)
         fishing = records._replace(days=stays[:, at_sea.FISHING_DAYS].copy()).by_group(
             vessels, parameters.reachable.shape
         )[0]

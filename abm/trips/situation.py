@@ -37,6 +37,8 @@ class Candidates:
     open: Bools
     without_closures: Bools | None
     """If a closure is in force."""
+    lease_cost: Floats | None = None
+    """What a day's quota costs, by (vessel, candidate, rigging), when they choose again for its price."""
 
     @once
     def cell(self) -> Ints:
