@@ -7,6 +7,7 @@ import numpy as np
 from abm.choice.conditions import Conditions
 from abm.economics.accounts import LANDED, VALUE
 from abm.fleets.fleet import Fleet
+from abm.harvest.sorting import SUPPORT
 from abm.regulations.rule import Rule
 from abm.trips import at_sea
 from abm.trips.access import Access
@@ -115,7 +116,8 @@ class TripFleet:
         """Take the day's catch on board. Some vessels then move on, and some reach port."""
         vessel, rows = fishing.vessel, self._at_sea.rows
         if self._trips.harbours:
-            catch[:, :, VALUE:] *= rows[vessel, at_sea.PRICE_FACTOR, None]
+            at_market = catch[:, :, VALUE] - catch[:, :, SUPPORT]
+            catch[:, :, VALUE] += at_market * (rows[vessel, at_sea.PRICE_FACTOR] - 1)
         caught = self._harvest.keep(fishing, catch)
         self._access.count_days(vessel, fishing.area, fishing.rigging, self._on_ground)
         disappointed = self._at_sea.add_catch(

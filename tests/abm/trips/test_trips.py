@@ -299,6 +299,14 @@ class TestHarbours:
         trips = agents(self.TWO, {f"{TRIPS}.harbour": {"prices": {"Cove": 1.5}} | terms}).trips
         assert (trips.to_port == "Cove").mean() == approx(1 / (1 + np.exp(-utility)), abs=0.025)
 
+    def test_a_harbour_s_price_leaves_price_support_as_it_is(self):
+        """The market pays 2 a kg, or 3 in Cove. The treasury adds 3."""
+        keys = {f"{TRIPS}.harbour.prices.Cove": 1.5, f"{COD}.intervention_price": 5, f"{FLEET}.vessels": 10}
+        results = agents(self.TWO, keys)
+        ports = results.ports.set_index("port")
+        assert (ports.revenue / ports.landings_t).tolist() == approx([5000, 6000])
+        assert results.books.price_support.sum() == approx(3000 * ports.landings_t.sum())
+
     def test_a_vessel_sails_from_where_it_landed_and_gets_that_port_s_price(self):
         results = agents(self.TWO, {f"{TRIPS}.harbour": {"prices": {"Cove": 1.5}, "habit": 2}})
         trips, ports = results.trips, results.ports.set_index("port")
