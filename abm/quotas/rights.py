@@ -30,6 +30,21 @@ class Sharing:
     rolling: bool
 
 
+class _Reach:
+    """The cells that a fleet's vessels can fish. `cells` is their number, by vessel."""
+
+    def __init__(self, fleet: FleetView) -> None:
+        maps, self._map_of = fleet.availability.distinct_reach()
+        self._maps = maps.reshape(len(maps), len(fleet.areas) * len(fleet.riggings))
+        self._group = np.zeros(len(maps), dtype=np.int64)
+        self._group[self._map_of] = fleet.vessels.group
+        self.cells = self._maps.sum(axis=1)[self._map_of]
+
+    def sums(self, by_cell: Floats) -> Floats:
+        """By (vessel, stock), of values by (stock, group, cell)."""
+        return _within_reach(self._maps, self._group, by_cell).take(self._map_of, axis=0)
+
+
 class Rights:
     """The shares of each TAC: `pools` by (pool, stock), and `vessels[fleet]` by (vessel, stock)."""
 
@@ -97,11 +112,8 @@ class Rights:
     def _claims(self, fleet: FleetView) -> tuple[Floats, Floats]:
         """By (vessel, stock): each row's claim, and its weight if it can catch the stock at all."""
         vessels, parameters, basis = fleet.vessels, fleet.parameters, self.sharing.basis
-        reach = fleet.availability.within_reach().reshape(
-            len(vessels), len(fleet.areas) * len(fleet.riggings)
-        )
-
-        able = np.sign(_within_reach(reach, vessels.group, parameters.gear.catches.astype(float)))
+        reach = _Reach(fleet)
+        able = np.sign(reach.sums(parameters.gear.catches.astype(float)))
         able *= vessels.weight[:, None]
         if basis == "landings":
             return self._weights @ self._record(fleet)[:, 1:] * vessels.weight[:, None], able
@@ -111,7 +123,7 @@ class Rights:
             return able, able
         return able * getattr(vessels, basis)[:, None], able
 
-    def _catching_power(self, fleet: FleetView, reach: Bools) -> Floats:
+    def _catching_power(self, fleet: FleetView, reach: _Reach) -> Floats:
         """A year's kg by (vessel, stock), from today's fish. An empty area counts as an average one."""
         vessels, parameters, clock = fleet.vessels, fleet.parameters, fleet.clock
         kg = self._harvest.by_group(fleet, self._harvest.starting_yields()[:, LANDED])
@@ -125,12 +137,12 @@ class Rights:
         year = (
             (parameters.gear.catchability.in_year(clock.year_index) * days).mean(axis=0) * clock.periods * kg
         )
-        cells = reach.sum(axis=1) if parameters.has_vessels else 1
+        cells = reach.cells if parameters.has_vessels else 1
         power = ratio(vessels.skill * vessels.weight, cells)[:, None]
         if parameters.vessel_days is not None:
             most = parameters.max_days.in_year(clock.year_index).mean(axis=0)[vessels.group]
             power *= ratio(fleet.availability.days_through_year().mean(axis=0), most)[:, None]
-        return _within_reach(reach, vessels.group, year.reshape(*year.shape[:2], -1)) * power
+        return reach.sums(year.reshape(*year.shape[:2], -1)) * power
 
     def _by_pool(self, fleet: FleetView, by_vessel: Floats) -> Floats:
         sums = np.zeros((len(self.sharing.pools), by_vessel.shape[1]))
@@ -152,10 +164,9 @@ def add_rows(sums: Floats, row: Ints, values: Floats, weight: Floats) -> None:
 
 @kernel
 def _within_reach(reach: Bools, group: Ints, by_cell: Floats) -> Floats:
-    """Sums by (vessel, stock) over the cells within reach, of values by (stock, group, cell)."""
     sums = np.zeros((len(group), len(by_cell)))
-    for vessel in range(len(group)):
+    for row in range(len(group)):
         for stock in range(len(by_cell)):
             for cell in range(reach.shape[1]):
-                sums[vessel, stock] += reach[vessel, cell] * by_cell[stock, group[vessel], cell]
+                sums[row, stock] += reach[row, cell] * by_cell[stock, group[row], cell]
     return sums

@@ -58,11 +58,12 @@ class DemandForecast:
         for start, end in split_period(
             (0.0, 1.0), [p for each in closures for p in each.turning_points(fleet)]
         ):
-            masks = [
-                mask for each in closures if (mask := each.forbids(fleet, (start + end) / 2)) is not None
+            barred = [
+                (each.scope.cells[fleet.name], each.scope.vessels(fleet.name, fleet.vessels))
+                for each in closures
+                if each.is_in_force(fleet, (start + end) / 2)
             ]
-            reach = fleet.availability.within_reach(masks)
-            reached = np.tensordot(fleet.vessels.weight, reach, 1) > 0
+            reached = fleet.availability.distinct_reach(barred)[0].any(axis=0)
             inside = np.maximum(np.minimum(edges[1:], end) - np.maximum(edges[:-1], start), 0) * periods
             open += np.outer(np.round(inside, 9), (self._cells & reached).any(axis=(1, 2)))
         return open

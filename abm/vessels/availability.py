@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.vessels.effort import EffortRecords
 from abm.vessels.parameters import FleetParameters
 from abm.vessels.vessels import Vessels
-from spatial.arrays import Bools, Floats, ratio
+from spatial.arrays import Bools, Floats, Ints, index, kernel, ratio
 from spatial.clock import Clock
 
 
@@ -37,6 +36,22 @@ class Availability:
             if mask.ndim and len(mask) != 1:
                 open &= mask == 0
         return open
+
+    def distinct_reach(self, barred: Sequence[tuple[Bools, Bools]] = ()) -> tuple[Bools, Ints]:
+        """As `within_reach`, but with one map for all the vessels that are alike, and each vessel's map.
+
+        Each of `barred` is some cells, by (area, rigging), and the vessels that they are closed to.
+        """
+        vessels, count = self._vessels, len(self._vessels)
+        bound = [np.broadcast_to(own, count) for _, own in barred]
+        usable = vessels.owns & (vessels.weight > 0)[:, None]
+        map_of = vessels.group
+        for trait in (*usable.T, *bound):
+            _, first, map_of = np.unique(2 * map_of + trait, return_index=True, return_inverse=True)
+        maps = self._reachable[vessels.group[first]] & usable[first, None]
+        for (cells, _), own in zip(barred, bound, strict=True):
+            maps &= ~(cells & own[first, None, None])
+        return maps, map_of
 
     def without_days(self) -> list[Bools]:
         """A mask of the areas in which vessels have no days in this period, if days differ by area."""
@@ -80,13 +95,29 @@ class Availability:
         if self._given_days is not None:
             given = self._given_days.in_year(year).mean(axis=0, keepdims=True) * periods
             return given, given
-        reach = self.within_reach() * self._area_share[:, None]
+        vessels, (maps, map_of) = self._vessels, self.distinct_reach()
+        reach = maps * self._area_share[:, None]
         days = self.days_through_year().mean(axis=0) * periods
-        spread = reach * ratio(days, reach.sum(axis=(1, 2)))[:, None, None]
+        usable = np.ones(self._reachable.shape[:2])
         if self._area_days is not None:
             there, most = (each.in_year(year).mean(axis=0) for each in (self._area_days, self._max_days))
-            spread *= ratio(there, most[:, None])[self._vessels.group, :, None]
-        plain, skilled = EffortRecords.listed(spread, np.sign(reach)).by_group(
-            self._vessels, self._reachable.shape
-        )
+            usable *= ratio(there, most[:, None])
+        density = ratio(days, reach.sum(axis=(1, 2))[map_of])
+        plain, skilled = _spread(reach, map_of, density, usable, vessels.group, vessels.weight, vessels.skill)
         return plain, skilled
+
+
+@kernel
+def _spread(
+    reach: Floats, map_of: Ints, density: Floats, usable: Floats, group: Ints, weight: Floats, skill: Floats
+) -> Floats:
+    """Each vessel's map times its `density` of days, summed as by `EffortRecords.by_group`."""
+    sums = np.zeros((2, len(usable), reach.shape[1], reach.shape[2]))
+    for vessel in range(len(group)):
+        own = index(group[vessel])
+        for area in range(reach.shape[1]):
+            for rigging in range(reach.shape[2]):
+                days = reach[map_of[vessel], area, rigging] * density[vessel] * usable[own, area]
+                sums[0, own, area, rigging] += weight[vessel] * days
+                sums[1, own, area, rigging] += weight[vessel] * skill[vessel] * days
+    return sums
