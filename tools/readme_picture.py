@@ -1,27 +1,51 @@
-"""Takes the README's pictures of the report and the app."""
+"""Takes the pictures of the README and the manual: all, or those named on the command line."""
 
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from urllib.request import urlopen
 
 from tools import browser
 
 DOCS = Path(__file__).parents[1] / "docs"
 
-with tempfile.TemporaryDirectory() as folder, browser.chromium() as chromium:
-    subprocess.run([sys.executable, "-m", "fleetwake", "impact", "--out", folder], check=True)
-    page = chromium.new_page(viewport={"width": 1100, "height": 780})
-    page.goto(Path(folder, "report.html").as_uri())
-    page.screenshot(path=DOCS / "impact.png")
 
-with browser.app() as address, browser.chromium() as chromium:
-    page = chromium.new_page(viewport={"width": 1366, "height": 760})
-    page.goto(address)
-    for area in ("Bornholm", "Gdansk", "Gotland"):
-        page.get_by_label("Close an area").select_option(label=area)
-    for month in ("January", "February", "March", "October", "November", "December"):
-        page.get_by_role("button", name=month).click()
-    page.get_by_label("Time").fill("64")
-    browser.settle(page)
-    page.screenshot(path=DOCS / "app.png")
+def impact() -> None:
+    with tempfile.TemporaryDirectory() as folder, browser.chromium() as chromium:
+        subprocess.run([sys.executable, "-m", "fleetwake", "impact", "--out", folder], check=True)
+        page = chromium.new_page(viewport={"width": 1100, "height": 780})
+        page.goto(Path(folder, "report.html").as_uri())
+        page.screenshot(path=DOCS / "impact.png")
+
+
+def app() -> None:
+    with browser.app() as address, browser.chromium() as chromium:
+        page = chromium.new_page(viewport={"width": 1366, "height": 760})
+        page.goto(address)
+        for area in ("Bornholm", "Gdansk", "Gotland"):
+            page.get_by_label("Close an area").select_option(label=area)
+        for month in ("January", "February", "March", "October", "November", "December"):
+            page.get_by_role("button", name=month).click()
+        page.get_by_label("Time").fill("64")
+        browser.settle(page)
+        page.screenshot(path=DOCS / "app.png")
+
+
+def seabed() -> None:
+    with tempfile.TemporaryDirectory() as folder, browser.chromium() as chromium:
+        command = ["run", "north-sea-seabed", "--replicates", "4", "--out", folder]
+        subprocess.run([sys.executable, "-m", "fleetwake", *command], check=True)
+        page = chromium.new_page()
+        page.goto(Path(folder, "report.html").as_uri())
+        data_url = page.get_by_alt_text("Maps of the swept-area ratio").get_attribute("src")
+        (DOCS / "seabed.png").write_bytes(urlopen(data_url).read())
+
+
+PICTURES = {"impact": impact, "app": app, "seabed": seabed}
+
+if __name__ == "__main__":
+    if set(sys.argv[1:]) - set(PICTURES):
+        sys.exit(f"Choose from {', '.join(PICTURES)}")
+    for name in sys.argv[1:] or PICTURES:
+        PICTURES[name]()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abm.tables.seabed import COLUMNS
-from fleetwake.results.comparison import RANGE
+from fleetwake.results.comparison import PAIR, RANGE, Indicators, closed_years
 from fleetwake.results.effects import newly_closed
 from fleetwake.results.tables import ResultTables
 from spatial.arrays import Bools, ratio
@@ -71,6 +71,15 @@ class SeabedComparison:
         table.loc[table.assessed_km2 == 0, ["gain_km2", "gain_km2_low", "gain_km2_high"]] = np.nan
         return table.reset_index()[_ZONE_COLUMNS]
 
+    def indicators(self) -> Indicators:
+        """The whole map's footprint, and its state times its km², as means over the years."""
+        parts = []
+        for rows in self._chunks():
+            rows = rows.assign(benthic_state_km2=rows.benthic_state * rows.assessed_km2)
+            yearly = rows.groupby([*PAIR, "year"], sort=False)[["benthic_state_km2", "footprint_km2"]].sum()
+            parts.append(yearly.groupby(PAIR, sort=False).mean())
+        return {(str(name), ""): values for name, values in pd.concat(parts).items()}
+
     def _zones_of(self, regime: str, seldom: Bools) -> dict[str, Bools]:
         inside = self.sizes.index.isin(self.closed[regime])
         parts = (
@@ -110,6 +119,12 @@ def seabed_comparison(results: ResultTables) -> SeabedComparison | None:
         pd.Series({name: area.km2 for name, area in about.areas.items()}),
         {regime: newly_closed(about, regime, displaced) for regime in about.regimes},
     )
+
+
+def years_to_show(results: ResultTables) -> dict[str, int]:
+    """For each other regime, the last year of its closures, or else of the run. Alone, the reference."""
+    about, last = results._about, {name: years[1] for name, years in closed_years(results).items()}
+    return {name: last.get(name, about.last_year) for name in list(about.regimes)[1:] or [about.reference]}
 
 
 def seabed_effects(results: ResultTables) -> pd.DataFrame:

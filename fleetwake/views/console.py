@@ -8,10 +8,11 @@ from rich.table import Table
 from rich.text import Text
 
 from fleetwake.results import comparison
+from fleetwake.results.seabed import seabed_comparison, years_to_show
 from fleetwake.results.sensitivity import sensitivity
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import wording
-from fleetwake.views.report import diagnostics, uncertainty
+from fleetwake.views.report import diagnostics, seabed, uncertainty
 from fleetwake.views.report.headline import Headlines
 from fleetwake.views.report.impact import sentences
 from fleetwake.views.report.impact.page import how_read
@@ -50,6 +51,10 @@ def print_comparison(results: ResultTables, console: Console) -> None:
         displaced = wording.displacement(comparison.displaced(results, name), name, about)
         if paragraph := " ".join(filter(None, [displaced, headlines.profit_and_welfare(name)])):
             console.print(Text.assemble("\n", (f"{label}. ", "bold"), paragraph))
+    if found := seabed_comparison(results):
+        for name, year in years_to_show(results).items():
+            start = f"{about.regimes[name].label}. "
+            console.print(Text.assemble("\n", (start, "bold"), seabed.sentence(found, name, year)))
     for regime in about.regimes.values():
         if regime.note:
             console.print(Text.assemble("\n", (f"{regime.label}. ", "bold"), regime.note))

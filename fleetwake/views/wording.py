@@ -18,6 +18,10 @@ _STAKEHOLDERS = {
     "society": "Society",
 }
 _PROFITS = ("profit", "value_added", "gross_profit", "net_profit")
+_SEABED = {
+    "benthic_state_km2": "Seabed's state \N{MULTIPLICATION SIGN} area",
+    "footprint_km2": "Footprint of trawling",
+}
 MODELS = {"agents": "Agents", "fishrent": "FISHRENT", "nimed": "NIMED", "ecosim": "Ecosim"}
 
 
@@ -65,6 +69,7 @@ def unit(indicator: str, about: About) -> str:
         "break_even_ratio": "revenue over break-even revenue",
         "vessels": "number",
         "jobs": "full-time",
+        **dict.fromkeys(_SEABED, "km²"),
         **dict.fromkeys(("npv", *_STAKEHOLDERS), money),
     }[indicator]
 
@@ -73,7 +78,7 @@ def title(key: Key, about: About) -> str:
     indicator, stock = key
     if not stock:
         names = {"days": "Days at sea", "npv": "Net present value", "break_even_ratio": "Break-even ratio"}
-        return (names | _STAKEHOLDERS).get(indicator, indicator.capitalize().replace("_", " "))
+        return (names | _STAKEHOLDERS | _SEABED).get(indicator, indicator.capitalize().replace("_", " "))
     first, last = about.stocks[stock].f_ages
     names = {"ssb_t": "SSB", "landings_t": "landings", "f_mean": f"F({first}-{last})"}
     if about.stocks[stock].biomass_only:

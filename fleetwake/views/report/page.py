@@ -7,7 +7,7 @@ import jinja2
 
 from abm.ensemble import SHORTCUT_REPLICATES
 from fleetwake.results import comparison, evaluation
-from fleetwake.results.seabed import seabed_comparison
+from fleetwake.results.seabed import seabed_comparison, years_to_show
 from fleetwake.results.sensitivity import sensitivity
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style, wording
@@ -107,12 +107,8 @@ def template(name: str) -> jinja2.Template:
 
 
 def _seabed(results: ResultTables) -> dict[str, Any] | None:
-    """Each regime is shown in the last year of its closures, or else of the run."""
-    if not (found := seabed_comparison(results)):
-        return None
-    about, last = results._about, {name: years[1] for name, years in comparison.closed_years(results).items()}
-    shown = list(about.regimes)[1:] or [about.reference]
-    return seabed.section(found, about, {name: last.get(name, about.last_year) for name in shown})
+    found = seabed_comparison(results)
+    return seabed.section(found, results._about, years_to_show(results)) if found else None
 
 
 def _performance(results: ResultTables) -> list[tuple[str, list[str]]]:

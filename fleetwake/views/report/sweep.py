@@ -14,7 +14,7 @@ from fleetwake.views.report.page import template
 from fleetwake.views.wording import TextTable, amount, percent
 from fleetwake.workflows.sweep.tables import SweepTables
 
-_SHOWN = ("ssb_t", "landings_t", "profit", "net_profit", "npv")
+_SHOWN = ("ssb_t", "landings_t", "profit", "net_profit", "npv", "benthic_state_km2")
 _MOST_PARAMETERS = 12
 
 

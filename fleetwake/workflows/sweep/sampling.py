@@ -12,7 +12,9 @@ import pandas as pd
 from fleetwake.errors import InputError, missing_extra, unknown
 from fleetwake.limits import MOST_SAMPLES
 from fleetwake.options import Mode, check_mode, whole_number
-from fleetwake.results.comparison import compare
+from fleetwake.results.comparison import as_table, changes, indicators
+from fleetwake.results.seabed import seabed_comparison
+from fleetwake.results.tables import ResultTables
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.variation import Variable, variables, varied
 from fleetwake.workflows.ensembles.workers import Workers
@@ -35,9 +37,15 @@ class _Task(NamedTuple):
     options: tuple[list[str], Mode, int, int]
 
 
+def _compare(results: ResultTables) -> pd.DataFrame:
+    """As `Results.compare`, with the seabed's indicators too."""
+    seabed = seabed_comparison(results)
+    return as_table(changes(results, indicators(results) | (seabed.indicators() if seabed else {})))
+
+
 def _compared(task: _Task, values: Sequence[Any]) -> pd.DataFrame:
     results = run_serially(varied(task.scenario, task.variables, values), *task.options)
-    return compare(results)[[*KEY, "mean", "change"]]
+    return _compare(results)[[*KEY, "mean", "change"]]
 
 
 class SweepPlan:
@@ -76,7 +84,7 @@ class SweepPlan:
         values = pd.DataFrame(points, columns=[each.name for each in self._variables]).rename_axis("sample")
         about, files = baseline._about, scenario._source.files()
         indices = self._indices(table, about.reference)
-        return SweepTables(values, table, indices, compare(baseline), self._method, about, files)
+        return SweepTables(values, table, indices, _compare(baseline), self._method, about, files)
 
     def _indices(self, table: pd.DataFrame, reference: str) -> pd.DataFrame:
         """The Morris or Sobol indices of the reference's means, and of the other regimes' changes."""

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from fleetwake.views.report.page import render
+from tests.fleetwake.views.report.three_grounds import printed
 from tests.scenarios import FLEET, expected
 from tests.seabed import CLOSED, SWEPT_PER_DAY, TRAWLED, equilibrium
 
@@ -50,4 +51,14 @@ def test_the_summary_tells_of_trawling_that_moves_to_seabed_of_unknown_longevity
 
 
 def test_a_report_without_a_seabed_says_nothing_of_it():
-    assert "seabed" not in render(expected({"time.years": 3}))
+    results = expected({"time.years": 3})
+    assert "seabed" not in render(results) + printed(results)
+
+
+def test_the_terminal_gives_the_state_inside_and_outside_or_of_the_only_regime():
+    inside, outside = (equilibrium(each * SWEPT_PER_DAY) for each in (0.06, 0.0025))
+    text = printed(expected(TRAWLED, CLOSED))
+    [before] = re.findall(r"box. In 2022 the seabed's .* closure is \S+ in place of (\S+)\. Outside", text)
+    assert float(before) == pytest.approx(inside, abs=2e-3)
+    [state] = re.findall(r"relative benthic state is (\S+)\.", printed(expected(TRAWLED)))
+    assert float(state) == pytest.approx(0.2 * inside + 0.8 * outside, abs=2e-3)

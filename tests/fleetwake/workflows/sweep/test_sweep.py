@@ -7,8 +7,10 @@ from pytest import approx
 import fleetwake
 from fleetwake import InputError
 from fleetwake.scenario.variation import Variable
+from fleetwake.views.report.sweep import render
 from fleetwake.workflows.sweep.sampling import _design
 from tests.scenarios import COD, FLEET, STILL, scenario
+from tests.seabed import CLOSED, GEAR, SWEPT_PER_DAY, TRAWLED, equilibrium
 
 # A closure moves 500 days inshore. It changes the profit by 500 x (the cost offshore - the cost inshore).
 COST = f"{FLEET}.cost_per_day"
@@ -119,3 +121,17 @@ def test_an_override_that_a_factor_cannot_reach_is_refused():
     given = scenario(STILL, {COST: {"inshore": 10, "offshore": 30}, f"regimes.shut.{COST}": 30})
     with pytest.raises(InputError, match="overrides it in another form"):
         sweep({f"{COST}.offshore*": [1, 2]}, given=given)
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_a_sweep_has_the_seabed():
+    """The reference stays in equilibrium. In two of the three years the closure moves all days offshore."""
+    found = fleetwake.sweep(scenario(TRAWLED, CLOSED), {f"{GEAR}.depletion": [0.05, 0.2]}, mode="expected")
+    rows = found.table.set_index(["indicator", "regime"]).sort_index()
+    states = [
+        1000 * equilibrium(each * 0.6 * SWEPT_PER_DAY) + 4000 * equilibrium(each * 0.025 * SWEPT_PER_DAY)
+        for each in (0.05, 0.2)
+    ]
+    assert rows["mean"]["benthic_state_km2", "open"].tolist() == approx(states, abs=2)
+    assert rows.change["footprint_km2", "box"].tolist() == approx([(600 * SWEPT_PER_DAY - 1000) * 2 / 3] * 2)
+    assert "area, km²</h2>" in render(found)
