@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.tables import columns
-from fleetwake.files.tables.dates import order_shown
+from fleetwake.files.tables.dates import OR_SET_ORDER, order_shown
 from fleetwake.files.tables.table import Table
 
 COLUMNS = ("date", "size_class")
@@ -16,7 +16,11 @@ def rough_dates(table: Table, size_classes: Sequence[str]) -> list[tuple[int, st
     """Each row's date, in days since 1970, and its size class, which is empty for all."""
     table.require(["date"])
     table.allow_only(COLUMNS)
-    dates = columns.dates(table, "date", order_shown(table.cells["date"])).to_numpy().astype("datetime64[D]")
+    try:
+        moments = columns.dates(table, "date", order_shown(table.cells["date"]))
+    except InputError as error:  # no key sets the order of these dates
+        raise InputError(str(error).removesuffix(OR_SET_ORDER)) from None
+    dates = moments.to_numpy().astype("datetime64[D]")
     found = []
     for row, date in zip(table, dates, strict=True):
         if np.isnat(date):

@@ -11,6 +11,7 @@ from fleetwake.errors import InputError, unknown
 
 DateOrder = Literal["day_first", "month_first"]
 
+OR_SET_ORDER = ', or set dates = "day_first" or "month_first"'
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?"
 _WITH_TIME = re.compile(rf"(.+?)(?:(?:t|,? +)({_TIME}))?", re.ASCII)
@@ -83,8 +84,7 @@ def parse_date(text: str, order: DateOrder | None) -> datetime.datetime:
             return datetime.datetime(*parts) + parse_time(whole[2] or "0:00")
     except AmbiguousDateError:
         raise AmbiguousDateError(
-            f'{text!r} could be several dates; write it as 2019-12-31, or set dates = "day_first" or '
-            '"month_first"'
+            f"{text!r} could be several dates; write it as 2019-12-31{OR_SET_ORDER}"
         ) from None
     except ValueError:
         pass

@@ -142,6 +142,7 @@ def test_a_vessel_at_sea_catches_nothing_on_a_rough_day(table):
     [
         ("day\n2021-01-01", "the columns can be date, size_class"),
         ("date\nsoon", "line 2, column 'date'"),
+        ("date\n04/01/2021", "could be several dates; write it as 2019-12-31$"),
         ("date,size_class\n2021-01-01,huge", "line 2, column 'size_class': unknown size class 'huge'"),
         ("date\n1999-01-01", "has no date from 2021 to 2021"),
     ],
