@@ -30,6 +30,8 @@ class TripLog:
         self.stays: list[tuple[int, Floats, Floats, Floats]] = []
         self.ports = np.zeros((fleet.clock.years, len(LANDINGS), self._ports))
         self._ended: list[Floats] = []
+        self._so_far = np.zeros((2, len(fleet.vessels)))
+        """By vessel, the litres and the revenue that are booked of the stay that goes on."""
         self._choices: list[tuple[float, object]] = []
         self._parts: list[Floats] = []
         self._intervals: list[Interval] = []
@@ -54,8 +56,7 @@ class TripLog:
         )
         self._ended, self._choices = [], []
         if self.kept:
-            books = fleet.accounts.per_day(*as_catch(fleet.view, ended)) * ended[:, at_sea.SEA_DAYS, None]
-            self.stays.append((fleet.clock.year, ended, books[:, LITRES].copy(), books[:, REVENUE].copy()))
+            self._keep(ended, going_on, part)
         port = ended[ended[:, at_sea.IS_AT_SEA] == 0, at_sea.TO_PORT].astype(np.int64)
         self.ports[fleet.clock.year_index, 0] += np.bincount(port, minlength=self._ports)
 
@@ -93,6 +94,18 @@ class TripLog:
             logit.end_period(records, catch, fleet.accounts)
         self._add_to_ports(stays, fleet.accounts.per_day(records, catch)[:, REVENUE] * records.days)
         return plan
+
+    def _keep(self, ended: Floats, going_on: Floats, part: Floats) -> None:
+        """Add to `stays`. Each `part` of a stay has the litres and the revenue of its own period."""
+        fleet, columns = self._fleet, [at_sea.VESSEL, at_sea.SEA_DAYS, at_sea.BOOKED.start]
+        vessel, days, booked = np.vstack([ended[:, columns], going_on[:, columns]]).T
+        vessel, sums = vessel.astype(np.int64), np.zeros((2, len(days)))
+        per_day = fleet.accounts.per_day(*as_catch(fleet.view, part))
+        sums[:, days > booked] = per_day.T[[LITRES, REVENUE]] * part[:, at_sea.SEA_DAYS]
+        sums[:, booked > 0] += self._so_far[:, vessel[booked > 0]]
+        self.stays.append((fleet.clock.year, ended, sums[0, : len(ended)], sums[1, : len(ended)]))
+        self._so_far = np.zeros((2, len(fleet.vessels)))
+        self._so_far[:, vessel[len(ended) :]] = sums[:, len(ended) :]
 
     def _add_to_ports(self, stays: Floats, revenue: Floats) -> None:
         fleet, vessels, year = self._fleet, self._fleet.vessels, self.ports[self._fleet.clock.year_index]
