@@ -43,7 +43,7 @@ class Expectations:
     def __init__(
         self, learning: Learning, quantities: int, vessels: Vessels, groups: Groups, sea: Sea, clock: Clock
     ) -> None:
-        self._learning, self._quantities = learning, quantities
+        self._learning, self.quantities = learning, quantities
         self._vessels, self._groups, self._sea, self._clock = vessels, groups, sea, clock
         self.kg = min(BELIEVED_KG, quantities - 1)
         """Where to find kg, or what can stand in for them."""
@@ -121,7 +121,7 @@ class Expectations:
 
     def _as_beliefs(self, rates: Floats) -> Floats:
         quantities = rates[:, VALUE], rates[:, LANDED], np.zeros_like(rates[:, VALUE])
-        return np.stack(quantities[: self._quantities], axis=1)
+        return np.stack(quantities[: self.quantities], axis=1)
 
 
 @kernel

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from abm.vessels.vessels import Vessels
 from abm.vessels.view import FleetView
 from spatial.arrays import Floats, Ints, fits, index, kernel
 from spatial.clock import Varying
@@ -62,6 +63,14 @@ class Utilities(NamedTuple):
     utility: Floats
     bonus: Floats | None = None
     last: Floats | None = None
+
+
+def taste(vessels: Vessels, decision: str, term: str) -> Floats:
+    """How far each vessel's coefficient is from the mean, in standard deviations. Entrants inherit it."""
+    purpose = f"taste {decision} {term}"
+    return vessels.column(
+        purpose, lambda: ndtri(spread_evenly(purpose, vessels.key[: vessels.founders]))[vessels.founder]
+    )
 
 
 class Choice:
@@ -130,11 +139,7 @@ class Choice:
             _add_tastes(total, term.spread, self._taste(name), values)
 
     def _taste(self, name: str) -> Floats:
-        """How far each vessel's coefficient is from the mean, in standard deviations. Entrants inherit it."""
-        purpose, vessels = f"taste {self.name} {name}", self.fleet.vessels
-        return vessels.column(
-            purpose, lambda: ndtri(spread_evenly(purpose, vessels.key[: vessels.founders]))[vessels.founder]
-        )
+        return taste(self.fleet.vessels, self.name, name)
 
     def _users_values(self, measure: Measure) -> Floats:
         return np.asarray(measure(self), dtype=float)

@@ -1,5 +1,7 @@
 """The welfare loss of a closure, from the change in the log-sum of utilities (Small and Rosen 1981)."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import cast
 
 import numpy as np
@@ -8,10 +10,11 @@ from abm.choice import logit
 from abm.choice.nested_utilities import NestedUtilities
 from abm.choice.utility import Utilities, Utility
 from abm.displacement.barred import Barred
+from abm.displacement.strata import CHANGES, Strata
 from abm.economics.accounts import DAYS, FIXED_COST, PROFIT
 from abm.fleets.fleet import Fleet
-from abm.trips.known_grounds import SMALL_MAP
 from abm.trips.random_utility import TripUtilities
+from abm.trips.sampling import Sampler
 from abm.vessels.accounts import Accounts
 from abm.vessels.effort import EffortRecords
 from spatial.arrays import Bools, Floats, ratio
@@ -29,9 +32,7 @@ class WelfareLoss:
         self._fleet, model = fleet, fleet.parameters.choice_model
         of_money = of_rigging = np.full((1, 1, len(fleet.parameters.groups)), np.nan)
         rigging_scale = area_scale = np.ones(of_money.shape)
-        # A log-sum over a sample of the areas overstates the loss, by a third in the North Sea example.
-        is_sampled = fleet.parameters.trips and len(fleet.parameters.sea.areas) > SMALL_MAP
-        if model and not is_sampled:
+        if model:
             nest = _coefficient(model.area, "rigging_logsum")
             for term, sign in _MONEY.items():
                 below = sign * _coefficient(model.rigging, term)
@@ -60,11 +61,14 @@ class WelfareLoss:
         assert fleet.plan
         scale, nest = (each.at(clock)[vessels.group] for each in (self._area_scale, self._rigging_scale))
         loss = np.zeros(len(vessels))
+        strata = cache(lambda sampler: Strata(sampler, np.asarray(barred.maps.all(axis=2))))
         for interval in fleet.plan.intervals:
             if fleet.parameters.trips:
                 for moment, day in cast(list[tuple[float, TripUtilities]], interval.utilities):
                     if span[0] <= moment < span[1]:
-                        loss[day.candidates.vessel] += self._loss_of_trips(day, barred, scale, nest, of_money)
+                        loss[day.candidates.vessel] += self._loss_of_trips(
+                            day, barred, strata, scale, nest, of_money
+                        )
                 continue
             records = interval.records._replace(days=fleet.plan.days_in(interval, span))
             nested = interval.utilities
@@ -81,18 +85,29 @@ class WelfareLoss:
         return np.bincount(vessels.group, loss * vessels.weight, len(of_money)) + 0 * of_money
 
     def _loss_of_trips(
-        self, day: TripUtilities, barred: Barred, scale: Floats, nest: Floats, of_money: Floats
+        self,
+        day: TripUtilities,
+        barred: Barred,
+        strata: Callable[[Sampler], Strata],
+        scale: Floats,
+        nest: Floats,
+        of_money: Floats,
     ) -> Floats:
         """The welfare loss of each vessel that decided on a trip on one day.
 
         Days that a vessel makes up later do not reduce it.
         """
         own, vessel = day.candidates, day.candidates.vessel
-        closed = barred.maps[barred.map_of.take(vessel, mode="clip")[:, None], own.area]
+        map_of = barred.map_of.take(vessel, mode="clip")
+        closed = barred.maps[map_of[:, None], own.area]
         nested = NestedUtilities(
             day.go, Utilities(day.area), None if day.rigging is None else Utilities(day.rigging), None
         )
-        falls, _ = _logsum_falls(nested.area, _area_changes(nested, closed, nest[vessel]))
+        utility, changes = day.area, _area_changes(nested, closed, nest[vessel])
+        if own.sampler:
+            utility = strata(own.sampler).utilities(own, utility, map_of)
+            changes = np.hstack([changes, np.tile(CHANGES, (len(vessel), 1))])
+        falls, _ = _logsum_falls(Utilities(utility), changes)
         lost, has_no_ground = _utility_lost(falls, day.go, scale[vessel])
         last = self._fleet.vessels.last[vessel]
         margin = np.maximum(ratio(last[:, PROFIT] + last[:, FIXED_COST], last[:, DAYS]), 0.0)

@@ -10,7 +10,7 @@ import numpy as np
 from abm.strategies.outcome import Outcome
 from abm.strategies.situation import Situation
 from abm.strategies.strategy import Strategy
-from spatial.arrays import Floats, Ints
+from spatial.arrays import Floats, Ints, ratio
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,29 @@ class UpperConfidenceBound(Bandit):
     def choose(self, situation: Situation) -> tuple[Ints, Ints, Floats]:
         in_all = situation.fleet.memory("times", 0)[situation.vessel, None]
         uncertainty = np.sqrt(np.log(np.maximum(in_all, 1)) / situation.recall("times", 1))
-        return situation.best(situation.recall("profit", np.inf) + self.bonus * uncertainty)
+        profit = situation.recall("profit")
+        return situation.best(
+            np.where(np.isnan(profit), self._of_new_ground(situation), profit) + self.bonus * uncertainty
+        )
 
     def learn(self, outcome: Outcome) -> None:
+        fleet, is_new = outcome.fleet, np.isnan(outcome.recall("profit"))
         super().learn(outcome)
-        np.add.at(outcome.fleet.memory("times", 0), outcome.vessel, 1)
+        np.add.at(fleet.memory("times", 0), outcome.vessel, 1)
+        np.add.at(fleet.memory("new grounds", 0), outcome.vessel, is_new)
+        np.add.at(
+            fleet.memory("profit of new grounds", 0), outcome.vessel, is_new * outcome.profit / outcome.days
+        )
+
+    def _of_new_ground(self, situation: Situation) -> Floats | float:
+        """A vessel that weighs a sample of the map cannot try it all.
+
+        It takes a new ground for one that it has tried once, with the mean profit of its first visits.
+        """
+        if not situation._is_sample:
+            return np.inf
+        count, total = (
+            situation.fleet.memory(name, 0)[situation.vessel, None]
+            for name in ("new grounds", "profit of new grounds")
+        )
+        return np.where(count > 1, ratio(total, count), np.inf)

@@ -1,4 +1,8 @@
-"""What vessels believe a day on a ground will yield, when they learn from trips. See `Expectations`."""
+"""What vessels believe a day on a ground will yield, when they learn from trips. See `Expectations`.
+
+`learning` is the weight of a whole period's experience. A trip has the weight 1 - (1 - learning)^t, where t
+is the time since the last news, in periods and at most 1. So the number of trips does not set the pace.
+"""
 
 from collections.abc import Callable
 
@@ -6,103 +10,155 @@ import numpy as np
 
 from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE, Learning
 from abm.economics.accounts import LANDED, VALUE
-from abm.trips.known_grounds import KnownGrounds
-from abm.trips.situation import Candidates
-from abm.vessels.vessels import Groups
-from spatial.arrays import Floats, Ints, index, kernel
-from spatial.clock import Clock
+from abm.trips import at_sea
+from abm.trips.known_grounds import KnownGrounds, Visits
+from abm.trips.situation import Candidates, TripOutcome
+from abm.vessels.view import FleetView
+from spatial.arrays import Floats, Ints, index, kernel, shared
 
 Rates = Callable[[Ints, Ints], Floats]
 """Today's true catch per sea day at unit skill, by (pair, quantity), for pairs of a group and a cell."""
-_QUANTITIES = (BELIEVED_VALUE, BELIEVED_KG, VARIANCE)
+_AT_START = VARIANCE + 1
+"""The believed value at the start of the period. As by period, the variance is that around it."""
 
 
 class Beliefs:
     """Each group shares a belief about every cell.
 
     With the source `own`, a vessel has its own for the cells that it knows. It keeps that as a difference
-    from the shared belief, which shrinks as often as news of others arrives.
+    from the shared belief, which shrinks as news of others arrives.
     """
 
     def __init__(
         self,
         learning: Learning,
-        groups: Groups,
+        quantities: int,
+        fleet: FleetView,
         known: KnownGrounds,
-        clock: Clock,
         first_rates: Callable[[], Floats],
         rates: Rates,
     ) -> None:
-        """`first_rates` are those at the start of the period, by (group, quantity, cell)."""
-        self._learning, self._known, self._clock = learning, known, clock
+        """`first_rates` are those at the start of the period, by (group, quantity, cell).
+
+        Only the first few `quantities` are kept, as in `Expectations`.
+        """
+        self._learning, self._fleet, self._known = learning, fleet, known
         self._first_rates, self._rates = first_rates, rates
-        self._pool = (
-            groups.port_index % (groups.port_index.max() + 2)
-            if learning.source == "port"
-            else np.zeros(len(groups), dtype=np.int64)
-        )
+        self._has_risk = quantities > VARIANCE
+        self._quantities = quantities + self._has_risk
+        port = fleet.parameters.groups.port_index
+        self._pool = port % (port.max() + 2) * (learning.source == "port")
         self._shared: dict[int, tuple[Floats, Floats]] = {}
-        """For each season: the beliefs by (group, quantity, cell), and how much news each cell has had."""
+        """For each season: the beliefs by (group, quantity, cell), and each cell's periods of news."""
+        self._last_news: Floats | None = None
+        """When each pool, and then anyone, last fished a cell, in periods since the start of the run."""
+
+    @property
+    def are_shared(self) -> bool:
+        """Whether any term asks for beliefs, and these change for a whole group at once."""
+        return bool(self._shared and (self._learning.source != "own" or self._learning.social_learning))
+
+    def start_period(self) -> None:
+        if self._has_risk and self._season in self._shared:
+            table = self._table()[0]
+            table[:, _AT_START] = table[:, BELIEVED_VALUE]
+            if self._learning.source == "own":
+                self._own()[..., _AT_START] = self._own()[..., BELIEVED_VALUE]
+
+    def end_period(self) -> None:
+        """Those who know the truth see every cell, and need only its variance from the past."""
+        if self._learning.source == "truth" and self._has_risk and self._season in self._shared:
+            table, rate = self._table()[0], self._learning.rate
+            surprise = self._first_rates()[:, VALUE] - table[:, BELIEVED_VALUE]
+            table[:, BELIEVED_VALUE] += rate * surprise
+            table[:, VARIANCE] += rate * (surprise**2 - table[:, VARIANCE])
 
     def of(self, candidates: Candidates, typical: bool) -> Floats:
         """By (quantity, vessel, candidate and rigging). A `typical` vessel has no experience of its own."""
-        (table, news), cell = self._table(), candidates.cell
-        beliefs = _looked_up(table, candidates.group, cell)
-        if self._learning.source == "truth":
-            rates = self._rates(candidates.group.repeat(cell.shape[1]), cell.ravel()).T.reshape(
-                -1, *cell.shape
-            )
-            beliefs[BELIEVED_VALUE], beliefs[BELIEVED_KG] = rates[VALUE], rates[LANDED]
-        elif self._learning.source == "own" and not typical:
-            own = self._own(candidates.vessel).reshape(len(_QUANTITIES) + 1, len(cell), -1)
-            beliefs[:, :, : own.shape[2]] += self._faded(own, news.take(cell[:, : own.shape[2]]))
+        (table, news), cell, learning = self._table(), candidates.cell, self._learning
+        beliefs = _looked_up(table, candidates.group, cell, self._quantities - self._has_risk)
+        if learning.source == "truth":
+            rates = self._rates(candidates.group.repeat(cell.shape[1]), cell.ravel())
+            beliefs[:VARIANCE] = rates.T[[VALUE, LANDED][: len(beliefs)]].reshape(-1, *cell.shape)
+        elif learning.source == "own" and not typical:
+            _add_own(beliefs, self._own(), candidates.vessel, cell, news, learning.social_learning)
         return beliefs
 
-    def learn(
-        self, vessel: Ints, group: Ints, cell: Ints, slot: Ints, rigging: Ints, met: Callable[[], Floats]
-    ) -> None:
-        """Take in the stays that ended today. `met` gives their value and kg per sea day at unit skill."""
-        if self._season not in self._shared:
-            return  # no term has asked
-        (table, news), learning = self._table(), self._learning
+    def learn(self, outcome: TripOutcome) -> None:
+        """Take in the stays that ended today."""
+        fleet, learning, stays = self._fleet, self._learning, outcome.stays
+        if self._season not in self._shared or learning.source == "truth":
+            return  # no term has asked, or there is nothing to learn
+        (table, news), vessels, now = self._table(), fleet.vessels, outcome.time
         if learning.source == "own":
-            own = self._own(vessel)[:, np.arange(len(vessel)), slot, rigging]
-            mine = table[group, :, cell].T + self._faded(own, news[cell])
-            surprise = met() - mine[:VARIANCE]
-            mine += learning.rate * np.vstack([surprise, surprise[0] ** 2 - mine[VARIANCE]])
+            own, last_landing = self._own(), vessels.column("last news", lambda: np.zeros(len(vessels)))
+            met = _met(stays, vessels.group, vessels.skill, fleet.parameters.fishing_share)
+            places = outcome.visits, vessels.group, own, table, news
+            mine = _own_beliefs(*places, learning.social_learning)
+            _learn_own(mine, met, outcome.visits.vessel, last_landing, now, learning.rate)
         if learning.source != "own" or learning.social_learning:
-            own_rate = learning.social_learning if learning.source == "own" else learning.rate
-            groups, cells, steps = _steps(self._pool, group, cell, own_rate, learning.social_learning, news)
-            _update(table, groups, cells, steps, self._rates(groups, cells))
+            self._learn_from_others(outcome, table, news)
         if learning.source == "own":
-            for number, values in enumerate([*(mine - table[group, :, cell].T), news[cell]]):
-                self._known.values(f"belief {number}")[vessel, slot, rigging] = values
+            _keep_own(*places, mine)
 
-    def _own(self, vessel: Ints) -> Floats:
-        """The differences and then the news when they were taken, by (quantity, vessel, slot, rigging)."""
-        own = [self._known.values(f"belief {number}")[vessel] for number in range(len(_QUANTITIES) + 1)]
-        return np.nan_to_num(own)
+    def _learn_from_others(self, outcome: TripOutcome, table: Floats, news: Floats) -> None:
+        learning, visits = self._learning, outcome.visits
+        if self._last_news is None:
+            self._last_news = np.zeros((self._pool.max() + 2, len(news)))
+        own_rate = learning.social_learning if learning.source == "own" else learning.rate
+        groups, cells, steps = _steps(
+            self._pool,
+            self._fleet.vessels.group[visits.vessel],
+            visits.area * len(self._fleet.riggings) + visits.rigging,
+            (own_rate, learning.social_learning),
+            news,
+            self._last_news,
+            outcome.time,
+        )
+        _learn_shared(table, groups, cells, steps, self._rates(groups, cells))
 
-    def _faded(self, own: Floats, news: Floats) -> Floats:
-        faded: Floats = own[:-1] * (1 - self._learning.social_learning) ** np.maximum(news - own[-1], 0)
-        return faded
+    def _own(self) -> Floats:
+        """By (vessel, slot, rigging): the differences, and then the cell's news when they were taken."""
+        return self._known.values("beliefs", self._quantities + 1, empty=0.0)
 
     @property
     def _season(self) -> int:
-        return self._clock.season * self._learning.seasonal
+        return self._fleet.clock.season * self._learning.seasonal
 
     def _table(self) -> tuple[Floats, Floats]:
-        if self._season not in self._shared:
+        if (season := self._season) not in self._shared:
             rates = self._first_rates() * self._learning.first_guess
-            table = np.stack([rates[:, VALUE], rates[:, LANDED], np.zeros_like(rates[:, VALUE])], axis=1)
-            self._shared[self._season] = table, np.zeros(table.shape[2])
-        return self._shared[self._season]
+            rows = rates[:, VALUE], rates[:, LANDED], np.zeros_like(rates[:, VALUE]), rates[:, VALUE]
+            self._shared[season] = np.stack(rows[: self._quantities], axis=1), np.zeros(rates.shape[2])
+        return self._shared[season]
+
+
+@shared
+def _weight(rate: float, periods: float) -> float:
+    """Of news that come so long after the last."""
+    return float(1 - (1 - rate) ** min(periods, 1.0))
+
+
+@shared
+def _left(social_learning: float, news_since: float) -> float:
+    """The share of a vessel's own experience that the news of others have not replaced."""
+    return float((1 - social_learning) ** news_since) if news_since > 0 else 1.0
 
 
 @kernel
-def _looked_up(table: Floats, group: Ints, cell: Ints) -> Floats:
-    beliefs = np.empty((table.shape[1], len(cell), cell.shape[1]))
-    for quantity in range(table.shape[1]):
+def _update(belief: Floats, value: float, kg: float, step: float) -> None:
+    """Move the quantities of one belief toward what was met."""
+    belief[BELIEVED_VALUE] += step * (value - belief[BELIEVED_VALUE])
+    if len(belief) > BELIEVED_KG:
+        belief[BELIEVED_KG] += step * (kg - belief[BELIEVED_KG])
+    if len(belief) > VARIANCE:
+        belief[VARIANCE] += step * ((value - belief[_AT_START]) ** 2 - belief[VARIANCE])
+
+
+@kernel
+def _looked_up(table: Floats, group: Ints, cell: Ints, quantities: int) -> Floats:
+    beliefs = np.empty((quantities, len(cell), cell.shape[1]))
+    for quantity in range(quantities):
         for row in range(len(cell)):
             own = index(group[row])
             for option in range(cell.shape[1]):
@@ -111,30 +167,104 @@ def _looked_up(table: Floats, group: Ints, cell: Ints) -> Floats:
 
 
 @kernel
+def _add_own(beliefs: Floats, own: Floats, vessel: Ints, cell: Ints, news: Floats, social: float) -> None:
+    """A vessel's first candidates are its slots."""
+    for row in range(len(vessel)):
+        mine, option = index(vessel[row]), 0
+        for slot in range(own.shape[1]):
+            for rigging in range(own.shape[2]):
+                left = (
+                    _left(social, news[cell[row, option]] - own[mine, slot, rigging, -1]) if social else 1.0
+                )
+                for quantity in range(len(beliefs)):
+                    beliefs[quantity, row, option] += left * own[mine, slot, rigging, quantity]
+                option += 1
+
+
+@kernel
+def _met(stays: Floats, group: Ints, skill: Floats, fishing_share: Floats) -> Floats:
+    """Each stay's value and kg, per sea day at unit skill."""
+    met = np.zeros((len(stays), 2))
+    for stay in range(len(stays)):
+        vessel, area = int(stays[stay, at_sea.VESSEL]), int(stays[stay, at_sea.AREA])
+        days = stays[stay, at_sea.FISHING_DAYS] * skill[vessel]
+        if days > 0:
+            per_day = fishing_share[group[vessel], area] / days
+            met[stay, 0] = stays[stay, at_sea.VALUE] * per_day
+            met[stay, 1] = stays[stay, at_sea.LANDED_KG] * per_day
+    return met
+
+
+@kernel
+def _own_beliefs(
+    visits: Visits, group: Ints, own: Floats, table: Floats, news: Floats, social: float
+) -> Floats:
+    """By (visit, quantity)."""
+    mine = np.empty((len(visits.vessel), table.shape[1]))
+    for visit, vessel in enumerate(visits.vessel):
+        slot, rigging = visits.slot[visit], visits.rigging[visit]
+        cell = visits.area[visit] * own.shape[2] + rigging
+        left = _left(social, news[cell] - own[vessel, slot, rigging, -1])
+        for quantity in range(table.shape[1]):
+            mine[visit, quantity] = (
+                table[group[vessel], quantity, cell] + left * own[vessel, slot, rigging, quantity]
+            )
+    return mine
+
+
+@kernel
+def _learn_own(mine: Floats, met: Floats, vessel: Ints, last_news: Floats, now: float, rate: float) -> None:
+    for visit in range(len(vessel)):
+        _update(mine[visit], met[visit, 0], met[visit, 1], _weight(rate, now - last_news[vessel[visit]]))
+        last_news[vessel[visit]] = now
+
+
+@kernel
+def _keep_own(visits: Visits, group: Ints, own: Floats, table: Floats, news: Floats, mine: Floats) -> None:
+    for visit, vessel in enumerate(visits.vessel):
+        slot, rigging = visits.slot[visit], visits.rigging[visit]
+        cell = visits.area[visit] * own.shape[2] + rigging
+        for quantity in range(table.shape[1]):
+            own[vessel, slot, rigging, quantity] = (
+                mine[visit, quantity] - table[group[vessel], quantity, cell]
+            )
+        own[vessel, slot, rigging, -1] = news[cell]
+
+
+@kernel
 def _steps(
-    pool: Ints, group: Ints, cell: Ints, own_rate: float, others_rate: float, news: Floats
+    pool: Ints,
+    group: Ints,
+    cell: Ints,
+    rates: tuple[float, float],
+    news: Floats,
+    last_news: Floats,
+    now: float,
 ) -> tuple[Ints, Ints, Floats]:
-    """How far each group's belief moves in each cell that was fished: once a day, however many fished it."""
+    """How far each group's belief moves in each cell that was fished: once a day, however many fished it.
+
+    The `rates` are for news of the group's own pool, and of others.
+    """
     size, count = len(cell) * len(pool) + 1, 0
     groups, cells, steps = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
-    order, fished = np.argsort(cell), np.full(pool.max() + 1, -1)
+    order, fished, weight = np.argsort(cell), np.full(len(last_news), -1), np.zeros(len(last_news))
     for place in range(len(order)):
-        own = cell[order[place]]
-        fished[pool[group[order[place]]]] = own
+        own, by = cell[order[place]], pool[group[order[place]]]
+        if fished[by] != own:
+            fished[by], weight[by] = own, _weight(rates[0], now - last_news[by, own])
+            last_news[by, own] = now
         if place + 1 == len(order) or cell[order[place + 1]] != own:
-            news[own] += 1
+            of_others = _weight(rates[1], now - last_news[-1, own])
+            news[own] += min(now - last_news[-1, own], 1.0)
+            last_news[-1, own] = now
             for each in range(len(pool)):
                 groups[count], cells[count] = each, own
-                steps[count] = own_rate if fished[pool[each]] == own else others_rate
+                steps[count] = weight[pool[each]] if fished[pool[each]] == own else of_others
                 count += steps[count] > 0
     return groups[:count], cells[:count], steps[:count]
 
 
 @kernel
-def _update(table: Floats, groups: Ints, cells: Ints, steps: Floats, rates: Floats) -> None:
+def _learn_shared(table: Floats, groups: Ints, cells: Ints, steps: Floats, rates: Floats) -> None:
     for pair in range(len(groups)):
-        group, cell, step = index(groups[pair]), index(cells[pair]), steps[pair]
-        surprise = rates[pair, VALUE] - table[group, BELIEVED_VALUE, cell]
-        table[group, BELIEVED_VALUE, cell] += step * surprise
-        table[group, BELIEVED_KG, cell] += step * (rates[pair, LANDED] - table[group, BELIEVED_KG, cell])
-        table[group, VARIANCE, cell] += step * (surprise * surprise - table[group, VARIANCE, cell])
+        _update(table[groups[pair], :, cells[pair]], rates[pair, VALUE], rates[pair, LANDED], steps[pair])

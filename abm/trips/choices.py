@@ -5,7 +5,6 @@ They have the terms of `abm.choice.nested`, measured on the trip's candidates al
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,19 +28,21 @@ from spatial.arrays import Bools, Floats, Ints, index, kernel, ratio
 from spatial.caching import once
 
 _FROM_BELOW = ("value_per_day", "profit_per_day", "risk", "fuel_cost")
-_PERSONAL = ("habit", "change_cost", "substitution", "log_fishing_share")
+PERSONAL = ("habit", "change_cost", "substitution")
 
 
 class Knowledge(NamedTuple):
-    """What the terms are measured from. `last_area` gives each vessel's, or -1."""
+    """What the terms are measured from. The habits are by vessel, as they were when the period began."""
 
     terms: GroupTerms
     beliefs: Beliefs
-    last_area: Callable[[], Ints]
+    last_area: Ints
+    """-1 for none."""
+    last_rigging: Floats
     past: SparsePastShares | None
     substitution: SparseSubstitution | None
     typical: bool = False
-    """Whether the vessels stand for their groups, without habits, tastes or a past of their own."""
+    """Whether the vessels stand for their kinds, without habits, skill or a past of their own."""
 
 
 class _Deciding:
@@ -86,10 +87,10 @@ class _TripChoice(Choice):
         total, typical = self._looked_up(shared), self._knowledge.typical
         for name, coefficient in others.items():
             term = self._utility.terms[name]
-            if typical and (name in _PERSONAL or name in self.fleet.user_terms):
+            if typical and (name in PERSONAL or name in self.fleet.user_terms):
                 continue
             own = self._looked_up(coefficient)
-            if term.spread and not typical:
+            if term.spread:
                 own = own + term.spread * self._taste(name)[self._candidates.vessel, None]
             if isinstance(term.measure, Covariate):
                 total = total + own * self._looked_up(self._knowledge.terms.values(self.name, name))
@@ -180,16 +181,19 @@ class RiggingChoice(_Selection):
 
     @property
     def habit(self) -> Floats:
-        return last_rigging(self.fleet.vessels)[self._candidates.vessel, None].repeat(self.shape[1], axis=1)
+        return self._in_every_area(self._knowledge.last_rigging)
 
     @property
     def change_cost(self) -> Floats:
         cost, last = (
             self.fleet.parameters.costs.change.at(self.clock)[self._candidates.group, None],
-            self.habit,
+            self._in_every_area(last_rigging(self.fleet.vessels)),
         )
         costs: Floats = cost * (last.sum(axis=2, keepdims=True) - last)
         return costs
+
+    def _in_every_area(self, by_rigging: Floats) -> Floats:
+        return by_rigging[self._candidates.vessel, None].repeat(self.shape[1], axis=1)
 
 
 class AreaChoice(_Selection):
@@ -218,7 +222,7 @@ class AreaChoice(_Selection):
 
     @property
     def habit(self) -> Floats:
-        site, last = self.fleet.parameters.sea.site, self._knowledge.last_area()[self._candidates.vessel]
+        site, last = self.fleet.parameters.sea.site, self._knowledge.last_area[self._candidates.vessel]
         return np.asarray(
             site.take(self.area) == np.where(last >= 0, site.take(last), -1)[:, None], dtype=float
         )
@@ -314,7 +318,7 @@ def _profit(beliefs: Floats, skill: Floats, group: Ints, cell: Ints, lines: Floa
         own = index(group[row])
         for option in range(cell.shape[1]):
             kg, value = (
-                skill[row] * beliefs[BELIEVED_KG, row, option],
+                skill[row] * beliefs[min(BELIEVED_KG, len(beliefs) - 1), row, option],
                 skill[row] * beliefs[BELIEVED_VALUE, row, option],
             )
             where = index(cell[row, option])

@@ -1,6 +1,7 @@
 """One fleet's decisions on trips: the candidates of each vessel, and what its strategy answers."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from abm.trips.beliefs import Rates
 from abm.trips.known_grounds import KnownGrounds
 from abm.trips.random_utility import RandomUtilityByDay
 from abm.trips.records import as_catch
-from abm.trips.sampling import Sampler, of_groups
+from abm.trips.sampling import Sampler
 from abm.trips.situation import Candidates, TripOutcome, TripSituation
+from abm.trips.typical import Typical
 from abm.vessels.trip_parameters import TripParameters
-from spatial.arrays import Floats, Ints, Keys
+from spatial.arrays import Floats, Ints, Keys, index, kernel
 from spatial.calendar import Day
 
 _NEIGHBOURS = 4
@@ -38,62 +40,78 @@ class Deciding:
         self.logit = fleet.strategy if isinstance(fleet.strategy, RandomUtilityByDay) else None
         seasonal = bool(self.logit and self.logit.model.learning.seasonal)
         self._known = KnownGrounds(fleet.vessels, *fleet.cells, fleet.clock, seasonal)
+        self._samplers: Callable[[float], Sampler] | None = None
+        """On a large map: the way to draw candidates, for each time that is left for a trip."""
+        self._longest_trip = float(trips.trip_days.max())
         if self.logit:
             self.logit.join(fleet.view, self._known, conditions, rates)
 
-    def refresh(self, day: Day, rules_changed: bool) -> None:
-        """Work out anew how to draw candidates: in each month, and when the rules change."""
+    def start_day(self, day: Day, rules_changed: bool) -> None:
+        """The chances of the areas are renewed each month, or each week if shared beliefs change."""
+        if self.logit and rules_changed:
+            self.logit.follow_closures(self._access)
+        weekly = day.weekday == 0 and self.logit and self.logit.beliefs.are_shared
+        if (rules_changed or day.starts_month or weekly) and not self._known.is_whole_map:
+            self._renew_samplers(day)
+
+    def _renew_samplers(self, day: Day) -> None:
         view, access, logit = self._view, self._access, self.logit
-        if logit and rules_changed:
-            logit.follow_closures(access)
-        if self._known.is_whole_map:
-            return
-        groups = np.arange(len(view.parameters.groups))
-        typical = np.zeros(len(groups), dtype=np.int64)
-        typical[view.vessels.group] = view.vessels.rows
-        reach, likely = access.reachable, None
+        vessels, trips = view.vessels, self._trips
+        typical = Typical.of(vessels, logit.tastes() if logit else ())
+        group, areas = vessels.group[typical.vessel], np.arange(len(view.areas))
+        reach, trip_days, likely = access.reachable[group], trips.trip_days[group], None
         if logit:
-            areas = np.tile(np.arange(len(view.areas)), (len(groups), 1))
-            keys, days = view.vessels.key[typical], np.ones(len(groups))
+            keys, every = vessels.key[typical.vessel], np.tile(areas, (len(group), 1))
             likely = logit.typical_probabilities(
-                Candidates(typical, groups, keys, days, areas, None, reach, reach, None)
+                Candidates(typical.vessel, group, keys, trip_days, every, None, reach, reach, None)
             )
         water = np.where(reach.any(axis=2), np.nan_to_num(view.parameters.sea.sizes, nan=1.0), 0.0)
+        # A vessel that chooses its harbour may sail from any port.
+        km = (
+            trips.km[:-1].min(axis=0)
+            if trips.harbours
+            else trips.km[view.parameters.groups.port_index[group]]
+        )
+        steaming = 2 * km / trips.km_a_day[group, None]
         offset = view.draws.uniform("candidates", view.name, view.clock.year, day.number)
-        self._sampler = Sampler(
-            likely, water, access.open_to(typical), offset, logit.past_shares() if logit else None
-        )
-        self._stream = view.draws.stream("trip", "candidates", view.clock.year)
+        open, past = access.open_to(typical.vessel), logit.past_shares() if logit else None
 
-    def candidates(self, vessel: Ints, days: Floats, keys: Keys, rows: Floats) -> Candidates:
-        """For the vessels that are due to decide. `rows` are those of `AtSea`."""
-        access, group, port = (
-            self._access,
-            self._view.vessels.group[vessel],
-            rows[vessel, at_sea.TO_PORT].astype(np.int64),
-        )
-        known, correction = self._known.areas()[vessel].astype(np.int64), None
-        if self._known.is_whole_map:
-            area = known
-        else:
-            area, correction = self._sampler.draw(
-                np.hstack([known, self._favourites(vessel, rows)]), vessel, group, self._stream, keys
+        def sampler(time_left: float) -> Sampler:
+            near = steaming < np.minimum(trip_days, time_left)[:, None]
+            return Sampler(
+                typical.kind, likely if likely is None else likely * near, water * near, open, offset, past
             )
-        steaming = of_groups(self._trips.km, port, area) * (2 / self._trips.km_a_day[group, None])
-        possible = (
-            steaming < days[:, None]
-            if correction is None
-            else (steaming < days[:, None]) & (correction > -np.inf)
+
+        self._samplers, self._stream = (
+            cache(sampler),
+            view.draws.stream("trip", "candidates", view.clock.year),
         )
+
+    def candidates(
+        self, vessel: Ints, days: Floats, keys: Keys, rows: Floats, time_left: float
+    ) -> Candidates:
+        """For the vessels that are due to decide, and must be home within `time_left` days.
+
+        `rows` are those of `AtSea`.
+        """
+        access, trips = self._access, self._trips
+        sampler = self._samplers(min(time_left, self._longest_trip)) if self._samplers else None
+        group = self._view.vessels.group.take(vessel)
+        area, correction = self._known.areas().take(vessel, axis=0), None
+        if sampler:
+            known = np.concatenate([area, self._favourites(vessel, rows)], axis=1)
+            area, correction = sampler.draw(known, vessel, self._stream, keys)
+        steaming = _steaming(trips.km, trips.km_a_day, rows, vessel, group, area)
+        possible = steaming < days[:, None]
+        if correction is not None:
+            possible &= correction > -np.inf
         open = reach = access.within_reach(vessel, area, possible)
         if (barred := access.barred(vessel, area, steaming)) is not None:
             open = open & ~barred
-        if (closed := access.closed(vessel, area)) is None:
-            return Candidates(vessel, group, keys, days, area, correction, reach, open, None)
-        without_closures = open if self._view.parameters.may_trespass else None
-        return Candidates(
-            vessel, group, keys, days, area, correction, reach, open & ~closed, without_closures
-        )
+        without_closures = None
+        if (closed := access.closed(vessel, area)) is not None:
+            open, without_closures = open & ~closed, open if self._view.parameters.may_trespass else None
+        return Candidates(vessel, group, keys, days, area, correction, reach, open, without_closures, sampler)
 
     def choose(self, candidates: Candidates) -> Allocation:
         situation = TripSituation(self._view, candidates, self._known)
@@ -101,21 +119,18 @@ class Deciding:
 
     def learn(self, stays: Floats, day: Day) -> None:
         """Tell the strategy of the stays that ended today, and in which any fishing was done."""
-        if len(stays := stays[stays[:, at_sea.FISHING_DAYS] > 0]):
-            slot = self._known.visit(
-                stays[:, at_sea.VESSEL].astype(np.int64),
-                stays[:, at_sea.AREA].astype(np.int64),
-                float(day.date),
-            )
+        if not (fished := stays[:, at_sea.FISHING_DAYS] > 0).all():
+            stays = stays[fished]
+        if len(stays):
+            view, clock = self._view, self._view.clock
+            time = (clock.year_index + day.span[1]) * clock.periods
             self._strategy.learn(
-                TripOutcome(
-                    self._view, stays, slot, self._known, self._fleet.accounts, partial(as_catch, self._view)
-                )
+                TripOutcome(view, stays, time, self._known, self._fleet.accounts, partial(as_catch, view))
             )
 
     def _favourites(self, vessel: Ints, rows: Floats) -> Ints:
         if self.logit:
-            return self.logit.known_areas()[vessel]
+            return self.logit.known_areas(vessel)
         last = rows[vessel, at_sea.AREA].astype(np.int64)
         nearby = np.where(last[:, None] >= 0, self._trips.neighbours[last, :_NEIGHBOURS], -1)
         if (given := self._strategy.favourite_areas(self._view)) is None:
@@ -131,3 +146,14 @@ class Deciding:
                 f"each of its {count} vessels"
             )
         return np.hstack([np.broadcast_to(areas, (count, areas.shape[-1]))[vessel].astype(np.int64), nearby])
+
+
+@kernel
+def _steaming(km: Floats, km_a_day: Floats, rows: Floats, vessel: Ints, group: Ints, area: Ints) -> Floats:
+    """The days to each candidate and back, from the port where the vessel lies."""
+    days = np.empty(area.shape)
+    for row in range(len(vessel)):
+        port, per_km = index(rows[vessel[row], at_sea.TO_PORT]), 2 / km_a_day[group[row]]
+        for option in range(area.shape[1]):
+            days[row, option] = km[port, index(area[row, option])] * per_km
+    return days

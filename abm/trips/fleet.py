@@ -82,7 +82,7 @@ class TripFleet:
         vessel, days, keys = self._budget.due(ready, float(time_left))
         if not len(vessel):
             return
-        candidates = self._deciding.candidates(vessel, days, keys, self._at_sea.rows)
+        candidates = self._deciding.candidates(vessel, days, keys, self._at_sea.rows, float(time_left))
         can = candidates.open if candidates.without_closures is None else candidates.without_closures
         if not (has_ground := np.asarray(can.any(axis=(1, 2)))).all():
             self._budget.postpone(vessel[~has_ground])
@@ -140,8 +140,7 @@ class TripFleet:
             self._close_span()
             self._span = next(span for span in self._spans if day.moment < span[1])
             self._access.follow(self._rules, sum(self._span) / 2)
-        if changed or day.starts_month:
-            self._deciding.refresh(day, changed)
+        self._deciding.start_day(day, changed)
         if changed or self._quota_changes != self._quotas.changes:
             self._quota_changes, self._access.spent = self._quotas.changes, self._quotas.spent(self._view)
             rows = self._at_sea.rows

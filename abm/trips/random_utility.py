@@ -10,22 +10,23 @@ from abm.choice import drawing
 from abm.choice.conditions import Conditions
 from abm.choice.history import SparsePastShares, SparseShares
 from abm.choice.substitution import SparseSubstitution
+from abm.choice.utility import taste
 from abm.economics.accounts import PROFIT, REVENUE
 from abm.strategies.allocation import Allocation
 from abm.strategies.outcome import Outcome
 from abm.strategies.random_utility import RandomUtility
 from abm.strategies.situation import Situation
-from abm.trips import at_sea
 from abm.trips.access import Access
 from abm.trips.beliefs import Beliefs, Rates
-from abm.trips.choices import AreaChoice, GoChoice, Knowledge, TrespassChoice
+from abm.trips.choices import PERSONAL, AreaChoice, GoChoice, Knowledge, TrespassChoice
 from abm.trips.group_terms import GroupTerms
 from abm.trips.known_grounds import KnownGrounds
 from abm.trips.situation import Candidates, TripOutcome, TripSituation
 from abm.vessels.accounts import Accounts, FleetCatch
 from abm.vessels.effort import EffortRecords
+from abm.vessels.rigging_changes import last_rigging
 from abm.vessels.view import FleetView
-from spatial.arrays import Bools, Floats, Ints, ratio
+from spatial.arrays import Bools, Floats, Ints
 from spatial.randomness import uniforms
 
 
@@ -47,7 +48,8 @@ class RandomUtilityByDay(RandomUtility):
         """Connect to the sea, after `start`. Of the `conditions`, only those of the whole period are used."""
         model, groups, sea, clock = self.model, fleet.parameters.groups, fleet.parameters.sea, fleet.clock
         self._fleet, self._known, self._conditions = fleet, known, conditions
-        self._beliefs = Beliefs(model.learning, groups, known, clock, conditions.true_rates, rates)
+        quantities = self._experience.expectations.quantities
+        self.beliefs = Beliefs(model.learning, quantities, fleet, known, conditions.true_rates, rates)
         history, similarity = model.history if self._experience.past else None, model.similarity
         self._past = SparsePastShares(history, fleet.vessels, groups, sea, clock) if history else None
         self._substitution = SparseSubstitution(similarity, model.stop_share) if similarity else None
@@ -57,7 +59,9 @@ class RandomUtilityByDay(RandomUtility):
         terms = GroupTerms(
             self._fleet, self._experience.habits, self._experience.last_year, self._conditions.traffic
         )
-        self._knowledge = Knowledge(terms, self._beliefs, self._last_area, self._past, self._substitution)
+        habits = self._last_area().copy(), last_rigging(self._fleet.vessels).copy()
+        self._knowledge = Knowledge(terms, self.beliefs, *habits, self._past, self._substitution)
+        self.beliefs.start_period()
         rule = self._days_rule
         self._days_used = (
             np.broadcast_to(rule.share(self._conditions), len(self._fleet.vessels)) if rule else None
@@ -74,25 +78,29 @@ class RandomUtilityByDay(RandomUtility):
         return self._past.shares() if self._past else None
 
     def typical_probabilities(self, candidates: Candidates) -> Floats:
-        """Those of each area for these vessels, as if they were typical of their groups."""
+        """Those of each area for these vessels, as if they were typical of their kinds."""
         knowledge = self._knowledge._replace(typical=True)
         return AreaChoice(self._fleet, self.model, candidates, knowledge, candidates.open).probabilities
 
-    def known_areas(self) -> Ints:
-        """Each vessel's last area, which its `habit` needs among the candidates, by (vessel, 1 or 0)."""
-        return (
-            self._last_area()[:, None]
-            if "habit" in self.model.area.terms
-            else np.zeros((len(self._fleet.vessels), 0), int)
-        )
+    def tastes(self) -> list[Floats]:
+        """Those that bear on the choice of an area, each by vessel."""
+        return [
+            taste(self._fleet.vessels, decision, name)
+            for decision, utility in (("area", self.model.area), ("rigging", self.model.rigging))
+            for name, term in utility.terms.items()
+            if term.spread and name not in PERSONAL
+        ]
+
+    def known_areas(self, vessel: Ints) -> Ints:
+        """The area of a vessel's `habit`, which must be among its candidates, by (vessel, 1 or 0)."""
+        return self._knowledge.last_area.take(vessel)[:, None][:, : int("habit" in self.model.area.terms)]
 
     def choose(self, situation: Situation) -> Allocation:
         assert isinstance(situation, TripSituation)
         own, model = situation.candidates, self.model
-        if model.start_habit and (first := self._last_area()[own.vessel] < 0).any():
-            self._last_area()[own.vessel[first]] = (
-                self._drawn(self._choice(own, own.within_reach), "first habit")[first] // own.open.shape[2]
-            )
+        if model.start_habit and (first := self._knowledge.last_area[own.vessel] < 0).any():
+            area = self._drawn(self._choice(own, own.within_reach), "first habit")[first] // own.open.shape[2]
+            self._last_area()[own.vessel[first]] = self._knowledge.last_area[own.vessel[first]] = area
         lawful = self._choice(own, own.open)
         go = 1.0 if model.go is None else GoChoice(model.go, lawful).probabilities
         cell, chance = self._drawn(lawful), go
@@ -107,28 +115,18 @@ class RandomUtilityByDay(RandomUtility):
         sails = np.flatnonzero((cell >= 0) & (self._uniforms("go", own) < chance))
         rigging = lawful.below.open_utility if own.open.shape[2] > 1 else None
         records = EffortRecords(own.vessel[sails], cell[sails], own.days[sails], np.ones(len(sails)))
+        self._last_area()[records.vessel] = records.cell // own.open.shape[2]
         return Allocation(records, TripUtilities(own, go, lawful.open_utility, rigging))
 
     def learn(self, outcome: Outcome) -> None:
         assert isinstance(outcome, TripOutcome)
-        fleet, stays = self._fleet, outcome.stays
-        vessel, area, rigging = stays[:, [at_sea.VESSEL, at_sea.AREA, at_sea.RIGGING]].T.astype(
-            np.int64, order="C"
-        )
-        group = fleet.vessels.group[vessel]
-
-        def met() -> Floats:
-            days = stays[:, at_sea.FISHING_DAYS] * fleet.vessels.skill[vessel]
-            caught = stays[:, [at_sea.VALUE, at_sea.LANDED_KG]].T
-            return ratio(caught * fleet.parameters.fishing_share[group, area], days)
-
-        self._beliefs.learn(vessel, group, area * len(fleet.riggings) + rigging, outcome.slot, rigging, met)
-        self._last_area()[vessel] = area
+        self.beliefs.learn(outcome)
 
     def end_period(self, records: EffortRecords, catch: FleetCatch, accounts: Accounts) -> None:
         """Learn what goes by period: the traditions, last year's totals, and the history."""
         habits, last_year = self._experience.habits, self._experience.last_year
         habits.learn(records)
+        self.beliefs.end_period()
         if last_year.is_kept:
             last_year.learn(records, *accounts.per_day(records, catch).T[[REVENUE, PROFIT]])
         if self._past:
@@ -170,6 +168,7 @@ class RandomUtilityByDay(RandomUtility):
         return np.where(trespasses, wanted, cell), np.where(trespasses, go, chance)
 
     def _last_area(self) -> Ints:
+        """That which each vessel chose last. It becomes its `habit` when a period begins."""
         season = self._fleet.clock.season * self.model.learning.seasonal
         first: Any = self._experience.habits.first_areas
         last: Any = self._fleet.vessels.column(("last area of a trip", season), first)

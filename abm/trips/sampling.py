@@ -4,7 +4,7 @@ An area that is drawn with the chance q in each of m draws stands for 1 / (m q) 
 of that to its utility makes the sum of exponentials an unbiased estimate of that over the whole map
 (importance sampling of alternatives: Ben-Akiva and Lerman 1985, chapter 9). The nearer q is to the logit
 itself, the less the choice departs from it. So most draws follow the logit of a typical vessel of the same
-port and size.
+kind: one of the same port and size, and with similar tastes.
 """
 
 from typing import NamedTuple
@@ -19,21 +19,21 @@ DRAWS = 8
 EXPLORING = 0.1
 """The share of the draws that is spread evenly over the water within reach."""
 _TABLE = 4096
-"""A group's chances are turned into so many equally likely entries, anew in each month."""
+"""A kind's chances are turned into so many equally likely entries, anew in each month."""
 
 
 class Proposal(NamedTuple):
-    """A way to draw areas, for each group."""
+    """A way to draw areas, for each kind."""
 
     chance: Floats
-    """By (group, area). A group whose row is 0 draws nothing."""
+    """By (kind, area). A kind whose row is 0 draws nothing."""
     table: Ints
-    """Equally likely areas, by (group, entry)."""
+    """Equally likely areas, by (kind, entry)."""
 
     @classmethod
     def of(cls, weights: Floats, offset: float) -> "Proposal":
         """`offset` is a random number from 0 to 1, so that over time even the least likely area is drawn."""
-        chance = ratio(weights, weights.sum(axis=1, keepdims=True))
+        chance = _as_shares(weights)
         points, last = (np.arange(_TABLE) + offset) / _TABLE, chance.shape[1] - 1
         return cls(chance, np.array([np.minimum(own.cumsum().searchsorted(points), last) for own in chance]))
 
@@ -42,40 +42,47 @@ class Sampler:
     """Draws each deciding vessel's candidates.
 
     The main draws take no notice of closures, so that paired regimes weigh the same candidates. Where most of
-    a group's ground is closed, as many again are drawn from the open part. A vessel with a history draws from
+    a kind's ground is closed, as many again are drawn from the open part. A vessel with a history draws from
     it too.
     """
 
     def __init__(
         self,
+        kind: Ints,
         likely: Floats | None,
         water: Floats,
         open: Bools | None,
         offset: float,
         history: SparseShares | None,
     ) -> None:
-        """`likely` is a typical vessel's logit, and `water` the size within reach, by (group, area)."""
-        even = ratio(water, water.sum(axis=1, keepdims=True))
-        weights = even if likely is None else (1 - EXPLORING) * likely + EXPLORING * even
+        """`likely` is a typical vessel's logit, and `water` the size within reach, by (kind, area).
+
+        `kind` is by vessel.
+        """
+        self.kind = kind
+        even = _as_shares(water)
+        likely = even if likely is None else _as_shares(likely)
+        weights = (1 - EXPLORING) * likely + EXPLORING * even
         self._proposals = [Proposal.of(weights, offset)]
         if (
             open is not None
             and (mostly_closed := (weights * open).sum(axis=1) < 0.5 * weights.sum(axis=1)).any()
         ):
             self._proposals.append(Proposal.of(weights * open * mostly_closed[:, None], offset))
-        self._history = history
+        self._history, self.draws = history, DRAWS * (len(self._proposals) + bool(history))
+        self.typical = likely if open is None else likely * open
+        """The chances of the open areas, by (kind, area)."""
         if history:
             self._own_days = np.append(0.0, history.days.data.cumsum())
 
-    def draw(
-        self, known: Ints, vessel: Ints, group: Ints, stream: np.uint64, keys: Keys
-    ) -> tuple[Ints, Floats]:
+    def draw(self, known: Ints, vessel: Ints, stream: np.uint64, keys: Keys) -> tuple[Ints, Floats]:
         """The areas, and what to add to their utilities, by (vessel, candidate). The `known` ones come first.
 
         A candidate that is empty, or that repeats a known area, gets -inf.
         """
+        kind = self.kind.take(vessel)
         parts = [
-            _from_table(each.table, each.chance, group, stream, keys, DRAWS * n)
+            _from_table(each.table, each.chance, kind, stream, keys, DRAWS * n)
             for n, each in enumerate(self._proposals)
         ]
         if past := self._history:
@@ -84,11 +91,15 @@ class Sampler:
                 _from_history(days.indptr, days.indices, self._own_days, record, stream, keys, 2 * DRAWS)
             )
         drawn = parts[0] if len(parts) == 1 else np.hstack(parts)
-        chance = sum(of_groups(each.chance, group, drawn) for each in self._proposals)
+        chance = sum(of_groups(each.chance, kind, drawn) for each in self._proposals)
         if past:
             chance = chance + past.own_shares(vessel, drawn)
         area, expected = _with_known(known, drawn, DRAWS * np.asarray(chance))
         return area, -np.log(expected)
+
+
+def _as_shares(weights: Floats) -> Floats:
+    return ratio(weights, weights.sum(axis=1, keepdims=True))
 
 
 @kernel

@@ -8,8 +8,8 @@ import numpy as np
 
 from abm.strategies.outcome import Outcome
 from abm.strategies.situation import Situation, read_only
-from abm.trips.known_grounds import KnownGrounds
-from abm.trips.sampling import of_groups
+from abm.trips.known_grounds import KnownGrounds, Visits
+from abm.trips.sampling import Sampler, of_groups
 from abm.vessels.accounts import Accounts, FleetCatch
 from abm.vessels.effort import EffortRecords
 from abm.vessels.view import FleetView
@@ -37,6 +37,8 @@ class Candidates:
     open: Bools
     without_closures: Bools | None
     """If a closure is in force."""
+    sampler: Sampler | None = None
+    """None if the candidates are all the areas."""
     lease_cost: Floats | None = None
     """What a day's quota costs, by (vessel, candidate, rigging), when they choose again for its price."""
 
@@ -50,7 +52,7 @@ class Candidates:
 
     def only(self, kept: Bools) -> "Candidates":
         values = (getattr(self, name) for name in self.__dataclass_fields__)
-        return Candidates(*(None if each is None else each[kept] for each in values))  # type: ignore[arg-type]
+        return Candidates(*(each[kept] if isinstance(each, np.ndarray) else each for each in values))  # type: ignore[arg-type]
 
     def of_groups(self, table: Floats, by_cell: bool = False) -> Floats:
         """Their values, from a table by (group or 1, area or cell)."""
@@ -62,6 +64,7 @@ class TripSituation(Situation):
 
     def __init__(self, fleet: FleetView, candidates: Candidates, known: KnownGrounds) -> None:
         self.fleet, self.candidates, self._known = fleet, candidates, known
+        self._is_sample = candidates.sampler is not None
 
     @cached_property
     def vessel(self) -> Ints:
@@ -112,18 +115,22 @@ class TripSituation(Situation):
 
 
 class TripOutcome(Outcome):
-    """An `Outcome` of the stays that ended today. `stays` are their rows, as in `AtSea`."""
+    """An `Outcome` of the stays that ended today. `stays` are their rows, as in `AtSea`.
+
+    The `time` is in periods since the start of the run.
+    """
 
     def __init__(
         self,
         fleet: FleetView,
         stays: Floats,
-        slot: Ints,
+        time: float,
         known: KnownGrounds,
         accounts: Accounts,
         as_catch: Callable[[Floats], tuple[EffortRecords, FleetCatch]],
     ) -> None:
-        self.fleet, self.stays, self.slot, self._known = fleet, stays, slot, known
+        self.fleet, self.stays, self.time, self._known = fleet, stays, time, known
+        self.visits: Visits = known.visit(stays, time)
         self._accounts, self._as_catch = accounts, as_catch
 
     @cached_property
@@ -131,4 +138,4 @@ class TripOutcome(Outcome):
         return self._as_catch(self.stays)
 
     def _memory(self, name: str) -> tuple[Floats, tuple[Ints, ...]]:
-        return self._known.values(f"user {name}"), (self.vessel, self.slot, self.rigging)
+        return self._known.values(f"user {name}"), (self.vessel, self.visits.slot, self.rigging)

@@ -5,8 +5,6 @@ import warnings
 import numpy as np
 
 from abm.setup import Setup
-from abm.strategies.bandit import UpperConfidenceBound
-from abm.trips.known_grounds import SMALL_MAP
 from abm.vessels.trip_parameters import HarbourChoice, TripParameters
 from abm.vessels.vessels import Groups
 from fleetwake.errors import SettingError
@@ -57,13 +55,6 @@ def build_trips(
         else None,
     )
     _warn_of_too_many_days(fleet, parameters, trips, max_days)
-    if fleet.choice.area.spread and len(sea.areas) > SMALL_MAP:
-        warnings.warn(
-            f"{parameters.source.path}: {fleet.choice.area.key('spread')}: by the day, vessels weigh a "
-            "sample of the areas, drawn for a typical vessel. Those with unusual tastes find their best "
-            "ground too seldom; compare with a run by period",
-            stacklevel=1,
-        )
     return trips
 
 
@@ -130,11 +121,6 @@ def refuse_what_needs_periods(setup: Setup) -> None:
         found.append("a limit on the days of a whole fleet; sea_days, which limits each vessel, works")
     if any(fleet.gear.crowds for fleet in setup.fleets):
         found.append("a rigging's effort_exponent")
-    learners = any(isinstance(fleet.strategy, UpperConfidenceBound) for fleet in setup.fleets)
-    if learners and len(setup.sea.areas) > SMALL_MAP:
-        found.append(
-            f"upper_confidence_bound on more than {SMALL_MAP} areas, where it would never stop exploring"
-        )
     for setting in found:
         raise SettingError(
             "time.step", f"'day' does not work with {setting} (in the regime {setup.regime!r})"

@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from abm.trips.known_grounds import SMALL_MAP
 from fleetwake.results import comparison, effects
 from fleetwake.results.about import About
 from fleetwake.results.tables import ResultTables
@@ -70,8 +69,6 @@ def _costs(losses: pd.DataFrame, about: About) -> list[str]:
         sentences.append(f"The change in a mean year of the whole run: {wording.listed(parts)}.")
     if math.isnan(total.welfare_loss):
         reason = "a fleet's choice of area has no term in money"
-        if about.by_day and len(about.areas) > SMALL_MAP:
-            reason = "on a large map, trips weigh only a sample of the areas. A run by period gives it"
         if others := [
             fleet.label
             for name, fleet in about.fleets.items()

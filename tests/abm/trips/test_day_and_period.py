@@ -79,6 +79,18 @@ def test_a_term_moves_the_same_share_of_days(term):
     assert by_period != approx(softmax([1.0, 0.5, 0.0]), abs=0.05)
 
 
+@pytest.mark.parametrize("changes", [SECOND_YEAR, LAST_TIME | {"time.periods": 2}])
+def test_habit_looks_back_to_the_same_period(changes):
+    """It is one step of the Markov chain, however many trips a period has."""
+    first = softmax([1.0, 0.5, 0.0])
+    second = first @ (onward := softmax([1.0, 0.5, 0.0] + 3 * np.eye(3), axis=1))
+    many = {f"{FLEET}.vessels": 6000, f"{FLEET}.max_days": 24, f"{FLEET}.trips.move_below": 0}
+    effort = agents(THREE, BY_DAY, many, changes, {f"{AREA}.terms.habit": 3}).effort
+    last = effort.query("year == year.max() and period == 2").groupby("area").days.sum()
+    assert (last / last.sum()).to_numpy() == approx(second, abs=0.02)
+    assert first @ np.linalg.matrix_power(onward, 4) != approx(second, abs=0.04)
+
+
 @pytest.mark.parametrize("terms", [{"log_past_share": 1}, {"log_past_share": 1, "substitution": 1}])
 def test_a_history_sends_displaced_days_to_the_same_areas(terms, table):
     rows = [
@@ -135,20 +147,38 @@ class TestSampledGrounds:
         self.check(results, softmax(utility))
         assert days(results).sum() == approx(30_000, rel=0.01)
 
-    def test_with_habit_they_are_those_of_the_markov_chain(self):
+    def test_with_habit_they_are_those_of_the_markov_chain_of_periods(self):
         first = softmax(self.UTILITY)
         onward = softmax(self.UTILITY + 2 * np.eye(150), axis=1)
-        chain = np.mean([first @ np.linalg.matrix_power(onward, trip) for trip in range(100)], axis=0)
-        results = agents(self.MAP, LAST_TIME, {f"{AREA}.terms.habit": 2})
-        self.check(results, chain)
-        repeats = results.trips.area == results.trips.groupby("vessel").area.shift()
-        assert repeats.mean() == approx(0.99 * chain @ onward.diagonal(), abs=0.012)
+        chain = np.mean([first @ np.linalg.matrix_power(onward, period) for period in range(12)], axis=0)
+        many = {f"{FLEET}.vessels": 3000, f"{FLEET}.max_days": 36, f"{AREA}.terms.habit": 2}
+        self.check(agents(self.MAP, LAST_TIME, many), chain)
 
-    def test_with_tastes_they_are_the_mixed_logit(self):
-        points, weights = np.polynomial.hermite_e.hermegauss(21)
-        mixed = weights / weights.sum() @ softmax(np.outer(1 + 0.5 * points, self.UTILITY), axis=1)
-        many = {f"{FLEET}.vessels": 10000, f"{FLEET}.max_days": 4, f"{AREA}.spread.appeal": 0.5}
-        self.check(agents(self.MAP, many), mixed)
+    @pytest.mark.parametrize("spread", [0.5, 1.0])
+    def test_with_tastes_they_are_the_mixed_logit(self, spread):
+        """With the larger spread, one vessel in six likes what the others shun."""
+        points, weights = np.polynomial.hermite_e.hermegauss(41)
+        mixed = weights / weights.sum() @ softmax(np.outer(1 + spread * points, self.UTILITY), axis=1)
+        many = {f"{FLEET}.vessels": 10000, f"{FLEET}.max_days": 4, f"{AREA}.spread.appeal": spread}
+        self.check(results := agents(self.MAP, many), mixed)
+        worst = self.BAND == 0
+        assert shares(results, self.NAMES)[worst].sum() == approx(mixed[worst].sum(), rel=0.1)
+
+    @pytest.mark.parametrize("best", [1, 30, 140])
+    @pytest.mark.parametrize("spread", [0, 0.5])
+    def test_the_welfare_loss_is_that_of_the_whole_map(self, best, spread):
+        """Each day's loss is the fall in the log-sum, over the utility of money."""
+        closed = np.isin(np.arange(150), self.UTILITY.argsort()[-best:])
+        points, weights = np.polynomial.hermite_e.hermegauss(41)
+        utility = np.outer(1 + spread * points, self.UTILITY)
+        fall = weights / weights.sum() @ (logsumexp(utility, axis=1) - logsumexp(utility[:, ~closed], axis=1))
+        changes = {
+            f"{FLEET}.max_days": 20,
+            f"{AREA}.terms.profit_per_day": 0.01,
+            "regimes.shut.closures": [{"areas": np.array(self.NAMES)[closed].tolist()}],
+        }
+        results = agents(self.MAP, changes, {f"{AREA}.spread.appeal": spread} if spread else {})
+        assert results.losses().welfare_loss.sum() == approx(6000 * fall / 0.01, rel=0.03 if spread else 1e-3)
 
     def test_the_log_sum_is_that_of_the_whole_map(self):
         go = {f"{FLEET}.choice.go": {"constant": -3, "terms": {"area_logsum": 0.5}}}
@@ -170,10 +200,9 @@ class WhereIDidBest(fleetwake.Strategy):
 
 @pytest.mark.parametrize(
     ("kind", "areas"),
-    [
-        *product(["explore_exploit_imitate", "epsilon_greedy", "python"], [8, 120]),
-        ("upper_confidence_bound", 8),
-    ],
+    list(
+        product(["explore_exploit_imitate", "epsilon_greedy", "upper_confidence_bound", "python"], [8, 120])
+    ),
 )
 def test_a_strategy_that_learns_finds_the_rich_areas(kind, areas):
     """One area in eight yields five times as much. Vessels explore on up to a fifth of their trips."""

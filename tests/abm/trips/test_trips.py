@@ -260,25 +260,6 @@ class TestPairing:
         assert results.losses().welfare_loss.sum() == approx(1000 * np.log(3 / 2) / 0.01)
 
 
-class TestLargeMaps:
-    MANY = BY_DAY | {"areas": {f"a{n}": {} for n in range(17)}, "regimes.box.closures": [{"areas": ["a0"]}]}
-
-    def test_the_welfare_loss_is_left_out_with_the_reason(self, tmp_path):
-        results = agents(self.MANY, {f"{FLEET}.choice.area.terms.profit_per_day": 0.01})
-        assert results.losses().welfare_loss.isna().all()
-        assert "weigh only a sample" in (results.save(tmp_path / "out") / "report.html").read_text("utf-8")
-
-    def test_tastes_that_vary_give_a_warning(self):
-        area = {f"{FLEET}.choice.area": {"terms": {"habit": 1}, "spread": {"habit": 1}}}
-        with pytest.warns(UserWarning, match="drawn for a typical vessel"):
-            scenario(self.MANY, area)
-
-    def test_a_learner_that_must_try_every_ground_is_refused(self):
-        learner = {f"{FLEET}.strategy": {"kind": "upper_confidence_bound", "bonus": 1}}
-        with pytest.raises(fleetwake.InputError, match="would never stop exploring"):
-            scenario(self.MANY, learner)
-
-
 def test_the_report_says_that_days_in_port_are_made_up():
     season = {"regimes.shut.closures": [{"areas": ["inshore", "offshore"], "months": [1, 2, 3]}]}
     (warning,) = robustness_warnings(agents(BY_DAY, season))
