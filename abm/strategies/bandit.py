@@ -73,7 +73,7 @@ class UpperConfidenceBound(Bandit):
 
         It takes a new ground for one that it has tried once, with the mean profit of its first visits.
         """
-        if not situation._is_sample:
+        if len(np.unique(situation.area[:1])) == len(situation.fleet.areas):
             return np.inf
         count, total = (
             situation.fleet.memory(name, 0)[situation.vessel, None]

@@ -23,9 +23,6 @@ class Situation:
         fleet: The whole fleet, as `Strategy.start` gets it.
     """
 
-    _is_sample = False
-    """Whether the candidates are drawn from a larger map."""
-
     def __init__(self, fleet: FleetView, conditions: Conditions) -> None:
         self.fleet, self._conditions = fleet, conditions
 

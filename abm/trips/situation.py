@@ -64,7 +64,6 @@ class TripSituation(Situation):
 
     def __init__(self, fleet: FleetView, candidates: Candidates, known: KnownGrounds) -> None:
         self.fleet, self.candidates, self._known = fleet, candidates, known
-        self._is_sample = candidates.sampler is not None
 
     @cached_property
     def vessel(self) -> Ints:
