@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from abm.choice.covariates import Covariate
-from abm.choice.history import SparsePastShares, SparseShares
+from abm.choice.history import SparsePastShares, SparseShares, summing_matrix
 from abm.choice.substitution import Sources, SparseSubstitution
 from abm.fleets.setup import FleetSetup
 from abm.vessels.availability import Availability
@@ -110,6 +110,17 @@ class ExpectedEffort:
                     boost = (1 + (1 - stop_share) * self._growth(self._vessel[some])) ** coefficient
                 self._add(found, wanted, some, days[some], weights, boost)
         return found
+
+    def days_by(self, label: Ints, count: int) -> Floats:
+        """Without the closure, by (record, label). Areas have one of `count` labels, by (group, area)."""
+        shares, group = self._past.shares(), self._fleet.vessels.group[self._vessel]
+        sums = np.zeros((self.records, count))
+        for each in np.unique(group):
+            to_labels = summing_matrix(label[each], count).T
+            own, borrowed, common = _Weights.of(shares, self._vessel[group == each], self._factor(each))
+            sums[group == each] = (own @ to_labels).toarray() + np.outer(borrowed, common @ to_labels)
+        days = self._availability.days()[self._vessel] * self._counts
+        return sums * ratio(days, sums.sum(axis=1))[:, None]
 
     def _factor(self, group: int) -> Floats:
         """What distance and the covariates multiply a group's past shares by."""

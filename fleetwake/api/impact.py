@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import pandas as pd
 
@@ -26,6 +26,8 @@ from fleetwake.workflows.impact.effort_data import EffortData
 from fleetwake.workflows.impact.forecast import Forecast, forecast_closure
 from fleetwake.workflows.impact.seabed_keys import SeabedInputs
 from fleetwake.workflows.impact.storage import write_forecast
+from fleetwake.workflows.impact.trip_options import TripOptions, require_trips, trip_options
+from fleetwake.workflows.run import DEFAULT_REPLICATES
 
 
 class Impact:
@@ -38,6 +40,7 @@ class Impact:
         dependence: Each vessel's mean `effort` in the last three years, and the `share` of it `inside`.
         backtest: A row for each past year, with the errors of the model and of the shortcut.
         seabed: The seabed's gain inside the closure and its loss outside, by zone and year; or None.
+        vessels: By day, each vessel's port, speed and trip length, and its time fishing and steaming; or None.
         scenario: The scenario behind the forecast, with the regimes `open` and `closed`.
         unit: The unit of effort, such as "hours".
         notes: What was left out or assumed, and warnings about the forecast.
@@ -58,6 +61,7 @@ class Impact:
         self.dependence: pd.DataFrame = forecast.dependence("vessel")
         self.backtest: pd.DataFrame = forecast.backtest
         self.seabed: pd.DataFrame | None = forecast.seabed.zones if forecast.seabed else None
+        self.vessels: pd.DataFrame | None = forecast.by_day.vessels if forecast.by_day else None
         self.scenario: Scenario = public_scenario(forecast.scenario)
         self.notes: list[str] = list(notes)
 
@@ -66,8 +70,11 @@ class Impact:
         """The results of the scenario in `expected` mode, with effort in sea days. It runs on first use.
 
         Unlike the forecast, this weighs every place for every vessel, so a fine grid may not fit the memory.
+        By day it has the forecast's own replicates instead, up to 20 of them.
         """
         try:
+            if by_day := self._forecast.by_day:
+                return run(self.scenario, replicates=min(by_day.noise.replicates, DEFAULT_REPLICATES))
             return run(self.scenario, mode="expected")
         except InputError as error:
             raise InputError(
@@ -76,10 +83,12 @@ class Impact:
             ) from None
 
     def __repr__(self) -> str:
+        from fleetwake.views.report.impact import trips
         from fleetwake.views.report.impact.sentences import summary
 
         how_read = "\n".join(f"{key}: {text}" for key, text in self._forecast.description.items())
-        return "\n\n".join([how_read, "\n".join(summary(self._forecast)), *self.notes])
+        parts = [how_read, "\n".join(summary(self._forecast)), "\n".join(trips.lines(self._forecast))]
+        return "\n\n".join(filter(None, [*parts, *self.notes]))
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the report, the tables, the map and the scenario.
@@ -139,6 +148,10 @@ def impact(
     name: str | None = None,
     longevity: TableInput | float | None = None,
     towed_gears: TableInput | Sequence[TableInput] | None = None,
+    step: Literal["period", "day"] = "period",
+    speed: float | None = None,
+    trip_days: float | None = None,
+    replicates: int | None = None,
 ) -> Impact:
     """Forecast where fishing effort goes when an area closes, and test that method on past years.
 
@@ -173,6 +186,12 @@ def impact(
         name: The report's title.
         longevity: For the seabed: a table of its animals' longevity by cell, or their median in years.
         towed_gears: For the seabed: a table of each towed gear's width, speed and depletion, or several.
+        step: With "day", vessels make trips from their ports, and steaming takes time from fishing. It needs
+            hours or days by vessel.
+        speed: By day, every vessel's steaming speed in knots. By default that in `vessels`, or else 9.
+        trip_days: By day, every vessel's longest trip in days. By default that in `vessels`, or from the
+            dates, or else long enough to reach its grounds.
+        replicates: By day, the runs whose mean is the forecast. By default 10 to 100, as the noise needs.
 
     Returns:
         The forecast, with its backtest and its scenario. Each of its `notes` is also given as a warning.
@@ -197,6 +216,7 @@ def impact(
         raise InputError(unknown("position", position, get_args(Position)))
     stop_share = share("stop_share", stop_share)
     substitution = None if substitution is None else share("substitution", substitution)
+    trips = trip_options(step, TripOptions(speed, trip_days, replicates))
     with notes.from_warnings():
         plan = ClosurePlan.of(
             closure,
@@ -209,7 +229,7 @@ def impact(
         plan = replace(plan, gears=_names(gears), flags=_names(flags))
         earlier = _earlier(earlier_closure, earlier_start, earlier_last_year, earlier_months, substitution)
         seabed = None if longevity is None and towed_gears is None else SeabedInputs(longevity, towed_gears)
-        listed = read_vessel_list(vessels, plan.first_year, notes)
+        listed = read_vessel_list(vessels, plan.first_year, notes, bool(trips))
         reading = EffortOptions(
             columns=columns or {},
             position=position,
@@ -224,10 +244,14 @@ def impact(
             has_zones=areas is not None,
             wanted_cell=sides and sides[0],
             vessels={vessel: tuple(own) for vessel, *own in listed[["flag", "gear", "port"]].itertuples()},
+            by_day=bool(trips),
         )
-        data = EffortData(read_effort(effort, reading, notes), plan, sides, areas, listed, notes)
+        table = read_effort(effort, reading, notes)
+        if trips:
+            require_trips(table)
+        data = EffortData(table, plan, sides, areas, listed, notes, bool(trips))
         forecast = forecast_closure(
-            data, plan, earlier, covariates, substitution, stop_share, name, notes, seabed
+            data, plan, earlier, covariates, substitution, stop_share, name, notes, seabed, trips
         )
     notes.warn()
     return Impact(forecast, notes)

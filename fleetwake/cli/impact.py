@@ -92,6 +92,19 @@ def impact(
     towed_gears: Annotated[
         list[Path] | None, typer.Option(help="For the seabed: a table of gear widths, speeds and depletion.")
     ] = None,
+    step: Annotated[
+        str, typer.Option(help="period, or day for trips from port. That needs hours or days by vessel.")
+    ] = "period",
+    speed: Annotated[
+        float | None, typer.Option(help="By day: every vessel's steaming speed in knots.")
+    ] = None,
+    trip_days: Annotated[
+        float | None, typer.Option(help="By day: every vessel's longest trip in days.")
+    ] = None,
+    replicates: Annotated[
+        int | None,
+        typer.Option(help="By day: the runs to average. By default 10 to 100, as the noise needs."),
+    ] = None,
 ) -> None:
     """Forecast where effort goes when an area closes."""
     from rich.console import Console
@@ -109,7 +122,7 @@ def impact(
             "park.geojson --start 2027"
         )
     require_vacant(folder := out or unused(Path("results", slug(name or closure.stem))))
-    options: dict[str, Any] = {"position": position, "date_order": date_order}
+    options: dict[str, Any] = {"position": position, "date_order": date_order, "step": step}
     with Console(stderr=True).status("Forecasting"), warnings.catch_warnings(action="ignore"):
         study = fleetwake.impact(
             effort,
@@ -141,6 +154,9 @@ def impact(
             name=name,
             longevity=None if longevity is None else _number_or_path(longevity),
             towed_gears=towed_gears or None,
+            speed=speed,
+            trip_days=trip_days,
+            replicates=replicates,
             **options,
         )
     print_impact(study._forecast, study.notes, Console(highlight=False))

@@ -14,7 +14,7 @@ from fleetwake.results.tables import ResultTables
 from fleetwake.views import wording
 from fleetwake.views.report import diagnostics, seabed, uncertainty
 from fleetwake.views.report.headline import Headlines
-from fleetwake.views.report.impact import sentences
+from fleetwake.views.report.impact import sentences, trips
 from fleetwake.views.report.impact.page import how_read
 from fleetwake.workflows.impact.forecast import Forecast
 from fleetwake.workflows.study.estimates import EstimateTables
@@ -83,6 +83,8 @@ def print_impact(forecast: Forecast, notes: Sequence[str], console: Console) -> 
         console.print(Text(f"  {what:10}{how}"), soft_wrap=True)
     for sentence in filter(None, [*sentences.summary(forecast), sentences.verification(forecast)]):
         console.print(Text(f"\n{sentence}"))
+    if lines := trips.lines(forecast):
+        console.print(Text("\n".join(["", *lines])))
     for note in notes:
         console.print(Text(f"\nNote: {note}"), soft_wrap=True)
 

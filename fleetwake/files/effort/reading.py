@@ -12,6 +12,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.effort import trip_effort
 from fleetwake.files.effort.description import describe
 from fleetwake.files.effort.layout import NAMES, KnownNames, Layout, find_layout, plain, unit_of
 from fleetwake.files.effort.places import NO_PLACE, Places, Position
@@ -56,6 +57,8 @@ class EffortOptions:
     wanted_cell: float | None = None
     vessels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Each listed vessel's flag, gear and port."""
+    by_day: bool = False
+    """Whether to work out the effort of a trip."""
 
 
 @dataclass
@@ -77,6 +80,10 @@ class EffortTable:
     """The columns of catch and value."""
     description: dict[str, str]
     """How the table was understood."""
+    includes_steaming: bool
+    """Whether hours or days are those at sea, and not only those of fishing."""
+    effort_per_trip: pd.Series
+    """The mean before the start, by vessel. It has only those whose dates tell it, and only `by_day`."""
 
 
 def read_effort(given: TableInput, options: EffortOptions, notes: Notes) -> EffortTable:
@@ -109,6 +116,8 @@ class _EffortReader:
         self._unread: list[InputError] = []
         self._without: set[str] = set()
         """The catch or the value, if any part lacks it."""
+        self._trips: list[pd.DataFrame] = []
+        """Of each logbook, the `vessel` and `days` of its trips before the start."""
 
     def add(self, source: TableSource) -> None:
         """Add a file's rows. A file that is no effort table is left out, or refused if it is the only one."""
@@ -136,7 +145,9 @@ class _EffortReader:
                 "an amount, such as year, lon, lat and hours; or name them, as in --column year=NAME"
             )
         if _is_logbook(header, options.columns):
-            source, known = _logbook_rows(source, options, self._notes), KnownNames(NAMES, {})
+            source, trips = _logbook_rows(source, options, self._notes)
+            self._trips.append(trips)
+            known = KnownNames(NAMES, {})
             layout = find_layout(source.name, source.header(known) or [], {}, options.has_zones, self._notes)
         else:
             layout = find_layout(source.name, header, options.columns, options.has_zones, self._notes)
@@ -172,6 +183,8 @@ class _EffortReader:
             years=np.where(time == NO_TIME, np.nan, unpacked(time)[0]),
         )
         found = {"time": time.astype(np.int32), "who": who, "place": place, "effort": effort}
+        if self._options.by_day:
+            found["day"] = self._times.days(table, layout).astype(np.int32)
         for key, values in (found | catch).items():
             self._parts.setdefault(key, []).append(values[keep])
         self._counts["kept"] += int(keep.sum())
@@ -249,7 +262,8 @@ class _EffortReader:
             rows[key] = rows[key][keep]
         if (months := self._times.months_per_date()) > 1:
             rows["time"] += months - 1
-        unit = self._unit(who.unit.to_numpy()[np.unique(rows["who"])])
+        units = who.unit.to_numpy()[np.unique(rows["who"])]
+        unit = self._unit(units)
         for column in ("flag", "gear"):
             if note := misspelling_note(self._name, column, who[column]):
                 self._notes.add(note)
@@ -272,6 +286,19 @@ class _EffortReader:
             places,
             names,
             description,
+            trip_effort.includes_steaming(unit, self._options.unit or "", units[0], self._layout["effort"]),
+            self._effort_per_trip(rows, who),
+        )
+
+    def _effort_per_trip(self, rows: Mapping[str, Any], who: pd.DataFrame) -> pd.Series:
+        if not self._options.by_day:
+            return pd.Series(dtype=float)
+        if self._trips:
+            return pd.concat(self._trips).groupby("vessel").days.mean()
+        vessel, names = pd.factorize(who.vessel)
+        before = unpacked(rows["time"])[0] < self._options.start
+        return trip_effort.from_dates(
+            vessel[rows["who"][before]], names, rows["day"][before], rows["effort"][before]
         )
 
     def _check_filters(self, who: pd.DataFrame) -> None:
@@ -374,10 +401,15 @@ def _is_logbook(header: list[str], chosen: Mapping[str, str]) -> bool:
     )
 
 
-def _logbook_rows(source: TableSource, options: EffortOptions, notes: Notes) -> TableSource:
+def _logbook_rows(
+    source: TableSource, options: EffortOptions, notes: Notes
+) -> tuple[TableSource, pd.DataFrame]:
+    """The logbook as a table of effort, and the `vessel` and `days` of each trip before the start."""
     mapping = {"country" if key == "flag" else key: name for key, name in options.columns.items()}
     rows = read_trips(source.name, source.whole, mapping, options.date_order, notes)
+    before = rows[rows.date.dt.year < options.start].groupby("trip")
+    trips = pd.DataFrame({"vessel": before.vessel.first().map(vessel_name), "days": before.days.sum()})
     places = ["longitude", "latitude", "rectangle", "area"]
     rows = rows[["vessel", "country", "gear", "port", "date", *places, "days", "kg", "value"]]
     known = rows.assign(date=rows.date.dt.strftime("%Y-%m")).replace("", np.nan).dropna(axis=1, how="all")
-    return next(table_sources(known, source.name))
+    return next(table_sources(known, source.name)), trips

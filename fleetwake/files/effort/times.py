@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fleetwake.files.effort.layout import Layout
+from fleetwake.files.effort.trip_effort import NO_DAY
 from fleetwake.files.tables import columns
 from fleetwake.files.tables.dates import MONTHS, DateOrder, parse_date
 from fleetwake.files.tables.table import Table, label
@@ -35,6 +36,7 @@ class Times:
     def __init__(self, order: DateOrder | None) -> None:
         self._order = order
         self._days: set[datetime.date] = set()
+        self._day_of: dict[str, int] = {}
 
     def read(self, table: Table, layout: Layout) -> Ints:
         if "date" in layout:
@@ -53,6 +55,12 @@ class Times:
             columns.refuse(table, last < first, layout["last_month"], "comes before the first month")
             season = packed(0, first, last - first + 1)
         return np.where(year == NO_TIME, NO_TIME, year * 256 + season)
+
+    def days(self, table: Table, layout: Layout) -> Ints:
+        """After `read`, each row's date as a running number; `NO_DAY` if its time is not one day."""
+        if "date" not in layout:
+            return np.full(len(table), NO_DAY)
+        return _parsed(table, layout["date"], lambda text: self._day_of.get(text, NO_DAY), NO_DAY)
 
     def months_per_date(self) -> int:
         """12 or 3 where every date is the first day of a year or of a quarter, which it then stands for."""
@@ -94,6 +102,7 @@ class Times:
         except ValueError as error:
             raise ValueError(str(error).replace("set dates =", "give --date-order")) from None
         self._days.add(day)
+        self._day_of[text] = day.toordinal()
         return int(packed(day.year, day.month, 1))
 
 

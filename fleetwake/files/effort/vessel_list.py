@@ -27,6 +27,9 @@ _NAMES = {
 }
 _TEXTS = ("vessel", "flag", "gear", "port")
 _LIMITS = {"port_longitude": (-180.0, 360.0), "port_latitude": (-90.0, 90.0)}
+_TRIP_NAMES = {"speed": "speed speedknots steamingspeed knots", "trip_days": "tripdays"}
+TRIP_LIMITS = {"speed": (1.0, 40.0), "trip_days": (0.1, 180.0)}
+"""In knots and in days."""
 SIZES = ("length", "tonnage", "power", "crew")
 
 
@@ -37,17 +40,21 @@ def vessel_name(text: str) -> str:
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
-def read_vessel_list(given: TableInput | None, start: int, notes: Notes) -> pd.DataFrame:
+def read_vessel_list(
+    given: TableInput | None, start: int, notes: Notes, by_day: bool = False
+) -> pd.DataFrame:
     """The traits of each vessel, indexed by its name. What is not known is empty.
 
     Of a vessel's several rows, that of the last year before `start` counts, or without years the last row.
+    `speed` and `trip_days` are read only `by_day`.
     """
+    names, limits = _NAMES | (_TRIP_NAMES if by_day else {}), _LIMITS | TRIP_LIMITS
     found: dict[str, str] = {}
     rows = pd.DataFrame({"vessel": []}, dtype=object)
     if given is not None:
-        known = KnownNames(_NAMES, {})
+        known = KnownNames(names, {})
         table = one_table(given, "the vessel table", known, known.__contains__)
-        found = find_columns(table.columns, _NAMES)
+        found = find_columns(table.columns, names)
         if "vessel" not in found or found.keys() <= {"vessel", "year"}:
             raise InputError(
                 f"{table.file}: needs a column 'vessel' or 'mmsi', and traits such as port or flag"
@@ -55,13 +62,13 @@ def read_vessel_list(given: TableInput | None, start: int, notes: Notes) -> pd.D
         if ("port_longitude" in found) != ("port_latitude" in found):
             raise InputError(f"{table.file}: a port's position needs both port_lon and port_lat")
         rows = pd.DataFrame({"vessel": columns.parsed(table, found["vessel"], vessel_name, "")}, dtype=object)
-    for field in list(_NAMES)[1:]:
+    for field in list(names)[1:]:
         if field not in found:
             rows[field] = "" if field in _TEXTS else np.nan
         elif field in _TEXTS:
             rows[field] = columns.texts(table, found[field])
         else:
-            rows[field] = columns.numbers(table, found[field], *_LIMITS.get(field, (0.0, 1e8)))
+            rows[field] = columns.numbers(table, found[field], *limits.get(field, (0.0, 1e8)))
     if given is not None:
         bad = BadRows(table.file)
         rows = rows[bad.usable_rows(table, optional=dict.fromkeys(found.values(), True))].copy()

@@ -11,7 +11,9 @@ from calibration.effort_maps.past import PastEffort
 from fleetwake.errors import InputError
 from fleetwake.files.effort.reading import EffortTable
 from fleetwake.files.effort.times import unpacked
+from fleetwake.files.effort.vessel_list import TRIP_LIMITS
 from fleetwake.files.notes import Notes
+from fleetwake.workflows.impact.assumed_ports import assume_ports
 from fleetwake.workflows.impact.closure import ClosurePlan, ShapeInput
 from fleetwake.workflows.impact.coverage import covered_periods, note_gaps
 from fleetwake.workflows.impact.grid import GridInputs, choose_grid
@@ -34,7 +36,9 @@ class EffortData:
         zones: ShapeInput | None,
         listed: pd.DataFrame,
         notes: Notes,
+        by_day: bool = False,
     ) -> None:
+        """`by_day`, each vessel gets a `home` port with a position. Otherwise that is its `port`."""
         self.table, self.unit = table, table.unit
         self._time, times = pd.factorize(table.time)
         self._time = self._time.astype(np.int32)
@@ -64,9 +68,18 @@ class EffortData:
             effort *= np.isin(table.place, places.overlaps.source)
         by_vessel = np.bincount(table.who, effort, len(table.vessels)).astype(float)
         self.vessels, self._vessel = list_vessels(table, by_vessel, listed, closure, notes)
-        self.map = build_map(
-            places, table.places, by_source > 0, closure.shape, list_ports(self.vessels, listed)
-        )
+        self.vessels["home"], ports = self.vessels.port, list_ports(self.vessels, listed)
+        self._known_ports = ports.dropna().index
+        if by_day:
+            used = effort > 0
+            at = self._vessel[table.who[used]], table.place[used]
+            own = sparse.csr_array((effort[used], at), (len(self.vessels), len(table.places)))
+            own = own @ _to_places(places, len(table.places))
+            self.vessels[["home", "port_source"]], ports = assume_ports(self.vessels, ports, places, own)
+            self.vessels[list(TRIP_LIMITS)] = (
+                listed[list(TRIP_LIMITS)].reindex(self.vessels.vessel).to_numpy(float)
+            )
+        self.map = build_map(places, table.places, by_source > 0, closure.shape, ports)
 
     def past(self, covariates: dict[str, Floats]) -> PastEffort:
         """The effort as the backtest takes it, with a term for each covariate and for distance if known."""
@@ -74,10 +87,9 @@ class EffortData:
         pool = self.vessels.groupby(["fleet", "port", "flag"]).ngroup().to_numpy()
         pools = self.vessels.iloc[np.unique(pool, return_index=True)[1]]
         terms = {name: values[None] for name, values in covariates.items()}
-        if any(port.position for port in sea.ports) and np.isfinite(sea.distance).all():
-            terms["distance"] = sea.distance[
-                pd.Index([port.name for port in sea.ports]).get_indexer(pools.port)
-            ]
+        if len(self._known_ports) and np.isfinite(sea.distance).all():
+            km = sea.distance[pd.Index([port.name for port in sea.ports]).get_indexer(pools.home)]
+            terms["distance"] = km * pools.port.isin(self._known_ports).to_numpy()[:, None]
         return PastEffort(
             days,
             {year: self.covered(year) for year in days},

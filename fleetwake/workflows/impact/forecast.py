@@ -1,6 +1,7 @@
 """The tables of a forecast: by vessel and place, by place, by distance from the closure, and by vessel."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from fleetwake.files.tables.sources import TableInput
 from fleetwake.results.effects import distance_bands
 from fleetwake.scenario.assembly.choices import BUILT_IN_TERMS
 from fleetwake.scenario.draft import rounded
+from fleetwake.workflows.impact.by_day import ByDay
 from fleetwake.workflows.impact.closure import ClosurePlan
 from fleetwake.workflows.impact.effort_data import EffortData
 from fleetwake.workflows.impact.first_year import first_years
@@ -23,6 +25,7 @@ from fleetwake.workflows.impact.model import ForecastModel, estimate_model
 from fleetwake.workflows.impact.scenario_keys import OPEN, ForecastScenario, write_scenario
 from fleetwake.workflows.impact.seabed import SeabedForecast
 from fleetwake.workflows.impact.seabed_keys import SeabedInputs
+from fleetwake.workflows.impact.trip_options import TripOptions
 from fleetwake.workflows.impact.vessel_rows import NEGLIGIBLE, VesselRows
 from spatial.arrays import Floats, ratio
 
@@ -47,19 +50,27 @@ class Forecast:
         data: EffortData,
         closure: ClosurePlan,
         model: ForecastModel,
-        written: ForecastScenario,
+        write: Callable[..., ForecastScenario],
+        trips: TripOptions | None,
         notes: Notes,
     ) -> None:
+        """`write` makes the scenario of a model. With `trips`, the forecast is by day."""
         self.closure, self.model, self.map, self.unit = closure, model, data.map, data.unit
         self.vessels = data.vessels
         self.has_vessels = bool(data.table.vessels.vessel.astype(bool).any())
-        self.scenario, self.description, closed = written.scenario, data.table.description, self.map.closed
+        self.description, closed = data.table.description, self.map.closed
         self._scope = scope = ClosureScope(
             closure.first_year, closed, closure.closed_part(data.periods), self.vessels.bound.to_numpy()
         )
         rows = VesselRows(self.vessels.vessel, self.map, model, closure.first_year)
-        stop_shares = [rounded(model.stop_share), 0.0] if model.stop_share else [0.0]
-        before, after, *others = first_years(written, scope, stop_shares, rows.wanted)
+        self.by_day = trips and ByDay(data, model, scope, write, trips, notes)
+        written = self.by_day.written if self.by_day else write(model)
+        self.scenario = written.scenario
+        if self.by_day:
+            before, after, *others = self.by_day.first_years(rows.wanted)
+        else:
+            stop_shares = [rounded(model.stop_share), 0.0] if model.stop_share else [0.0]
+            before, after, *others = first_years(written, scope, stop_shares, rows.wanted)
         self.open, self.closed = before.by_period.sum(axis=0), after.by_period.sum(axis=0)
         self.none_stops = others[0].by_period.sum(axis=0) if others else self.closed
         self.all_stops = np.where(closed, self.closed, self.open)
@@ -86,6 +97,8 @@ class Forecast:
         by_place = {name: self.map.by_place(getattr(self, name)) for name in ("open", "closed")}
         low, high = range_by_place(pairs, by_place["closed"])
         by_place |= {"change": by_place["closed"] - by_place["open"], "low": low, "high": high}
+        if self.by_day:
+            by_place["change_standard_error"] = self.by_day.noise.by_place
         self.coverage_after = np.nan
         if self.verification and self.verification.whole_year is not None:
             by_place["observed"] = self.verification.whole_year
@@ -154,7 +167,7 @@ class Forecast:
                 f"is a surprise, check its position: longitude {west:.4g} to {east:.4g}, latitude "
                 f"{south:.4g} to {north:.4g}."
             )
-        if (lost := self.open.sum() - self.none_stops.sum()) > 1e-6 * self.open.sum():
+        if not self.by_day and (lost := self.open.sum() - self.none_stops.sum()) > 1e-6 * self.open.sum():
             notes.add(
                 f"The closure covers all the water that was fished, so {ratio(lost, self.open.sum()):.0%} of "
                 "the effort has nowhere to go, and stops. Give a table that covers a wider sea."
@@ -183,6 +196,7 @@ def forecast_closure(
     name: str | None,
     notes: Notes,
     seabed: SeabedInputs | None = None,
+    trips: TripOptions | None = None,
 ) -> Forecast:
     """Estimate the model, write it as a scenario, and work out that scenario's first year."""
     by_area = {}
@@ -192,5 +206,5 @@ def forecast_closure(
         by_area = data.map.covariates(at, values)
     towed = seabed.for_effort(data, notes) if seabed else None
     model = estimate_model(data, closure, earlier, by_area, substitution, stop_share, notes)
-    written = write_scenario(data, closure, model, name or closure.title, towed)
-    return Forecast(data, closure, model, written, notes)
+    write = partial(write_scenario, data, closure, name or closure.title, towed)
+    return Forecast(data, closure, model, write, trips, notes)

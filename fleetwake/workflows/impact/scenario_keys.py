@@ -18,13 +18,17 @@ from fleetwake.scenario.rewriting import rewritten
 from fleetwake.scenario.schema.document import FORMAT
 from fleetwake.scenario.schema.section import KeyPath
 from fleetwake.scenario.source import Source
+from fleetwake.workflows.impact.assumed_ports import COAST
 from fleetwake.workflows.impact.closure import ClosurePlan
 from fleetwake.workflows.impact.effort_data import EffortData
 from fleetwake.workflows.impact.grid import MOST_VESSEL_CELLS
 from fleetwake.workflows.impact.model import ForecastModel
 from fleetwake.workflows.impact.seabed_keys import SeabedKeys
+from fleetwake.workflows.impact.trip_plan import TripPlan
+from fleetwake.workflows.impact.trip_sources import describe_sources
 from fleetwake.workflows.impact.vessels import NO_FLAG
 from spatial.arrays import Floats, Ints
+from spatial.geography.sea import Sea
 
 OPEN, CLOSED = "open", "closed"
 _DAYS_IN_A_YEAR = 366
@@ -44,17 +48,28 @@ class ForecastScenario(NamedTuple):
 
 
 def write_scenario(
-    data: EffortData, closure: ClosurePlan, model: ForecastModel, name: str, seabed: SeabedKeys | None = None
+    data: EffortData,
+    closure: ClosurePlan,
+    name: str,
+    seabed: SeabedKeys | None,
+    model: ForecastModel,
+    trips: TripPlan | None = None,
 ) -> ForecastScenario:
+    """With `trips`, it runs by day."""
     past, sea_map = model.backtest.past, data.map
     amounts = past.amounts(closure.first_year, model.selection.weights.mean_years)
-    effort_per_day, counts = _sea_days(amounts, data.unit, len(past.place))
+    if trips:
+        effort_per_day, counts, days = trips.effort_per_day, trips.counts, trips.days
+    else:
+        effort_per_day, counts = _sea_days(amounts, data.unit, len(past.place))
+        days = amounts / effort_per_day
+    day = "day of fishing" if trips and not trips.includes_steaming else "sea day"
     years = 1 if closure.last_year is None else closure.last_year - closure.first_year + 2
     keys = _Keys(
         {
             "format": FORMAT,
             "name": name,
-            "description": f"One sea day stands for {effort_per_day:,g} of the effort table's {data.unit}.",
+            "description": f"One {day} stands for {effort_per_day:,g} of the effort table's {data.unit}.",
             "time": {"start": closure.first_year, "years": years, "periods": past.periods},
             **sea_map.keys,
         },
@@ -68,14 +83,18 @@ def write_scenario(
         keys.table(
             ("covariates", covariate), f"covariate-{slug(covariate)}", rows, "from the covariate table"
         )
-    vessels = data.vessels.assign(count=counts)
+    vessels = data.vessels.assign(count=counts, port=data.vessels.home)
+    if trips:
+        vessels["size_class"] = trips.vessels.trip_days.map(_trip_class)
     for fleet, own in vessels.groupby("fleet", sort=True):
         prefix = f"{slug(str(fleet))}-" * (vessels.fleet.nunique() > 1)
-        _write_vessels(
-            keys, ("fleets", str(fleet)), prefix, own, amounts / effort_per_day, "ports" in sea_map.keys
-        )
+        _write_vessels(keys, ("fleets", str(fleet)), prefix, own, days, "ports" in sea_map.keys)
         _write_history(keys, ("fleets", str(fleet)), prefix, own, data, closure, model, effort_per_day)
         _write_choice(keys, ("fleets", str(fleet)), model)
+        if trips:
+            _write_trips(
+                keys, ("fleets", str(fleet)), prefix, trips.vessels.loc[own.index], trips, sea_map.sea
+            )
     if seabed:
         _write_seabed(keys, seabed, effort_per_day)
     keys.document["regimes"] = {
@@ -126,7 +145,8 @@ def _significant(values: Floats) -> Floats:
 def _write_vessels(
     keys: _Keys, path: KeyPath, prefix: str, own: pd.DataFrame, days: Floats, has_ports: bool
 ) -> None:
-    rows = own[["count", "vessel", *["port"] * has_ports, "flag", *SIZES]].dropna(axis=1, how="all")
+    rows = own.filter(["count", "vessel", *["port"] * has_ports, "flag", "size_class", *SIZES])
+    rows = rows.dropna(axis=1, how="all")
     rows = rows.drop(columns=["flag"] * bool((own.flag == NO_FLAG).all())).rename(columns={"flag": "country"})
     keys.table((*path, "vessels"), f"{prefix}vessels", rows, "from the effort table")
     keys.set((*path, "max_days"), _DAYS_IN_A_YEAR, "assumed: no limit on the vessels' own days")
@@ -199,6 +219,36 @@ def _write_choice(keys: _Keys, path: KeyPath, model: ForecastModel) -> None:
     if model.scales:
         keys.set((*path, "displacement", "similarity"), dict(model.scales), "assumed: one standard deviation")
     keys.set((*path, "displacement", "stop_share"), model.stop_share, "assumed")
+
+
+def _trip_class(days: float) -> str:
+    return f"{days:g}-day trips"
+
+
+def _write_trips(
+    keys: _Keys, path: KeyPath, prefix: str, own: pd.DataFrame, trips: TripPlan, sea: Sea
+) -> None:
+    """`own` has the fleet's rows of `trips.vessels`. A vessel's size class is the length of its trips."""
+    keys.set(("time", "step"), "day", "vessels make trips")
+    keys.remarks[*path, "vessels"] = f"from the effort table. Home ports: {describe_sources(own, 'port')}"
+    for port in own.port[own.port_source == COAST].unique():
+        keys.remarks["ports", port, "longitude"] = keys.remarks["ports", port, "latitude"] = COAST
+    if own.speed.nunique() == 1:
+        keys.set((*path, "speed"), float(own.speed.iloc[0]), describe_sources(own, "speed"))
+    else:
+        rows = own.drop_duplicates("port")[["port", "speed"]].rename(columns={"speed": "value"})
+        keys.table((*path, "speed"), f"{prefix}speeds", rows, describe_sources(own, "speed"))
+    for days, alike in own.groupby("trip_days"):
+        keys.set((*path, "trip_days", _trip_class(days)), float(days), describe_sources(alike, "trip_days"))
+    if (sea.tracks.neighbours >= 0).any():
+        keys.set((*path, "trips", "move_below"), 0, "assumed: the past shares already include any moves")
+    if not trips.includes_steaming:
+        keys.remarks[*path, "vessel_days"] += ", plus the steaming that it needs"
+        keys.set(
+            (*path, "choice", "area", "terms", "log_fishing_share"),
+            -1,
+            "the past shares are of the time fished, so a far ground needs more trips",
+        )
 
 
 def _write_seabed(keys: _Keys, seabed: SeabedKeys, effort_per_day: float) -> None:

@@ -26,6 +26,8 @@ def write_forecast(forecast: Forecast, folder: Path) -> None:
     }
     if forecast.seabed:
         tables["seabed"] = forecast.seabed.zones
+    if forecast.by_day:
+        tables["vessels"] = forecast.by_day.vessels
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
     write_files({"map.geojson": _map(forecast)}, folder)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fleetwake.results.about import describe
 from fleetwake.views import style
 from fleetwake.views.report import seabed
-from fleetwake.views.report.impact import figures, sentences
+from fleetwake.views.report.impact import figures, sentences, trips
 from fleetwake.views.report.page import template
 from fleetwake.views.wording import TextTable, amount, percent
 from fleetwake.workflows.impact.forecast import Forecast
@@ -31,6 +31,7 @@ def render(forecast: Forecast, notes: Sequence[str]) -> str:
     return template("impact/page.html.jinja").render(
         about=about,
         seabed=seabed_section,
+        trips=trips.section(forecast),
         closure=sentences.describe_closure(forecast),
         summary=sentences.summary(forecast),
         ranges=sentences.ranges(forecast),

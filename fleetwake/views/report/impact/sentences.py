@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fleetwake.views.report import seabed
+from fleetwake.views.report.impact import trips
 from fleetwake.views.wording import amount, listed, percent
 from fleetwake.workflows.impact.forecast import Forecast
 from fleetwake.workflows.impact.scenario_keys import CLOSED
@@ -25,6 +26,8 @@ def summary(forecast: Forecast) -> list[str]:
     said = [sentence(forecast) for sentence in (_displaced, _where, _dependence, _exposure, _errors)]
     if forecast.seabed:
         said.insert(2, seabed.sentence(forecast.seabed.comparison, CLOSED, forecast.seabed.last_year))
+    if forecast.by_day and forecast.displaced:
+        said.insert(2, trips.sentence(forecast))
     return said
 
 
