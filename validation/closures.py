@@ -139,6 +139,12 @@ def by_cell_size(folder: Path, case: Case, sizes: tuple[float, ...]) -> pd.DataF
     return pd.DataFrame(found).T
 
 
+def by_day(folder: Path, case: Case, **options: object) -> pd.DataFrame:
+    """The errors of the forecasts by period and by day."""
+    found = {"by period": score(folder, case), "by day": score(folder, case, step="day", **options)}
+    return pd.DataFrame(found).T
+
+
 def compare(data: Path, **options: object) -> pd.DataFrame:
     scores = {name: score(data / "public/closures" / name, case, **options) for name, case in CASES.items()}
     table = pd.DataFrame(scores).T
@@ -151,6 +157,8 @@ if __name__ == "__main__":
     with data_folder() as folder:
         sizes = by_cell_size(folder / "public/closures/jabuka", CASES["jabuka"], (0.1, 0.05))
         print("Jabuka by cell size", sizes.round(3).to_string(), sep="\n\n", end="\n\n")
+        steps = by_day(folder / "public/closures/jabuka", CASES["jabuka"]._replace(cell=0.05))
+        print("Jabuka at 0.05 degrees", steps.round(3).to_string(), sep="\n\n", end="\n\n")
         for title, options in (("The defaults", {}), ("Without local substitution", {"substitution": 0})):
             table = compare(folder, **options)
             ratios = table[["ratio", "all_years_ratio"]]

@@ -75,7 +75,7 @@ class ExpectedEffort:
         self._past = SparsePastShares(model.history, fleet.vessels, fleet.groups, fleet.sea, clock)
         self._availability = Availability(fleet, fleet.vessels, clock)
         _, self._vessel, self._counts = np.unique(model.history.record, return_index=True, return_counts=True)
-        self.records = len(self._vessel)
+        self.records, self.group = len(self._vessel), fleet.vessels.group[self._vessel]
         self._substitution = SparseSubstitution(model.similarity, 0.0)
         self._block, most = np.arange(len(closed)), max(_MOST_PAIRS // self.records, MOST_DENSE_AREAS)
         self._to_blocks: Sources | None = None
@@ -85,7 +85,7 @@ class ExpectedEffort:
 
     def days(self, wanted: sparse.csr_array, bound: Bools | None = None, stop_share: float = 0.0) -> Days:
         """Without the closure, or with it for the records that are `bound`. `wanted` is by (record, area)."""
-        shares, group = self._past.shares(), self._fleet.vessels.group[self._vessel]
+        shares, group = self._past.shares(), self.group
         bound = np.zeros(self.records, dtype=bool) if bound is None else bound
         coefficient = float(self._terms["substitution"].coefficient.at(self._clock).flat[0])
         self._substitution.update(shares, [(self._closed, bound.repeat(self._counts))] if coefficient else [])
@@ -113,7 +113,7 @@ class ExpectedEffort:
 
     def days_by(self, label: Ints, count: int) -> Floats:
         """Without the closure, by (record, label). Areas have one of `count` labels, by (group, area)."""
-        shares, group = self._past.shares(), self._fleet.vessels.group[self._vessel]
+        shares, group = self._past.shares(), self.group
         sums = np.zeros((self.records, count))
         for each in np.unique(group):
             to_labels = summing_matrix(label[each], count).T

@@ -14,19 +14,22 @@ _WIDTH = 0.04
 _HALVINGS = 16
 
 
-def band_of(km: Floats) -> Ints:
-    return np.rint(np.log1p(km) / _WIDTH).astype(np.int64)
-
-
-def band_km(count: int) -> Floats:
-    """The distance of each of the first bands."""
-    return np.expm1(np.arange(count) * _WIDTH)
+def bands_of(km: Floats) -> tuple[Ints, Floats]:
+    """From distances by (port, area), each one's band, and the mean distance by (port, band)."""
+    used, band = np.unique(np.rint(np.log1p(km) / _WIDTH), return_inverse=True)
+    band = band.reshape(km.shape)
+    means = [
+        ratio(np.bincount(own, each, len(used)), np.bincount(own, minlength=len(used)))
+        for own, each in zip(band, km, strict=True)
+    ]
+    return band, np.array(means)
 
 
 def steaming_to_reach(fished: Floats, steaming: Floats, share: float) -> Floats:
     """By vessel, the steaming that brings this `share` of its year's fishing within reach."""
     so_far = fished.sum(axis=1).cumsum(axis=1)
-    return steaming[np.arange(len(so_far)), (so_far >= share * so_far[:, -1:]).argmax(axis=1)]
+    band = (so_far >= share * so_far[:, -1:]).argmax(axis=1, keepdims=True)
+    return np.take_along_axis(steaming, band, axis=1)[:, 0]
 
 
 def trips_needed(fished: Floats, steaming: Floats, length: Floats) -> Floats:
@@ -55,4 +58,5 @@ def sea_days(fished: Floats, steaming: Floats, trip_days: Floats) -> Floats:
         short, long = np.where(is_enough, short, middle), np.where(is_enough, middle, long)
     trips = trips_needed(fished, steaming, long)
     # A hair less, lest rounding add a trip.
-    return ratio(trips, trips.sum(axis=1, keepdims=True)) * (count * long * (1 - 1e-8))[:, None]
+    days: Floats = ratio(trips, trips.sum(axis=1, keepdims=True)) * (count * long * (1 - 1e-8))[:, None]
+    return days

@@ -40,7 +40,7 @@ class Impact:
         dependence: Each vessel's mean `effort` in the last three years, and the `share` of it `inside`.
         backtest: A row for each past year, with the errors of the model and of the shortcut.
         seabed: The seabed's gain inside the closure and its loss outside, by zone and year; or None.
-        vessels: By day, each vessel's port, speed and trip length, and its time fishing and steaming; or None.
+        vessels: By day, each vessel's port, speed and trip length, and how it spends its time; or None.
         scenario: The scenario behind the forecast, with the regimes `open` and `closed`.
         unit: The unit of effort, such as "hours".
         notes: What was left out or assumed, and warnings about the forecast.

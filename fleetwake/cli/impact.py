@@ -103,7 +103,7 @@ def impact(
     ] = None,
     replicates: Annotated[
         int | None,
-        typer.Option(help="By day: the runs to average. By default 10 to 100, as the noise needs."),
+        typer.Option(help="By day: the runs to average. By default 10 to 100."),
     ] = None,
 ) -> None:
     """Forecast where effort goes when an area closes."""

@@ -59,7 +59,7 @@ class ByDay:
         if abs(found - self.wanted) > _MOST_MISSED * self.wanted:
             notes.add(
                 f"Without the closure, the trips give {found / self.wanted:.0%} of the effort that they "
-                "should. Some do not fit into the year, or cannot reach a ground. Try other --trip-days."
+                "should. Some do not fit into the year, or can hardly reach a ground. Try other --trip-days."
             )
         if self.misplaced > 1.5 * self.noise.map + _MOST_MISSED:
             notes.add(
@@ -68,8 +68,8 @@ class ByDay:
             )
         if self.noise.map > 2.5 * WANTED_NOISE or self.noise.change > 0.5:
             notes.add(
-                f"With {self.noise.replicates} replicates, much of the change in a single place is sampling "
-                "noise. Sums over many places are surer. Four times as many --replicates halve the noise, "
+                f"With {self.noise.replicates} replicates, the figures of a single place have much "
+                "sampling noise. Sums over many places are surer. Four times as many --replicates halve the noise, "
                 "and a larger --cell lowers it too."
             )
         if stranded > _MOST_MISSED / 4:

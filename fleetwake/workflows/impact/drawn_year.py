@@ -45,9 +45,11 @@ class Noise(NamedTuple):
 
     replicates: int
     map: float
-    """The share of the effort with the closure that chance puts in the wrong place."""
+    """The share of the effort that chance puts in the wrong place, in the regime where it is larger."""
     change: float
     """The same for the changes outside the closure, as a share of their summed sizes."""
+    inside: float
+    """The standard error of the effort in the closure's water, while that is open."""
     fishing: float
     """The standard error of the change in all the time that is fished."""
     by_place: Floats
@@ -100,7 +102,8 @@ class DrawnYear:
         self._halves = np.zeros((2, 2, len(sea_map.closed)))
         """Sums by (even or odd replicates, open or closed, area)."""
         self._squares = np.zeros(len(sea_map.places.labels))
-        self._totals: list[float] = []
+        self._totals: list[tuple[float, float]] = []
+        """Of each replicate, those whose errors are `Noise.inside` and `Noise.fishing`."""
         self._run_to(replicates or _FIRST_REPLICATES)
         if replicates is None:
             tens = np.ceil(self._count * (self.noise.map / WANTED_NOISE) ** 2 / 10)
@@ -137,11 +140,14 @@ class DrawnYear:
             np.abs(by_place(each * is_open)).sum() for each in (after - before, gap_after - gap_before)
         )
         variance = np.maximum(self._squares / count - by_place(after - before) ** 2, 0) / (count - 1)
+        maps = (gap_before, before), (gap_after, after)
+        inside, fishing = np.std(self._totals, axis=0, ddof=1) / np.sqrt(count)
         return Noise(
             count,
-            float(ratio(np.abs(by_place(gap_after)).sum() / 2, after.sum())),
-            float(min(ratio(gap, change), 1)),
-            float(np.std(self._totals, ddof=1) / np.sqrt(count)),
+            max(float(ratio(np.abs(by_place(own)).sum() / 2, whole.sum())) for own, whole in maps),
+            min(float(ratio(gap, change)), 1.0),
+            float(inside),
+            float(fishing),
             np.sqrt(variance),
         )
 
@@ -152,9 +158,8 @@ class DrawnYear:
             before, after, *_ = (sums.add(own) for sums, own in zip(self._sums, regimes, strict=True))
             self._halves[self._count % 2] += before, after
             self._squares += self._map.by_place(after - before) ** 2
-            self._totals.append(
-                self.plan.effort_per_day * (regimes[1].fishing.sum() - regimes[0].fishing.sum())
-            )
+            gain = self.plan.effort_per_day * (regimes[1].fishing.sum() - regimes[0].fishing.sum())
+            self._totals.append((before @ self._map.closed, gain))
             self._count += 1
 
 

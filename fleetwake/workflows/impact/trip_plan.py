@@ -7,10 +7,10 @@ import pandas as pd
 
 from abm.setup import Setup
 from calibration.effort_maps.expected import ExpectedEffort
-from calibration.effort_maps.steaming import band_km, band_of, sea_days, steaming_to_reach, trips_needed
+from calibration.effort_maps.steaming import bands_of, sea_days, steaming_to_reach, trips_needed
 from fleetwake.errors import InputError
 from fleetwake.files.notes import Notes
-from fleetwake.scenario.assembly.trips import KM_A_DAY_AT_ONE_KNOT, km_to_grounds
+from fleetwake.scenario.assembly.trips import KM_A_DAY_AT_ONE_KNOT
 from fleetwake.workflows.impact.effort_data import EffortData
 from fleetwake.workflows.impact.trip_options import TripOptions
 from spatial.arrays import Floats, Ints, ratio
@@ -47,10 +47,11 @@ def plan_trips(
 ) -> TripPlan:
     """The trips that give back the effort which the scenario `by_period` has without the closure."""
     per_day, at_sea = 24.0 if data.unit == "hours" else 1.0, data.table.includes_steaming
-    days = _by_distance(by_period) * (effort_in_its_day / per_day)
+    days, km = _by_distance(by_period)
+    days *= effort_in_its_day / per_day
     vessels = data.vessels[["fleet", "vessel", "home", "port_source"]].rename(columns={"home": "port"})
     vessels = vessels.join(_speeds(data, options.speed, days.sum(axis=(1, 2))))
-    steaming = 2 * band_km(days.shape[2]) / (vessels.speed.to_numpy()[:, None] * KM_A_DAY_AT_ONE_KNOT)
+    steaming = 2 * km / (vessels.speed.to_numpy()[:, None] * KM_A_DAY_AT_ONE_KNOT)
     vessels = vessels.join(_lengths(data, options.trip_days, days, steaming, per_day))
     length = vessels.trip_days.to_numpy()
     _check_reach(data, ratio(days.sum(axis=1), days.sum()) * (steaming >= length[:, None]), notes)
@@ -67,17 +68,18 @@ def plan_trips(
     return TripPlan(vessels, counts.astype(np.int64), each * counts[:, None], per_day, at_sea)
 
 
-def _by_distance(setup: Setup) -> Floats:
-    """The first year's days, by (vessel, period, band of distance from its port)."""
-    bands, parts = band_of(np.nan_to_num(km_to_grounds(setup.sea), posinf=0.0)), []
+def _by_distance(setup: Setup) -> tuple[Floats, Floats]:
+    """The first year's days by (vessel, period, band of distance from port), and the km by (vessel, band)."""
+    (bands, km), parts, ports = bands_of(np.nan_to_num(setup.sea.tracks.km, posinf=0.0)), [], []
     for fleet in setup.fleets:
         clock, periods = Clock(setup.start, setup.years, setup.periods), []
         expected = ExpectedEffort(fleet, clock, np.zeros(bands.shape[1], bool), np.zeros((0, 0)))
         for _ in range(setup.periods):
-            periods.append(expected.days_by(bands[fleet.groups.port_index], bands.max() + 1))
+            periods.append(expected.days_by(bands[fleet.groups.port_index], km.shape[1]))
             clock.advance()
         parts.append(np.stack(periods, axis=1))
-    return np.concatenate(parts)
+        ports.append(fleet.groups.port_index[expected.group])
+    return np.concatenate(parts), km[np.concatenate(ports)]
 
 
 def _speeds(data: EffortData, given: float | None, days: Floats) -> pd.DataFrame:

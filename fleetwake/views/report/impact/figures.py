@@ -18,6 +18,7 @@ from fleetwake.results.about import About
 from fleetwake.views import style
 from fleetwake.views.basemap import SEA, Basemap, path_of
 from fleetwake.views.report.impact.sentences import most_dependent
+from fleetwake.workflows.impact.assumed_ports import COAST
 from fleetwake.workflows.impact.forecast import Forecast
 from spatial.arrays import Floats
 from spatial.geography.shapes import within_frame
@@ -61,7 +62,9 @@ class Maps:
             "No effort in the table": Patch(facecolor=SEA, edgecolor="#c3c9d0"),
         }
         if len(basemap.ports):
-            key["Port"] = Line2D([], [], marker="o", markersize=4, linestyle="", color=style.INK)
+            is_assumed = forecast.by_day and (forecast.by_day.vessels.port_source == COAST).any()
+            dot = Line2D([], [], marker="o", markersize=4, linestyle="", color=style.INK)
+            key["Port, known or assumed" if is_assumed else "Port"] = dot
         style.legend(figure, list(key.values()), list(key))
         return figure
 

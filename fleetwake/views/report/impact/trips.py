@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from fleetwake.views.wording import TextTable, amount, percent
 from fleetwake.workflows.impact.forecast import Forecast
@@ -90,24 +91,31 @@ def _signed(change: int) -> str:
 def sentence(forecast: Forecast) -> str:
     """What the closure does to the time that is fished and steamed."""
     assert forecast.by_day
-    sums = forecast.by_day.vessels.sum(numeric_only=True)
-
-    def change(use: str) -> str:
-        before, after = sums[f"{use}_open"], sums[f"{use}_closed"]
-        if abs(after - before) < 0.5:
-            return "does not change"
-        share = 100 * abs(after / before - 1) if before else np.inf
-        relative = "" if share > 1e4 else f" ({percent(share) if share >= 0.05 else 'under 0.1%'})"
-        return f"{'rises' if after > before else 'falls'} by {abs(after - before):,.0f} {forecast.unit}{relative}"
-
-    stays = sums.unused_closed - sums.unused_open >= 0.01 * forecast.displaced + 0.5
-    port = f"; vessels stay {sums.unused_closed - sums.unused_open:,.0f} more {forecast.unit} in port" * int(
-        stays
+    unit, sums = forecast.unit, forecast.by_day.vessels.sum(numeric_only=True)
+    steaming, fishing = (
+        _change(sums[f"{use}_open"], sums[f"{use}_closed"], unit) for use in ("steaming", "fishing")
     )
-    return (
-        f"With the closure, a year's steaming {change('steaming')}, and the time spent fishing "
-        f"{change('fishing')}{port}."
-    )
+    text = f"With the closure, a year's steaming {steaming}, and the time spent fishing {fishing}"
+    gain, in_port = sums.fishing_closed - sums.fishing_open, sums.unused_closed - sums.unused_open
+    if in_port >= 0.01 * forecast.displaced + 0.5:
+        return f"{text}; vessels stay {amount(in_port)} more {unit} in port."
+    if abs(gain) < 0.5:
+        return f"{text}."
+    own = forecast.by_day.noise
+    if abs(gain) < stdtrit(own.replicates - 1, 0.975) * own.fishing:
+        return f"{text}; that is within the sampling noise."
+    if -gain < 2 * in_port and gain < 0:
+        return f"{text}; some trips are cut short."
+    return f"{text}, because the other grounds are {'nearer to' if gain > 0 else 'farther from'} port."
+
+
+def _change(before: float, after: float, unit: str) -> str:
+    if (size := abs(after - before)) < 0.5:
+        return "does not change"
+    text = f"{'rises' if after > before else 'falls'} by {amount(size)} {unit}"
+    if size > 100 * before:
+        return text
+    return f"{text} ({percent(100 * size / before) if size >= 0.0005 * before else 'under 0.1%'})"
 
 
 def noise(forecast: Forecast) -> str:
@@ -117,8 +125,8 @@ def noise(forecast: Forecast) -> str:
         f"The trips are drawn at random, and the figures are means of {own.replicates} replicates, each with "
         f"the same draws with and without the closure. Sampling noise puts about {percent(100 * own.map)} of "
         f"the effort in the wrong place, and is about {percent(100 * own.change)} of the changes in single "
-        f"places outside the closure. The change in all fishing time has a standard error of "
-        f"{amount(own.fishing)} {forecast.unit}."
+        f"places outside the closure. The standard error is {amount(own.inside)} {forecast.unit} for the "
+        f"effort in the closure's water, and {amount(own.fishing)} for the change in all fishing time."
     )
 
 
