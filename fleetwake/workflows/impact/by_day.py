@@ -69,8 +69,8 @@ class ByDay:
         if self.noise.map > 2.5 * WANTED_NOISE or self.noise.change > 0.5:
             notes.add(
                 f"With {self.noise.replicates} replicates, the figures of a single place have much "
-                "sampling noise. Sums over many places are surer. Four times as many --replicates halve the noise, "
-                "and a larger --cell lowers it too."
+                "sampling noise. Sums over many places are surer. Four times as many --replicates "
+                "halve the noise, and a larger --cell lowers it too."
             )
         if stranded > _MOST_MISSED / 4:
             notes.add(

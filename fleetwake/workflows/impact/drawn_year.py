@@ -159,7 +159,7 @@ class DrawnYear:
             self._halves[self._count % 2] += before, after
             self._squares += self._map.by_place(after - before) ** 2
             gain = self.plan.effort_per_day * (regimes[1].fishing.sum() - regimes[0].fishing.sum())
-            self._totals.append((before @ self._map.closed, gain))
+            self._totals.append((before[self._map.closed].sum(), gain))
             self._count += 1
 
 

@@ -107,6 +107,10 @@ def test_the_command_passes_on_every_argument(tmp_path, monkeypatch):
     expected = {
         "longevity": ("--longevity benthos.csv", Path("benthos.csv")),
         "towed_gears": ("--towed-gears gears.csv", [Path("gears.csv")]),
+        "step": ("--step day", "day"),
+        "speed": ("--speed 8.5", 8.5),
+        "trip_days": ("--trip-days 2", 2.0),
+        "replicates": ("--replicates 7", 7),
         "start": ("--start 2027", 2027),
         "months": ("--months 11-1", [11, 12, 1]),
         "cell": ("--cell 0.25", 0.25),

@@ -1,15 +1,15 @@
 """A forecast by day, on a strip of open sea where the steaming can be worked out by hand."""
 
-import re
+import io
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from typer.testing import CliRunner
+from rich.console import Console
 
 import fleetwake
-from fleetwake.cli import app
+from fleetwake.views.console import print_impact
 from tests.effort import SOUTH, WEST, by_column, cells, impact, strip
 
 NAMES = [f"v{each:03}" for each in range(100)]
@@ -50,6 +50,14 @@ def test_farther_grounds_leave_fewer_hours(study):
     assert by_column(study) == approx([0, *100 * expected], rel=0.03)
     assert study.places.closed.sum() < 0.8 * study.places.open.sum()
     assert "because the other grounds are farther from port" in repr(study)
+
+
+def test_the_terminal_lists_the_settings_and_the_noise(study):
+    console = Console(file=io.StringIO(), width=500)
+    print_impact(study._forecast, study.notes, console)
+    said = console.file.getvalue()
+    assert "Speed: 10 knots, for 100 vessels. Given" in said and "Longest trip: 2 days" in said
+    assert "Home port: 1 port" in said and "means of 4 replicates" in said
 
 
 def test_all_the_time_adds_up(study):
@@ -193,11 +201,3 @@ def test_missing_ports_are_assumed_and_change_no_record():
 def test_what_cannot_be_trips_is_refused(effort, options, message):
     with pytest.raises(fleetwake.InputError, match=message):
         by_day(effort, **options)
-
-
-def test_the_command_lists_its_settings(tmp_path):
-    options = ["--step", "day", "--speed", "11", "--trip-days", "3", "--replicates", "2"]
-    result = CliRunner().invoke(app, ["impact", *options, "--cell", "0.5", "--out", str(tmp_path / "out")])
-    said = re.sub(r"\s+", " ", result.output)
-    assert "Speed: 11 knots, for 45 vessels. Given" in said and "Longest trip: 3 days" in said
-    assert "means of 2 replicates" in said
