@@ -64,7 +64,7 @@ class Logbooks:
 
     def declared_by_vessel(self, fleet: FleetView, plan: Plan, yields: Floats) -> Floats:
         """Tonnes, by (vessel, stock)."""
-        return _by_vessel(
+        return tonnes_by_vessel(
             *plan.records[:3], fleet.vessels.skill, fleet.vessels.group, self.declared_rates(fleet, yields)
         )
 
@@ -164,7 +164,10 @@ def _tonnes_declared(catchability: Floats, yields: Floats, first_gear: Ints, sha
 
 
 @kernel
-def _by_vessel(vessel: Ints, cell: Ints, days: Floats, skill: Floats, group: Ints, rates: Floats) -> Floats:
+def tonnes_by_vessel(
+    vessel: Ints, cell: Ints, days: Floats, skill: Floats, group: Ints, rates: Floats
+) -> Floats:
+    """By (vessel, stock), from records of effort and `rates` by (stock, group, cell)."""
     tonnes = np.zeros((len(skill), len(rates)))
     for stock in range(len(rates)):
         for record in range(len(days)):

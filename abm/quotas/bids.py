@@ -6,100 +6,78 @@ that it earns. A vessel that wins neither stays in port.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
-from abm.assessment.logbooks import Logbooks
-from abm.economics.accounts import LANDED, VALUE, expected_profit
-from abm.fleets.fleet import Fleet
-from abm.harvest.harvest import Harvest
 from abm.quotas.clearing import clear
-from abm.regulations.rule import Rule
+from abm.quotas.valuation import PlanValue, Valuation
 from abm.vessels.plans import Plan
-from abm.vessels.view import FleetView
-from spatial.arrays import Bools, Floats, Ints
+from spatial.arrays import Bools, Floats
 
 _BAND = 0.005
 """The share of its revenue over which a vessel's bid fades out."""
-_MOST_OF_PROFIT = 0.95
-"""Ground is given up when its quota would take this share of the profit."""
 
 
-class _PlanValue(NamedTuple):
-    """The revenue, profit and landings of each vessel's plan, with all fleets' rows along one axis."""
+class Bidder(Protocol):
+    """A fleet at the auction. Its `plans` are for parts of the period, and each vessel bids for each part."""
 
-    revenue: Floats
-    profit: Floats
-    tonnes: Floats
-    """By (stock, row)."""
+    @property
+    def plans(self) -> list[Plan]: ...
 
-
-@dataclass(frozen=True)
-class _Unaffordable(Rule):
-    """Forbids the cells whose quota costs too much."""
-
-    cells: Bools
-
-    def forbids(self, fleet: FleetView, moment: float) -> Bools:
-        return self.cells
+    def plan_again(self, valuation: Valuation, price: Floats) -> list[Plan]:
+        """The same parts, if quota had this price per tonne, by (pool, stock)."""
 
 
 class Auction:
-    """One period's auction of quota, at the catch rates of `yields`.
+    """One period's auction of quota, at the catch rates of the fleets' `valuations`.
 
-    It sets `price`, per tonne by (pool, stock).
+    It sets `price`, per tonne by (pool, stock). `cheaper` has each fleet's second plans, which were made at
+    the `opening_price`.
     """
 
-    def __init__(
-        self,
-        fleets: Sequence[Fleet],
-        harvest: Harvest,
-        logbooks: Logbooks,
-        plans: list[Plan],
-        yields: Floats,
-        pools: Sequence[Ints],
-        price: Floats,
-    ) -> None:
-        self._harvest, self._logbooks, self._preferred, self._yields = harvest, logbooks, plans, yields
-        self._fleets, self._pools, self._price = fleets, pools, price
-        self._weight = np.concatenate([fleet.vessels.weight for fleet in harvest.fleets])
-        pool = np.concatenate(pools)
+    def __init__(self, bidders: Sequence[Bidder], valuations: Sequence[Valuation], price: Floats) -> None:
+        self._bidders, self.valuations, self._price = bidders, valuations, price
+        self._preferred = [bidder.plans for bidder in bidders]
+        parts = [own for own, plans in zip(valuations, self._preferred, strict=True) for _ in plans]
+        self._weight = np.concatenate([each.fleet.vessels.weight for each in parts])
+        self._edges = np.cumsum([len(each.pool) for each in parts])[:-1]
+        pool = np.concatenate([each.pool for each in parts])
         self._members = [np.flatnonzero(pool == each) for each in range(len(price))]
-        self._preferred_value = self._value(plans)
-        self._band = _BAND * self._preferred_value.revenue + 1e-9
+        self._preferred_value = self._value(self._preferred)
+        self._band = _band(self._preferred_value)
 
-    def open(self, supply: Floats, rules: Sequence[Rule]) -> None:
+    def open(self, supply: Floats) -> None:
         """Find the price if the only other choice were to stay in port, and let all plan again at that."""
         self._clear(self._preferred_value.profit[None], self._preferred_value.tonnes[:, None], supply)
-        self._cheaper = [
-            self._plan_again(fleet, plan, self._price[pool], rules)
-            for fleet, plan, pool in zip(self._fleets, self._preferred, self._pools, strict=True)
+        self.opening_price = self._price.copy()
+        self.cheaper = [
+            bidder.plan_again(own, self.opening_price)
+            for bidder, own in zip(self._bidders, self.valuations, strict=True)
         ]
-        self._cheaper_value = self._value(self._cheaper)
+        self._cheaper_value = self._value(self.cheaper)
 
     def settle(self, supply: Floats) -> tuple[list[Plan], Floats]:
         """The plans that win their quota, and the tonnes by (pool, stock) that they are expected to need."""
-        preferred = self._preferred_value
-        cheaper = self._cheaper_value
+        first, second, used = self.clear(supply)
+        shares = zip(np.split(first, self._edges), np.split(second, self._edges), strict=True)
+        plans = [
+            Plan.joined([one.followed_by(other, *next(shares)) for one, other in zip(*own, strict=True)])
+            for own in zip(self._preferred, self.cheaper, strict=True)
+        ]
+        return plans, np.array([used[:, rows].sum(axis=1) for rows in self._members])
+
+    def clear(self, supply: Floats) -> tuple[Floats, Floats, Floats]:
+        """Set the price. Gives the shares of `Plan.followed_by` by row, and the tonnes by (stock, row)."""
         worthwhile = np.ones(len(self._weight), dtype=bool)
         while True:
-            profit, tonnes = np.maximum(cheaper.profit, 0.0) * worthwhile, cheaper.tonnes * worthwhile
-            needs = np.stack([preferred.tonnes - tonnes, tonnes], axis=1)
-            first, second = self._clear(np.array([preferred.profit - profit, profit]), needs, supply)
+            worth, needs = _bids(self._preferred_value, self._cheaper_value, worthwhile)
+            first, second = self._clear(worth, needs, supply)
             if not (skipped := first > second + 1e-9).any():
                 break
             worthwhile &= ~skipped  # it would rather go from its first plan straight to port
         second = np.where(worthwhile, np.maximum(first, second), first)
-        used = (first * needs[:, 0] + second * needs[:, 1]) * self._weight
-        edges = np.cumsum([len(pool) for pool in self._pools])[:-1]
-        shares = zip(np.split(first, edges), np.split(second, edges), strict=True)
-        plans = [
-            preferred.followed_by(cheaper, *own)
-            for preferred, cheaper, own in zip(self._preferred, self._cheaper, shares, strict=True)
-        ]
-        return plans, np.array([used[:, rows].sum(axis=1) for rows in self._members])
+        return first, second, (first * needs[:, 0] + second * needs[:, 1]) * self._weight
 
     def _clear(self, worth: Floats, tonnes: Floats, supply: Floats) -> Floats:
         """The share won of each bid, by (bid, row). `tonnes` is by (stock, bid, row)."""
@@ -111,27 +89,37 @@ class Auction:
             won[:, rows] = shares.reshape(bids, -1)
         return won
 
-    def _plan_again(self, fleet: Fleet, preferred: Plan, price: Floats, rules: Sequence[Rule]) -> Plan:
-        """`price` is by (vessel, stock)."""
-        vessels, declared = fleet.vessels, self._logbooks.declared_rates(fleet.view, self._yields)
-        cost = np.einsum("vs,svc->vc", price * vessels.skill[:, None], declared.take(vessels.group, axis=1))
-        if not cost.any():
-            return preferred
-        rates = self._harvest.rates(fleet.view, self._yields)
-        lines = fleet.parameters.profit_lines.at(fleet.clock)
-        profit = expected_profit(rates, LANDED, VALUE, vessels.group, vessels.skill, vessels.group, lines)
-        unaffordable = _Unaffordable(
-            ((cost > 0) & (cost > _MOST_OF_PROFIT * profit)).reshape(-1, *fleet.cells)
-        )
-        return fleet.choose([*rules, unaffordable], cost)
+    def _value(self, plans: Sequence[Sequence[Plan]]) -> PlanValue:
+        """With the rows of all fleets and parts along one axis."""
+        parts = [
+            valuation.of(plan.records)
+            for valuation, own in zip(self.valuations, plans, strict=True)
+            for plan in own
+        ]
+        return PlanValue._make(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
 
-    def _value(self, plans: Sequence[Plan]) -> _PlanValue:
-        parts = []
-        for fleet, plan in zip(self._fleets, plans, strict=True):
-            records, count = plan.records, len(fleet.vessels)
-            per_day = fleet.accounts.earnings(records, self._harvest.rates(fleet.view, self._yields))
-            money = (
-                np.bincount(records.vessel, records.days * each, count).astype(float) for each in per_day
-            )
-            parts.append((*money, self._logbooks.declared_by_vessel(fleet.view, plan, self._yields).T))
-        return _PlanValue._make(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
+
+def shares_won(preferred: PlanValue, cheaper: PlanValue, price: Floats) -> tuple[Floats, Floats]:
+    """The shares that `Auction.clear` gives to such plans at a known price, which is by (row, stock)."""
+    band = _band(preferred)
+
+    def won(worthwhile: bool) -> Floats:
+        worth, needs = _bids(preferred, cheaper, np.full(len(band), worthwhile))
+        shares: Floats = ((np.maximum(worth, band) - np.einsum("sbr,rs->br", needs, price)) / band).clip(0, 1)
+        return shares
+
+    (first, second), alone = won(True), won(False)[0]
+    skipped = first > second + 1e-9
+    return np.where(skipped, alone, first), np.where(skipped, alone, second)
+
+
+def _band(preferred: PlanValue) -> Floats:
+    return _BAND * preferred.revenue + 1e-9
+
+
+def _bids(preferred: PlanValue, cheaper: PlanValue, worthwhile: Bools) -> tuple[Floats, Floats]:
+    """Their worth by (bid, row), and their tonnes by (stock, bid, row). Some make no second bid."""
+    profit, tonnes = np.maximum(cheaper.profit, 0.0) * worthwhile, cheaper.tonnes * worthwhile
+    return np.array([preferred.profit - profit, profit]), np.stack(
+        [preferred.tonnes - tonnes, tonnes], axis=1
+    )

@@ -1,6 +1,7 @@
 """The lease market for quota. Each pool is a market, which clears in every period."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,23 @@ from abm.economics.accounts import LANDED
 from abm.fleets.fleet import Fleet
 from abm.harvest.catch import Catch
 from abm.harvest.harvest import Harvest
-from abm.quotas.bids import Auction
+from abm.quotas.bidders import PeriodBidder
+from abm.quotas.bids import Auction, Bidder
 from abm.quotas.rights import Rights
+from abm.quotas.valuation import Valuation
 from abm.regulations.pacing import DemandForecast, period_allowance
 from abm.regulations.rule import Rule
 from spatial.arrays import Bools, Floats, ratio
 from spatial.clock import Clock
+
+
+class Rationed(NamedTuple):
+    """The catch that can pay for its quota. There is an `auction` only if more was wanted than `offered`."""
+
+    catch: Catch
+    auction: Auction | None
+    offered: Floats
+    """Tonnes, by (pool, stock)."""
 
 
 class LeaseMarket:
@@ -54,26 +66,37 @@ class LeaseMarket:
             prices[:, gears] = self._recent[self._rights.sharing.pool_of_group[name][0], :, None] / 1000
         return prices
 
-    def ration(self, catch: Catch, declared: Callable[[Catch], Floats], left: Floats) -> Catch:
-        """Cut the plans to what can pay for its quota. Tonnes are by ([fleet,] pool, stock)."""
+    def remaining_demand(self, wanted: Floats) -> Floats:
+        """As `DemandForecast.remaining_demand`, for all fleets. `wanted` is by (fleet, pool, stock)."""
+        forecasts = zip(self._forecasts, wanted, strict=True)
+        later: Floats = np.sum([forecast.remaining_demand(own) for forecast, own in forecasts], axis=0)
+        return later
+
+    def ration(
+        self, catch: Catch, declared: Callable[[Catch], Floats], left: Floats, bidders: Sequence[Bidder] = ()
+    ) -> Rationed:
+        """Cut the plans to what can pay for its quota. Tonnes are by ([fleet,] pool, stock).
+
+        Without `bidders`, each fleet bids for its plan of the period.
+        """
         wanted = declared(catch)
-        later, low = np.sum(
-            [forecast.remaining_demand(own) for forecast, own in zip(self._forecasts, wanted, strict=True)],
-            axis=0,
-        )
+        later, low = self.remaining_demand(wanted)
         demand, limited = wanted.sum(axis=0), np.isfinite(left)
         supply = period_allowance(np.where(limited, left, 0.0), demand, later, low * self._depletion(catch))
         supply[~limited] = np.inf
         if (demand <= supply).all():
             self.price[:] = 0.0
-            return catch
+            return Rationed(catch, None, supply)
         harvest = self._harvest
         depleted = np.minimum(ratio(supply.sum(axis=0), demand.sum(axis=0)), 1.0)
         yields = harvest.solve(catch.pressure * depleted[:, None, None])[1]
-        pools = [self._rights.pool_of(fleet) for fleet in harvest.fleets]
-        auction = Auction(self._fleets, harvest, self._logbooks, catch.plans, yields, pools, self.price)
+        auction = Auction(
+            bidders or [PeriodBidder([plan], self._rules) for plan in catch.plans],
+            [self._valuation(fleet, yields) for fleet in self._fleets],
+            self.price,
+        )
         offered = supply.copy()
-        auction.open(supply, self._rules)
+        auction.open(supply)
         for _ in range(100):
             plans, expected = auction.settle(offered)
             rationed = harvest.attempt(plans)
@@ -84,11 +107,11 @@ class LeaseMarket:
             if (abs(used[binding] - supply[binding]) < 1e-4 * supply[binding]).all():
                 break
             offered[binding] = expected[binding] * supply[binding] / used[binding]
-        return rationed
+        return Rationed(rationed, auction, offered)
 
-    def charge(self, catch: Catch, landed: Sequence[Floats], used: Floats) -> None:
-        """Bill each vessel for its tonnes by (vessel, stock), and share the income among the holders."""
-        rights = self._rights
+    def charge(self, landed: Sequence[Floats], used: Floats) -> dict[str, Floats]:
+        """Each vessel's bill for its tonnes by (vessel, stock). The income is shared among the holders."""
+        rights, bills = self._rights, {}
         self.turnover[self._clock.year_index] += self.price * used
         self._recent += (self.price - self._recent) / (self._clock.periods + 1)
         per_share = ratio(used, rights.pools)
@@ -99,13 +122,19 @@ class LeaseMarket:
             self.leased[name] = _padded(self.leased[name], len(pool))
             self.leased[name] += tonnes * fleet.vessels.weight[:, None] - supplied
             if self.price.any():
-                catch.lease_bills[name] = np.einsum("vs,vs->v", tonnes, price)
+                bills[name] = np.einsum("vs,vs->v", tonnes, price)
                 self._income[name] = np.einsum("vs,vs->v", supplied, price)
+        return bills
 
     def pay_holders(self) -> None:
         for fleet in self._fleets:
             if fleet.name in self._income:
                 fleet.accounts.credit_lease(self._income.pop(fleet.name))
+
+    def _valuation(self, fleet: Fleet, yields: Floats) -> Valuation:
+        view = fleet.view
+        rates, declared = self._harvest.rates(view, yields), self._logbooks.declared_rates(view, yields)
+        return Valuation(fleet, self._rights.pool_of(view), rates, declared)
 
     def _depletion(self, catch: Catch) -> Floats:
         """By stock, the mean catch rate of the periods to come over today's, if fishing went unchecked."""

@@ -121,7 +121,7 @@ class Quotas(Rule):
     def limit(self, catch: Catch) -> Catch:
         """The catch as far as the quotas let it go."""
         if self.market and self._harvest.fleets:
-            catch = self.market.ration(catch, self._by_pool, self._left)
+            catch = self.market.ration(catch, self.by_pool, self._left).catch
         catch, over, used = self._enforce(catch) if self._limited else (catch, [], np.zeros(0))
         if not (self.rights.follows_landings or (self._limited and self.market)):
             return catch
@@ -132,7 +132,7 @@ class Quotas(Rule):
             for fleet, tonnes in zip(self._harvest.fleets, landed, strict=True):
                 self.rights.note_landings(fleet, tonnes)
         if self._limited and self.market:
-            self.market.charge(catch, landed, used)
+            catch.lease_bills = self.market.charge(landed, used)
         return catch
 
     def _enforce(self, catch: Catch) -> tuple[Catch, list[Floats], Floats]:
@@ -202,8 +202,8 @@ class Quotas(Rule):
         fleets = zip(self._harvest.fleets, catch.plans, strict=True)
         return [self._logbooks.declared_by_vessel(fleet, plan, catch.yields) for fleet, plan in fleets]
 
-    def _by_pool(self, catch: Catch) -> Floats:
-        """The same by (fleet, pool, stock)."""
+    def by_pool(self, catch: Catch) -> Floats:
+        """The tonnes that would be declared, by (fleet, pool, stock)."""
         sums = np.zeros((len(catch.days), *self.used.shape[1:]))
         for index, fleet in enumerate(self._harvest.fleets):
             rates = self._logbooks.declared_rates(fleet, catch.yields)
@@ -213,7 +213,7 @@ class Quotas(Rule):
 
     def _by_holder(self, catch: Catch) -> Floats:
         if not self._individual:
-            return self._by_pool(catch)
+            return self.by_pool(catch)
         sums = np.zeros((len(catch.days), *self._left.shape))
         for own, fleet, tonnes in zip(sums, self._harvest.fleets, self._by_vessel(catch), strict=True):
             add_rows(own, self._holders(fleet), tonnes, fleet.vessels.weight)

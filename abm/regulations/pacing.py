@@ -72,3 +72,8 @@ class DemandForecast:
 def period_allowance(left: Floats, wanted: Floats, likely: Floats, low: Floats) -> Floats:
     """How much of what is left may be used in this period, given what should be wanted later."""
     return np.maximum(left * ratio(wanted, wanted + likely), left - _MOST_SAVED * low)
+
+
+def catching_up(left: Floats | float, left_by_plan: Floats | float) -> Floats:
+    """The factor on the pace of an allowance, when so much is left instead of what the plan would leave."""
+    return np.where(left_by_plan > 0, ratio(np.asarray(left), np.asarray(left_by_plan)), 1e9 * (left > 0))

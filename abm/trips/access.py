@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from abm.regulations.restrictions import Closure, SeaDayLimit
 from abm.regulations.rule import Rule, checked
+from abm.trips.outlook import Outlook
 from abm.vessels.view import FleetView
 from spatial.arrays import Bools, Floats, Ints, index, kernel
 
@@ -27,6 +28,8 @@ class Access:
         """Those in force: their cells by (area, rigging), and the vessels that they bind."""
         self.spent: tuple[Bools, Bools] | None = None
         """The quotas that stop them, by (vessel, stock), and where those do, by (stock, group, cell)."""
+        self.outlook: Outlook | None = None
+        """Counts the whole fleet's days, in a period that needs them."""
 
     def start_period(self, rules: Sequence[Rule]) -> None:
         fleet, parameters = self._fleet, self._fleet.parameters
@@ -95,7 +98,13 @@ class Access:
         return np.maximum(np.min(days, axis=0), 0.0) if days else None
 
     def count_days(self, vessel: Ints, area: Ints, rigging: Ints, days: Floats) -> None:
-        """Take these days off the limits that cover them."""
+        """Count days that are spent at sea."""
+        self.use_limits(vessel, area, rigging, days)
+        if self.outlook:
+            self.outlook.count(vessel, area, rigging, days)
+
+    def use_limits(self, vessel: Ints, area: Ints, rigging: Ints, days: Floats) -> None:
+        """Take these days off the vessels' limits that cover them."""
         for cells, bound, left in self._limits:
             left[vessel] -= days * (cells[area, rigging] & bound[vessel])
 

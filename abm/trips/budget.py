@@ -1,16 +1,19 @@
 """Each vessel's yearly budget of sea days, and when it next thinks of a trip."""
 
+from typing import Literal
+
 import numpy as np
 
 from abm.vessels.availability import Availability
 from abm.vessels.trip_parameters import TripParameters
 from abm.vessels.vessels import Vessels
-from spatial.arrays import Bools, Floats, Ints, Keys, index, kernel
+from spatial.arrays import Bools, Floats, Ints, Keys, index, kernel, ratio
 from spatial.calendar import period_lengths
 from spatial.clock import Clock
 from spatial.randomness import STRIDE, Draws, mix, uniforms
 
 _TO_COME, _IN_HAND, _DAILY, _REMAINING, _THRESHOLD, _DECISIONS = range(6)
+_STEPS = {"days": (5**0.5 - 1) / 2, "quota": 2**0.5 - 1}
 
 
 class DayBudget:
@@ -57,6 +60,31 @@ class DayBudget:
         vessels = self._vessels
         return _due(self._state, ready, time_left, self._trips.trip_days, vessels.group, vessels.key)
 
+    def coming(self, later: int) -> tuple[Ints, Floats, Keys]:
+        """As `due`, for all that have days in this period: their next decision, or one so many `later`."""
+        vessels = self._vessels
+        return _coming(self._state, later, self._trips.trip_days, vessels.group, vessels.key)
+
+    def days_ahead(self, time_left: float) -> Floats:
+        """By vessel, the days that it should decide on in the `time_left` of this period."""
+        trips, (to_come, in_hand, daily, remaining) = self._trips, self._state[:, :_THRESHOLD].T
+        released = to_come * ratio(daily * time_left, remaining)
+        days = np.where(remaining > daily * time_left, released, (to_come + in_hand) * (daily > 0))
+        at_most = np.minimum(
+            trips.trip_days / np.ceil(trips.trip_days + trips.rest_days - 1e-9), 1 - len(trips.weekend) / 7
+        )
+        ahead: Floats = days.clip(0, time_left * at_most[self._vessels.group])
+        return ahead
+
+    def lots(self, purpose: Literal["days", "quota"], rows: Ints, later: int = 0) -> Floats:
+        """A number from 0 to 1 for a decision of each vessel, by which a share of the trips is let through.
+
+        A vessel's numbers step round by an irrational amount, so each vessel gets very nearly that share.
+        """
+        first = uniforms(self._draws.stream("lot", purpose, self._clock.year), self._vessels.key[rows])
+        lots: Floats = (first + (self._state[rows, _DECISIONS] + later) * _STEPS[purpose]) % 1
+        return lots
+
     def use(self, rows: Ints, days: Floats) -> None:
         """Count a decision of each of these vessels."""
         self._state[rows, _IN_HAND] -= days
@@ -69,6 +97,30 @@ class DayBudget:
     def give_back(self, rows: Ints, days: Floats) -> None:
         """The days that a trip did not use, because it ended early."""
         self._state[rows, _IN_HAND] += days
+
+
+@kernel
+def _length(left: float, longest: float) -> float:
+    """Of equal trips, so that no odd hours are left over."""
+    return float(left / np.ceil(left / longest - 1e-9))
+
+
+@kernel
+def _key(vessel: np.uint64, earlier_decisions: float) -> np.uint64:
+    return mix(vessel + np.uint64(earlier_decisions + 1) * STRIDE)
+
+
+@kernel
+def _coming(
+    state: Floats, later: int, trip_days: Floats, group: Ints, key: Keys
+) -> tuple[Ints, Floats, Keys]:
+    left = state[:, _TO_COME] + state[:, _IN_HAND]
+    rows = np.flatnonzero((state[:, _DAILY] > 0) & (left > 1e-6))
+    days, keys = np.empty(len(rows)), np.empty(len(rows), np.uint64)
+    for place, vessel in enumerate(rows):
+        days[place] = _length(left[vessel], trip_days[group[vessel]])
+        keys[place] = _key(key[vessel], state[vessel, _DECISIONS] + later)
+    return rows, days, keys
 
 
 @kernel
@@ -91,12 +143,11 @@ def _due(
         state[vessel, _REMAINING] -= daily
         left = state[vessel, _TO_COME] + state[vessel, _IN_HAND]
         if ready[vessel] and left > 1e-6:
-            longest = trip_days[index(group[vessel])]
-            length = left / np.ceil(left / longest - 1e-9)  # equal trips, so that no odd hours are left over
+            length = _length(left, trip_days[index(group[vessel])])
             if state[vessel, _IN_HAND] >= state[vessel, _THRESHOLD] * length and 2 * time_left >= min(
                 length, 2.0
             ):
                 rows[count], days[count] = vessel, min(length, time_left)
-                keys[count] = mix(key[vessel] + np.uint64(state[vessel, _DECISIONS] + 1) * STRIDE)
+                keys[count] = _key(key[vessel], state[vessel, _DECISIONS])
                 count += 1
     return rows[:count], days[:count], keys[:count]

@@ -13,6 +13,7 @@ from abm.regulations.rule import Rule
 from abm.trips.fleet import TripFleet
 from abm.trips.given_effort import GivenDays
 from abm.trips.harvest import DailyHarvest
+from abm.trips.leasing import Leasing
 from abm.trips.quotas import QuotasByDay
 from spatial.calendar import Day, weeks
 from spatial.clock import Clock
@@ -37,6 +38,8 @@ class Days:
             else GivenDays(fleet, daily)
             for fleet in fleets.values()
         ]
+        lessees = [own.planning if isinstance(own, TripFleet) else own for own in self._by_day]
+        self._leasing = Leasing(quotas.market, quotas, daily, lessees) if quotas.market and fleets else None
         self.logs = {
             name: own.log
             for name, own in zip(fleets, self._by_day, strict=True)
@@ -45,23 +48,32 @@ class Days:
 
     def fish(self, rules: Sequence[Rule]) -> Catch:
         """All the days of this period, and then the fleets' accounts."""
-        runs = weeks(self._clock)
+        runs, leasing = weeks(self._clock), self._leasing
         self._harvest.start_period(len(runs))
         for name, fleet in zip(self._fleets, self._by_day, strict=True):
             fleet.start_period(self._fleets.recorded(name, rules))
+        if leasing:
+            leasing.start_period(runs[0][0])
         for days in runs:
+            if leasing and days is not runs[0]:
+                leasing.clear_again(days[0])
             for stock in self._harvest.stocks:
                 stock.start_step()
             for day in days if self._by_day else ():
                 self._one_day(day)
             for stock in self._harvest.stocks:
                 stock.end_step()
-        plans = [fleet.end_period() for fleet in self._by_day]
+        bills = leasing.end_period() if leasing else {}
+        plans = [
+            fleet.end_period(bills.get(name)) for name, fleet in zip(self._fleets, self._by_day, strict=True)
+        ]
         self._fleets.record(plans, rules)
         return self._harvest.end_period(plans)
 
     def _one_day(self, day: Day) -> None:
         fleets, harvest, quotas = self._by_day, self._harvest, self._quotas
+        if self._leasing:
+            self._leasing.start_day()
         for fleet in fleets:
             fleet.sail(day)
         fishing = [fleet.fishing(day) for fleet in fleets]
@@ -71,6 +83,8 @@ class Days:
             ]
         catches = harvest.take(fishing)
         if quotas.counts:
-            quotas.count(fishing, catches, harvest)
+            declared = quotas.count(fishing, catches, harvest)
+            if self._leasing:
+                self._leasing.count(fishing, declared)
         for fleet, own, catch in zip(fleets, fishing, catches, strict=True):
             fleet.land(own, catch, day)

@@ -28,25 +28,26 @@ class Fishing(NamedTuple):
 
 
 class DailyHarvest:
-    """Takes the catch with the period's catchability, selection and prices, which `Harvest` has.
+    """Takes the catch with the period's catchability, selection and prices, which `period` has.
 
     A catch is by (stock, record, quantity). The quantities are kg landed, kg discarded, value and price
     support.
     """
 
     def __init__(self, harvest: Harvest, stocks: Sequence[StockByDay], clock: Clock) -> None:
-        self._harvest, self.stocks, self._clock = harvest, stocks, clock
+        self.period, self.stocks, self._clock = harvest, stocks, clock
 
     def start_period(self, steps: int) -> None:
         for stock in self.stocks:
             stock.start_period(steps)
-        self._totals = np.zeros((4, *self._harvest.no_pressure().shape))
+        self._totals = np.zeros((4, *self.period.no_pressure().shape))
         """By (stock, area, gear): the pressure, and the kg that are marketable, dumped and undeclared."""
 
-    def rates(self, fleet: FleetView, group: Ints, cell: Ints) -> Floats:
+    def rates(self, fleet: FleetView, group: Ints, cell: Ints, catchability: Floats | None = None) -> Floats:
         """A sea day's catch at unit skill, as the stocks are now, by (stock, pair, quantity up to value)."""
-        harvest, rates = self._harvest, np.empty((len(self.stocks), len(cell), VALUE + 1))
-        catchability, first = harvest.catchability[fleet.name], harvest.first_gear[fleet.name]
+        harvest, rates = self.period, np.empty((len(self.stocks), len(cell), VALUE + 1))
+        catchability = harvest.catchability[fleet.name] if catchability is None else catchability
+        first = harvest.first_gear[fleet.name]
         for number, stock in enumerate(self.stocks):
             _rates(
                 rates[number], stock.numbers, harvest.fates[number], catchability[number], first, group, cell
@@ -62,7 +63,7 @@ class DailyHarvest:
 
     def take(self, fishing: Sequence[Fishing]) -> list[Floats]:
         """Remove the fish that all fleets catch today, and give each fleet's catch."""
-        harvest = self._harvest
+        harvest = self.period
         parts = [
             (
                 area,
@@ -110,8 +111,8 @@ class DailyHarvest:
         """Add a fleet's catch to the year's, and give its kg, discards and value by (record, quantity)."""
         year = self._clock.year_index
         return _keep(
-            self._harvest.catches[year],
-            self._harvest.landings[year],
+            self.period.catches[year],
+            self.period.landings[year],
             fishing.area,
             self._gear(fishing),
             catch,
@@ -119,7 +120,7 @@ class DailyHarvest:
 
     def end_period(self, plans: list[Plan]) -> Catch:
         """The period's catch, as the logbooks take it. The mean numbers are those that the gears met."""
-        harvest, (pressure, marketable, dumped, undeclared) = self._harvest, self._totals
+        harvest, (pressure, marketable, dumped, undeclared) = self.period, self._totals
         outcomes = []
         for stock, own, sorting in zip(self.stocks, pressure, harvest.sortings, strict=True):
             outcome, fishing = stock.end_period(), own @ sorting.selection
@@ -134,7 +135,7 @@ class DailyHarvest:
     def _gear(self, fishing: Fishing) -> Ints:
         fleet = fishing.fleet
         return (
-            self._harvest.first_gear[fleet.name].take(fleet.vessels.group.take(fishing.vessel))
+            self.period.first_gear[fleet.name].take(fleet.vessels.group.take(fishing.vessel))
             + fishing.rigging
         )
 

@@ -22,7 +22,18 @@ class QuotasByDay(Quotas):
     @property
     def counts(self) -> bool:
         """Whether this period's landings must be counted."""
-        return self._limited or self.rights.follows_landings
+        return self._limited or self.rights.follows_landings or self.market is not None
+
+    @property
+    def leases(self) -> bool:
+        """Whether quota is leased this year."""
+        return self._limited and self.market is not None
+
+    def left_after(self, fishing: Sequence[Fishing], harvest: DailyHarvest) -> Floats:
+        """The tonnes that some fishing should leave, by (holder, stock)."""
+        tonnes = [self._declared(own, harvest.expected(own)) for own in fishing]
+        left: Floats = np.maximum(self._left - self._of_holders(fishing, tonnes).sum(axis=0), 0.0)
+        return left
 
     def forbids(self, fleet: FleetView, moment: float) -> None:
         """`spent` takes its place, because it needs no array by vessel and area."""
@@ -63,8 +74,13 @@ class QuotasByDay(Quotas):
             self._reached[holder[shares[-1] < 1], by_stock.argmin(axis=1)[shares[-1] < 1]] = True
         return shares
 
-    def count(self, fishing: Sequence[Fishing], catches: Sequence[Floats], harvest: DailyHarvest) -> None:
-        """Take the day's landings off the quotas. What has no quota is dumped, or kept out of the logbook."""
+    def count(
+        self, fishing: Sequence[Fishing], catches: Sequence[Floats], harvest: DailyHarvest
+    ) -> list[Floats]:
+        """Take the day's landings off the quotas. What has no quota is dumped, or kept out of the logbook.
+
+        Gives each fleet's tonnes that were counted, by (stock, record).
+        """
         declared = [self._declared(own, catch) for own, catch in zip(fishing, catches, strict=True)]
         if (
             self._limited
@@ -89,6 +105,7 @@ class QuotasByDay(Quotas):
         for own, tonnes in zip(fishing, declared, strict=True) if self.rights.follows_landings else ():
             by_vessel = [np.bincount(own.vessel, each, len(own.fleet.vessels)) for each in tonnes]
             self.rights.note_landings(own.fleet, np.array(by_vessel, dtype=float).T.copy())
+        return declared
 
     def _declared(self, fishing: Fishing, catch: Floats) -> Floats:
         """Tonnes, by (stock, record)."""

@@ -115,8 +115,11 @@ class RandomUtilityByDay(RandomUtility):
         sails = np.flatnonzero((cell >= 0) & (self._uniforms("go", own) < chance))
         rigging = lawful.below.open_utility if own.open.shape[2] > 1 else None
         records = EffortRecords(own.vessel[sails], cell[sails], own.days[sails], np.ones(len(sails)))
-        self._last_area()[records.vessel] = records.cell // own.open.shape[2]
         return Allocation(records, TripUtilities(own, go, lawful.open_utility, rigging))
+
+    def note_trips(self, records: EffortRecords) -> None:
+        """Take in the choices that go ahead. Others were only tried, or found no quota."""
+        self._last_area()[records.vessel] = records.cell // len(self._fleet.riggings)
 
     def learn(self, outcome: Outcome) -> None:
         assert isinstance(outcome, TripOutcome)

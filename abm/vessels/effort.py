@@ -1,6 +1,7 @@
 """Fishing effort, as a list of records."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -28,6 +29,14 @@ class EffortRecords(NamedTuple):
         places = np.flatnonzero(days)
         vessel, cell = np.divmod(places, days.shape[1] * days.shape[2])
         return cls(vessel, cell, days.take(places), probability.take(places))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """The records of several lists. A vessel may then have more than one in a cell."""
+        if len(parts) == 1:
+            return parts[0]
+        joined = cls._make(map(np.concatenate, zip(*parts, strict=True)))
+        return joined.only(np.argsort(joined.vessel, kind="stable"))
 
     def only(self, places: Ints) -> Self:
         """The records at these places of the list, in that order."""

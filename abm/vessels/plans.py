@@ -35,6 +35,12 @@ class Plan:
         self._shape, self._period = shape, period
         self._set(intervals)
 
+    @staticmethod
+    def joined(plans: Sequence["Plan"]) -> "Plan":
+        """The effort of several plans of one fleet and period."""
+        first, intervals = plans[0], [interval for plan in plans for interval in plan.intervals]
+        return first if len(plans) == 1 else Plan(first._shape, first._period, intervals)
+
     @property
     def days(self) -> Floats:
         """By (vessel, area, rigging)."""
@@ -50,10 +56,7 @@ class Plan:
     def during(self, span: Span) -> EffortRecords:
         """The records' days in a part of the period. A vessel may have several in one cell."""
         parts = [interval.records._replace(days=self.days_in(interval, span)) for interval in self.intervals]
-        if len(parts) == 1:
-            return parts[0]
-        joined = EffortRecords._make(map(np.concatenate, zip(*parts, strict=True)))
-        return joined.only(np.argsort(joined.vessel, kind="stable"))
+        return EffortRecords.joined(parts)
 
     def cut(self, share_kept: ArrayLike) -> None:
         """Keep a share of the days, which broadcasts to (vessel, area, rigging)."""

@@ -35,8 +35,12 @@ class Scenario:
         for regime in code.rules:
             self._known(regime)
         for rule in (rule for rules in code.rules.values() for rule in rules):
-            if type(rule).allows is not Rule.allows:
-                self._refuse_trips(f"{type(rule).__name__}.allows, which cuts the days of a whole period,")
+            if type(rule).allows is not Rule.allows and document.time.step == "day":
+                raise InputError(
+                    f"{source.path}: time.step: is 'day', but {type(rule).__name__}.allows cuts the days "
+                    "that vessels plan for a whole period, and by day they choose one trip at a time. Use "
+                    'forbids, sea_days or effort_limit, or time.step = "period"'
+                )
         for regime, setup in setups.items() if code.names() else ():
             rules = setup.regulations.rules + code.rules.get(regime, ())
             shared = ReachableState(code.of_regime(regime)).shared_variables()
@@ -64,7 +68,7 @@ class Scenario:
         return self._setups[self._known(regime)]
 
     def _refuse_trips(self, purpose: str) -> None:
-        """For a `purpose` that needs a run without randomness, or a plan for a whole period."""
+        """For a `purpose` that needs a run without randomness."""
         if self.model == "agents" and self._document.time.step == "day":
             raise InputError(
                 f"{self._source.path}: time.step: is 'day', and trips are always drawn at random; {purpose} "

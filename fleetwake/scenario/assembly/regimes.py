@@ -22,7 +22,6 @@ from fleetwake.scenario.assembly.sea import build_sea
 from fleetwake.scenario.assembly.seabed import build_seabed
 from fleetwake.scenario.assembly.stocks import build_stock
 from fleetwake.scenario.assembly.strategies import require_utilities
-from fleetwake.scenario.assembly.trips import refuse_what_needs_periods
 from fleetwake.scenario.parameters import Parameters, ParameterValues
 from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.models import model_of
@@ -121,7 +120,6 @@ def _build(source: Source, code: UserCode, known_sea: Sea | None) -> Built:
         )
         if time.step == "day":
             setups[name] = replace(setups[name], by_day=True)
-            refuse_what_needs_periods(setups[name])
     refuse_unused_in_all(document, list(setups.values()))
     return Built(document, setups, readings)
 

@@ -1,13 +1,11 @@
-"""A fleet's trips, and the settings that cannot yet go by the day."""
+"""A fleet's trips."""
 
 import warnings
 
 import numpy as np
 
-from abm.setup import Setup
 from abm.vessels.trip_parameters import HarbourChoice, TripParameters
 from abm.vessels.vessels import Groups
-from fleetwake.errors import SettingError
 from fleetwake.files.rough_days import COLUMNS, rough_dates
 from fleetwake.scenario.parameters import Parameters, known_names
 from fleetwake.scenario.schema.fleets import Fleet
@@ -109,19 +107,4 @@ def _warn_of_too_many_days(
             f"{parameters.source.path}: {fleet.key('max_days')}: is {wanted[short][0]:.0f} a year, but "
             f"trips of this length, with their days in port, leave time for only {at_sea[short][0]:.0f}",
             stacklevel=1,
-        )
-
-
-def refuse_what_needs_periods(setup: Setup) -> None:
-    """These need a plan for a whole period, or a memory of the whole map, which trips do not have."""
-    policy, found = setup.regulations.policy, []
-    if setup.regulations.sharing.system == "transferable":
-        found.append("transferable quotas")
-    if policy.effort or policy.harvest_ratio or policy.effort_limit is not None:
-        found.append("a limit on the days of a whole fleet; sea_days, which limits each vessel, works")
-    if any(fleet.gear.crowds for fleet in setup.fleets):
-        found.append("a rigging's effort_exponent")
-    for setting in found:
-        raise SettingError(
-            "time.step", f"'day' does not work with {setting} (in the regime {setup.regime!r})"
         )

@@ -233,7 +233,7 @@ class TestLimits:
                 return 0.5
 
         assert days(agents(BY_DAY, rules={"open": [NoOffshore()]})).tolist() == approx([1000, 0])
-        with pytest.raises(fleetwake.InputError, match=r"Half\.allows"):
+        with pytest.raises(fleetwake.InputError, match=r"Half\.allows cuts .* one trip at a time"):
             scenario(BY_DAY, rules={"open": [Half()]})
 
 
@@ -381,10 +381,6 @@ def test_only_the_first_replicate_lists_its_trips_and_they_are_stored(tmp_path, 
         (
             {"time.step": "period", f"{TRIPS}.hold": 1},
             'trips: would have no effect without time.step = "day"',
-        ),
-        (
-            {f"{OPEN}.tac.cod": 1, f"{OPEN}.quotas.system": "transferable"},
-            "does not work with transferable quotas",
         ),
         ({f"{TRIPS}.move_below": 0.2}, "no area has a neighbour on the map"),
         ({f"{TRIPS}.harbour.prices.Cove": 1}, "unknown port 'Cove'"),
