@@ -13,6 +13,7 @@ from fleetwake.api.results import Results
 from fleetwake.api.run import run
 from fleetwake.api.scenario import Scenario, public_scenario
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.effort.pings import checked_speeds
 from fleetwake.files.effort.places import Position
 from fleetwake.files.effort.reading import EffortOptions, read_effort
 from fleetwake.files.effort.vessel_list import read_vessel_list
@@ -152,6 +153,7 @@ def impact(
     speed: float | None = None,
     trip_days: float | None = None,
     replicates: int | None = None,
+    fishing_speeds: tuple[float, float] | None = None,
 ) -> Impact:
     """Forecast where fishing effort goes when an area closes, and test that method on past years.
 
@@ -192,6 +194,7 @@ def impact(
         trip_days: By day, every vessel's longest trip in days. By default that in `vessels`, or from the
             dates, or else long enough to reach its grounds.
         replicates: By day, the runs whose mean is the forecast. By default 10 to 100, as the noise needs.
+        fishing_speeds: For VMS or AIS pings: the least and the most knots at which a vessel is fishing.
 
     Returns:
         The forecast, with its backtest and its scenario. Each of its `notes` is also given as a warning.
@@ -237,6 +240,7 @@ def impact(
             unit=unit,
             date_order=checked_date_order(date_order),
             encoding=encoding,
+            fishing_speeds=checked_speeds(fishing_speeds),
             gears=_names(keep_gears),
             flags=_names(keep_flags),
             region=None if region is None else read_region(region),

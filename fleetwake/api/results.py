@@ -9,6 +9,7 @@ import pandas as pd
 from fleetwake.results import comparison, effects, evaluation, geojson, seabed, sensitivity
 from fleetwake.results.storage import read_results, save_with_page, write_results
 from fleetwake.results.tables import ResultTables
+from fleetwake.results.tracks import RunTracks
 
 
 class Results(ResultTables):
@@ -246,6 +247,31 @@ class Results(ResultTables):
         from fleetwake.views.report.page import render
 
         return save_with_page(Path(folder), lambda draft: write_results(self, draft), lambda: render(self))
+
+    def save_tracks(self, path: str | os.PathLike[str], regime: str | None = None) -> Path:
+        """Write the first replicate of a run by the day as a VMS file, which `impact` and `fit` can read.
+
+        It has a ping for each hour at sea, in the columns of TACSAT. docs/trips.md lists them.
+
+        Args:
+            path: A new file, whose name ends in .parquet, .csv or .csv.gz.
+            regime: By default the reference.
+
+        Returns:
+            The file's path.
+
+        Raises:
+            InputError: If the run goes by period, an area or a port is not on the map, or a fleet has no
+                speed. Also if the file exists, or cannot be written.
+
+        Example:
+            >>> changes = {"time.step": "day", "time.years": 3, "fleets.trawlers.speed": 9}
+            >>> scenario = fleetwake.load("starter", changes=changes | {"fleets.trawlers.max_days": 10})
+            >>> fleetwake.run(scenario, replicates=1).save_tracks("tracks.parquet", "reserve").name
+            'tracks.parquet'
+        """
+        RunTracks(self).save(self._about.reference if regime is None else regime, Path(path))
+        return Path(path)
 
 
 def open_results(folder: str | os.PathLike[str], *, lazy: bool = False) -> Results:

@@ -85,6 +85,9 @@ def impact(
     encoding: Annotated[
         str | None, typer.Option(help="Its code page if it is not Unicode, such as cp1250.")
     ] = None,
+    fishing_speeds: Annotated[
+        str | None, typer.Option(help="If it holds VMS or AIS pings: the knots of fishing, as 2,4.")
+    ] = None,
     name: Annotated[str | None, typer.Option(help="The report's title.")] = None,
     longevity: Annotated[
         str | None, typer.Option(help="For the seabed: a table of longevity by cell, or the median in years.")
@@ -151,6 +154,7 @@ def impact(
             file_cell=None if file_cell is None else (_numbers(file_cell, "--file-cell") * 2)[:2],
             unit=unit,
             encoding=encoding,
+            fishing_speeds=None if fishing_speeds is None else _numbers(fishing_speeds, "--fishing-speeds"),
             name=name,
             longevity=None if longevity is None else _number_or_path(longevity),
             towed_gears=towed_gears or None,

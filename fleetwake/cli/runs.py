@@ -37,15 +37,22 @@ def run(
         bool, typer.Option("--resume", help="Go on with the run that was stopped in --out.")
     ] = False,
     cluster: ClusterOption = None,
+    tracks: Annotated[
+        bool, typer.Option("--tracks", help="By the day: write a VMS file of each regime's first replicate.")
+    ] = False,
 ) -> None:
     """Run a scenario, and write its results and report."""
     from rich.console import Console
 
     from fleetwake.results.storage import REPORT
     from fleetwake.results.table_files import UNFINISHED
+    from fleetwake.results.tracks import require_tracks, write_tracks
     from fleetwake.views.console import print_comparison
+    from fleetwake.workflows.run import regime_names
 
     loaded = fleetwake.load(scenario)
+    if tracks:
+        require_tracks(loaded, regime_names(loaded, regime or None))
     folder = out or unused(Path("results", slug(loaded.name)))
     if not (resume or (folder / UNFINISHED).is_file()):
         require_vacant(folder)
@@ -75,6 +82,8 @@ def run(
             raise
         raise fleetwake.InputError(f"{error}, with {as_typed(['--out', str(folder)])}") from None
     print_comparison(results, Console(highlight=False))
+    for path in write_tracks(results, folder) if tracks else ():
+        typer.echo(f"Tracks: {path.absolute()}")
     typer.echo(f"Report: {(folder / REPORT).absolute()}")
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from itertools import compress
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 import shapely
-from pydantic import BaseModel, Field, field_validator
+from pydantic import AfterValidator, BaseModel, Field
 
 from abm.choice.go_terms import means_of_open_areas
 from abm.choice.last_year import LAST_YEAR_TERMS
@@ -33,6 +33,15 @@ _BUSY_YEAR = 335
 """Sea days a year, above which a vessel has no time to spare."""
 
 
+def _is_a_shape(text: str) -> str:
+    if shapely.from_wkt(text, on_invalid="ignore") is None:
+        raise ValueError("should be a shape, as well-known text")
+    return text
+
+
+_Shape = Annotated[str, AfterValidator(_is_a_shape)]
+
+
 class Named(BaseModel):
     """Something that a report shows by its label."""
 
@@ -42,7 +51,7 @@ class Named(BaseModel):
 class Area(Named):
     """An area's label, outline and size."""
 
-    outline: str | None
+    outline: _Shape | None
     """Its water as well-known text, in degrees."""
     size: float | None = None
     """Its size in km²."""
@@ -51,13 +60,6 @@ class Area(Named):
     def km2(self) -> float:
         """Its size, or for results that store none, that of its outline. NaN without either."""
         return self.size or (square_kilometres(shapely.from_wkt(self.outline)) if self.outline else np.nan)
-
-    @field_validator("outline")
-    @classmethod
-    def _is_a_shape(cls, text: str | None) -> str | None:
-        if text is not None and shapely.from_wkt(text, on_invalid="ignore") is None:
-            raise ValueError("should be a shape, as well-known text")
-        return text
 
 
 class Port(Named):
@@ -123,6 +125,17 @@ class Seabed(BaseModel):
     """Both name fleets, with their riggings where they have several."""
 
 
+class TrackFacts(BaseModel):
+    """What the tracks of a run by the day need, beside its table of trips."""
+
+    lacking: str = ""
+    """Why it has none."""
+    land: _Shape = "POLYGON EMPTY"
+    """That which the vessels steamed round."""
+    rough_days: dict[str, dict[str, dict[str, list[int]]]] = {}
+    """Days since 1970, by regime, fleet and size class."""
+
+
 class About(BaseModel):
     """The facts about a run: its options, and what its scenario holds. It is stored as manifest.json."""
 
@@ -157,6 +170,7 @@ class About(BaseModel):
     uncertainty: dict[str, Uncertain] = {}
     """The parameters that each replicate draws."""
     seabed: Seabed | None = None
+    tracks: TrackFacts | None = None
     regimes: dict[str, Regime] = Field(min_length=1)
     stocks: dict[str, Stock]
     fleets: dict[str, Fleet]
@@ -237,6 +251,7 @@ def describe(
         and any(f.choice_model and f.choice_model.errors for f in first.fleets),
         regimes=regimes,
         seabed=_seabed(setups),
+        tracks=describe_tracks(setups),
         periods=scenario.periods,
         by_day=first.by_day,
         cell_degrees=cell and (0.5 if isinstance(cell, str) else float(np.min(cell))),
@@ -266,6 +281,42 @@ def _seabed(setups: Sequence[Setup]) -> Seabed | None:
             sweeps = any(own.swept_per_day.values[..., place].any() for own in by_regime)
             (towed if sweeps else not_towed).append(fleet.label + f" ({rigging})" * (len(fleet.riggings) > 1))
     return Seabed(start_years=first.start_years, towed=towed, not_towed=not_towed)
+
+
+def describe_tracks(setups: Sequence[Setup]) -> TrackFacts | None:
+    """None for a run by period."""
+    if not setups[0].by_day:
+        return None
+    fleets = [(setup.regime, fleet, fleet.trips) for setup in setups for fleet in setup.fleets if fleet.trips]
+    reasons = [reason for _, fleet, _ in fleets if (reason := _lacks_for_tracks(fleet))]
+    if reasons or not fleets:
+        return TrackFacts(lacking=reasons[0] if reasons else "no fleet has vessels")
+    rough: dict[str, dict[str, dict[str, list[int]]]] = {}
+    for regime, fleet, trips in fleets:
+        for date, groups in trips.rough_days.items():
+            for size in sorted(set(fleet.groups.size_class[groups])):
+                rough.setdefault(regime, {}).setdefault(fleet.name, {}).setdefault(size, []).append(date)
+    return TrackFacts(land=shapely.to_wkt(setups[0].sea.land, -1), rough_days=rough)
+
+
+def _lacks_for_tracks(fleet: FleetSetup) -> str:
+    assert fleet.trips
+    sea, harbours = fleet.sea, fleet.trips.harbours
+    for area in compress(sea.areas, fleet.reachable.any(axis=(0, 2))):
+        if area.water is None:
+            return f"the area {area.name!r} is not on the map; give it a shape"
+    if not set(fleet.groups.port) <= {port.name for port in sea.ports}:
+        return f"some vessels of {fleet.name!r} have no port"
+    used = {
+        *fleet.groups.port_index,
+        *(np.flatnonzero(np.isfinite(harbours.price_factor)) if harbours else ()),
+    }
+    for port in (sea.ports[each] for each in sorted(used)):
+        if port.position is None:
+            return f"the port {port.name!r} is not on the map; give its longitude and latitude"
+        if port.distances:
+            return f"the port {port.name!r} has its distances by hand; leave them to the map"
+    return f"{fleet.name!r} steam in no time; give their speed" * bool(np.isinf(fleet.trips.km_a_day).any())
 
 
 def _closed_by(closures: Sequence[Closure], areas: Sequence[str]) -> list[str]:

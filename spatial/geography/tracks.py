@@ -59,14 +59,24 @@ class Tracks:
         It crosses no land, and its length is `km` less the port's `inland_km`. There is none if the distance
         was given by hand, if either end is off the map, or if the coastline leaves no way between them.
         """
+        turns = self.turns_on_route(port, area)
+        return None if turns is None else with_steps(turns)
+
+    def turns_on_route(self, port: int, area: int) -> Floats | None:
+        """The same, with only its ends and the headlands that it rounds."""
         if (turn := self.last_turn[port, area]) < 0:
             return None
         points = [self.positions[area]]
         while turn >= 0:
             points.append(self.turns[turn])
             turn = self.turn_before[port, turn]
-        line = shapely.linestrings(points[::-1])
-        return shapely.get_coordinates(shapely.segmentize(line, _LONGEST_STEP) if line.length else line)
+        return np.array(points[::-1])
+
+
+def with_steps(points: Floats) -> Floats:
+    """A line with more points on its legs, so that a degree is about as long all along each step."""
+    line = shapely.linestrings(points)
+    return shapely.get_coordinates(shapely.segmentize(line, _LONGEST_STEP) if line.length else line)
 
 
 @lru_cache(maxsize=4)
@@ -115,7 +125,7 @@ def _inside(shapes: NDArray[np.object_]) -> Floats:
     return points
 
 
-def _leg_km(start: Floats, end: Floats) -> Floats:
+def leg_km(start: Floats, end: Floats) -> Floats:
     """The length of lines that are straight in longitude and latitude, by Simpson's rule in four steps."""
     east, north = np.radians(end - start).T
     latitude = np.radians(start[..., 1]) + np.linspace(0, 1, 5)[:, None] * north
@@ -139,7 +149,7 @@ def _among_turns(coast: Coast, turns: Floats, placed: Ints) -> tuple[Floats, NDA
     origins = [*placed, *range(ports, len(turns))]
     reached = [ports + _onward(coast, turns, turn, coast.headlands) for turn in origins]
     start, end = np.repeat(origins, [len(each) for each in reached]), np.concatenate(reached)
-    legs = coo_array((_leg_km(turns[start], turns[end]), (start, end)), shape=(len(turns),) * 2).tocsr()
+    legs = coo_array((leg_km(turns[start], turns[end]), (start, end)), shape=(len(turns),) * 2).tocsr()
     km, before = np.full((ports, len(turns)), np.inf), np.full((ports, len(turns)), -1, "i4")
     km[placed], before[placed] = dijkstra(legs, indices=placed, return_predecessors=True)
     return km, before
@@ -150,7 +160,7 @@ def _last_legs(coast: Coast, turns: Floats, to_turn: Floats, targets: Floats) ->
     km, last = np.full((len(targets), len(to_turn)), np.inf), np.full((len(targets), len(to_turn)), -1)
     for turn in np.flatnonzero(np.isfinite(to_turn).any(axis=0)).tolist():
         seen = _onward(coast, turns, turn, targets)
-        by_turn = _leg_km(turns[turn], targets[seen])[:, None] + to_turn[:, turn]
+        by_turn = leg_km(turns[turn], targets[seen])[:, None] + to_turn[:, turn]
         row, port = np.nonzero(by_turn < km[seen])
         km[seen[row], port], last[seen[row], port] = by_turn[row, port], turn
     return km.T, last.T
@@ -165,7 +175,7 @@ def _nearby(positions: Floats, land: BaseGeometry) -> tuple[Ints, Floats]:
     points = in_space(*positions[mapped].T)
     near = mapped[KDTree(points).query(points, k=range(2, count + 2))[1]]
     lines = np.stack(np.broadcast_arrays(positions[mapped, None], positions[near]), axis=2)
-    lengths = _leg_km(*lines.reshape(-1, 2, 2).swapaxes(0, 1)).reshape(near.shape)
+    lengths = leg_km(*lines.reshape(-1, 2, 2).swapaxes(0, 1)).reshape(near.shape)
     shapely.prepare(land)
     coastal = shapely.intersects(land, shapely.box(*lines.min(axis=(1, 2)).T, *lines.max(axis=(1, 2)).T))
     lengths[coastal] = np.where(

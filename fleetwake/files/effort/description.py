@@ -37,6 +37,9 @@ def describe(
         + source("date", "year", "month", "last_month", "quarter"),
         "Place": f"{'; '.join(dict.fromkeys(map(_cells, cells))) or 'named zones'}, {source(*PLACE_FIELDS)}",
     }
+    if layout.fishing:
+        said["Rows"] = f"{counts['pings']:,} pings{files}, of which {counts['kept']:,} have effort to use"
+        said["Effort"] = f"{unit} until the vessel's next ping, for the pings {layout.fishing}"
     for field in ("vessel", "flag", "gear", "port"):
         if field in layout:
             said[f"{field.capitalize()}s"] = f"{who[field].nunique():,}, {source(field)}"

@@ -117,6 +117,8 @@ class Layout:
     """By field."""
     species: Sequence[str]
     """Columns of tonnes to add up, where there is none for the whole catch."""
+    fishing: str = ""
+    """For a file of pings, which of them count as fishing."""
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns

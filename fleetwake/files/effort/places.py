@@ -114,6 +114,8 @@ class Places:
 
     def _positions(self, table: Table, layout: Layout) -> _Rows:
         form, scale = _BY_NAME.get(layout.name("longitude"), PositionFormat()), 1.0
+        if layout.fishing:
+            form = PositionFormat("point")
         if layout.name("effort") == "apparentfishinghours" and form.position is None:
             form = PositionFormat("middle", usual_size=0.1)
         if layout.name("longitude") == "lonbin" and (size := self._size_of_bins(table, layout)):

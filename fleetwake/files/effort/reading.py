@@ -15,6 +15,7 @@ from fleetwake.errors import InputError, unknown
 from fleetwake.files.effort import trip_effort
 from fleetwake.files.effort.description import describe
 from fleetwake.files.effort.layout import NAMES, KnownNames, Layout, find_layout, plain, unit_of
+from fleetwake.files.effort.pings import ping_columns, read_pings
 from fleetwake.files.effort.places import NO_PLACE, Places, Position
 from fleetwake.files.effort.spacing import CellGrid, find_cells
 from fleetwake.files.effort.times import NO_TIME, Times, packed, unpacked
@@ -59,6 +60,7 @@ class EffortOptions:
     """Each listed vessel's flag, gear and port."""
     by_day: bool = False
     """Whether to work out the effort of a trip."""
+    fishing_speeds: tuple[float, float] | None = None
 
 
 @dataclass
@@ -138,6 +140,10 @@ class _EffortReader:
 
     def _open(self, source: TableSource) -> tuple[Iterator[Table], Layout]:
         options = self._options
+        if found := ping_columns(source, options.columns):
+            return self._open_pings(source, found)
+        if options.fishing_speeds:
+            raise InputError(f"{source.name}: holds no pings, so fishing_speeds would have no effect")
         known = KnownNames({**NAMES, "logbook": _LOGBOOK_NAMES}, options.columns)
         if (header := source.header(known)) is None:
             raise InputError(
@@ -152,6 +158,21 @@ class _EffortReader:
         else:
             layout = find_layout(source.name, header, options.columns, options.has_zones, self._notes)
         return source.parts(known, layout.uses, lenient=True), layout
+
+    def _open_pings(self, source: TableSource, found: Mapping[str, str]) -> tuple[Iterator[Table], Layout]:
+        """Each ping of fishing becomes a row of hours."""
+        options = self._options
+        if options.position or options.file_cell or options.unit:
+            raise InputError(
+                f"{source.name}: holds pings, so --position, --file-cell and --unit have no effect"
+            )
+        pings = read_pings(source, found, options.date_order, options.fishing_speeds, self._notes)
+        self._counts["pings"] += pings.count
+        rows = pings.rows.assign(date=pings.rows.time.dt.normalize(), effort=pings.rows.hours)
+        names = {field: column for field, column in found.items() if field in NAMES} | {"effort": "hours"}
+        hours = next(table_sources(rows[list(names)].rename(columns=names), source.name))
+        layout = Layout(names, [], pings.fishing)
+        return hours.parts(KnownNames({}, names), layout.uses, lenient=True), layout
 
     def _add_rows(self, table: Table, layout: Layout) -> None:
         effort = columns.numbers(table, layout["effort"], high=1e15)

@@ -5,13 +5,15 @@ from pathlib import Path
 import pandas as pd
 
 
-def _guarded(table: pd.DataFrame, guard: str) -> pd.DataFrame:
-    def as_text(cell: object) -> object:
-        return guard + cell if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+def as_text(cell: object, guard: str) -> object:
+    """The cell, after the `guard` if it looks like a formula."""
+    return guard + cell if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
-    guarded = table.rename(columns=as_text)
+
+def _guarded(table: pd.DataFrame, guard: str) -> pd.DataFrame:
+    guarded = table.rename(columns=lambda name: as_text(name, guard))
     for name in guarded.select_dtypes(exclude="number"):
-        guarded[name] = guarded[name].map(as_text)
+        guarded[name] = guarded[name].map(lambda cell: as_text(cell, guard))
     return guarded
 
 
