@@ -292,8 +292,8 @@ def describe_tracks(setups: Sequence[Setup]) -> TrackFacts | None:
     if reasons or not fleets:
         return TrackFacts(lacking=reasons[0] if reasons else "no fleet has vessels")
     rough: dict[str, dict[str, dict[str, list[int]]]] = {}
-    for regime, fleet, trips in fleets:
-        for date, groups in trips.rough_days.items():
+    for regime, fleet, own in fleets:
+        for date, groups in own.rough_days.items():
             for size in sorted(set(fleet.groups.size_class[groups])):
                 rough.setdefault(regime, {}).setdefault(fleet.name, {}).setdefault(size, []).append(date)
     return TrackFacts(land=shapely.to_wkt(setups[0].sea.land, -1), rough_days=rough)

@@ -37,6 +37,10 @@ def amount(value: float, signed: bool = False) -> str:
     return _sign(value, signed) + digits + suffix
 
 
+def days_text(days: float) -> str:
+    return f"{amount(days)} day{'s' * (amount(days) != '1')}"
+
+
 def percent(value: float, signed: bool = False) -> str:
     value = round(value, 1) if abs(value) < 9.95 else round(value)
     return f"{_sign(value, signed)}{abs(value):,g}%"

@@ -194,7 +194,7 @@ def _room(area: Ints, tracks: Tracks, waters: NDArray[np.object_]) -> Floats:
 
 
 def _tows(stay: Ints, km: Floats, room: Floats, seed: Ints) -> tuple[Floats, Floats]:
-    """Km east and north of the area's position, and the heading in radians, before each ping's `km` is towed."""
+    """Km east and north of the area's position, and the heading in radians. Each ping tows `km` more."""
     total = np.bincount(stay, km, len(room)).astype(float)
     length = ratio(total, 2 * np.ceil(total / (2 * room)))[stay]
     tow, part = np.divmod(

@@ -55,8 +55,8 @@ class FishingPings:
     """The pings at which vessels fished, by vessel and in time."""
 
     rows: pd.DataFrame
-    """Each has its `line`, `time`, `longitude`, `latitude`, `hours`, `catch` and `value`, the `vessel`, `flag`,
-    `gear` and `port`, and the number of its `trip`."""
+    """Each has its `line`, `time`, `longitude`, `latitude`, `hours`, `catch` and `value`, the `vessel`,
+    `flag`, `gear` and `port`, and the number of its `trip`."""
     trips: pd.DataFrame
     """The `start` and `end` of each, by its number."""
     count: int
@@ -90,7 +90,7 @@ def ping_columns(source: TableSource, chosen: Mapping[str, str]) -> dict[str, st
     for field in ("vessel", "date", "latitude"):
         if field not in found:
             raise InputError(
-                f"{source.name}: holds pings, but has no column for the {field}; rename it, or say which it is. "
+                f"{source.name}: holds pings, but has no column for the {field}; rename it, or name it. "
                 f"Its columns are {', '.join(filter(None, header))}"
             )
     return found
@@ -143,7 +143,7 @@ def read_pings(
 def _all_pings(
     source: TableSource, found: Mapping[str, str], order: DateOrder | None, notes: Notes
 ) -> tuple[pd.DataFrame, dict[str, dict[str, int]]]:
-    """The usable rows. Each of the `_TEXTS` is a number, which is 0 if it is empty, and these are its names."""
+    """The usable rows. Each of the `_TEXTS` is a number, 0 if it is empty, and these are their names."""
     bad, parts, names = BadRows(source.name), [], {field: {"": 0} for field in _TEXTS}
     for table in source.parts(KnownNames(_NAMES, found), set(found.values()).__contains__, lenient=True):
         order = columns.date_order(table, [found["date"]], order)
@@ -258,8 +258,8 @@ def _is_fishing(
     notes.tally(file, rows.speed.isna(), "have no speed, and do not count as fishing")
     if not speeds:
         notes.add(
-            f"{file}: does not say when vessels fish, so pings {how} are ASSUMED to be fishing. That suits towed "
-            "gears, but includes slow steaming. To set the speeds, give fishing_speeds."
+            f"{file}: does not say when vessels fish, so pings {how} are ASSUMED to be fishing. That suits "
+            "towed gears, but includes slow steaming. To set the speeds, give fishing_speeds."
         )
     return (rows.speed.between(np.float32(least), np.float32(most)) & ~rows.in_harbour).to_numpy(), how
 

@@ -9,7 +9,12 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
-SCRIPT = files(__package__).joinpath("seamap.js").read_text(encoding="utf-8")
+
+def script(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+SCRIPT = script("seamap.js")
 SHADES = [to_hex(colour) for colour in colormaps["GnBu"](np.linspace(0.03, 0.62, 32))]
 """From empty to full, all pale enough for dots to stand out."""
 MONTHS = list(calendar.month_name)[1:]

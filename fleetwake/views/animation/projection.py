@@ -38,10 +38,11 @@ class MapProjection:
             basemap = Basemap(about)
             west, south, east, north = basemap.window
             scale = WIDTH / (east - west) * np.array([1, -1 / basemap.longitude_scale])
+            self._corner, self._scale = np.array([west, north]), scale
             self.map_height = float((south - north) * scale[1])
 
             def projected(shape: Any) -> Any:
-                return shapely.transform(shape, lambda degrees: (degrees - [west, north]) * scale)
+                return shapely.transform(shape, self.projected)
 
             waters = {name: water for name, water in basemap.waters.items() if not water.is_empty}
             shapes = dict(zip(waters, projected(np.array(list(waters.values()), dtype=object)), strict=True))
@@ -64,6 +65,11 @@ class MapProjection:
         ]
         if merged:
             self._merge()
+
+    def projected(self, degrees: Floats) -> Floats:
+        """Longitudes and latitudes by (point, 2) as coordinates in the picture, if there is a map."""
+        places: Floats = (degrees - self._corner) * self._scale
+        return places
 
     def _merge(self) -> None:
         about, unmapped, members = self._about, set(self.unmapped), dict[Any, list[int]]()

@@ -13,7 +13,7 @@ class SeaMap {
   }
 
   // A frame has `fills` and `notes` by area, the `closed` areas, `dots` as x, y in tenths, their `colours` as
-  // places in `palette`, and perhaps a `marked` dot.
+  // places in `palette`, and perhaps a `marked` dot, and a path of `trails` for each colour.
   draw(frame) {
     const { canvas, context, geometry } = this;
     this.frame = frame;
@@ -29,6 +29,7 @@ class SeaMap {
     this.areas.forEach((area, index) => this.paint(area, frame.fills[index] || "#f6f7f8", "#8a94a0", thin));
     for (const index of frame.closed) this.paint(this.areas[index], "#ffffff00", "#b34700", 2.2 * pixel);
     this.paint(this.land, "#cfcdc6", "#9a968c", 0.5 * pixel);
+    frame.trails?.forEach((trail, colour) => this.paint(trail, "#ffffff00", frame.palette[colour] + "80", pixel));
     this.drawDots(frame, pixel);
     for (const [, x, y] of geometry.ports) {
       const square = new Path2D();
@@ -69,7 +70,7 @@ class SeaMap {
     const taken = [];
     geometry.labels.forEach(([index, x, middle, [west, , east, south]]) => {
       const name = geometry.names[index].length > 34 ? geometry.names[index].slice(0, 33) + "…" : geometry.names[index];
-      const lines = middle > geometry.mapHeight && geometry.mapHeight ? [`${name}: ${notes[index]}`] : [name, notes[index]];
+      const lines = middle > geometry.mapHeight && geometry.mapHeight ? [this.noted(name, notes[index])] : [name, notes[index]].filter(Boolean);
       const width = Math.max(...lines.map((line) => context.measureText(line).width)) + size / 2;
       const height = (lines.length * 1.15 + 0.2) * size;
       const y = east - west < width && middle < geometry.mapHeight ? south + 0.6 * height : middle; // beneath a small area
@@ -83,6 +84,10 @@ class SeaMap {
       context.fillStyle = "#1d2733";
       lines.forEach((line, row) => context.fillText(line, left + width / 2, top + (row * 1.15 + 0.72) * size));
     });
+  }
+
+  noted(name, note) {
+    return note ? `${name}: ${note}` : name;
   }
 
   pointer(event) {
@@ -111,6 +116,6 @@ class SeaMap {
     const [x, y, pixel] = this.pointer(event);
     const port = this.geometry.ports.find(([, px, py]) => Math.hypot(px - x, py - y) < 6 * pixel);
     const area = this.areaAt(event);
-    return port ? port[0] : area < 0 || !this.frame ? "" : `${this.geometry.names[area]}: ${this.frame.notes[area]}`;
+    return port ? port[0] : area < 0 || !this.frame ? "" : this.noted(this.geometry.names[area], this.frame.notes[area]);
   }
 }

@@ -12,7 +12,7 @@ from fleetwake.views.animation.encoding import packed, round_up, shades
 from fleetwake.views.animation.projection import MapProjection
 from fleetwake.views.app.playback import IN_PORT, Frame, Playback
 from fleetwake.views.scales import top_of_scale
-from fleetwake.views.wording import amount
+from fleetwake.views.wording import amount, days_text
 from spatial.arrays import Floats, Ints
 
 _GROUP_COLOURS = (
@@ -26,10 +26,6 @@ _GROUP_COLOURS = (
     style.BLUE,
 )
 _LOSS_TO_GAIN = ("#8c1d00", "#ee7733", "#9a78d0", "#3b1275")
-
-
-def days_text(days: float) -> str:
-    return f"{amount(days)} days"
 
 
 def vessel_at(run: Playback, tick: int, dot: int) -> tuple[str, int] | None:

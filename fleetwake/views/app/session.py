@@ -19,6 +19,7 @@ from fleetwake.views.app import charts, maps
 from fleetwake.views.app.controls import CLOSED, OPEN, Controls, Setting
 from fleetwake.views.app.playback import Playback
 from fleetwake.views.app.vessel_panel import vessel_panel
+from fleetwake.views.wording import days_text
 
 
 class SharedState:
@@ -130,9 +131,7 @@ class Session:
             "stock": self._stock,
             "message": "",
             **maps.maps(runs, tick, shared.projection, shared.about, self._colour, self._stock, self._vessel),
-            "inside": [maps.days_text(run.frames[tick].days[chosen].sum()) for run in runs]
-            if chosen
-            else None,
+            "inside": [days_text(run.frames[tick].days[chosen].sum()) for run in runs] if chosen else None,
             "charts": charts.charts(runs, tick, shared.about, self._stock),
             "vessel": self._vessel and vessel_panel(runs, tick, shared.about, *self._vessel),
         }

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetwake.results.about import About
 from fleetwake.views.app.playback import GONE, FleetFrame, Playback
-from fleetwake.views.wording import amount, listed
+from fleetwake.views.wording import amount, days_text, listed
 
 _MOST_AREAS = 6
 
@@ -79,7 +79,7 @@ def _summary(
         return {"summary": "It has not chosen yet. Take a step."}
     stays = [(area[own == row], spent[own == row]) for own, area, spent in (each.effort for each in past)]
     days = np.array([np.bincount(area, spent, len(labels)) for area, spent in stays])
-    profit, text = past[-1].total_profit[row], f"So far: {amount(days.sum())} days at sea"
+    profit, text = past[-1].total_profit[row], f"So far: {days_text(days.sum())} at sea"
     if days.any():
         text += f", most often in {labels[days.sum(axis=0).argmax()]}"
     text += (
@@ -88,7 +88,7 @@ def _summary(
     if past[-1].area[row] == GONE:
         now = "It has left the fleet."
     elif days[-1].any():
-        visited = [f"{amount(days[-1, area])} days in {labels[area]}" for area in np.flatnonzero(days[-1])]
+        visited = [f"{days_text(days[-1, area])} in {labels[area]}" for area in np.flatnonzero(days[-1])]
         now = f"Now: {listed(visited)}."
         now += " It chose more than once; the table is for its longest stay." * bool(
             table is not None and table.days.sum() < 0.999 * days[-1].sum()

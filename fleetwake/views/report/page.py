@@ -1,6 +1,5 @@
 """The report of a run, as one HTML file that needs no network."""
 
-from importlib.resources import files
 from typing import Any
 
 import jinja2
@@ -12,10 +11,20 @@ from fleetwake.results.sensitivity import sensitivity
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style, wording
 from fleetwake.views.animation.effort import EffortFrames
-from fleetwake.views.animation.encoding import SCRIPT
+from fleetwake.views.animation.encoding import SCRIPT, script
 from fleetwake.views.animation.projection import DISCLAIMER
-from fleetwake.views.basemap import is_mapped
-from fleetwake.views.report import charts, closures, economics, management, seabed, strategies, uncertainty
+from fleetwake.views.animation.tracks import TrackFrames
+from fleetwake.views.basemap import Basemap, is_mapped
+from fleetwake.views.report import (
+    charts,
+    closures,
+    economics,
+    management,
+    seabed,
+    strategies,
+    tracks,
+    uncertainty,
+)
 from fleetwake.views.report.headline import Headlines
 from fleetwake.views.report.maps import EffortMaps
 from fleetwake.views.report.robustness_warnings import robustness_warnings
@@ -51,6 +60,7 @@ def render(results: ResultTables) -> str:
             "stock_series": about.stocks and style.embedded(charts.stock_series(results)),
             "fleet_series": panels and style.embedded(charts.fleet_series(results, panels)),
         }
+        pictures |= _tracks(results)
         pictures["closures"] = list(closures.sections(results))
         pictures["seabed"] = _seabed(results)
         for draw in (
@@ -88,7 +98,8 @@ def render(results: ResultTables) -> str:
         days=maps and maps.listed_days,
         player=maps and EffortFrames(results),
         disclaimer=DISCLAIMER,
-        scripts=SCRIPT + files("fleetwake.views.animation").joinpath("player.js").read_text(encoding="utf-8"),
+        scripts=SCRIPT + script("player.js"),
+        track_script=script("tracks.js"),
         focus=[about.fleets[name].label for name in focus],
         background=[fleet.label for name, fleet in about.fleets.items() if name not in focus],
         mapped=is_mapped(about),
@@ -104,6 +115,17 @@ def template(name: str) -> jinja2.Template:
     )
     environment.filters["amount"] = wording.amount
     return environment.get_template(name)
+
+
+def _tracks(results: ResultTables) -> dict[str, Any]:
+    if not (frames := TrackFrames.of(results)):
+        return {"tracks": None}
+    about, basemap = results._about, Basemap(results._about)
+    maps = [
+        (about.regimes[name].label, style.embedded(tracks.figure(frames, about, basemap, name)))
+        for name in list(about.regimes)[1:] or [about.reference]
+    ]
+    return {"tracks": frames, "track_maps": maps}
 
 
 def _seabed(results: ResultTables) -> dict[str, Any] | None:
