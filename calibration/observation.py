@@ -56,8 +56,8 @@ class _Contribution(NamedTuple):
 
 
 def observe(setup: Setup, measures: Sequence[Measure], last_year: int) -> list[pd.Series]:
-    """Each measure of a run without randomness. Names are text, years and ages too."""
-    model = Fishery(setup, Draws(0, 0, random=False))
+    """Each measure of a run without randomness, or by the day of one replicate. All names are text."""
+    model = Fishery(setup, Draws(0, 0, random=setup.by_day))
     kept: list[dict[tuple[Any, ...], Floats]] = [{} for _ in measures]
     years = last_year + 1 - setup.start
     while model.clock.year <= last_year:

@@ -15,6 +15,7 @@ import numpy as np
 from abm.choice.coefficients import Coefficient
 from abm.choice.conditions import Conditions
 from abm.choice.experience import Experience
+from abm.choice.fishing_share import log_fishing_share
 from abm.choice.model import ChoiceModel
 from abm.choice.nested import AreaChoice
 from abm.economics.accounts import LANDED, OTHER_REVENUE, VALUE
@@ -58,14 +59,18 @@ class Records(_Rows):
     kg: Floats
     value: Floats
     weight: Floats
-    """How much it counts as a choice."""
+    """How much it counts as a choice. It is 0 for the ground to which a vessel moved."""
     pool: Ints
     """Vessels of which only the sum is known share a number."""
+    reach: Floats
+    """By the day, the km that the trip had time for, out and back. It is inf by period."""
+    catching_days: Floats
+    """The days on a trip of the usual length that would give the same time on the ground."""
 
 
 @dataclass(frozen=True)
 class Cases(_Rows):
-    """The choices from which a model is estimated. Each row is one vessel's decision in one interval."""
+    """The choices from which a model is estimated. Each row is one vessel's trips of one `reach`, in one interval."""
 
     tick: Ints
     vessel: Ints
@@ -120,9 +125,9 @@ class Replay:
             vars(clock).update(vars(clock_at(self.clock, tick)))  # the fleet holds this clock
             rows = np.flatnonzero(records.tick == tick)
             self._start_memories(fleet, experience)
-            if tick >= self.first_tick and len(rows):
-                barred[rows] = True
-                for part, allowed in self._cases_by_interval(fleet, choose, decision, rows, tick):
+            if tick >= self.first_tick and len(choices := rows[records.weight[rows] > 0]):
+                barred[choices] = True
+                for part, allowed in self._cases_by_interval(fleet, choose, decision, choices, tick):
                     parts.append(part)
                     barred[allowed] = False
             self._learn(fleet, experience, records.only(rows), records.only(self._learned_in(tick)))
@@ -190,25 +195,32 @@ class Replay:
             width = choice.shape[-1]
             available = choice.open.reshape(-1, width)
             included = available[row].any(axis=1) if self.pooled else allowed
-            cases, first, case = np.unique(row[included], return_index=True, return_inverse=True)
+            reaches, reach = np.unique(own.reach, return_inverse=True)
+            kinds = (row * len(reaches) + reach)[included]
+            _, first, case = np.unique(kinds, return_index=True, return_inverse=True)
+            cases, vessel = row[included][first], own.vessel[included][first]
             chosen = np.zeros((len(cases), width))
             np.add.at(chosen, (case, option[included]), (own.weight * allowed)[included])
-            names = getattr(self.model, decision).terms
+            names, available = getattr(self.model, decision).terms, available[cases]
             terms = np.zeros((len(cases), len(names), width))
             for column, name in enumerate(names):
-                terms[:, column] = np.where(
-                    available[cases], choice.measure(name).reshape(-1, width)[cases], 0.0
-                )
-            vessel = own.vessel[included][first]
+                terms[:, column] = choice.measure(name).reshape(-1, width)[cases]
+            if decision == "area" and (trips := self.parameters.trips):
+                port = self.parameters.groups.port_index[fleet.vessels.group[vessel]]
+                on_ground = 1 - 2 * trips.km[port] / own.reach[included][first, None]
+                available &= (on_ground > 0) | (chosen > 0)
+                if "log_fishing_share" in names and not names["log_fishing_share"].measure:
+                    terms[:, list(names).index("log_fishing_share")] = log_fishing_share(on_ground)
+            terms = np.where(available[:, None], terms, 0.0)
             days = fleet.availability.days()[vessel] + 1e-9
             ticks, pools = np.full(len(cases), tick), own.pool[included][first]
             yield (
-                Cases(ticks, vessel, pools, days * (end - start), terms, available[cases], chosen),
+                Cases(ticks, vessel, pools, days * (end - start), terms, available, chosen),
                 inside[allowed],
             )
 
     def _learn(self, fleet: FleetView, experience: Experience, trips: Records, learned: Records) -> None:
-        """A vessel's habit is the main ground and rigging of its last trip."""
+        """A vessel's habit is the main ground and rigging that it chose for its last trip."""
         effort = _effort(trips, fleet)
         earnings = Accounts(fleet.parameters, fleet.vessels, fleet.clock).earnings(
             effort, _rates(fleet, trips)[0]
@@ -217,9 +229,9 @@ class Replay:
         if experience.past:
             experience.past.learn(effort, len(fleet.riggings))
         experience.expectations.learn(_effort(learned, fleet), _rates(fleet, learned)[0])
-        latest = np.full(len(fleet.vessels), -np.inf)
-        np.fmax.at(latest, trips.vessel, trips.moment)
-        last = _days(trips.only(trips.moment == latest[trips.vessel]), fleet)
+        latest, chosen = np.full(len(fleet.vessels), -np.inf), trips.only(trips.weight > 0)
+        np.fmax.at(latest, chosen.vessel, chosen.moment)
+        last = _days(chosen.only(chosen.moment == latest[chosen.vessel]), fleet)
         sailed = last.any(axis=(1, 2))
         experience.habits.learn(effort._replace(probability=np.zeros(len(effort.days))))
         for memory, days in (
@@ -284,8 +296,8 @@ def _rates(fleet: FleetView, records: Records, all_cells: bool = False) -> tuple
     by_stock = by_stock.reshape(-1, len(parameters.groups), np.prod(fleet.cells))
     power = ratio(by_stock, by_stock.max(axis=1, keepdims=True)).sum(axis=0)
     power = np.where(power.any(axis=0), ratio(power, power.max(axis=0)), 1.0)
-    other = parameters.costs.table.at(clock)[group, OTHER_REVENUE, cell] * records.days
-    effort = records.days * vessels.skill[records.vessel] * power[group, cell]
+    other = parameters.costs.table.at(clock)[group, OTHER_REVENUE, cell] * records.catching_days
+    effort = records.catching_days * vessels.skill[records.vessel] * power[group, cell]
 
     def total(amounts: Floats) -> Any:
         return amounts.sum() if all_cells else np.bincount(cell, amounts, power.shape[1])

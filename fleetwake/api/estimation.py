@@ -95,7 +95,7 @@ def fit(scenario: Scenario | str | os.PathLike[str], study: StudySource) -> Esti
     Args:
         scenario: A loaded scenario, a bundled example's name, a TOML file or its folder.
         study: A study file or its keys, whose `fit` says what to estimate; see docs/study-keys.md. Or just
-            a logbook, or a table of sea days by year, period and area.
+            a logbook, VMS pings, or a table of sea days by year, period and area.
 
     Returns:
         The scenario with the fitted choices. Its `parameters` are the coefficients and their standard errors,
@@ -113,7 +113,6 @@ def fit(scenario: Scenario | str | os.PathLike[str], study: StudySource) -> Esti
         ['fitted', 'held out']
     """
     loaded, inputs = with_vessels(scenario), Study(study)
-    loaded._refuse_trips("fitting")
     with as_input_error(inputs.name):
         return Estimates(Fitting(loaded, inputs).estimates())
 

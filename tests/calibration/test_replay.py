@@ -17,7 +17,9 @@ def believed(changes, trips):
     """The value of a day by (vessel, area) in 2022, after trips of one day in 2021: (vessel, area, value)."""
     vessel, cell, value = np.array([*trips, (0, 0, 1), (1, 0, 1)]).T
     tick, ones = np.array([2021] * len(trips) + [2022] * 2), np.ones(len(vessel))
-    records = Records(tick, ones / 2, tick, vessel, cell, ones, ones, value * ones, ones, vessel)
+    records = Records(
+        tick, ones / 2, tick, vessel, cell, ones, ones, value * ones, ones, vessel, np.inf * ones, ones
+    )
     parameters = model(CLASSES, changes).fleets["trawlers"].parameters
     return Replay(parameters, Clock(2020, 3, 1), [], records, {}, 2022).cases("area")[0].terms[:, 0]
 

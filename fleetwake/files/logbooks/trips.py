@@ -65,7 +65,7 @@ def read_logbook(
     read = partial(read_table, Path(path), encoding=encoding)
     rows = read_trips(Path(path), read, columns or {}, checked_date_order(dates), notes)
     notes.warn()
-    return rows
+    return rows.drop(columns="catch_date")
 
 
 def read_trips(
@@ -151,7 +151,7 @@ def _usable(
 def _trip_times(
     table: Table, found: Mapping[str, str], vessel: pd.Series, order: DateOrder | None, notes: Notes
 ) -> dict[str, pd.Series]:
-    """Each row's trip, that trip's start and end, and the row's days at sea.
+    """Each row's trip, that trip's start and end, and the row's date and days at sea.
 
     A trip's days are split evenly between its catch dates, and a date's between its rows.
     """
@@ -193,7 +193,7 @@ def _trip_times(
         days = length / dates_fished * of_its_date
     seconds = (length.fillna(0) * 86400 - 1).clip(lower=0).to_numpy().astype("timedelta64[s]")
     end = end.fillna(start + seconds)
-    return {"trip": trip, "date": start, "end_date": end, "days": days}
+    return {"trip": trip, "date": start, "end_date": end, "catch_date": caught.fillna(start), "days": days}
 
 
 def _longest_pause(table: Table, found: Mapping[str, str]) -> pd.Series:

@@ -18,6 +18,7 @@ from fleetwake.scenario.assembly.restrictions import build_closure
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import Parameters
 from fleetwake.workflows.fit.effort_table import read_effort
+from fleetwake.workflows.fit.trip_choices import catching_days, chosen_parts, reach
 from fleetwake.workflows.study import trips
 from fleetwake.workflows.study.inputs import Study
 from spatial.arrays import Floats
@@ -36,6 +37,7 @@ class ChoiceData:
         keys, periods = self._keys, scenario.periods
         if keys.effort:
             keys.refuse(["rigging", "spread", "weight"], "with effort, which tells no trips")
+            scenario._refuse_trips("fitting to a table of effort, which tells no trips,")
             self.file = study.path(keys.effort)
             rows = self._all_rows = read_effort(study, scenario, fleets)
             rows = rows.assign(weight=rows.days, landed=rows.year * periods + rows.period - 1)
@@ -48,8 +50,13 @@ class ChoiceData:
             rows = self._all_rows[self._all_rows.fleet.isin([fleet.name for fleet in fleets])]
             by_fleet = rows.groupby("fleet")
             trips_per_day = by_fleet.part.transform("sum") / by_fleet.days.transform("sum")
+            weight = rows.part if keys.weight == "trips" else rows.days * trips_per_day
+            if self._setup.by_day:
+                by_days = keys.has("weight") and keys.weight == "days"
+                weight = chosen_parts(rows, fleets) * (rows.trip_days * trips_per_day if by_days else 1.0)
+                rows = _moves_by_their_dates(rows, weight == 0, periods)
             rows = rows.assign(
-                weight=rows.part if keys.weight == "trips" else rows.days * trips_per_day,
+                weight=weight,
                 landed=rows.end_date.dt.year * periods + (rows.end_date.dt.month - 1) * periods // 12,
                 pool=rows.row,
             )
@@ -127,6 +134,8 @@ class ChoiceData:
             value=rows.value.fillna(0).to_numpy(float),
             weight=rows.weight.to_numpy(float),
             pool=rows.pool.to_numpy(np.int64),
+            reach=reach(rows, fleet),
+            catching_days=catching_days(rows, fleet),
         )
 
     def _kg(self, rows: pd.DataFrame) -> pd.Series:
@@ -157,3 +166,9 @@ class ChoiceData:
             tick = year * setup.periods + period - 1
             traffic[tick] = own + sum(each.at(clock_at(clock, tick)).sum(axis=1) for each in given)
         return traffic
+
+
+def _moves_by_their_dates(rows: pd.DataFrame, is_move: pd.Series, periods: int) -> pd.DataFrame:
+    """A run counts a day in the period in which it was fished, and a choice in that of the departure."""
+    date = rows.date.mask(is_move & (rows.catch_date.dt.year == rows.year), rows.catch_date)
+    return rows.assign(period=(date.dt.month - 1) * periods // 12 + 1)

@@ -1,7 +1,7 @@
 """A study: where a user's files are, and what to estimate from them."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ import pandas as pd
 
 from fleetwake.errors import InputError, as_input_error
 from fleetwake.files.documents import read_toml
+from fleetwake.files.effort.pings import checked_speeds, ping_columns, read_pings
 from fleetwake.files.logbooks.register import vessels_on
 from fleetwake.files.logbooks.trips import read_trips
 from fleetwake.files.notes import Notes
@@ -17,15 +18,16 @@ from fleetwake.files.paths import within
 from fleetwake.files.tables.bad_rows import BadRows
 from fleetwake.files.tables.dates import parse_date
 from fleetwake.files.tables.headers import column_name, find_header
-from fleetwake.files.tables.sources import read_table, table_text
+from fleetwake.files.tables.sources import TableSource, read_table, table_sources, table_text
 from fleetwake.scenario.source import plain
+from fleetwake.workflows.study.pings import as_logbook
 from fleetwake.workflows.study.schema import StudyKeys
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 
 class Study:
-    """A study's keys and data files. Any file but TOML stands for a logbook or a table of effort."""
+    """A study's keys and data files. Any file but TOML stands for a logbook, pings or a table of effort."""
 
     def __init__(self, source: StudySource) -> None:
         self.notes = Notes()
@@ -47,11 +49,33 @@ class Study:
     def logbook(self) -> pd.DataFrame:
         if (given := self.keys.logbook) is None:
             raise InputError(f"{self.name}: logbook: is missing")
+        if self._pings is not None:
+            return self._pings
+        if given.fishing_speeds:
+            raise InputError(f"{self.name}: logbook.fishing_speeds: would have no effect without pings")
         species = [self.species(stock) for stock in self.keys.stocks]
         read = partial(read_table, self.logbook_file, encoding=given.encoding)
         return read_trips(
             self.logbook_file, read, given.columns, given.dates, self.notes, self._bad_trips, species
         )
+
+    @property
+    def has_pings(self) -> bool:
+        """Whether the rows of the `logbook` are single pings."""
+        return self._pings is not None
+
+    @cached_property
+    def _pings(self) -> pd.DataFrame | None:
+        if (given := self.keys.logbook) is None:
+            return None
+        speeds, found = checked_speeds(given.fishing_speeds), None
+        for source in _only_files(self.logbook_file, given.encoding):
+            if found:
+                raise InputError(f"{self.logbook_file}: should hold one table, but has several")
+            if not (columns := ping_columns(source, given.columns)):
+                break
+            found = read_pings(source, columns, given.dates, speeds, self.notes)
+        return found and as_logbook(found)
 
     @cached_property
     def _bad_trips(self) -> BadRows:
@@ -86,11 +110,17 @@ def _with_plain_date(keys: Mapping[str, Any]) -> Any:
     return plain(keys, "")
 
 
+def _only_files(path: Path, encoding: str | None) -> Iterable[TableSource]:
+    """The tables in a file. Anything else is left for the reader of logbooks to refuse."""
+    return table_sources(path, str(path), encoding) if path.is_file() and path.stat().st_size else ()
+
+
 def _keys_in(path: Path) -> dict[str, Any]:
     if path.suffix.lower() == ".toml":
         return read_toml(path)[1]
     names = ("year", "area", "days", "vessel", "ve_ref")
-    header = find_header(table_text(path, names), names[:3], 3)
+    has_pings = any(ping_columns(source, {}) for source in _only_files(path, None))
+    header = None if has_pings else find_header(table_text(path, names), names[:3], 3)
     if header and not set(names[3:]) & set(header[1]):
         return {"fit": {"effort": path.name}}
     return {"logbook": {"file": path.name}}

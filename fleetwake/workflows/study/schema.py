@@ -15,12 +15,15 @@ _DATES = "Settles a date such as 01/02/2019, where the file does not."
 class Logbook(Section):
     """The logbook, and how to read it."""
 
-    file: str = setting("A table of trips.", ...)
+    file: str = setting("A table of trips, or of VMS or AIS pings.", ...)
     columns: dict[str, str] = setting(
         "For each field, its column, unless that has a plain or EFLALO name.", {}
     )
     dates: DateOrder | None = setting(_DATES)
     encoding: str | None = setting("The code page of a file that is not Unicode, such as `cp1250`.")
+    fishing_speeds: Annotated[list[NotNegative], Field(min_length=2, max_length=2)] | None = setting(
+        "For pings: the least and the most knots at which a vessel is fishing."
+    )
     ports: dict[str, str] = setting("For a code in the logbook or register, the scenario's port.", {})
     year: int | None = setting(
         "The one that `build` uses. By default the last whole one, up to the scenario's first and "
@@ -92,7 +95,9 @@ class Fit(Section):
     expectations: dict[str, Any] | None = setting("Replaces the fleet's `expectations`.")
     history: dict[str, Any] | None = setting("Replaces the fleet's `history`, whose `file` the fit writes.")
     displacement: dict[str, Any] | None = setting("Replaces the fleet's `displacement`.")
-    weight: Literal["days", "trips"] = setting("What a trip counts for.", "days")
+    weight: Literal["days", "trips"] = setting(
+        "What a trip counts for. By the day, the default is `trips`.", "days"
+    )
     first_year: int | None = setting("Earlier years only give the vessels a memory.", ge=1)
     last_year: int | None = setting("Later years are held out, and scored.", ge=1)
     closures: list[Closure] = setting(

@@ -11,9 +11,12 @@ from abm.fleets.setup import FleetSetup
 from fleetwake.errors import InputError, unknown
 from fleetwake.scenario.loading import Scenario
 from fleetwake.workflows.study.inputs import Study
+from fleetwake.workflows.study.pings import by_day_and_area
 from spatial.geography.rectangles import rectangle
 from spatial.geography.sea import Sea
 from spatial.seasons import moment_of
+
+_POINTS_AT_ONCE = 200_000
 
 
 def amounts(rows: pd.DataFrame) -> list[str]:
@@ -23,28 +26,34 @@ def amounts(rows: pd.DataFrame) -> list[str]:
 def placed(study: Study, scenario: Scenario) -> pd.DataFrame:
     """The logbook with `area`, `year`, `period`, `moment` and `part`, the row's share of its trip.
 
+    `trip_days` and `first_catch_date` are those of the whole trip, wherever it fished.
+
     A named area comes before a position, and that before a rectangle. A rectangle that lies in several
     areas is split by their shares of its water, and so is a group, or an area that is cut.
     """
     rows, file = study.logbook, study.logbook_file
-    rows = rows.assign(part=rows.days / rows.groupby("trip").days.transform("sum"))
     sea = scenario._setup(scenario.regimes[0]).sea
     shapes = {area.name: area.outline for area in sea.areas if area.outline}
+    if study.has_pings:
+        rows = by_day_and_area(rows, _area_at(rows, shapes, sea))
+    trips = rows.groupby("trip")
+    rows = rows.assign(
+        trip_days=trips.days.transform("sum"), first_catch_date=trips.catch_date.transform("min")
+    )
+    rows["part"] = rows.days / rows.trip_days
     known = [*sea.groups, *scenario.areas]
     area = rows.area.where(
         rows.area.isin(known), rows.area.str.casefold().map({n.casefold(): n for n in known})
     )
     located = rows.longitude.notna() | (rows.rectangle != "")
     named = area.isin(scenario.areas) | ~located
-    longitude = rows.longitude + 360 * (rows.longitude < sea.west)
     area = area.where(named)
     if not (shapes or named.any()):
         raise InputError(
             f"{scenario._source.path}: areas: need rectangles or a polygon, to place the trips of {file}"
         )
     by_position = ~named & rows.longitude.notna()
-    for name, shape in reversed(shapes.items()):
-        area = area.mask(by_position & shapely.intersects_xy(shape, longitude, rows.latitude), name)
+    area = area.mask(by_position, _area_at(rows[by_position], shapes, sea))
     in_rectangle = rows[~named & ~by_position].drop(columns="area")
     split = in_rectangle.merge(_overlaps(in_rectangle.rectangle.unique(), shapes, sea.land), on="rectangle")
     direct = rows.assign(area=area)[named | by_position].merge(_parts(sea), "left", "area")
@@ -58,6 +67,19 @@ def placed(study: Study, scenario: Scenario) -> pd.DataFrame:
     rows["year"], rows["moment"] = rows.date.dt.year, moments(rows.date)
     rows["period"] = (rows.date.dt.month - 1) * scenario.periods // 12 + 1
     return rows.sort_values(["date", "line"], kind="stable").reset_index(drop=True)
+
+
+def _area_at(rows: pd.DataFrame, shapes: Mapping[str, BaseGeometry], sea: Sea) -> pd.Series:
+    """The area at each row's position, if any. On a border it is the first."""
+    east, north = (rows.longitude + 360 * (rows.longitude < sea.west)).to_numpy(), rows.latitude.to_numpy()
+    tree, first = shapely.STRtree(list(shapes.values())), np.full(len(rows), len(shapes))
+    shapely.prepare(tree.geometries)
+    for start in range(0, len(rows), _POINTS_AT_ONCE):
+        part = slice(start, start + _POINTS_AT_ONCE)
+        row, shape = tree.query(shapely.points(east[part], north[part])) + np.array([[start], [0]])
+        inside = shapely.intersects_xy(tree.geometries[shape], east[row], north[row])
+        np.minimum.at(first, row[inside], shape[inside])
+    return pd.Series(np.array([*shapes, np.nan], dtype=object)[first], rows.index, dtype=object)
 
 
 def incomplete_years(rows: pd.DataFrame) -> set[int]:
