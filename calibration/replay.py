@@ -70,7 +70,7 @@ class Records(_Rows):
 
 @dataclass(frozen=True)
 class Cases(_Rows):
-    """The choices from which a model is estimated. Each row is one vessel's trips of one `reach`, in one interval."""
+    """The choices from which a model is estimated. Each row is a vessel in an interval, with one `reach`."""
 
     tick: Ints
     vessel: Ints

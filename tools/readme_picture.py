@@ -32,17 +32,25 @@ def app() -> None:
         page.screenshot(path=DOCS / "app.png")
 
 
-def seabed() -> None:
+def _from_report(example: str, replicates: int, alt_text: str, file: str) -> None:
     with tempfile.TemporaryDirectory() as folder, browser.chromium() as chromium:
-        command = ["run", "north-sea-seabed", "--replicates", "4", "--out", folder]
+        command = ["run", example, "--replicates", str(replicates), "--out", folder]
         subprocess.run([sys.executable, "-m", "fleetwake", *command], check=True)
         page = chromium.new_page()
         page.goto(Path(folder, "report.html").as_uri())
-        data_url = page.get_by_alt_text("Maps of the swept-area ratio").get_attribute("src")
-        (DOCS / "seabed.png").write_bytes(urlopen(data_url).read())
+        data_url = page.get_by_alt_text(alt_text).get_attribute("src")
+        (DOCS / file).write_bytes(urlopen(data_url).read())
 
 
-PICTURES = {"impact": impact, "app": app, "seabed": seabed}
+def seabed() -> None:
+    _from_report("north-sea-seabed", 4, "Maps of the swept-area ratio", "seabed.png")
+
+
+def tracks() -> None:
+    _from_report("north-sea-trips", 1, "Tracks of steaming and fishing", "tracks.png")
+
+
+PICTURES = {"impact": impact, "app": app, "seabed": seabed, "tracks": tracks}
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(PICTURES):

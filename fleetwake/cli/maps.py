@@ -45,10 +45,14 @@ def animate(
         str | None, typer.Option(help="To show beside the reference. By default the second.")
     ] = None,
     year: Annotated[list[int] | None, typer.Option(help="Show only this one; repeat it.")] = None,
+    tracks: Annotated[
+        bool, typer.Option("--tracks", help="By the day: show a week of single vessels, hour by hour.")
+    ] = False,
 ) -> None:
     """Write a GIF of where the fleets fish, period by period, into a results folder."""
     from fleetwake.files.folders import unused
 
     results = fleetwake.open_results(folder, lazy=True)
-    path = fleetwake.plot.animation(results, unused(folder / "effort.gif"), regime, years=year or None)
+    path = unused(folder / ("tracks.gif" if tracks else "effort.gif"))
+    fleetwake.plot.animation(results, path, regime, years=year or None, tracks=tracks)
     typer.echo(f"Animation: {path.absolute()}")

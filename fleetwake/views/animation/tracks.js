@@ -1,7 +1,7 @@
 // Plays the vessels' tracks on two maps. `data` are those of TrackFrames.for_player, and `sea` those of EffortFrames.
 
 function playTracks(root, data, sea) {
-  const TRAIL = 6 * 60; // minutes
+  const TRAIL = 60 * data.trailHours; // minutes
   const regimes = data.regimes.map((own) => ({ ...own, minutes: unpacked(own.minutes), places: unpacked(own.places) }));
   const fills = sea.geometry.areas.map(() => "#dcebf5");
   const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");

@@ -12,7 +12,7 @@ from fleetwake.views.animation.encoding import MONTHS, packed
 from fleetwake.views.animation.projection import MapProjection
 from spatial.geography.pings import DAY, FISHING
 
-DAYS = 14
+DAYS, TRAIL_HOURS = 14, 6
 FISHES, STEAMS = style.BLUE, style.MUTED
 """The colours of a vessel."""
 _MOST_DAYS_AT_SEA = 2000
@@ -25,6 +25,11 @@ class TrackFrames:
     `pings` has a table for each regime, with `trip` and the `minute` since `start`. Of a large fleet, they
     are those of a sample: `shown` of the `vessels` that were at sea, the same in all regimes.
     """
+
+    caption = (
+        f"A dot is a vessel at sea, and its tail is its last {TRAIL_HOURS} hours. It is blue while it "
+        "fishes, and grey otherwise."
+    )
 
     def __init__(self, results: ResultTables, tracks: RunTracks) -> None:
         self._about, stays = results._about, tracks.stays
@@ -52,6 +57,13 @@ class TrackFrames:
         days = self.start.to_datetime64() + np.arange(DAYS) * np.timedelta64(1, "D")
         return [f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in pd.DatetimeIndex(days)]
 
+    def at_hour(self, regime: str, hour: int) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+        """The pings of the vessels at sea so many hours after the `start`, and the trail of each."""
+        pings = self.pings[regime]
+        now = pings[pings.minute == 60 * hour]
+        recent = pings[pings.minute.between(60 * (hour - TRAIL_HOURS), 60 * hour) & pings.trip.isin(now.trip)]
+        return now, [own for _, own in recent.groupby("trip")]
+
     def for_player(self, projection: MapProjection) -> dict[str, Any]:
         """The data that tracks.js plays, on the map of player.js."""
         regimes = []
@@ -65,7 +77,12 @@ class TrackFrames:
                     "fishing": "".join(np.where(pings.activity == FISHING, "1", "0")),
                 }
             )
-        return {"regimes": regimes, "dates": self.dates, "palette": [STEAMS, FISHES]}
+        return {
+            "regimes": regimes,
+            "dates": self.dates,
+            "palette": [STEAMS, FISHES],
+            "trailHours": TRAIL_HOURS,
+        }
 
     def _start(self, stays: pd.DataFrame) -> tuple[pd.Timestamp, bool]:
         """The first day, a Monday, and whether a closure set it. If not, the most fishing did."""

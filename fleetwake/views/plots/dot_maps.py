@@ -1,14 +1,15 @@
 """Maps with the sea days as dots: of one period, and animated."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 from PIL import Image
@@ -16,14 +17,26 @@ from PIL import Image
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.folders import replacing, writing
 from fleetwake.results.tables import ResultTables
+from fleetwake.results.tracks import RunTracks
 from fleetwake.views import basemap, style
 from fleetwake.views.animation.effort import EffortFrames
 from fleetwake.views.animation.projection import DISCLAIMER, WIDTH
+from fleetwake.views.animation.tracks import FISHES, STEAMS, TrackFrames
 from fleetwake.views.plots.arguments import about_vessels, pick, pick_compared
 from fleetwake.views.plots.axes import plot_axes
+from spatial.arrays import Floats
+from spatial.geography.pings import FISHING
 
-_MILLISECONDS = 250
 _MOST_FRAMES = 1200
+
+
+class _Film(NamedTuple):
+    """What an animation shows. `draw` takes a map's collection of dots, its regime's number, and a frame."""
+
+    caption: str
+    dates: list[str]
+    milliseconds: int
+    draw: Callable[[PathCollection, int, int], None]
 
 
 def vessels(
@@ -71,6 +84,7 @@ def animation(
     regime: str | None = None,
     *,
     years: Iterable[int] | None = None,
+    tracks: bool = False,
 ) -> Path:
     """Write a GIF of the sea days in each period, under the reference and another regime.
 
@@ -79,6 +93,7 @@ def animation(
         path: The file to write, which ends in .gif.
         regime: The regime to compare with the reference. By default the second.
         years: The calendar years to show. By default all.
+        tracks: For a run by the day: show single vessels, hour by hour, in the first week of the report's.
 
     Returns:
         The file's path.
@@ -96,11 +111,9 @@ def animation(
     places = (
         [0] if regime is None and len(names) == 1 else [0, names.index(pick_compared(regime, effort.about))]
     )
-    starts = [_first_frame(effort, year) for year in (effort.years if years is None else years)]
     if path.suffix.lower() != ".gif":
         raise InputError(f"{path}: the name of an animation should end in .gif")
-    if not 0 < len(starts) * effort.periods <= _MOST_FRAMES:
-        raise InputError(f"years: an animation can show 1 to {_MOST_FRAMES // effort.periods} of them")
+    film = _of_tracks(results, effort, years) if tracks else _of_effort(effort, years)
     with style.house_style():
         height = 1.1 + 4.9 * min(effort.projection.height / WIDTH, 1.2)
         figure = Figure((max(5.0 * len(places), 7.0), height), dpi=90, layout="constrained")
@@ -108,9 +121,9 @@ def animation(
         dots = [_draw_map(axes, effort, place) for axes, place in zip(panels, places, strict=True)]
         for axes, place in zip(panels, places, strict=True):
             axes.set_title(_label(effort, place))
-        date = figure.suptitle(effort.date(0), weight="bold")
+        date = figure.suptitle(film.dates[0], weight="bold")
         figure.supxlabel(
-            f"{effort.caption} {DISCLAIMER}\nAn orange outline marks an area that is closed at some time.",
+            f"{film.caption}\nAn orange outline marks an area that is closed at some time.",
             size=9,
             color=style.MUTED,
         )
@@ -118,20 +131,55 @@ def animation(
         raster: Any = FigureCanvasAgg(figure)
         raster.draw()
         background, pictures = raster.copy_from_bbox(figure.bbox), list[Image.Image]()
-        for frame in (start + each for start in starts for each in range(effort.periods)):
+        for frame, text in enumerate(film.dates):
             raster.restore_region(background)
-            date.set(text=effort.date(frame), alpha=1)
+            date.set(text=text, alpha=1)
             figure.draw_artist(date)
             for own, place in zip(dots, places, strict=True):
-                own.set_offsets(effort.dots(place, frame))
-                figure.draw_artist(own)
+                film.draw(own, place, frame)
             picture = Image.fromarray(np.asarray(raster.buffer_rgba())).convert("RGB")
             pictures.append(picture.quantize(128, Image.Quantize.FASTOCTREE))
     with writing(path), replacing(path) as draft:
         pictures[0].save(
-            draft, "GIF", save_all=True, append_images=pictures[1:], duration=_MILLISECONDS, loop=0
+            draft, "GIF", save_all=True, append_images=pictures[1:], duration=film.milliseconds, loop=0
         )
     return path
+
+
+def _of_effort(effort: EffortFrames, years: Iterable[int] | None) -> _Film:
+    starts = [_first_frame(effort, year) for year in (effort.years if years is None else years)]
+    frames = [start + each for start in starts for each in range(effort.periods)]
+    if not 0 < len(frames) <= _MOST_FRAMES:
+        raise InputError(f"years: an animation can show 1 to {_MOST_FRAMES // effort.periods} of them")
+
+    def draw(dots: Any, regime: int, frame: int) -> None:
+        dots.set_offsets(effort.dots(regime, frames[frame]))
+        dots.axes.draw_artist(dots)
+
+    return _Film(f"{effort.caption} {DISCLAIMER}", list(map(effort.date, frames)), 250, draw)
+
+
+def _of_tracks(results: ResultTables, effort: EffortFrames, years: Iterable[int] | None) -> _Film:
+    if years is not None:
+        raise InputError("years would have no effect with tracks, which show one week")
+    if (run := RunTracks(results)).stays.empty:
+        raise InputError("no vessel sailed in these results, so there is nothing to draw")
+    tracks = TrackFrames(results, run)
+
+    def places(pings: pd.DataFrame) -> Floats:
+        return effort.projection.projected(np.column_stack([pings.longitude, pings.latitude]))
+
+    def draw(dots: Any, regime: int, hour: int) -> None:
+        now, trails = tracks.at_hour(list(tracks.pings)[regime], hour)
+        lines = LineCollection(list(map(places, trails)), colors=STEAMS, linewidths=0.6, alpha=0.5)
+        dots.set(offsets=places(now), sizes=[12], facecolor=np.where(now.activity == FISHING, FISHES, STEAMS))
+        for artist in (dots.axes.add_collection(lines, autolim=False), dots):
+            dots.axes.draw_artist(artist)
+        lines.remove()
+
+    sample = f"{tracks.shown:,} of {tracks.vessels:,} vessels are shown. " * (tracks.shown < tracks.vessels)
+    dates = [f"{date}, {hour:02}:00" for date in tracks.dates[:7] for hour in range(24)]
+    return _Film(f"{tracks.caption}\n{sample}{DISCLAIMER}", dates, 150, draw)
 
 
 def _effort_frames(results: ResultTables) -> EffortFrames:

@@ -41,7 +41,7 @@ def reach(rows: pd.DataFrame, fleet: FleetSetup) -> Floats:
 
 
 def catching_days(rows: pd.DataFrame, fleet: FleetSetup) -> Floats:
-    """Each row's days, as those of a trip of the usual length. A shorter one loses more of them to steaming."""
+    """Each row's days, as those of a trip of the usual length. A shorter one loses more to steaming."""
     days: Floats = rows.days.to_numpy(float)
     if not (trips := fleet.trips):
         return days

@@ -5,10 +5,13 @@ import re
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import fleetwake
+from tests.fleetwake.views.animation.test_tracks import JUNE
+from tests.scenarios import agents
 from tools import browser
 
 NAME = "<b>Nexø</b> {{ 1 + 1 }} </script>"
@@ -122,3 +125,17 @@ def test_the_report_plays_with_no_network(open_page, tmp_path):
     assert page.get_by_role("combobox").inner_text() == NAME
     page.get_by_role("button", name="Play").click()
     expect(page.locator("output")).not_to_have_text("June 2022")
+
+
+def test_the_report_of_trips_plays_the_vessels_at_sea(open_page, tmp_path):
+    results = agents(JUNE)
+    page = open_page((results.save(tmp_path / "out") / "report.html").as_uri()).locator("#tracks")
+    page.get_by_label("Time").fill(str(3 * 1440 + 135))
+    now = pd.Timestamp(page.locator("output").inner_text())
+    trips = results.trips.query("departure <= @now < arrival")
+    fishing = trips.query("start_fishing <= @now < end_fishing")
+    assert (now.month, now.day_name(), now.hour, now.minute) == (6, "Thursday", 2, 15) and len(fishing)
+    assert page.locator(".total").all_inner_texts() == [
+        f"{sum(trips.regime == name)} at sea, of which {sum(fishing.regime == name)} fishing"
+        for name in ("open", "shut")
+    ]

@@ -1,0 +1,105 @@
+"""Pings as effort. The hours are worked out by hand from the rows."""
+
+import pandas as pd
+import pytest
+
+from fleetwake import InputError
+from fleetwake.files.effort.pings import checked_speeds, ping_columns, read_pings
+from fleetwake.files.effort.reading import EffortOptions, read_effort
+from fleetwake.files.notes import Notes
+from fleetwake.files.tables.sources import table_sources
+
+# A lies in harbour, steams, tows for 2 + 1.5 hours and steams home. B tows for an hour in between.
+TACSAT = """VE_REF,SI_LATI,SI_LONG,SI_DATE,SI_TIME,SI_SP,SI_HE,SI_HARB
+A,55.0,10.0,01/02/2019,04:00,2.0,0,1
+A,55.0,10.0,01/02/2019,06:00,9.1,90,0
+B,56.0,11.0,01/02/2019,07:00,5.5,90,0
+A,55.0,10.5,01/02/2019,08:00,3.0,90,0
+B,56.0,11.1,01/02/2019,08:00,10,90,0
+A,55.0,10.7,01/02/2019,11:30,9.0,270,0
+A,55.0,10.6,01/02/2019,10:00,3.2,90,0
+A,55.0,10.0,01/02/2019,13:30,0,0,1
+"""
+HOURS = {("A", 10.5): 2.0, ("A", 10.6): 1.5, ("B", 11.0): 1.0}
+
+
+def hours(given, notes=None, **options):
+    found = read_effort(given, EffortOptions(**options), Notes() if notes is None else notes)
+    assert found.unit == "hours" and not found.places.width.any()
+    where = zip(found.vessels.vessel[found.who], found.places.longitude[found.place].round(4), strict=True)
+    return dict(zip(where, found.amounts["effort"].tolist(), strict=True))
+
+
+def plain(table):
+    rows = pd.read_csv(table(TACSAT)).query("SI_HARB == 0")
+    time = "2019-02-01T" + rows.SI_TIME + ":00Z"
+    return pd.DataFrame(
+        {"mmsi": rows.VE_REF, "timestamp": time, "lon": rows.SI_LONG, "lat": rows.SI_LATI, "sog": rows.SI_SP}
+    )
+
+
+def test_only_slow_pings_at_sea_count_and_that_is_noted(table):
+    assert hours(table(TACSAT), notes := Notes()) == HOURS
+    assert "at 1 to 6 knots outside harbours are ASSUMED" in notes[0]
+    assert read_effort(table(TACSAT), EffortOptions(), Notes()).time.tolist() == [2019 * 256 + 2 * 16 + 1] * 3
+
+
+def test_plain_names_and_timestamps(table):
+    rows = plain(table)
+    assert hours(rows) == hours(rows.assign(timestamp=pd.to_datetime(rows.timestamp))) == HOURS
+    assert hours(rows.rename(columns={"sog": "fart"}), columns={"speed": "fart"}) == HOURS
+
+
+def test_a_column_of_states_comes_first_unless_speeds_are_given(table):
+    rows = plain(table).assign(fishing=lambda rows: (rows.sog == 9.1) * 1)
+    assert hours(rows, notes := Notes()) == {("A", 10.0): 2.0} and not notes
+    assert hours(rows, fishing_speeds=(3.2, 5)) == {("A", 10.6): 1.5}
+    assert hours(rows.assign(fishing=0)) == HOURS
+
+
+def test_a_gap_counts_as_one_interval_and_a_repeated_ping_not_at_all():
+    time = pd.Timestamp("2019-03-01") + pd.to_timedelta([0, 1, 2, 2, 30, 31, 32], "h")
+    rows = pd.DataFrame({"vessel": "A", "time": time, "lon": [0, 1, 2, 2, 3, 4, 5], "lat": 50, "speed": 3})
+    assert hours(rows, notes := Notes()) == {("A", float(east)): 1.0 for east in range(6)}
+    assert "1 of 7 rows that repeat" in notes[0] and "1 of 6 pings at sea are followed by a gap" in notes[1]
+
+
+def test_trips_end_in_a_harbour_or_in_a_long_rest():
+    speed = [0, 9, 3, 9, *[0] * 13, 9, 3, 0, 3, 9]
+    time = pd.Timestamp("2019-03-01") + pd.to_timedelta(range(len(speed)), "h")
+    rows = pd.DataFrame({"vessel": "A", "time": time, "lon": 1, "lat": 50, "speed": speed})
+
+    def trips(rows):
+        source = next(table_sources(rows, "pings"))
+        found = read_pings(source, ping_columns(source, {}), None, None, Notes())
+        return [(start.hour, end.hour) for start, end in found.trips.itertuples(index=False)]
+
+    assert trips(rows) == [(1, 3), (17, 21)]
+    assert trips(rows.assign(in_port=rows.speed == 0)) == [(1, 3), (17, 18), (20, 21)]
+
+
+def test_a_table_with_an_amount_is_no_table_of_pings(table):
+    rows = plain(table).assign(hours=7.0)
+    assert read_effort(rows, EffortOptions(), Notes()).amounts["effort"].sum() == 7 * 6
+    with pytest.raises(InputError, match="holds no pings, so fishing_speeds would have no effect"):
+        hours(rows, fishing_speeds=(2, 4))
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda rows: rows.drop(columns="mmsi"), {}, "has no column for the vessel"),
+        (lambda rows: rows.assign(timestamp="2019-02-01"), {}, "gives no time of day"),
+        (lambda rows: rows.assign(sog=30), {}, "has no ping of fishing"),
+        (lambda rows: rows, {"position": "corner"}, "holds pings, so --position"),
+    ],
+)
+def test_what_cannot_give_hours_is_refused(change, options, message, table):
+    with pytest.raises(InputError, match=message):
+        hours(change(plain(table)), **options)
+
+
+@pytest.mark.parametrize("speeds", [(4, 2), (3,), 3, "24", (-1, 2)])
+def test_wrong_speeds_are_refused(speeds):
+    with pytest.raises(InputError, match="the least and the most knots"):
+        checked_speeds(speeds)
