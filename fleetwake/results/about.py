@@ -302,7 +302,7 @@ def describe_tracks(setups: Sequence[Setup]) -> TrackFacts | None:
 def _lacks_for_tracks(fleet: FleetSetup) -> str:
     assert fleet.trips
     sea, harbours = fleet.sea, fleet.trips.harbours
-    for area in compress(sea.areas, fleet.reachable.any(axis=(0, 2))):
+    for area in compress(sea.areas, np.ravel(fleet.reachable.any(axis=(0, 2)))):
         if area.water is None:
             return f"the area {area.name!r} is not on the map; give it a shape"
     if not set(fleet.groups.port) <= {port.name for port in sea.ports}:

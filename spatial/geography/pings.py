@@ -13,8 +13,8 @@ import shapely
 from numpy.typing import NDArray
 
 from spatial.arrays import Bools, Floats, Ints, ratio
+from spatial.geography.routes import KM_PER_NAUTICAL_MILE
 from spatial.geography.tracks import Tracks, leg_km, with_steps
-from spatial.seabed.swept_area import KM_PER_NAUTICAL_MILE
 
 IN_HARBOUR, STEAMING, FISHING, WAITING = range(4)
 """What a vessel does from one ping until the next."""
@@ -65,8 +65,7 @@ def pings(
     leg, time = _times(starts, ends, *routes.turns(starts, ends, km_from, km_to))
     stay, activity = leg // len(_LEGS), _LEGS[leg % len(_LEGS)]
     activity[(activity == FISHING) & is_rough(stay, time // DAY)] = WAITING
-    seconds = np.minimum(np.append(time[1:], 0), ends[leg]) - time
-    seconds = np.where(np.append(leg[1:] == leg[:-1], False), seconds, ends[leg] - time)
+    seconds = np.where(leg == np.append(leg[1:], -1), np.roll(time, -1), ends[leg]) - time
 
     km_a_second = ratio(km_to - km_from, ends - starts)
     km = km_from[leg] + km_a_second[leg] * (time - starts[leg])
@@ -83,7 +82,9 @@ def pings(
     away, heading[there] = _tows(stay[there], towed, _room(stays.area, tracks, waters), stays.seed)
     away[:, 0] /= np.cos(np.radians(position[there, 1]))
     position[there] += away / _KM_IN_A_DEGREE
-    return Pings(stay, time, seconds, activity, *position.T, knots, np.degrees(heading) % 360)
+    return Pings(
+        stay, time, seconds, activity, position[:, 0], position[:, 1], knots, np.degrees(heading) % 360
+    )
 
 
 def lacks_route(stays: Stays, tracks: Tracks) -> Bools:

@@ -16,6 +16,7 @@ from spatial.arrays import Floats, Ints
 Position = tuple[float, float]
 """Longitude and latitude, in degrees."""
 
+KM_PER_NAUTICAL_MILE = 1.852
 _EARTH = pyproj.Geod(ellps="WGS84")
 _CELLS, _CELLS_PER_AREA = 80_000, 6
 """The least number of the grid's cells, in all and for each shape."""

@@ -75,7 +75,7 @@ class Tracks:
 
 def with_steps(points: Floats) -> Floats:
     """A line with more points on its legs, so that a degree is about as long all along each step."""
-    line = shapely.linestrings(points)
+    line = shapely.LineString(points)
     return shapely.get_coordinates(shapely.segmentize(line, _LONGEST_STEP) if line.length else line)
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from spatial.arrays import Floats
-
-KM_PER_NAUTICAL_MILE = 1.852
+from spatial.geography.routes import KM_PER_NAUTICAL_MILE
 
 
 def swept_per_hour(width: Floats, speed: Floats) -> Floats:

@@ -13,8 +13,8 @@ from fleetwake.scenario.schema.trips import WEEKDAYS, Harbour
 from spatial.arrays import Bools, Floats
 from spatial.calendar import first_dates
 from spatial.clock import Varying
+from spatial.geography.routes import KM_PER_NAUTICAL_MILE
 from spatial.geography.sea import Sea
-from spatial.seabed.swept_area import KM_PER_NAUTICAL_MILE
 
 KM_A_DAY_AT_ONE_KNOT = KM_PER_NAUTICAL_MILE * 24
 

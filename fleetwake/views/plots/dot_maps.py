@@ -28,6 +28,7 @@ from spatial.arrays import Floats
 from spatial.geography.pings import FISHING
 
 _MOST_FRAMES = 1200
+_DAYS_OF_TRACKS = 7
 
 
 class _Film(NamedTuple):
@@ -178,7 +179,7 @@ def _of_tracks(results: ResultTables, effort: EffortFrames, years: Iterable[int]
         lines.remove()
 
     sample = f"{tracks.shown:,} of {tracks.vessels:,} vessels are shown. " * (tracks.shown < tracks.vessels)
-    dates = [f"{date}, {hour:02}:00" for date in tracks.dates[:7] for hour in range(24)]
+    dates = [f"{date}, {hour:02}:00" for date in tracks.dates[:_DAYS_OF_TRACKS] for hour in range(24)]
     return _Film(f"{tracks.caption}\n{sample}{DISCLAIMER}", dates, 150, draw)
 
 

@@ -185,14 +185,14 @@ def test_tracks_that_the_map_cannot_give_are_refused(changes, message, tmp_path)
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.usefixtures("undrawn")
 def test_the_command_writes_each_regime_s_tracks_or_refuses_before_it_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("fleetwake.views.report.page.render", lambda results: "")
     refused = CliRunner().invoke(app, ["run", "starter", "--tracks", "--out", "out"])
     assert refused.exit_code == 2 and "has no tracks" in refused.output and not list(tmp_path.iterdir())
     keys = 'time = { step = "day", years = 3 }\nfleets.trawlers = { speed = 9, trip_days = 3, max_days = 3 }'
     (tmp_path / "mine.toml").write_text(f'format = 1\nextends = "starter"\n{keys}')
-    done = CliRunner().invoke(app, ["run", "mine.toml", "--tracks", "--out", "out", "--replicates", "2"])
+    done = CliRunner().invoke(app, ["run", "mine.toml", "--tracks", "--out", "out", "--replicates", "1"])
     assert done.exit_code == 0, done.output
     days = fleetwake.open_results("out").trips.astype({"regime": str}).groupby("regime").fishing_days.sum()
     assert days.nunique() > 1

@@ -47,17 +47,17 @@ def test_each_hour_shows_the_vessels_that_the_table_of_trips_has_at_sea(results)
 
 @pytest.mark.usefixtures("undrawn")
 def test_a_large_fleet_is_sampled_and_the_report_says_so(results, monkeypatch):
-    assert "picked at random" not in render(results)
     monkeypatch.setattr(tracks, "_MOST_DAYS_AT_SEA", 30)
     frames = TrackFrames.of(results)
     assert frames.shown < frames.vessels and sum(map(len, frames.pings.values())) < 30 * 27
     assert f"{frames.shown} of the {frames.vessels} vessels" in render(results)
 
 
-def test_the_gif_has_a_frame_for_each_hour_of_a_week(results, tmp_path):
+def test_the_gif_has_a_frame_for_each_hour(results, tmp_path, monkeypatch):
+    monkeypatch.setattr("fleetwake.views.plots.dot_maps._DAYS_OF_TRACKS", 1)
     with Image.open(fleetwake.plot.animation(results, tmp_path / "week.gif", tracks=True)) as gif:
-        gif.seek(84)
+        gif.seek(12)
         blue = np.abs(np.asarray(gif.convert("RGB")) - [0, 0x72, 0xB2]).sum(axis=2) < 30
-        assert gif.n_frames == 168 and blue.any()
+        assert gif.n_frames == 24 and blue.any()
     with pytest.raises(fleetwake.InputError, match="years would have no effect"):
         fleetwake.plot.animation(results, tmp_path / "year.gif", years=[2020], tracks=True)

@@ -127,6 +127,7 @@ def test_the_report_plays_with_no_network(open_page, tmp_path):
     expect(page.locator("output")).not_to_have_text("June 2022")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_report_of_trips_plays_the_vessels_at_sea(open_page, tmp_path):
     results = agents(JUNE)
     page = open_page((results.save(tmp_path / "out") / "report.html").as_uri()).locator("#tracks")
