@@ -119,7 +119,7 @@ class _EffortReader:
         self._without: set[str] = set()
         """The catch or the value, if any part lacks it."""
         self._trips: list[pd.DataFrame] = []
-        """Of each logbook, the `vessel` and `days` of its trips before the start."""
+        """Of each logbook or file of pings, the `vessel` and `effort` of its trips before the start."""
 
     def add(self, source: TableSource) -> None:
         """Add a file's rows. A file that is no effort table is left out, or refused if it is the only one."""
@@ -169,6 +169,9 @@ class _EffortReader:
         pings = read_pings(source, found, options.date_order, options.fishing_speeds, self._notes)
         self._counts["pings"] += pings.count
         rows = pings.rows.assign(date=pings.rows.time.dt.normalize(), effort=pings.rows.hours)
+        trips = rows[rows.time.dt.year < options.start].groupby("trip")
+        vessel = trips.vessel.first().astype(str).map(vessel_name)
+        self._trips.append(pd.DataFrame({"vessel": vessel, "effort": trips.hours.sum()}))
         names = {field: column for field, column in found.items() if field in NAMES} | {"effort": "hours"}
         hours = next(table_sources(rows[list(names)].rename(columns=names), source.name))
         layout = Layout(names, [], pings.fishing)
@@ -315,7 +318,7 @@ class _EffortReader:
         if not self._options.by_day:
             return pd.Series(dtype=float)
         if self._trips:
-            return pd.concat(self._trips).groupby("vessel").days.mean()
+            return pd.concat(self._trips).groupby("vessel").effort.mean()
         vessel, names = pd.factorize(who.vessel)
         before = unpacked(rows["time"])[0] < self._options.start
         return trip_effort.from_dates(
@@ -425,11 +428,11 @@ def _is_logbook(header: list[str], chosen: Mapping[str, str]) -> bool:
 def _logbook_rows(
     source: TableSource, options: EffortOptions, notes: Notes
 ) -> tuple[TableSource, pd.DataFrame]:
-    """The logbook as a table of effort, and the `vessel` and `days` of each trip before the start."""
+    """The logbook as a table of effort, and the `vessel` and `effort` of each trip before the start."""
     mapping = {"country" if key == "flag" else key: name for key, name in options.columns.items()}
     rows = read_trips(source.name, source.whole, mapping, options.date_order, notes)
     before = rows[rows.date.dt.year < options.start].groupby("trip")
-    trips = pd.DataFrame({"vessel": before.vessel.first().map(vessel_name), "days": before.days.sum()})
+    trips = pd.DataFrame({"vessel": before.vessel.first().map(vessel_name), "effort": before.days.sum()})
     places = ["longitude", "latitude", "rectangle", "area"]
     rows = rows[["vessel", "country", "gear", "port", "date", *places, "days", "kg", "value"]]
     known = rows.assign(date=rows.date.dt.strftime("%Y-%m")).replace("", np.nan).dropna(axis=1, how="all")

@@ -78,6 +78,11 @@ def test_trips_end_in_a_harbour_or_in_a_long_rest():
     assert trips(rows.assign(in_port=rows.speed == 0)) == [(1, 3), (17, 18), (20, 21)]
 
 
+def test_the_hours_of_a_trip_are_known_for_a_forecast_by_the_day(table):
+    found = read_effort(table(TACSAT), EffortOptions(by_day=True), Notes())
+    assert found.effort_per_trip.to_dict() == {"A": 3.5, "B": 1.0} and not found.includes_steaming
+
+
 def test_a_table_with_an_amount_is_no_table_of_pings(table):
     rows = plain(table).assign(hours=7.0)
     assert read_effort(rows, EffortOptions(), Notes()).amounts["effort"].sum() == 7 * 6
