@@ -5,6 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from abm.model import Fishery
@@ -37,6 +38,11 @@ def _labels(axes: Mapping[str, Sequence[object]], places: Iterable[NDArray[Any]]
         name: np.array(labels, dtype=int if name in ("year", "period", "age") else object)[index.ravel()]
         for (name, labels), index in zip(axes.items(), places, strict=True)
     }
+
+
+def text(labels: Iterable[str]) -> Any:
+    """Labels as pandas holds them. A long column is quicker to `take` from these than to convert."""
+    return pd.Series(np.array(list(labels), dtype=object)).array
 
 
 def only(rows: Bools, columns: Block) -> Block:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from abm.tables.blocks import Block
+from abm.tables.blocks import Block, text
 
 
 @cache
@@ -23,9 +24,12 @@ def frame(columns: Sequence[str], parts: Sequence[tuple[str, Block]], replicate:
     sizes = [len(block[columns[0]]) for _, block in parts]
     if not (rows := sum(sizes)):
         return empty_table(columns)
-    values = [np.array([regime for regime, _ in parts], dtype=object).repeat(sizes), np.full(rows, replicate)]
-    if len(parts) == 1:
-        values += [parts[0][1][column] for column in columns]
-    else:
-        values += [np.concatenate([block[column] for _, block in parts]) for column in columns]
-    return pd.DataFrame(dict(zip(("regime", "replicate", *columns), values, strict=True)))
+    regimes = text(regime for regime, _ in parts).take(np.arange(len(parts)).repeat(sizes))
+    values = {name: _joined([block[name] for _, block in parts]) for name in columns}
+    return pd.DataFrame({"regime": regimes, "replicate": np.full(rows, replicate)} | values, copy=False)
+
+
+def _joined(parts: Sequence[Any]) -> Any:
+    if isinstance(parts[0], np.ndarray):
+        return np.concatenate(parts)
+    return pd.concat([pd.Series(part, copy=False) for part in parts], ignore_index=True)

@@ -1,11 +1,14 @@
 """The tables of trips, and of the ports where they land."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from abm.model import Fishery
-from abm.tables.blocks import Block, block, only, years
+from abm.tables.blocks import Block, block, only, text, years
 from abm.trips import at_sea
 from abm.trips.log import LANDINGS
+from spatial.arrays import Floats
 from spatial.calendar import first_dates
 
 _TIMES = {
@@ -25,40 +28,46 @@ COLUMNS = {
 
 def trips(model: Fishery) -> list[Block]:
     """A row for each trip and ground. After a move there is no `from_port`, and before one no `to_port`."""
-    blocks, ports = [], np.array([*(port.name for port in model.sea.ports), ""], dtype=object)
+    blocks, ports = [], text([*(port.name for port in model.sea.ports), ""])
     for name, log in model._trip_logs.items():
-        if not log.stays:
-            continue
-        fleet, (in_year, parts, litres, revenue) = model.fleets[name], zip(*log.stays, strict=True)
-        stays, counts = np.vstack(parts), list(map(len, parts))
-        vessel, trip, start, end, area, rigging = stays[
-            :, [at_sea.VESSEL, at_sea.TRIP, at_sea.FROM_PORT, at_sea.TO_PORT, at_sea.AREA, at_sea.RIGGING]
-        ].T.astype(np.int64)
-        new_year = np.repeat([first_dates(year)[0] for year in in_year], counts)
-        blocks.append(
-            {
-                "year": np.repeat(in_year, counts),
-                "fleet": np.full(len(stays), name, dtype=object),
-                "vessel": fleet.vessels.name[vessel],
-                "trip": trip,
-                "from_port": ports[start],
-                "to_port": ports[np.where(stays[:, at_sea.IS_AT_SEA] > 0, -1, end)],
-                "area": np.array(fleet.areas, dtype=object)[area],
-                "rigging": np.array(fleet.riggings, dtype=object)[rigging],
-                **{
-                    name: np.rint((new_year + stays[:, column]) * 86_400_000).astype("datetime64[ms]")
-                    for name, column in _TIMES.items()
-                },
-                "days": stays[:, at_sea.SEA_DAYS],
-                "fishing_days": stays[:, at_sea.FISHING_DAYS],
-                "km": stays[:, at_sea.KM],
-                "landings_t": stays[:, at_sea.LANDED_KG] / 1000,
-                "discards_t": stays[:, at_sea.DISCARDED_KG] / 1000,
-                "revenue": np.concatenate(revenue),
-                "fuel_litres": np.concatenate(litres),
-            }
-        )
+        fleet = model.fleets[name]
+        names: dict[str, Iterable[str]] = {
+            "fleet": [name],
+            "vessel": fleet.vessels.name,
+            "area": fleet.areas,
+            "rigging": fleet.riggings,
+        }
+        labels = {column: text(own) for column, own in names.items()} | {"from_port": ports, "to_port": ports}
+        blocks += [_block(labels, *part) for part in log.stays]
     return blocks
+
+
+def _block(labels: Block, year: int, stays: Floats, litres: Floats, revenue: Floats) -> Block:
+    numbers = {
+        "fleet": np.zeros(len(stays)),
+        "vessel": stays[:, at_sea.VESSEL],
+        "from_port": stays[:, at_sea.FROM_PORT],
+        "to_port": np.where(stays[:, at_sea.IS_AT_SEA] > 0, -1, stays[:, at_sea.TO_PORT]),
+        "area": stays[:, at_sea.AREA],
+        "rigging": stays[:, at_sea.RIGGING],
+    }
+    new_year = first_dates(year)[0]
+    return {
+        "year": np.broadcast_to(year, len(stays)),
+        "trip": stays[:, at_sea.TRIP].astype(np.int64),
+        **{name: labels[name].take(own.astype(np.int64)) for name, own in numbers.items()},
+        **{
+            name: np.rint((new_year + stays[:, column]) * 86_400_000).astype(np.int64).view("datetime64[ms]")
+            for name, column in _TIMES.items()
+        },
+        "days": stays[:, at_sea.SEA_DAYS],
+        "fishing_days": stays[:, at_sea.FISHING_DAYS],
+        "km": stays[:, at_sea.KM],
+        "landings_t": stays[:, at_sea.LANDED_KG] / 1000,
+        "discards_t": stays[:, at_sea.DISCARDED_KG] / 1000,
+        "revenue": revenue,
+        "fuel_litres": litres,
+    }
 
 
 def ports(model: Fishery) -> list[Block]:

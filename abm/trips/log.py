@@ -6,7 +6,7 @@ from abm.economics.accounts import DAYS, LITRES, REVENUE
 from abm.fleets.fleet import Fleet
 from abm.trips import at_sea
 from abm.trips.random_utility import RandomUtilityByDay
-from abm.trips.records import as_catch, as_interval, as_records, unbooked
+from abm.trips.records import as_catch, as_interval, unbooked
 from abm.vessels.fines import fines_for
 from abm.vessels.plans import Interval, Plan
 from spatial.arrays import Floats, ratio
@@ -47,18 +47,18 @@ class TripLog:
 
         `going_on` are the stays still at sea.
         """
-        fleet = self._fleet
-        ended = np.vstack([going_on[:0], *self._ended])
-        self._parts.append(part := unbooked(np.vstack([ended, going_on])))
-        records = as_records(part, len(fleet.riggings))
+        fleet, stays = self._fleet, np.vstack([*self._ended, going_on])
+        ended = stays[: len(stays) - len(going_on)]
+        self._parts.append(part := unbooked(stays))
+        records, catch = self._booked = as_catch(fleet.view, part)
         self._intervals.append(
             as_interval(records, fleet.cells[0] * fleet.cells[1], span, fleet.clock.span, self._choices)
         )
         self._ended, self._choices = [], []
+        litres, revenue = fleet.accounts.per_day(records, catch).T[[LITRES, REVENUE]] * records.days
+        self._add_to_ports(ended, part, revenue)
         if self.kept:
-            self._keep(ended, going_on, part)
-        port = ended[ended[:, at_sea.IS_AT_SEA] == 0, at_sea.TO_PORT].astype(np.int64)
-        self.ports[fleet.clock.year_index, 0] += np.bincount(port, minlength=self._ports)
+            self._keep(stays, len(ended), litres, revenue)
 
     def book(
         self, change_costs: Floats, logit: RandomUtilityByDay | None, lease_bill: Floats | None = None
@@ -70,9 +70,11 @@ class TripLog:
             self._fleet.vessels,
             self._fleet.clock,
         )
-        stays, plan = np.vstack(self._parts), Plan((len(vessels), *fleet.cells), clock.span, self._intervals)
+        plan = Plan((len(vessels), *fleet.cells), clock.span, self._intervals)
+        stays, (records, catch) = self._parts[0], self._booked
+        if len(self._parts) > 1:
+            records, catch = as_catch(fleet.view, stays := np.vstack(self._parts))
         self._parts, self._intervals = [], []
-        records, catch = as_catch(fleet.view, stays)
         area, unlawful = records.cell // len(fleet.riggings), stays[:, at_sea.TRESPASSES] > 0
         trespasses = (
             [(records.vessel[unlawful], area[unlawful], records.days[unlawful])] if unlawful.any() else []
@@ -92,28 +94,31 @@ class TripLog:
         )
         if logit:
             logit.end_period(records, catch, fleet.accounts)
-        self._add_to_ports(stays, fleet.accounts.per_day(records, catch)[:, REVENUE] * records.days)
+        self._add_jobs()
         return plan
 
-    def _keep(self, ended: Floats, going_on: Floats, part: Floats) -> None:
-        """Add to `stays`. Each `part` of a stay has the litres and the revenue of its own period."""
-        fleet, columns = self._fleet, [at_sea.VESSEL, at_sea.SEA_DAYS, at_sea.BOOKED.start]
-        vessel, days, booked = np.vstack([ended[:, columns], going_on[:, columns]]).T
-        vessel, sums = vessel.astype(np.int64), np.zeros((2, len(days)))
-        per_day = fleet.accounts.per_day(*as_catch(fleet.view, part))
-        sums[:, days > booked] = per_day.T[[LITRES, REVENUE]] * part[:, at_sea.SEA_DAYS]
+    def _keep(self, stays: Floats, ended: int, litres: Floats, revenue: Floats) -> None:
+        """Add the first of these to `stays`. Each part of a stay has the litres and revenue of its period."""
+        vessel, booked = stays[:, at_sea.VESSEL].astype(np.int64), stays[:, at_sea.BOOKED.start]
+        sums = np.zeros((2, len(stays)))
+        sums[:, stays[:, at_sea.SEA_DAYS] > booked] = litres, revenue
         sums[:, booked > 0] += self._so_far[:, vessel[booked > 0]]
-        self.stays.append((fleet.clock.year, ended, sums[0, : len(ended)], sums[1, : len(ended)]))
-        self._so_far = np.zeros((2, len(fleet.vessels)))
-        self._so_far[:, vessel[len(ended) :]] = sums[:, len(ended) :]
+        by_column = np.asfortranarray(stays[:ended, : at_sea.BOOKED.start])
+        self.stays.append((self._fleet.clock.year, by_column, sums[0, :ended], sums[1, :ended]))
+        self._so_far = np.zeros((2, len(self._fleet.vessels)))
+        self._so_far[:, vessel[ended:]] = sums[:, ended:]
 
-    def _add_to_ports(self, stays: Floats, revenue: Floats) -> None:
-        fleet, vessels, year = self._fleet, self._fleet.vessels, self.ports[self._fleet.clock.year_index]
-        port = stays[:, at_sea.TO_PORT].astype(np.int64)
-        year[1] += np.bincount(port, stays[:, at_sea.LANDED_KG] / 1000, self._ports)
+    def _add_to_ports(self, ended: Floats, part: Floats, revenue: Floats) -> None:
+        year, port = self.ports[self._fleet.clock.year_index], part[:, at_sea.TO_PORT].astype(np.int64)
+        year[0] += np.bincount(
+            ended[:, at_sea.TO_PORT].astype(np.int64), 1 - ended[:, at_sea.IS_AT_SEA], self._ports
+        )
+        year[1] += np.bincount(port, part[:, at_sea.LANDED_KG] / 1000, self._ports)
         year[2] += np.bincount(port, revenue, self._ports)
+
+    def _add_jobs(self) -> None:
+        fleet, vessels = self._fleet, self._fleet.vessels
         full_time = fleet.parameters.full_time_days.at(fleet.clock)[vessels.group]
         jobs = vessels.weight * vessels.crew * ratio(vessels.last[:, DAYS], full_time)
-        year[3] += np.bincount(
-            fleet.parameters.groups.port_index[vessels.group] % self._ports, jobs, self._ports
-        )
+        home = fleet.parameters.groups.port_index[vessels.group] % self._ports
+        self.ports[fleet.clock.year_index, 3] += np.bincount(home, jobs, self._ports)

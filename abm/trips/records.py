@@ -16,9 +16,9 @@ from spatial.seasons import Span
 
 def unbooked(stays: Floats) -> Floats:
     """The stays that have days which are not yet in the accounts, with only those amounts."""
-    stays = stays.copy()
+    stays = stays[stays[:, at_sea.SEA_DAYS] > stays[:, at_sea.BOOKED.start]]
     stays[:, at_sea.AMOUNTS] -= stays[:, at_sea.BOOKED]
-    return stays[stays[:, at_sea.SEA_DAYS] > 0]
+    return stays
 
 
 def as_records(stays: Floats, riggings: int, days: int = at_sea.SEA_DAYS) -> EffortRecords:
