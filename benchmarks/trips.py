@@ -1,16 +1,23 @@
-"""Trips by the day: their time against the first release's months, the cells and the vessels; and memory."""
+"""Trips by the day: their time against the first release, plain Mesa, the cells and the vessels; and memory."""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import time
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+import fleetwake
+from benchmarks.plain_mesa_trips import PlainTrips
 from benchmarks.scaling import on_a_grid
-from benchmarks.speed import CORE, PEAK, report
+from benchmarks.speed import AGREEMENT, CORE, PEAK, engine_outcome, report
+from fleetwake.scenario.key_paths import path_of, put
 
 RELEASE = "375c225"
 DISPLACE_VESSEL_DAYS_A_SECOND = 535
@@ -70,12 +77,27 @@ def measure(
     return seconds, memory
 
 
+def beside_plain_mesa(changes: dict[str, Any]) -> tuple[float, pd.Series]:
+    """The CPU seconds of the same trips as plain Mesa objects, and each of their totals over the engine's."""
+    settings = tomllib.loads(CORE.read_text())
+    for key, value in changes.items():
+        put(settings, path_of(key), value)
+    started = time.process_time()
+    (model := PlainTrips(settings, seed=1)).run_model()
+    seconds, plain = time.process_time() - started, model.outcome()
+    with warnings.catch_warnings(action="ignore"):  # the plain model's `go` sees the mean profit too
+        results = fleetwake.run(fleetwake.load(CORE, changes=changes), regimes=["open"], replicates=1)
+    return seconds, plain / engine_outcome(results)[plain.index]
+
+
 def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CORE.parents[1])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         release, _ = measure(on_a_square(2000, 40, 5, by_day=False), source=Path(folder))
     coarse, middle, fine = (measure(on_a_square(2000, side, 5))[0] for side in (20, 40, 80))
+    plain, totals = beside_plain_mesa(on_a_square(2000, 40, 5))
+    gaps = (totals - 1).abs()
     crowded, _ = measure(on_a_square(20_000, 40, 5))
     north_sea = 686 * 365 / measure(of_north_sea_size())[0]
     _, memory = measure(on_a_square(2000, 174, 10), ("open", "box"))
@@ -85,6 +107,16 @@ def main() -> int:
             f"by day takes {middle / release:.2f} of the release's time by month ({middle:.1f} s)",
             "0.5 or less",
             middle <= release / 2,
+        ),
+        (
+            f"it is {plain / middle:.1f} times as fast as plain Mesa ({plain:.1f} s)",
+            "60 or more",
+            plain >= 60 * middle,
+        ),
+        (
+            f"largest gap between them is {gaps.max():.1%} ({gaps.idxmax()})",
+            f"under {AGREEMENT:.0%}",
+            gaps.max() < AGREEMENT,
         ),
         (f"6,400 cells take {fine / coarse:.1f} times as long as 400", "4 or less", fine <= 4 * coarse),
         (

@@ -8,6 +8,7 @@ from pytest import approx
 
 import fleetwake
 from benchmarks.speed import CORE, engine_outcome, run_plain
+from benchmarks.trips import beside_plain_mesa, on_a_square
 from tests.scenarios import (
     BOX,
     COD,
@@ -89,6 +90,11 @@ def test_the_engine_agrees_with_the_plain_mesa_model():
     totals = ["days", "revenue", "last SSB of cod", "last SSB of plaice"]
     assert found[totals].to_dict() == approx(plain[totals].to_dict(), rel=0.005)
     assert found.to_dict() == approx(plain.to_dict(), rel=0.05)
+
+
+def test_its_trips_agree_with_those_of_plain_mesa():
+    _, ratios = beside_plain_mesa(on_a_square(250, 20, 2) | {"fleets.boats.fixed_cost": 0})
+    assert ratios.to_numpy() == approx(1, abs=0.025)
 
 
 def test_workers_change_no_digit_and_the_seed_does():
