@@ -6,7 +6,7 @@ years have 365 days, and it keeps no table of trips.
 """
 
 import math
-from itertools import accumulate, product
+from itertools import accumulate, pairwise, product
 from statistics import NormalDist
 
 import mesa
@@ -23,7 +23,7 @@ DRAWS, KNOWN, EXPLORING, MOVE_BELOW = 8, 6, 0.1, 0.5
 MONTH_STARTS = list(accumulate([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]))
 WEEK_ENDS = {
     start + round((end - start) * part / 4)
-    for (start, end), part in product(zip(MONTH_STARTS, MONTH_STARTS[1:], strict=False), (1, 2, 3, 4))
+    for (start, end), part in product(pairwise(MONTH_STARTS), (1, 2, 3, 4))
 }
 
 

@@ -1,4 +1,4 @@
-"""Trips by the day: their time against the first release, plain Mesa, the cells and the vessels; and memory."""
+"""Trips by the day: their time against the first release and plain Mesa, how it grows, and their memory."""
 
 import json
 import os
