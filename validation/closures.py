@@ -158,7 +158,7 @@ if __name__ == "__main__":
         sizes = by_cell_size(folder / "public/closures/jabuka", CASES["jabuka"], (0.1, 0.05))
         print("Jabuka by cell size", sizes.round(3).to_string(), sep="\n\n", end="\n\n")
         steps = by_day(folder / "public/closures/jabuka", CASES["jabuka"]._replace(cell=0.05))
-        print("Jabuka at 0.05 degrees", steps.round(3).to_string(), sep="\n\n", end="\n\n")
+        print("Jabuka at 0.05 degrees", steps.round(4).to_string(), sep="\n\n", end="\n\n")
         for title, options in (("The defaults", {}), ("Without local substitution", {"substitution": 0})):
             table = compare(folder, **options)
             ratios = table[["ratio", "all_years_ratio"]]
