@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.accounts import ITEMS
-from abm.fleets.explaining import explain
+from abm.explaining import explain
 from abm.fleets.fleet import Fleet
 
 
@@ -121,6 +121,8 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
 
     def explain(self, decision: str = "area") -> pd.DataFrame:
         """Show why the vessel chose as it did in the last period. It needs the random-utility strategy.
+
+        In a run by day, it shows the choice of the vessel's last trip in that period.
 
         Args:
             decision: "area", "rigging" (in the area where it fished), or "go".

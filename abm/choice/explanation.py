@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,7 @@ from abm.choice import drawing
 from abm.choice.nested import AreaChoice, GoChoice
 from abm.choice.utility import Choice, TermValues
 from abm.vessels.view import FleetView
-from spatial.arrays import Bools, Floats, Ints, ratio
+from spatial.arrays import Bools, Floats, Ints, Keys, ratio
 
 DECISIONS = ("area", "rigging", "go")
 _HEADINGS = {
@@ -41,6 +42,8 @@ class ChoiceRecord:
 
     parts: dict[str, TermValues]
     group: Ints
+    keys: Keys
+    """Identify the choosers to the random draws."""
     open: Bools
     probabilities: Floats
     stream: np.uint64 | None
@@ -50,7 +53,7 @@ class ChoiceRecord:
     def of(cls, choice: Choice, open: Bools, probabilities: Floats) -> ChoiceRecord:
         fleet = choice.fleet
         stream = fleet.stream(choice.name) if fleet.draws.random else None
-        return cls(choice.parts, choice.vessels.group.copy(), open, probabilities, stream)
+        return cls(choice.parts, choice.vessels.group.copy(), choice.vessels.key, open, probabilities, stream)
 
     def table(self, row: int) -> pd.DataFrame:
         """Each term's share of the utility, by alternative; empty where that is barred."""
@@ -102,7 +105,7 @@ class Explanation:
 
 
 def as_table(
-    explanation: Explanation, fleet: FleetView, row: int, decision: str, days: Floats
+    explanation: Explanation, fleet: FleetView, areas: Sequence[str], row: int, decision: str, days: Floats
 ) -> pd.DataFrame:
     """One vessel's decision, with a row for each alternative. `days` followed from it, by (area, rigging)."""
     open = explanation.rigging.open[row]
@@ -124,7 +127,7 @@ def as_table(
         [days, chances, wanting, unlawful, open, explanation.lawful[row], explanation.reach[row]]
     )
     if decision == "area":
-        names, (days, chances, wanting, unlawful, *states) = fleet.areas, by_cell.sum(axis=2)
+        names, (days, chances, wanting, unlawful, *states) = areas, by_cell.sum(axis=2)
     else:
         area = int((days if days.any() else chances).sum(axis=1).argmax())
         names, (days, chances, wanting, unlawful, *states) = fleet.riggings, by_cell[:, area]
@@ -135,7 +138,7 @@ def as_table(
     columns: dict[str, Any] = {}
     old_names: dict[str, Any] = {}
     if choice.stream is not None:
-        drawn = drawing.random_parts(choice.stream, fleet.vessels.key[row], len(names))
+        drawn = drawing.random_parts(choice.stream, choice.keys[row], len(names))
         columns["random_utility"] = old_names["whim"] = np.where(table.utility.isna(), np.nan, drawn)
     if explanation.unrestricted:
         old_names["daring"] = np.where(wanting > 0, ratio(unlawful, wanting), np.nan)

@@ -16,7 +16,7 @@ from abm.choice.fishing_share import log_fishing_share
 from abm.choice.history import SparsePastShares
 from abm.choice.model import ChoiceModel
 from abm.choice.substitution import SparseSubstitution
-from abm.choice.utility import Choice, Measure, Utility
+from abm.choice.utility import Choice, Measure, TermValues, Utility
 from abm.economics.accounts import OTHER_REVENUE, on_line
 from abm.trips.beliefs import Beliefs
 from abm.trips.group_terms import OF_GROUPS, GroupTerms
@@ -58,7 +58,7 @@ class _Deciding:
         return getattr(self._vessels, name)[self._rows]
 
 
-class _TripChoice(Choice):
+class TripChoice(Choice):
     """A decision of the vessels that think of a trip today. `area` has their candidates' numbers."""
 
     def __init__(
@@ -70,11 +70,11 @@ class _TripChoice(Choice):
         shape: tuple[int, ...],
     ) -> None:
         self.fleet, self.clock, self.shape, self.area = fleet, fleet.clock, shape, candidates.area
-        self._utility, self._candidates, self._knowledge = utility, candidates, knowledge
+        self._utility, self.candidates, self._knowledge = utility, candidates, knowledge
 
     @once
     def vessels(self) -> Any:
-        return _Deciding(self.fleet.vessels, self._candidates.vessel)
+        return _Deciding(self.fleet.vessels, self.candidates.vessel)
 
     def __getattr__(self, name: str) -> Floats:
         if name not in OF_GROUPS[self.name]:
@@ -91,22 +91,36 @@ class _TripChoice(Choice):
                 continue
             own = self._looked_up(coefficient)
             if term.spread:
-                own = own + term.spread * self._taste(name)[self._candidates.vessel, None]
-            if isinstance(term.measure, Covariate):
-                total = total + own * self._looked_up(self._knowledge.terms.values(self.name, name))
-            else:
-                total = total + own * self.measure(name).reshape(len(total), -1)
+                own = own + term.spread * self._taste(name)[self.candidates.vessel, None]
+            total = total + own * self._values(name)
         return (
             total.reshape(self.shape)
             if total.size == np.prod(self.shape)
             else np.broadcast_to(total, self.shape)
         )
 
+    def terms(self) -> dict[str, TermValues]:
+        """The parts of `utility`. Each deciding vessel counts as a group."""
+        rows = len(self.candidates.vessel)
+        none, clock = np.zeros(rows), self.clock
+        ones = np.ones(self.shape).reshape(rows, -1)
+        parts = {"": TermValues(self._looked_up(self._utility.constants.at(clock)), none, ones)}
+        for name, term in self._utility.terms.items():
+            own = term.spread * self._taste(name)[self.candidates.vessel] if term.spread else none
+            parts[name] = TermValues(self._looked_up(term.coefficient.at(clock)), own, self._values(name))
+        return parts
+
+    def _values(self, name: str) -> Floats:
+        """Of a term, by (vessel, alternative)."""
+        if isinstance(self._utility.terms[name].measure, Covariate):
+            return self._looked_up(self._knowledge.terms.values(self.name, name))
+        return self.measure(name).reshape(len(self.candidates.vessel), -1)
+
     def _looked_up(self, table: Floats) -> Floats:
         """From a table by (group or 1, alternative or 1), as (vessel, alternative or 1)."""
         if table.shape[1] == 1:
-            return table.take(self._candidates.group, axis=0, mode="clip")
-        return self._candidates.of_groups(table, by_cell=len(self.shape) == 3)
+            return table.take(self.candidates.group, axis=0, mode="clip")
+        return self.candidates.of_groups(table, by_cell=len(self.shape) == 3)
 
     def _users_values(self, measure: Measure) -> Floats:
         """A term may also give its values for all areas of the map."""
@@ -116,7 +130,7 @@ class _TripChoice(Choice):
         return values
 
 
-class _Selection(_TripChoice):
+class _Selection(TripChoice):
     """A choice of one among several, along the last axis of `open`."""
 
     open: Bools
@@ -151,26 +165,26 @@ class RiggingChoice(_Selection):
 
     @once
     def _beliefs(self) -> Floats:
-        return self._knowledge.beliefs.of(self._candidates, self._knowledge.typical)
+        return self._knowledge.beliefs.of(self.candidates, self._knowledge.typical)
 
     @once
     def _skill(self) -> Floats:
         return (
             np.ones(self.shape[0])
             if self._knowledge.typical
-            else self.fleet.vessels.skill[self._candidates.vessel]
+            else self.fleet.vessels.skill[self.candidates.vessel]
         )
 
     @once
     def value_per_day(self) -> Floats:
         table = self.fleet.parameters.costs.table.at(self.clock)
-        other = table[self._candidates.group[:, None], OTHER_REVENUE, self._candidates.cell]
+        other = table[self.candidates.group[:, None], OTHER_REVENUE, self.candidates.cell]
         value: Floats = self._skill[:, None] * self._beliefs[BELIEVED_VALUE] + other
         return value.reshape(self.shape)
 
     @once
     def profit_per_day(self) -> Floats:
-        lines, own = self.fleet.parameters.profit_lines.at(self.clock), self._candidates
+        lines, own = self.fleet.parameters.profit_lines.at(self.clock), self.candidates
         profit = _profit(self._beliefs, self._skill, own.group, own.cell, lines).reshape(self.shape)
         return profit if own.lease_cost is None else profit - own.lease_cost
 
@@ -186,14 +200,14 @@ class RiggingChoice(_Selection):
     @property
     def change_cost(self) -> Floats:
         cost, last = (
-            self.fleet.parameters.costs.change.at(self.clock)[self._candidates.group, None],
+            self.fleet.parameters.costs.change.at(self.clock)[self.candidates.group, None],
             self._in_every_area(last_rigging(self.fleet.vessels)),
         )
         costs: Floats = cost * (last.sum(axis=2, keepdims=True) - last)
         return costs
 
     def _in_every_area(self, by_rigging: Floats) -> Floats:
-        return by_rigging[self._candidates.vessel, None].repeat(self.shape[1], axis=1)
+        return by_rigging[self.candidates.vessel, None].repeat(self.shape[1], axis=1)
 
 
 class AreaChoice(_Selection):
@@ -217,12 +231,18 @@ class AreaChoice(_Selection):
         )
 
     def utility(self) -> Floats:
-        correction = self._candidates.correction
+        correction = self.candidates.correction
         return super().utility() if correction is None else super().utility() + correction
+
+    def terms(self) -> dict[str, TermValues]:
+        if (correction := self.candidates.correction) is None:
+            return super().terms()
+        rows = len(correction)
+        return super().terms() | {"sampling": TermValues(np.ones((rows, 1)), np.zeros(rows), correction)}
 
     @property
     def habit(self) -> Floats:
-        site, last = self.fleet.parameters.sea.site, self._knowledge.last_area[self._candidates.vessel]
+        site, last = self.fleet.parameters.sea.site, self._knowledge.last_area[self.candidates.vessel]
         return np.asarray(
             site.take(self.area) == np.where(last >= 0, site.take(last), -1)[:, None], dtype=float
         )
@@ -230,7 +250,7 @@ class AreaChoice(_Selection):
     @property
     def log_past_share(self) -> Floats:
         assert self._knowledge.past
-        shares, vessel = self._knowledge.past.shares(), self._candidates.vessel
+        shares, vessel = self._knowledge.past.shares(), self.candidates.vessel
         if not self._knowledge.typical:
             return shares.log_past_share(vessel, self.area)
         values: Floats = np.log((shares.pool_maps[shares.pool[vessel]] + shares.least) / shares.sea.share)
@@ -239,7 +259,7 @@ class AreaChoice(_Selection):
     @property
     def log_fishing_share(self) -> Floats:
         """Of this trip, which may be shorter than the fleet's `trip_days`."""
-        parameters, own = self.fleet.parameters, self._candidates
+        parameters, own = self.fleet.parameters, self.candidates
         assert parameters.trips
         km = parameters.trips.km[parameters.groups.port_index[own.group, None], self.area]
         return log_fishing_share(1 - 2 * km / (parameters.trips.km_a_day[own.group] * own.days)[:, None])
@@ -247,22 +267,22 @@ class AreaChoice(_Selection):
     @property
     def substitution(self) -> Floats:
         assert self._knowledge.substitution
-        if self.below.open is not self._candidates.open:  # it is chosen as if nothing were closed
+        if self.below.open is not self.candidates.open:  # it is chosen as if nothing were closed
             return np.zeros(self.shape)
-        return self._knowledge.substitution.at(self._candidates.vessel, self.area)
+        return self._knowledge.substitution.at(self.candidates.vessel, self.area)
 
     @property
     def rigging_logsum(self) -> Floats:
         return self.below.logsum
 
 
-class GoChoice(_TripChoice):
+class GoChoice(TripChoice):
     """Whether to sail. The utility is that of going less that of staying. Arrays are by vessel."""
 
     name = "go"
 
     def __init__(self, utility: Utility, area: AreaChoice) -> None:
-        super().__init__(area.fleet, utility, area._candidates, area._knowledge, area.shape[:1])
+        super().__init__(area.fleet, utility, area.candidates, area._knowledge, area.shape[:1])
         self.below = area
 
     def __getattr__(self, name: str) -> Floats:
@@ -273,7 +293,7 @@ class GoChoice(_TripChoice):
     @property
     def profit_per_day(self) -> Floats:
         """Before the cost of quota: the lease market decides which of the trips can pay for it."""
-        area, cost = self.below, self._candidates.lease_cost
+        area, cost = self.below, self.candidates.lease_cost
         return area.mean(area.profit_per_day if cost is None else area.profit_per_day + area.below.mean(cost))
 
     @property
@@ -282,7 +302,7 @@ class GoChoice(_TripChoice):
 
     @property
     def closed_value(self) -> Floats:
-        rigging, sea, own = self.below.below, self.fleet.parameters.sea, self._candidates
+        rigging, sea, own = self.below.below, self.fleet.parameters.sea, self.candidates
         weight = (sea.share / sea.site_totals(sea.share[None])[0]).take(self.area)
         weight = weight if own.correction is None else weight * np.exp(own.correction)
         closed = (own.within_reach & ~rigging.open) * weight[:, :, None]
@@ -293,13 +313,13 @@ class GoChoice(_TripChoice):
         return logit.binary(np.ascontiguousarray(self.utility()))
 
 
-class TrespassChoice(_TripChoice):
+class TrespassChoice(TripChoice):
     """Whether to fish a closed ground. Arrays are by (vessel, candidate, rigging)."""
 
     name = "trespass"
 
     def __init__(self, utility: Utility, lawful: AreaChoice) -> None:
-        super().__init__(lawful.fleet, utility, lawful._candidates, lawful._knowledge, lawful.below.shape)
+        super().__init__(lawful.fleet, utility, lawful.candidates, lawful._knowledge, lawful.below.shape)
         self._lawful = lawful
 
     @property

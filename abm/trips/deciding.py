@@ -49,6 +49,7 @@ class Deciding:
     def start_day(self, day: Day, rules_changed: bool) -> None:
         """The chances of the areas are renewed each month, or each week if shared beliefs change."""
         if self.logit and rules_changed:
+            self.logit.explains = self._fleet.explains
             self.logit.follow_closures(self._access)
         weekly = day.weekday == 0 and self.logit and self.logit.beliefs.are_shared
         if (rules_changed or day.starts_month or weekly) and not self._known.is_whole_map:
@@ -111,7 +112,19 @@ class Deciding:
         without_closures = None
         if (closed := access.closed(vessel, area)) is not None:
             open, without_closures = open & ~closed, open if self._view.parameters.may_trespass else None
-        return Candidates(vessel, group, keys, days, area, correction, reach, open, without_closures, sampler)
+        return Candidates(
+            vessel,
+            group,
+            keys,
+            days,
+            area,
+            correction,
+            reach,
+            open,
+            without_closures,
+            np.False_ if closed is None else closed,
+            sampler,
+        )
 
     def choose(self, candidates: Candidates) -> Allocation:
         situation = TripSituation(self._view, candidates, self._known)

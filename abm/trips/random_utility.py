@@ -1,6 +1,6 @@
 """The random-utility strategy, for trips."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from abm.choice import drawing
 from abm.choice.conditions import Conditions
+from abm.choice.explanation import Explanation
 from abm.choice.history import SparsePastShares, SparseShares
 from abm.choice.substitution import SparseSubstitution
 from abm.choice.utility import taste
@@ -19,6 +20,7 @@ from abm.strategies.situation import Situation
 from abm.trips.access import Access
 from abm.trips.beliefs import Beliefs, Rates
 from abm.trips.choices import PERSONAL, AreaChoice, GoChoice, Knowledge, TrespassChoice
+from abm.trips.explanation import ExplainedTrips, explanation_of
 from abm.trips.group_terms import GroupTerms
 from abm.trips.known_grounds import KnownGrounds
 from abm.trips.situation import Candidates, TripOutcome, TripSituation
@@ -38,11 +40,14 @@ class TripUtilities(NamedTuple):
     area: Floats
     rigging: Floats | None
     """None for a fleet with one rigging."""
+    explained: ExplainedTrips | None = None
 
 
 @dataclass(eq=False)
 class RandomUtilityByDay(RandomUtility):
     """Draws whether to sail, the area and the rigging of each trip, among its candidates."""
+
+    explains = False
 
     def join(self, fleet: FleetView, known: KnownGrounds, conditions: Conditions, rates: Rates) -> None:
         """Connect to the sea, after `start`. Of the `conditions`, only those of the whole period are used."""
@@ -115,7 +120,8 @@ class RandomUtilityByDay(RandomUtility):
         sails = np.flatnonzero((cell >= 0) & (self._uniforms("go", own) < chance))
         rigging = lawful.below.open_utility if own.open.shape[2] > 1 else None
         records = EffortRecords(own.vessel[sails], cell[sails], own.days[sails], np.ones(len(sails)))
-        return Allocation(records, TripUtilities(own, go, lawful.open_utility, rigging))
+        explained = ExplainedTrips(own, self._explanation(lawful), records) if self.explains else None
+        return Allocation(records, TripUtilities(own, go, lawful.open_utility, rigging, explained))
 
     def note_trips(self, records: EffortRecords) -> None:
         """Take in the choices that go ahead. Others were only tried, or found no quota."""
@@ -142,7 +148,7 @@ class RandomUtilityByDay(RandomUtility):
 
     def _drawn(self, choice: AreaChoice, purpose: str = "area") -> Ints:  # type: ignore[override]
         """Each vessel's cell; -1 where none is open."""
-        own, riggings = choice._candidates, choice.below.shape[2]
+        own, riggings = choice.candidates, choice.below.shape[2]
         place, rows = (
             drawing.draw(choice.open_utility, self._stream(purpose), own.keys),
             np.arange(len(own.keys)),
@@ -159,7 +165,7 @@ class RandomUtilityByDay(RandomUtility):
 
         See `abm.choice.compliance`.
         """
-        own, model = lawful._candidates, self.model
+        own, model = lawful.candidates, self.model
         assert model.trespass
         unrestricted = self._choice(own, without_closures)
         wanted, rows = self._drawn(unrestricted), np.arange(len(cell))
@@ -169,6 +175,20 @@ class RandomUtilityByDay(RandomUtility):
         trespasses = is_closed & (self._uniforms("trespass", own) < expit(utility))
         go = 1.0 if model.go is None else GoChoice(model.go, unrestricted).probabilities
         return np.where(trespasses, wanted, cell), np.where(trespasses, go, chance)
+
+    def _explanation(self, lawful: AreaChoice) -> Explanation:
+        own, model = lawful.candidates, self.model
+        streams = {name: self._stream(name) for name in ("area", "rigging")}
+
+        def of(choice: AreaChoice) -> Explanation:
+            return explanation_of(choice, GoChoice(model.go, choice) if model.go else None, streams)
+
+        if not model.trespass or own.without_closures is None:
+            return of(lawful)
+        trespass = TrespassChoice(model.trespass, lawful).utility().reshape(own.cell.shape)
+        return replace(
+            of(lawful), unrestricted=of(self._choice(own, own.without_closures)), trespass=trespass
+        )
 
     def _last_area(self) -> Ints:
         """That which each vessel chose last. It becomes its `habit` when a period begins."""

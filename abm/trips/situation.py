@@ -37,6 +37,8 @@ class Candidates:
     open: Bools
     without_closures: Bools | None
     """If a closure is in force."""
+    closed: Bools | np.bool_ = np.False_
+    """What the closures bar."""
     sampler: Sampler | None = None
     """None if the candidates are all the areas."""
     lease_cost: Floats | None = None

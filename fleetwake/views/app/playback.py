@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from abm.economics.accounts import PROFIT
-from abm.fleets.explaining import explain
+from abm.explaining import explain
 from abm.fleets.fleet import Fleet
 from abm.model import Fishery
 from abm.regulations.restrictions import Closure

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.explaining import NoChoice
 from fleetwake.results.about import About
 from fleetwake.views.app.playback import GONE, FleetFrame, Playback
 from fleetwake.views.wording import amount, days_text, listed
@@ -28,10 +29,8 @@ def vessel_panel(
     labels, tables = [each.label for each in about.areas.values()], []
     for run, row in zip(runs, rows, strict=True):
         chose = tick and row is not None and run.frames[tick].fleets[fleet].area[row] != GONE
-        explained = chose and run.fleets[fleet].parameters.choice_model and not about.by_day
-        tables.append(
-            run.explain(tick, fleet, row).reset_index(drop=True) if explained and row is not None else None
-        )
+        explained = chose and run.fleets[fleet].parameters.choice_model
+        tables.append(_explained(run, tick, fleet, row) if explained and row is not None else None)
     shown = _areas_to_show([table for table in tables if table is not None])
     panels = []
     for run, row, table in zip(runs, rows, tables, strict=True):
@@ -39,7 +38,7 @@ def vessel_panel(
             panels.append({"summary": "It has not been built in this run."})
             continue
         past = [frame.fleets[fleet] for frame in run.frames[1 : tick + 1]]
-        summary = _summary(past, row, table, about, labels)
+        summary = _summary(past, row, table, about, labels, bool(run.fleets[fleet].parameters.choice_model))
         panels.append(summary if table is None else summary | _utility_table(table, shown, labels))
     return {
         "name": known[0][0].fleets[fleet].vessels.name[known[0][1]],
@@ -47,6 +46,15 @@ def vessel_panel(
         "compliance": any(table is not None and "compliance" in table for table in tables),
         "runs": panels,
     }
+
+
+def _explained(run: Playback, tick: int, fleet: str, row: int) -> pd.DataFrame | None:
+    """Its index has the numbers of the areas."""
+    try:
+        table = run.explain(tick, fleet, row)
+    except NoChoice:
+        return None
+    return table.set_axis(pd.Index(run.fleets[fleet].areas).get_indexer(table.index))
 
 
 def _areas_to_show(tables: list[pd.DataFrame]) -> list[int]:
@@ -73,7 +81,12 @@ def _description(run: Playback, row: int, name: str, about: About) -> str:
 
 
 def _summary(
-    past: list[FleetFrame], row: int, table: pd.DataFrame | None, about: About, labels: list[str]
+    past: list[FleetFrame],
+    row: int,
+    table: pd.DataFrame | None,
+    about: About,
+    labels: list[str],
+    has_utilities: bool,
 ) -> dict[str, Any]:
     if not past:
         return {"summary": "It has not chosen yet. Take a step."}
@@ -90,7 +103,8 @@ def _summary(
     elif days[-1].any():
         visited = [f"{days_text(days[-1, area])} in {labels[area]}" for area in np.flatnonzero(days[-1])]
         now = f"Now: {listed(visited)}."
-        now += " It chose more than once; the table is for its longest stay." * bool(
+        which = "last trip" if about.by_day else "longest stay"
+        now += f" It chose more than once; the table is for its {which}." * bool(
             table is not None and table.days.sum() < 0.999 * days[-1].sum()
         )
     elif table is not None and "stopped" in set(table.status) and "open" not in set(table.status):
@@ -99,8 +113,8 @@ def _summary(
         now = "Now it stayed in port."
     if table is None and past[-1].area[row] != GONE:
         now += (
-            " Trips have no table of utilities."
-            if about.by_day
+            " It made no choice in this period."
+            if has_utilities
             else " Its strategy has no utilities to show."
         )
     return {"summary": f"{text}. {now}"}
@@ -125,7 +139,7 @@ def _utility_table(table: pd.DataFrame, shown: list[int], labels: list[str]) -> 
                 "numbers": [_number(own[name]) for name in numbers],
                 "probability": own.probability,
             }
-            for area, own in table.loc[shown].iterrows()
+            for area, own in table.loc[[area for area in shown if area in table.index]].iterrows()
         ],
         "rest": " ".join(notes).strip(),
     }

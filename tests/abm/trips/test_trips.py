@@ -363,8 +363,6 @@ def test_given_effort_is_fished_evenly_beside_the_trips():
 def test_a_model_steps_by_period_and_knows_its_vessels_days():
     fishery = model(BY_DAY, steps=12, mode="agents")
     assert fishery.agents.get("total_days") == approx([100] * 10)
-    with pytest.raises(ValueError, match="by the day"):
-        fishery.agents[0].explain()
 
 
 def test_only_the_first_replicate_lists_its_trips_and_they_are_stored(tmp_path, undrawn):
