@@ -68,7 +68,9 @@ class Sampler:
             open is not None
             and (mostly_closed := (weights * open).sum(axis=1) < 0.5 * weights.sum(axis=1)).any()
         ):
-            self._proposals.append(Proposal.of(weights * open * mostly_closed[:, None], offset))
+            # Mixed anew, for the open part of `weights` is mostly `even` where the closed ground is rich.
+            left = (1 - EXPLORING) * _as_shares(likely * open) + EXPLORING * _as_shares(even * open)
+            self._proposals.append(Proposal.of(left * mostly_closed[:, None], offset))
         self._history, self.draws = history, DRAWS * (len(self._proposals) + bool(history))
         self.typical = likely if open is None else likely * open
         """The chances of the open areas, by (kind, area)."""

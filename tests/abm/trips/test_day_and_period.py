@@ -147,6 +147,10 @@ class TestSampledGrounds:
         self.check(results, softmax(utility))
         assert days(results).sum() == approx(30_000, rel=0.01)
 
+    def test_and_when_a_closed_area_is_far_better_than_any_other(self):
+        changes = {"covariates.appeal.g0": 15, f"{OPEN}.closures": [{"areas": ["g0"]}]}
+        self.check(agents(self.MAP, changes), softmax([-np.inf, *self.UTILITY[1:]]))
+
     def test_with_habit_they_are_those_of_the_markov_chain_of_periods(self):
         first = softmax(self.UTILITY)
         onward = softmax(self.UTILITY + 2 * np.eye(150), axis=1)
