@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array
+from scipy.sparse import coo_array, csc_array, diags_array
 from scipy.sparse.linalg import splu
 
-from spatial.arrays import Floats, ratio
+from spatial.arrays import Floats, Ints, ratio
 from spatial.clock import Clock, Varying
 from spatial.geography.sea import MOST_DENSE_AREAS, Borders
 from spatial.stocks.lu import LUFactors
@@ -27,28 +27,57 @@ class DiffusionSolver:
     habitat.
     """
 
-    def __init__(
-        self, borders: Borders, sizes: Floats, spread: float, habitat: Floats, steps: int = _STEPS
-    ) -> None:
+    def __init__(self, borders: Borders, sizes: Floats, spread: float, habitat: Floats) -> None:
         """`spread` is the diffusivity times the time, in km²."""
-        origin, destination = np.append(borders.one, borders.other), np.append(borders.other, borders.one)
-        both = habitat[origin] + habitat[destination]
-        preference = np.where(both > 0, ratio(2 * habitat[destination], both), 1.0)
-        rates = spread / steps * np.tile(borders.km / borders.gap, 2) / sizes[origin] * preference
-        arriving = coo_array((rates, (destination, origin)), shape=(len(sizes),) * 2)
-        matrix = (diags_array(1.0 + np.bincount(origin, rates, len(sizes))) - arriving).tocsc()
+        origin, destination, rates = _rates(borders, sizes, spread / _STEPS, habitat)
+        matrix = _losses(origin, destination, rates, len(sizes))
         # On a fine map, the ordering for a symmetric pattern halves the memory and the time.
-        ordering = "MMD_AT_PLUS_A" if len(sizes) > MOST_DENSE_AREAS else "COLAMD"
-        # Runs by period keep SuperLU's rounding, on which their stored results rest.
-        self._solver = LUFactors(matrix) if steps == 1 else splu(matrix, ordering)
-        self._steps = steps
+        self._solver = splu(matrix, "MMD_AT_PLUS_A" if len(sizes) > MOST_DENSE_AREAS else "COLAMD")
         self.values: int = self._solver.nnz
 
     def __call__(self, fish: Floats) -> Floats:
         """The fish after diffusion, by (area, ...)."""
-        for _ in range(self._steps):
+        for _ in range(_STEPS):
             fish = self._solver.solve(fish)
         return np.maximum(fish, 0.0)
+
+
+class StepSolver:
+    """As `DiffusionSolver`, for one short step between days of fishing.
+
+    Half of the flow goes by the fish before the step, and half by those after it (Crank and Nicolson 1947).
+    An implicit step alone would see fished areas only when they are full again, and send them too few. The
+    first half is cut where it would take more fish from an area than it has.
+    """
+
+    def __init__(self, borders: Borders, sizes: Floats, spread: float, habitat: Floats) -> None:
+        origin, destination, rates = _rates(borders, sizes, spread, habitat)
+        leaving = np.maximum(np.bincount(origin, rates, len(sizes)), 2.0)
+        early = rates / np.maximum(leaving[origin], leaving[destination])
+        self._explicit = _losses(origin, destination, -early, len(sizes)).tocsr()
+        self._implicit = LUFactors(_losses(origin, destination, rates - early, len(sizes)))
+        self.values: int = self._implicit.nnz + self._explicit.nnz
+
+    def __call__(self, fish: Floats) -> Floats:
+        """The fish after the step, by (area, cohort)."""
+        return np.maximum(self._implicit.solve(self._explicit @ fish), 0.0)
+
+
+def _rates(borders: Borders, sizes: Floats, spread: float, habitat: Floats) -> tuple[Ints, Ints, Floats]:
+    """For each border and direction: the origin, the destination, and the rate per fish of the origin."""
+    origin, destination = np.append(borders.one, borders.other), np.append(borders.other, borders.one)
+    both = habitat[origin] + habitat[destination]
+    preference = np.where(both > 0, ratio(2 * habitat[destination], both), 1.0)
+    return origin, destination, spread * np.tile(borders.km / borders.gap, 2) / sizes[origin] * preference
+
+
+def _losses(origin: Ints, destination: Ints, rates: Floats, areas: int) -> csc_array:
+    """The matrix that adds to each area's fish those that leave it, less those that arrive."""
+    arriving = coo_array((rates, (destination, origin)), shape=(areas, areas))
+    return (diags_array(1.0 + np.bincount(origin, rates, areas)) - arriving).tocsc()
+
+
+_Solver = DiffusionSolver | StepSolver
 
 
 @dataclass(frozen=True)
@@ -61,7 +90,7 @@ class Diffusion:
     """Km² per period, by (year, period, cohort)."""
     habitat: Varying
     """By (year, period, area, cohort)."""
-    _solvers: dict[bytes, DiffusionSolver] = field(default_factory=dict, init=False, compare=False)
+    _solvers: dict[bytes, _Solver] = field(default_factory=dict, init=False, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_solvers": {}}
@@ -79,16 +108,20 @@ class Diffusion:
         alike: dict[bytes, list[int]] = {}
         for cohort in np.flatnonzero(spreads).tolist():
             alike.setdefault(spreads[cohort].tobytes() + habitats[:, cohort].tobytes(), []).append(cohort)
-        return partial(self._move, alike, spreads, habitats, _STEPS if steps == 1 else 1)
+        return partial(self._move, alike, spreads, habitats, DiffusionSolver if steps == 1 else StepSolver)
 
     def _move(
-        self, alike: dict[bytes, list[int]], spreads: Floats, habitats: Floats, steps: int, numbers: Floats
+        self,
+        alike: dict[bytes, list[int]],
+        spreads: Floats,
+        habitats: Floats,
+        kind: type[_Solver],
+        numbers: Floats,
     ) -> Floats:
         moved = numbers.copy()
         for key, cohorts in alike.items():
             if (solver := self._solvers.get(key)) is None:
-                first = cohorts[0]
-                solver = DiffusionSolver(self.borders, self.sizes, spreads[first], habitats[:, first], steps)
+                solver = kind(self.borders, self.sizes, spreads[cohorts[0]], habitats[:, cohorts[0]])
                 if len(self._solvers) < min(_MOST_SOLVERS, _MOST_VALUES / solver.values):
                     self._solvers[key] = solver
             columns = slice(None) if len(cohorts) == len(spreads) else cohorts  # a slice copies nothing

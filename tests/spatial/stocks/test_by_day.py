@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.linalg import expm
 
 from tests.scenarios import COD, FLEET, OTTER, PLAIN_SEA, STILL, agents, box, model
 
+KM, DIFFUSION, F = 111.195, 3000, 12
 BY_DAY = {"time.step": "day"}
 THREE = {"areas": {name: {"polygon": box(west, 0, west + 1, 1)} for west, name in enumerate("abc")}}
 
@@ -77,3 +79,46 @@ def test_the_catch_of_fish_that_leave_a_refuge_is_near_that_of_continuous_time(p
     results = agents(STILL, changes, routes(ab=-np.expm1(-m / periods)), BY_DAY)
     caught = 1 - (f * np.exp(-m) - m * np.exp(-f)) / (f - m)
     assert results.stocks.landings_t.item() / 2e12 == approx(caught, rel=0.05)
+
+
+def left_by_fleetwake(cell):
+    """The share that is left after a year, in a strip of two degrees whose eastern half is fished."""
+    changes = {
+        "areas": {"refuge": {"polygon": box(0, 0, 1, cell)}, "ground": {"polygon": box(1, 0, 2, cell)}},
+        "grid.cell": cell,
+        f"{COD}.diffusion": DIFFUSION,
+        FLEET: {"effort": {"ground": 1000}, "riggings": {"otter": {"catchability": F / 1000}}},
+    }
+    return model(PLAIN_SEA, changes, BY_DAY, mode="agents", steps=1).stocks["cod"].numbers.sum() / 2e15
+
+
+def left_in_continuous_time(cell):
+    count = round(2 / cell)
+    flow = DIFFUSION / (cell * KM) ** 2 * (np.eye(count, k=1) + np.eye(count, k=-1))
+    return expm(flow - np.diag(flow.sum(axis=0) + F * (np.arange(count) >= count / 2))).sum() / count
+
+
+def test_what_a_refuge_keeps_settles_on_the_reaction_diffusion_equation_as_cells_shrink():
+    cells = (1, 0.5, 0.25, 0.125)
+    found, limit = np.array(list(map(left_by_fleetwake, cells))), left_in_continuous_time(1 / 128)
+    errors = found / limit - 1
+    assert (errors[1:] < 0.6 * errors[:-1]).all() and errors[0] > 0.25 and abs(errors[-1]) < 0.03
+    assert found == approx(list(map(left_in_continuous_time, cells)), rel=0.005)
+
+
+def test_no_area_gives_more_fish_than_it_has_however_fast_they_diffuse():
+    """All start in a speck. Had the step made negative fish, setting them to 0 would add to the total."""
+    changes = {
+        "time.periods": 12,
+        "fleets": {},
+        "grid.cell": 0.25,
+        "groups.speck.polygon": box(0.1, 0.1, 0.11, 0.11),
+        f"{COD}.distribution": {"speck": 1},
+        f"{COD}.habitat": {"default": 1, "speck": 5},
+        f"{COD}.diffusion": 1e6,
+    }
+    fishery = model(PLAIN_SEA, changes, BY_DAY, mode="agents", steps=6)
+    fish = fishery.stocks["cod"].numbers[:, 0]
+    density = np.sort(fish / fishery.sea.sizes)
+    assert fish.sum() == approx(2e15, rel=1e-9)
+    assert density / density[0] == approx([1] * 32 + [5], rel=1e-4)
