@@ -76,11 +76,11 @@ class Rationing:
         return records.only(np.flatnonzero(records.days)), utilities
 
     def may_move(self, origin: Ints, cell: Ints, days: Floats, time: float) -> Bools:
-        """Whether the limits have room for vessels that would take their `days` from one cell to another."""
+        """Whether vessels may take their `days` to another cell. None enters a ground that is rationed."""
         may = np.ones(len(cell), dtype=bool)
         for limit in self.limits:
-            further = days * ~limit.cells.take(origin)
-            may &= limit.within_room(cell, further, time) == further
+            further = days * (limit.cells.take(cell) & ~limit.cells.take(origin))
+            may &= further == (limit.within_room(cell, further, time) if limit.share >= 1 else 0)
         return may
 
     def _bid(

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.scenarios import COD, FLEET, OPEN, OTTER, STILL, agents, days, expected
+from tests.scenarios import COD, FLEET, OPEN, OTTER, STILL, agents, box, days, expected
 from tests.trips import BY_DAY, POTS, STEAMING, total
 
 LIMIT = {f"{OPEN}.effort_limit": 400}
@@ -70,28 +70,46 @@ def test_each_vessel_s_own_limit_holds_beside_the_fleet_s():
 
 
 class TestPolicies:
-    """A day gives F = 0.001 to a stock that is renewed each year."""
+    """The stock has one age, and gets a million recruits each year."""
 
     STOCK = {
         "time.years": 3,
         f"{COD}.numbers": 1e6,
         f"{COD}.recruitment.recruits": 1e6,
     }
+    ADVICE = {
+        f"{OPEN}.harvest_rules.cod": {"rule": "precautionary", "f": 0.3, "blim": 0, "bpa": 0},
+        f"{OPEN}.over_quota": "land",
+        f"{OPEN}.effort.method": "minimum",
+    }
 
     def test_effort_advice_gives_the_target_f_and_the_rest_of_the_days_go_to_other_fishing(self):
         keys = {
-            f"{OPEN}.harvest_rules.cod": {"rule": "precautionary", "f": 0.3, "blim": 0, "bpa": 0},
-            f"{OPEN}.over_quota": "land",
-            f"{OPEN}.effort.method": "minimum",
             f"{OTTER}.catchability": 1e-3,
             "areas": {"sea": {}},
             f"{FLEET}.other_revenue.pot": 1,
         }
-        results = agents(BY_DAY, POTS, self.STOCK, keys)
+        results = agents(BY_DAY, POTS, self.STOCK, self.ADVICE, keys)
         by_rigging = days(results, "rigging", year=2023)
         assert by_rigging.otter == approx(results.decisions.value.iloc[-1], abs=1e-6)
         assert by_rigging.tolist() == approx([300, 700], rel=0.02)
         assert results.stocks.f_mean.iloc[-1] == approx(0.3, rel=0.02)
+
+    def test_vessels_do_not_get_round_the_limit_by_moving_at_sea(self):
+        """Those that are kept from the cod catch nothing next door, and would move there after a day."""
+        keys = {
+            "coastline": False,
+            "areas": {"cod": {"polygon": box(0, 0, 1, 1)}, "empty": {"polygon": box(1, 0, 2, 1)}},
+            f"{COD}.distribution": {"cod": 1, "empty": 0},
+            f"{OTTER}.catchability": {"cod": 1e-4, "empty": 0},
+            f"{FLEET}.other_revenue": 1,
+            f"{FLEET}.vessels": 100,
+            f"{FLEET}.choice.area.constants.cod": 9,
+        }
+        results = agents(BY_DAY, self.STOCK, self.ADVICE, keys)
+        by_period = days(results, "period", year=2023, area="cod")
+        assert by_period.sum() <= results.decisions.value.iloc[-1] + 1e-6
+        assert [by_period[:6].sum(), by_period[6:].sum()] == approx([1500, 1500], rel=0.1)
 
     def test_a_harvest_ratio_policy_allows_the_days_that_it_does_by_period(self):
         keys = {

@@ -8,22 +8,10 @@ from pytest import approx
 import fleetwake
 from fleetwake.views.report.robustness_warnings import robustness_warnings
 from tests.scenarios import COD, FLEET, OPEN, OTTER, STILL, agents, box, column, days, model, scenario
+from tests.trips import BY_DAY, KM_A_DAY, STEAMING, total
 
-BY_DAY = STILL | {"time": {"start": 2021, "years": 1, "periods": 12, "step": "day"}, f"{FLEET}.trip_days": 4}
 TRIPS = f"{FLEET}.trips"
-KM_A_DAY = 10 * 1.852 * 24
-# At 10 knots, the way to the one ground takes half a day.
-STEAMING = BY_DAY | {
-    "ports": {"Bay": {"distances": {"inshore": KM_A_DAY / 2, "offshore": KM_A_DAY}}},
-    f"{FLEET}.port": "Bay",
-    f"{FLEET}.speed": 10,
-    f"{FLEET}.areas": ["inshore"],
-}
 DAY = pd.Timedelta(days=1)
-
-
-def total(results, name):
-    return sum(column(results, "fleets", name))
 
 
 def test_a_vessel_uses_its_days_in_whole_trips_spread_over_the_year():
