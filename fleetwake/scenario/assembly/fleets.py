@@ -19,7 +19,12 @@ from fleetwake.scenario.assembly.history import build_vessel_days
 from fleetwake.scenario.assembly.money import build_assets, build_costs, build_levies
 from fleetwake.scenario.assembly.reporting import build_reporting
 from fleetwake.scenario.assembly.strategies import build_strategy, refuse_keys_of_other_strategies
-from fleetwake.scenario.assembly.trips import KM_A_DAY_AT_ONE_KNOT, build_trips, km_to_grounds
+from fleetwake.scenario.assembly.trips import (
+    KM_A_DAY_AT_ONE_KNOT,
+    build_trips,
+    km_to_grounds,
+    warn_of_large_areas,
+)
 from fleetwake.scenario.assembly.turnover import build_turnover
 from fleetwake.scenario.assembly.vessels import build_vessels
 from fleetwake.scenario.parameters import VESSEL_AXES, Parameters
@@ -69,7 +74,10 @@ def build_fleet(
             strategy = (RandomUtilityByDay if by_day else RandomUtility)(choices.model(max_days, rows))
         else:
             strategy = build_strategy(name, fleet, sea, code.strategies.get(name))
-        trips = build_trips(fleet, parameters, sea, groups, max_days) if by_day else None
+        if by_day:
+            trips = build_trips(fleet, parameters, sea, groups, max_days)
+            near, _, _, at_the_edge = _reach(fleet, parameters, sea, groups, by_day=False)
+            warn_of_large_areas(fleet, parameters, vessels, near.any(axis=2) * [fishing_share, at_the_edge])
     full_time = max_days.values.mean(axis=1, keepdims=True) * len(parameters.labels["period"])
     if economy.full_time_days:
         full_time = np.full_like(full_time, economy.full_time_days)

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from abm.vessels.trip_parameters import HarbourChoice, TripParameters
-from abm.vessels.vessels import Groups
+from abm.vessels.vessels import Groups, Vessels
 from fleetwake.files.rough_days import COLUMNS, rough_dates
 from fleetwake.scenario.parameters import Parameters, known_names
 from fleetwake.scenario.schema.fleets import Fleet
@@ -54,6 +54,20 @@ def build_trips(
     )
     _warn_of_too_many_days(fleet, parameters, trips, max_days)
     return trips
+
+
+def warn_of_large_areas(
+    fleet: Fleet, parameters: Parameters, vessels: Vessels, fishing_share: Floats
+) -> None:
+    """`fishing_share` is what steaming leaves of a trip, by (area's middle or edge, group, area)."""
+    in_the_middle, at_the_edge = fishing_share.max(axis=2)[:, vessels.group]
+    if count := np.count_nonzero(in_the_middle < at_the_edge / 2):
+        warnings.warn(
+            f"{parameters.source.path}: {fleet.key()}: by day, vessels steam to the middle of an area, and "
+            f"not to its edge. That costs {count} of the {len(vessels)} vessels over half of their time to "
+            "fish. Use smaller areas, as with grid.cell, or give the ports' distances",
+            stacklevel=1,
+        )
 
 
 def _harbours(given: Harbour, sea: Sea, groups: Groups, km: Floats, needs_km: bool) -> HarbourChoice:

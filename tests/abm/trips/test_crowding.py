@@ -52,3 +52,16 @@ def test_given_effort_catches_exactly_that():
         {"time.step": "day", FLEET: {"effort": {"inshore": 400, "offshore": 900}, "riggings": riggings}},
     )
     assert total(results, "landings_t") == approx(20 + 30)
+
+
+@pytest.mark.parametrize(("source", "share"), [("truth", 0.5), ("fleet", 0.8)])
+def test_vessels_learn_of_crowding_from_their_catch_but_do_not_foresee_it(source, share):
+    """The days offshore would have to be four times those inshore, for the catch rates to be equal."""
+    keys = {
+        f"{OTTER}.reference_days": {"inshore": 1000, "offshore": 4000},
+        f"{FLEET}.expectations": {"source": source, "seasonal": False},
+        f"{FLEET}.choice.area.terms.value_per_day": 0.1,
+        "time.periods": 1,
+    }
+    found = days(agents(BY_DAY, crowding(0.5), keys))
+    assert found.offshore / found.sum() == approx(share, abs=0.06)

@@ -106,3 +106,15 @@ def test_a_limit_on_days_holds_beside_the_market():
     assert total(results, "days") == approx(3500, rel=0.01)
     results = agents(BY_DAY, LEASE, CLASSES, {f"{OPEN}.tac": 700, f"{OPEN}.effort_limit": 5000})
     assert 4970 < total(results, "days") <= 5000 + 1e-6
+
+
+def test_the_choice_to_sail_is_made_before_the_cost_of_quota():
+    """As by period, the market decides which trips can pay. Offshore earns 210 a day before that cost."""
+    keys = {
+        "stocks.sole": STILL[COD] | {"distribution": {"inshore": 0.9, "offshore": 0.1}, "price": 0.5},
+        f"{FLEET}.vessels": 100,
+        f"{FLEET}.choice.area.terms.profit_per_day": 0.5,
+        f"{FLEET}.choice.go": {"constant": -190, "terms": {"profit_per_day": 1}},
+        f"{OPEN}.tac.sole": 600,
+    }
+    assert days(agents(BY_DAY, LEASE, keys)).tolist() == approx([2500, 7500], rel=0.02)
