@@ -37,7 +37,7 @@ def by_day(name):
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_an_example_fishes_about_as_much_as_by_period(name):
     loaded = by_day(name)
-    periods = 1 if "baltic" in name else loaded.periods
+    periods = 3 if "baltic" in name else loaded.periods
     expected = fished(fleetwake.load(name), loaded.regimes[-1], periods)
     assert fished(loaded, loaded.regimes[-1], periods) == approx(expected, rel=0.12)
 
