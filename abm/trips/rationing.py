@@ -128,10 +128,11 @@ def _with_lease_cost(candidates: Candidates, valuation: Valuation, price: Floats
 
 
 def _only(choice: Allocation, follows: Bools) -> Allocation:
-    """The trips of the vessels that follow a choice. Only those trips count toward a welfare loss."""
+    """The trips of the vessels that follow a choice. Only those are explained, or add to a welfare loss."""
     records, utilities = choice.records.only(np.flatnonzero(follows[choice.records.vessel])), choice.utilities
     if isinstance(utilities, TripUtilities):
         own = utilities.candidates
         days = ratio(own.days * np.isin(own.vessel, records.vessel), utilities.go)
-        utilities = utilities._replace(candidates=replace(own, days=days))
+        explained = utilities.explained and utilities.explained._replace(trips=records)
+        utilities = utilities._replace(candidates=replace(own, days=days), explained=explained)
     return Allocation(records, utilities)

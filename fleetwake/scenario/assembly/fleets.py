@@ -77,7 +77,9 @@ def build_fleet(
         if by_day:
             trips = build_trips(fleet, parameters, sea, groups, max_days)
             near, _, _, at_the_edge = _reach(fleet, parameters, sea, groups, by_day=False)
-            warn_of_large_areas(fleet, parameters, vessels, near.any(axis=2) * [fishing_share, at_the_edge])
+            warn_of_large_areas(
+                fleet, parameters, vessels, np.where(near.any(axis=2), [fishing_share, at_the_edge], 0.0)
+            )
     full_time = max_days.values.mean(axis=1, keepdims=True) * len(parameters.labels["period"])
     if economy.full_time_days:
         full_time = np.full_like(full_time, economy.full_time_days)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.scenarios import COD, FLEET, OPEN, STILL, agents, days, under
+from tests.scenarios import COD, FLEET, OPEN, STILL, agents, days, model, under
 from tests.trips import BY_DAY, POTS, STEAMING, total
 
 LEASE = {f"{OPEN}.quotas.system": "transferable"}
@@ -118,3 +118,22 @@ def test_the_choice_to_sail_is_made_before_the_cost_of_quota():
         f"{OPEN}.tac.sole": 600,
     }
     assert days(agents(BY_DAY, LEASE, keys)).tolist() == approx([2500, 7500], rel=0.02)
+
+
+def test_a_trip_that_found_no_quota_is_not_explained_as_made():
+    vessels = model(BY_DAY, LEASE, CLASSES, {f"{OPEN}.tac": 300}, steps=1, mode="agents").agents[45:55]
+    assert [each.explain().days.sum() > 0 for each in vessels] == [each.days > 0 for each in vessels]
+    assert sum(each.days == 0 for each in vessels) >= 5
+
+
+def test_nor_does_it_add_to_the_welfare_loss_of_a_closure():
+    """Losing one of two equal areas costs ln 2 of utility, or 69.3, on each of the 3,000 days at sea."""
+    keys = {
+        f"{FLEET}.vessels": 100,
+        f"{FLEET}.choice.area.terms.profit_per_day": 0.01,
+        "regulations": {"tac": 300, "quotas": {"system": "transferable"}},
+        "regimes.box.closures": [{"areas": ["offshore"]}],
+    }
+    assert agents(BY_DAY, keys).segments.filter(like="welfare_loss").sum().sum() == approx(
+        3000 * 69.3, rel=0.01
+    )
