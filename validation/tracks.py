@@ -9,7 +9,11 @@ import pandas as pd
 import fleetwake
 
 SCENARIO = Path(__file__).with_suffix(".toml")
-MAPS = {"small": {}, "large": {"grid.cell": 0.25}}
+CASES = {
+    "small map": {},
+    "large map": {"grid.cell": 0.25},
+    "seasonal": {"fleets.boats.expectations": {}, "stocks.cod.noise.recruitment": 0.5},
+}
 
 
 def errors(scenario: fleetwake.Scenario, seed: int) -> pd.DataFrame:
@@ -32,5 +36,5 @@ def coverage(runs: int, changes: dict[str, object]) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    table = pd.concat(coverage(int(sys.argv[1]), changes) for changes in MAPS.values())
+    table = pd.concat({name: coverage(int(sys.argv[1]), changes) for name, changes in CASES.items()})
     print(table.to_string(float_format="{:.4g}".format))

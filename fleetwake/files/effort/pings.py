@@ -1,7 +1,7 @@
 """Reads pings, and finds the hours that each one stands for and whether the vessel was fishing."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -39,6 +39,7 @@ _NAMES = {
 }
 FISHING_SPEEDS = (1.0, 6.0)
 """Knots. They are assumed, and wide enough for most towed gears."""
+_OF_LOGBOOKS = ("enddate", "catchdate", "tripdays", "species", "ftddat")
 _TEXTS = ("vessel", "trip", "flag", "gear", "port")
 _YES, _NO = ("1", "1.0", "true", "yes", "f", "fishing"), ("0", "0.0", "false", "no", "s", "h", "steaming")
 _AT_REST = 0.5
@@ -80,9 +81,9 @@ def ping_columns(source: TableSource, chosen: Mapping[str, str]) -> dict[str, st
     has_amount = "effort" in found or any(plain(each) in NAMES["effort"].split() for each in header)
     if has_amount or "longitude" not in found or not found.keys() & {"speed", "fishing"}:
         return None
+    if _is_logbook(header, found):
+        return None
     for field, column in found.items():
-        if field not in _NAMES:
-            raise InputError(f"{source.name}: holds pings, which have an {unknown('field', field, _NAMES)}")
         if column not in header:
             raise InputError(
                 f"{source.name}: for the {field}, {unknown('column', column, filter(None, header))}"
@@ -94,6 +95,15 @@ def ping_columns(source: TableSource, chosen: Mapping[str, str]) -> dict[str, st
                 f"Its columns are {', '.join(filter(None, header))}"
             )
     return found
+
+
+def _is_logbook(header: Sequence[str], found: Mapping[str, str]) -> bool:
+    """A logbook may give a towing speed. Its other columns, or the fields that the user names, tell it apart."""
+    if found.keys() - _NAMES.keys():
+        return True
+    if "fishing" in found or plain(found.get("date", "")) in _NAMES["date"].split()[:-1]:
+        return False
+    return any(plain(each) in _OF_LOGBOOKS or re.match("(kg|value)(_|$)", each) for each in header)
 
 
 def checked_speeds(speeds: Any) -> tuple[float, float] | None:

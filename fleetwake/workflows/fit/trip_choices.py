@@ -32,8 +32,8 @@ def reach(rows: pd.DataFrame, fleet: FleetSetup) -> Floats:
     if not (trips := fleet.trips):
         return np.full(len(rows), np.inf)
     group, day = fleet.vessels.group[rows.row.to_numpy()], rows.date.dt
-    limits = [trips.trip_days[group], 366 + day.is_leap_year - day.dayofyear]
-    limits += [(weekday - day.weekday) % 7 for weekday in trips.weekend]
+    limits = [trips.trip_days[group], 366 + day.is_leap_year - day.day_of_year]
+    limits += [(weekday - day.day_of_week) % 7 for weekday in trips.weekend]
     allowed = np.min(limits, axis=0)
     longest = np.where(rows.trip_days > allowed + 0.01, np.ceil(rows.trip_days), allowed)
     km: Floats = longest * trips.km_a_day[group]
@@ -41,12 +41,18 @@ def reach(rows: pd.DataFrame, fleet: FleetSetup) -> Floats:
 
 
 def catching_days(rows: pd.DataFrame, fleet: FleetSetup) -> Floats:
-    """Each row's days, as those of a trip of the usual length. A shorter one loses more to steaming."""
+    """Each row's days, as those of a trip of the usual length. A shorter one loses more to steaming.
+
+    Pings tell the time fished. It is scaled to the time on the ground, which includes hauling and searching.
+    """
     days: Floats = rows.days.to_numpy(float)
     if not (trips := fleet.trips):
         return days
     group, area = fleet.vessels.group[rows.row.to_numpy()], pd.Index(fleet.areas).get_indexer(rows.area)
     steaming = 2 * trips.km[fleet.groups.port_index[group], area] / trips.km_a_day[group]
     on_ground = np.maximum(1 - steaming / rows.trip_days.to_numpy(), _LEAST_ON_GROUND)
+    if "days_fished" in rows:
+        fished = rows.days_fished.to_numpy() / days
+        on_ground = fished * np.median(on_ground / fished)
     usual = fleet.fishing_share[group, area]
     return np.where(usual > 0, days * ratio(on_ground, usual), days)

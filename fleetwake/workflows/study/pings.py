@@ -6,7 +6,7 @@ import pandas as pd
 from fleetwake.files.effort.pings import FishingPings
 
 _SAME = ["trip", "catch_date", "area", "gear"]
-_SUMMED = ["days", "kg", "value"]
+_SUMMED = ["days", "days_fished", "kg", "value"]
 
 
 def as_logbook(pings: FishingPings) -> pd.DataFrame:
@@ -21,6 +21,7 @@ def as_logbook(pings: FishingPings) -> pd.DataFrame:
         end_date=trips.end,
         catch_date=rows.time.dt.normalize(),
         days=at_sea / 24 * rows.hours / hours,
+        days_fished=rows.hours / 24,
         kg=rows.catch.astype(float),
         value=rows.value.astype(float),
     )

@@ -90,6 +90,17 @@ def test_a_table_with_an_amount_is_no_table_of_pings(table):
         hours(rows, fishing_speeds=(2, 4))
 
 
+def test_a_logbook_with_towing_speeds_is_no_table_of_pings():
+    haul = pd.DataFrame([{"vessel": "A", "date": "2019-03-01", "time": "06:00", "lon": 1, "lat": 50, "speed": 3}])
+
+    def has_pings(rows, **chosen):
+        return bool(ping_columns(next(table_sources(rows, "hauls")), chosen))
+
+    assert has_pings(haul)
+    assert not has_pings(haul.assign(kg_cod=5)) and not has_pings(haul.assign(end_date="2019-03-02"))
+    assert not has_pings(haul.assign(cod=5), kg="cod")
+
+
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [

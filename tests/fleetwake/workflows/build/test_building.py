@@ -252,3 +252,11 @@ def test_real_stocks(folder, index, public, table):
         {"stocks": {"fish": files}},
     )
     assert built.comparison.calculated[0] == approx(built.comparison.observed[0], rel=0.2)
+
+
+def test_an_outline_by_the_day_gets_the_same_keys_and_its_first_year_is_near(study):
+    by_period = fleetwake.build("outline.toml", study)
+    edit("outline.toml", "periods = 12", 'periods = 12\nstep = "day"')
+    by_day = fleetwake.build("outline.toml", study)
+    assert keys(by_day, "time", "step") == "day" and keys(by_day, "fleets") == keys(by_period, "fleets")
+    assert by_day.comparison.calculated.tolist() == approx(by_period.comparison.calculated.tolist(), rel=0.1)
