@@ -250,7 +250,7 @@ class Replay:
             vars(clock).update(vars(clock_at(self.clock, tick)))
             own = self.records.only(self.records.tick == tick)
             effort = EffortRecords(own.vessel, own.cell, own.days, own.days)
-            implied = accounts.earnings(effort, _rates(fleet, own)[0])[0] * own.days
+            implied = accounts.earnings(effort, _rates(fleet, own)[0])[0] * own.catching_days
             sums += [
                 np.bincount(group[own.vessel], each, len(classes)) for each in (own.days, own.value, implied)
             ]

@@ -98,7 +98,7 @@ def ping_columns(source: TableSource, chosen: Mapping[str, str]) -> dict[str, st
 
 
 def _is_logbook(header: Sequence[str], found: Mapping[str, str]) -> bool:
-    """A logbook may give a towing speed. Its other columns, or the fields that the user names, tell it apart."""
+    """A logbook may give a towing speed. Its other columns, or the user's fields, tell it apart."""
     if found.keys() - _NAMES.keys():
         return True
     if "fishing" in found or plain(found.get("date", "")) in _NAMES["date"].split()[:-1]:

@@ -12,7 +12,7 @@ from fleetwake.scenario.draft import Draft
 from fleetwake.scenario.inheritance import locate
 from fleetwake.scenario.key_paths import value_at
 from fleetwake.scenario.loading import Scenario
-from fleetwake.scenario.schema.document import Time
+from fleetwake.scenario.schema.document import VesselTime
 from fleetwake.scenario.schema.section import dotted
 from fleetwake.scenario.source import Source
 from fleetwake.workflows.build.catch_keys import CatchKeys
@@ -34,7 +34,7 @@ def build(outline: str | os.PathLike[str], study: StudySource) -> EstimateTables
     path, inputs = locate(outline), Study(study)
     with as_input_error(path):
         source = Source.read(path, {})
-        time = Time.parse(source.document.get("time", {}), ("time",))
+        time = VesselTime.parse(source.document.get("time", {}), ("time",))
         for kind in ("stocks", "fleets"):
             named = source.document.get(kind, {})
             if not isinstance(named, dict) or not all(isinstance(each, dict) for each in named.values()):
@@ -66,8 +66,8 @@ def build(outline: str | os.PathLike[str], study: StudySource) -> EstimateTables
 
 
 def _partial_scenario(draft: Draft, fleets: Mapping[str, object] | None = None) -> Scenario:
-    """The scenario so far: its sea and stocks, and of these fleets only the vessels."""
-    trial = draft.trial()
+    """The scenario so far: its sea and stocks, and these fleets' vessels, by day with their speed."""
+    trial, by_day = draft.trial(), draft.document["time"].get("step") == "day"
     for key in ("fleets", "regimes", "regulations", "economy"):
         trial.remove(key)
     for name in draft.document.get("stocks", ()):
@@ -75,7 +75,8 @@ def _partial_scenario(draft: Draft, fleets: Mapping[str, object] | None = None) 
             trial.set(("stocks", name, "diffusion"), 0.0, "")
     for name in fleets or ():
         given = draft.document["fleets"][name]
-        own = {key: given[key] for key in ("vessels", "port", "country") if key in given}
+        steaming = ("speed", "trip_days") if by_day and "speed" in given else ()
+        own = {key: given[key] for key in ("vessels", "port", "country", *steaming) if key in given}
         trial.set(
             ("fleets", name), {**own, "max_days": 0, "riggings": {each: {} for each in given["riggings"]}}, ""
         )

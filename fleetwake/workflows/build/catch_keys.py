@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from abm.choice.fishing_share import LEAST_FISHING_SHARE
 from calibration.catchability import CatchRates, standardise
 from calibration.observation import Measure, observe
 from calibration.stock_history import StockHistory
@@ -222,7 +223,14 @@ class CatchKeys:
             )
 
     def _per_day(self, amount: pd.Series) -> CatchRates:
-        return standardise(amount, self._trips, self._kinds, self._scenario.areas, self._scenario.periods)
+        """Of fishing. Where the scenario has no speed, that is every day at sea."""
+        trips, share = self._trips, np.ones(len(self._trips))
+        area = pd.Index(self._scenario.areas).get_indexer(trips.area)
+        for fleet in self._setup.fleets:
+            own = (trips.fleet == fleet.name).to_numpy()
+            share[own] = fleet.fishing_share[fleet.vessels.group[trips.row.to_numpy()[own]], area[own]]
+        trips = trips.assign(days=trips.days * np.maximum(share, LEAST_FISHING_SHARE))
+        return standardise(amount, trips, self._kinds, self._scenario.areas, self._scenario.periods)
 
     def _cells(self, by_kind: Floats, by_area: Floats) -> pd.DataFrame:
         rows = self._kinds.merge(pd.DataFrame({"area": self._scenario.areas}), how="cross")

@@ -91,7 +91,9 @@ def test_a_table_with_an_amount_is_no_table_of_pings(table):
 
 
 def test_a_logbook_with_towing_speeds_is_no_table_of_pings():
-    haul = pd.DataFrame([{"vessel": "A", "date": "2019-03-01", "time": "06:00", "lon": 1, "lat": 50, "speed": 3}])
+    haul = pd.DataFrame(
+        [{"vessel": "A", "date": "2019-03-01", "time": "06:00", "lon": 1, "lat": 50, "speed": 3}]
+    )
 
     def has_pings(rows, **chosen):
         return bool(ping_columns(next(table_sources(rows, "hauls")), chosen))

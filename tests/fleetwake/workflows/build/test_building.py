@@ -259,4 +259,8 @@ def test_an_outline_by_the_day_gets_the_same_keys_and_its_first_year_is_near(stu
     edit("outline.toml", "periods = 12", 'periods = 12\nstep = "day"')
     by_day = fleetwake.build("outline.toml", study)
     assert keys(by_day, "time", "step") == "day" and keys(by_day, "fleets") == keys(by_period, "fleets")
-    assert by_day.comparison.calculated.tolist() == approx(by_period.comparison.calculated.tolist(), rel=0.1)
+    edit("outline.toml", "crew_share = 0.35", "crew_share = 0.35\nspeed = 6\ntrip_days = 4")
+    for each in (by_day, fleetwake.build("outline.toml", study)):  # steaming must not cost catch twice
+        assert each.comparison.calculated.tolist() == approx(
+            by_period.comparison.calculated.tolist(), rel=0.05
+        )
