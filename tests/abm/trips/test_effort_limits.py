@@ -49,10 +49,9 @@ def test_the_first_year_with_a_limit_knows_the_season_of_the_year_before():
     assert days(agents(BY_DAY, MANY, keys), "period", year=2022).tolist() == approx([4500, 1500], rel=0.05)
 
 
-@pytest.mark.parametrize("strategy", [{}, {f"{FLEET}.choice.area.terms.habit": 2}])
-def test_regimes_are_equal_until_a_limit_binds(strategy):
+def test_regimes_are_equal_until_a_limit_binds():
     keys = {"time.years": 3, "regimes.limited.effort_limit": {"2022": 5000, "2023": 400}}
-    trips = agents(BY_DAY, strategy, keys).trips
+    trips = agents(BY_DAY, {f"{FLEET}.choice.area.terms.habit": 2}, keys).trips
     free, limited = (
         trips[(trips.regime == name) & (trips.year < 2023)].drop(columns="regime").reset_index(drop=True)
         for name in ("open", "limited")

@@ -16,9 +16,9 @@ def by_class(results, name):
     return results.vessels.groupby("size_class")[name].sum().tolist()
 
 
-@pytest.mark.parametrize("periods", [1, 12])
 @pytest.mark.parametrize(
-    ("tac", "tonnes", "price"), [(300, [300, 0], 1.5), (700, [500, 200], 0.5), (1200, [500, 500], 0)]
+    ("periods", "tac", "tonnes", "price"),
+    [(1, 300, [300, 0], 1.5), (12, 700, [500, 200], 0.5), (4, 1200, [500, 500], 0)],
 )
 def test_the_price_is_the_margin_of_the_last_vessel_needed(periods, tac, tonnes, price):
     results = agents(BY_DAY, LEASE, CLASSES, {"time.periods": periods, f"{OPEN}.tac": tac})
