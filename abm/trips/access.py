@@ -120,9 +120,10 @@ def _within_reach(
 ) -> Bools:
     open = np.empty((len(vessel), area.shape[1], owns.shape[1]), np.bool_)
     for row in range(len(vessel)):
-        own = index(vessel[row])
+        own = index(group[vessel[row]])
         for rigging in range(owns.shape[1]):
+            has_it = owns[vessel[row], rigging]
             for option in range(area.shape[1]):
-                there = reachable[index(group[own]), index(area[row, option]), rigging]
-                open[row, option, rigging] = there & owns[own, rigging] & possible[row, option]
+                there = reachable[own, index(area[row, option]), rigging]
+                open[row, option, rigging] = there & has_it & possible[row, option]
     return open

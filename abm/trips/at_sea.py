@@ -91,25 +91,8 @@ class AtSea:
 
     def move(self, vessel: Ints, area: Ints, km: Floats, time: float) -> Floats:
         """Steam on to another area, to be home at the same time. Gives the further days of steaming."""
-        rows, ended, speed = self.rows, self.rows[vessel], self._speed[vessel]
-        home = self._km[ended[:, TO_PORT].astype(int), area]
-        further = km + home - ended[:, KM_HOME]
-        rows[vessel, AMOUNTS] = rows[vessel, BOOKED] = 0.0
-        for column, value in (
-            (AREA, area),
-            (FROM_PORT, -1),
-            (TRESPASSES, 0),
-            (SAILS, time),
-            (ARRIVES, time + km / speed),
-            (LEAVES, ended[:, ENDS] - home / speed),
-            (KM_HOME, home),
-            (KM, further),
-            (SEA_DAYS, further / speed),
-        ):
-            rows[vessel, column] = value
-        ended[:, LEAVES] = ended[:, ENDS] = time
+        ended, days = _move(self.rows, vessel, area, km, time, self._km, self._speed)
         self._ended.append(ended)
-        days: Floats = further / speed
         return days
 
     def land(self, time: float) -> None:
@@ -119,7 +102,7 @@ class AtSea:
     def take_ended(self) -> Floats:
         """The rows of the stays that have ended."""
         ended, self._ended = self._ended, []
-        return ended[0] if len(ended) == 1 else np.vstack(ended)
+        return ended[0] if len(ended) == 1 else np.concatenate(ended)
 
     def take_unbooked(self) -> Floats:
         """The rows of the stays that go on, as they are now. Their amounts then count as booked."""
@@ -194,6 +177,26 @@ def _add_catch(
             disappointed[count] = own
             count += value < move_below * usual
     return disappointed[:count]
+
+
+@kernel
+def _move(
+    rows: Floats, vessel: Ints, area: Ints, km: Floats, time: float, from_port: Floats, speed: Floats
+) -> tuple[Floats, Floats]:
+    ended, days = np.empty((len(vessel), _COLUMNS)), np.empty(len(vessel))
+    for move in range(len(vessel)):
+        own = index(vessel[move])
+        for column in range(_COLUMNS):
+            ended[move, column] = rows[own, column]
+            rows[own, column] *= column < SEA_DAYS
+        ended[move, LEAVES] = ended[move, ENDS] = time
+        home = from_port[int(rows[own, TO_PORT]), area[move]]
+        rows[own, AREA], rows[own, FROM_PORT], rows[own, TRESPASSES] = area[move], -1, 0
+        rows[own, SAILS], rows[own, ARRIVES] = time, time + km[move] / speed[own]
+        rows[own, LEAVES] = rows[own, ENDS] - home / speed[own]
+        rows[own, KM], rows[own, KM_HOME] = km[move] + home - rows[own, KM_HOME], home
+        rows[own, SEA_DAYS] = days[move] = rows[own, KM] / speed[own]
+    return ended, days
 
 
 @kernel

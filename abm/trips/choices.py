@@ -89,7 +89,7 @@ class TripChoice(Choice):
             term = self._utility.terms[name]
             if typical and (name in PERSONAL or name in self.fleet.user_terms):
                 continue
-            own = self._looked_up(coefficient)
+            own = coefficient if coefficient.size == 1 else self._looked_up(coefficient)
             if term.spread:
                 own = own + term.spread * self._taste(name)[self.candidates.vessel, None]
             total = total + own * self._values(name)
@@ -242,10 +242,7 @@ class AreaChoice(_Selection):
 
     @property
     def habit(self) -> Floats:
-        site, last = self.fleet.parameters.sea.site, self._knowledge.last_area[self.candidates.vessel]
-        return np.asarray(
-            site.take(self.area) == np.where(last >= 0, site.take(last), -1)[:, None], dtype=float
-        )
+        return _is_last(self.fleet.parameters.sea.site, self._knowledge.last_area, self.candidates.vessel, self.area)
 
     @property
     def log_past_share(self) -> Floats:
@@ -328,6 +325,17 @@ class TrespassChoice(TripChoice):
         obeying = np.maximum(lawful.mean(lawful.profit_per_day), 0.0) * lawful.open.any(axis=1)
         gain: Floats = lawful.below.profit_per_day - obeying[:, None, None]
         return gain
+
+
+@kernel
+def _is_last(site: Ints, last_area: Ints, vessel: Ints, area: Ints) -> Floats:
+    """1 for the candidates in the site of the vessel's last area."""
+    same = np.empty(area.shape)
+    for row in range(len(vessel)):
+        last = site[last_area[vessel[row]]] if last_area[vessel[row]] >= 0 else -1
+        for option in range(area.shape[1]):
+            same[row, option] = site[index(area[row, option])] == last
+    return same
 
 
 @kernel
