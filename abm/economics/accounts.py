@@ -144,6 +144,12 @@ def on_line(lines: Floats, group: Any, line: int, cell: Any, kg: float, value: f
 
 
 @kernel
+def profit_of_a_day(lines: Floats, group: Any, cell: Any, kg: float, value: float) -> float:
+    """The lower of its two `lines`: that with the crew's share, and that without."""
+    return min(on_line(lines, group, 0, cell, kg, value), on_line(lines, group, 1, cell, kg, value))
+
+
+@kernel
 def catch_rate(
     rates: Floats, by_record: Floats | None, record: int, group: Any, quantity: int, cell: Any
 ) -> float:

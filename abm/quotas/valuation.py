@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.assessment.logbooks import tonnes_by_vessel
-from abm.economics.accounts import LANDED, VALUE, on_line
+from abm.economics.accounts import LANDED, VALUE, profit_of_a_day
 from abm.fleets.fleet import Fleet
 from abm.vessels.effort import EffortRecords
 from spatial.arrays import Bools, Floats, Ints, index, kernel
@@ -79,7 +79,5 @@ def _profit(rates: Floats, skill: Floats, group: Ints, cell: Ints, lines: Floats
         for option in range(cell.shape[1]):
             where = index(cell[row, option])
             kg, value = skill[row] * rates[own, LANDED, where], skill[row] * rates[own, VALUE, where]
-            profit[row, option] = min(
-                on_line(lines, own, 0, where, kg, value), on_line(lines, own, 1, where, kg, value)
-            )
+            profit[row, option] = profit_of_a_day(lines, own, where, kg, value)
     return profit

@@ -17,7 +17,7 @@ from abm.choice.history import SparsePastShares
 from abm.choice.model import ChoiceModel
 from abm.choice.substitution import SparseSubstitution
 from abm.choice.utility import Choice, Measure, TermValues, Utility
-from abm.economics.accounts import OTHER_REVENUE, on_line
+from abm.economics.accounts import OTHER_REVENUE, profit_of_a_day
 from abm.trips.beliefs import Beliefs
 from abm.trips.group_terms import OF_GROUPS, GroupTerms
 from abm.trips.situation import Candidates
@@ -242,7 +242,9 @@ class AreaChoice(_Selection):
 
     @property
     def habit(self) -> Floats:
-        return _is_last(self.fleet.parameters.sea.site, self._knowledge.last_area, self.candidates.vessel, self.area)
+        return _is_last(
+            self.fleet.parameters.sea.site, self._knowledge.last_area, self.candidates.vessel, self.area
+        )
 
     @property
     def log_past_share(self) -> Floats:
@@ -350,7 +352,5 @@ def _profit(beliefs: Floats, skill: Floats, group: Ints, cell: Ints, lines: Floa
                 skill[row] * beliefs[BELIEVED_VALUE, row, option],
             )
             where = index(cell[row, option])
-            profit[row, option] = min(
-                on_line(lines, own, 0, where, kg, value), on_line(lines, own, 1, where, kg, value)
-            )
+            profit[row, option] = profit_of_a_day(lines, own, where, kg, value)
     return profit

@@ -190,6 +190,21 @@ class TestSampledGrounds:
         assert days(agents(self.MAP, go)).sum() / 30_000 == approx(sails, abs=0.012)
 
 
+def test_an_imitator_gives_up_a_closed_favourite_though_others_land_first():
+    """Then it goes to its new favourite on all trips but those on which it explores."""
+    richness = {"g0": 50, "g1": 10, "g2": 1, "g3": 1}
+    changes = {
+        "areas": {name: {} for name in richness},
+        f"{OTTER}.catchability": {name: 1e-13 * each for name, each in richness.items()},
+        f"{FLEET}.trip_days": 3,
+        f"{FLEET}.max_days": 300,
+        f"{FLEET}.strategy": {"kind": "explore_exploit_imitate", "exploration": 0.2},
+        f"{OPEN}.closures": [{"areas": ["g0"], "months": list(range(6, 13))}],
+    }
+    trips = agents(YEAR, BY_DAY, changes).trips.query("departure >= '2021-10-01'")
+    assert (trips.area == "g1").mean() == approx(0.8, abs=0.03)
+
+
 class WhereIDidBest(fleetwake.Strategy):
     """Tries an unknown ground on one trip in five."""
 
