@@ -1,7 +1,7 @@
 """One fleet's decisions on trips: the candidates of each vessel, and what its strategy answers."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -84,7 +84,7 @@ class Deciding:
             )
 
         self._samplers, self._stream = (
-            cache(sampler),
+            lru_cache(7 if trips.weekend else 1)(sampler),  # without weekends, no time left comes twice
             view.draws.stream("trip", "candidates", view.clock.year),
         )
 

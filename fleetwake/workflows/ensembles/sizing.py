@@ -42,8 +42,8 @@ def _arrays(setup: Setup, random: bool) -> tuple[float, float]:
         cells, vessels = len(fleet.areas) * len(fleet.riggings), len(fleet.vessels)
         kept += cells * setup.years * (setup.periods + 4 * len(setup.stocks)) + 40 * vessels
         if setup.by_day:  # tables by group, and a few known grounds for each vessel
-            kept += setup.periods * (3 * len(fleet.groups) * cells + 50 * vessels)
-            temporary = max(temporary, 12 * len(fleet.groups) * cells)
+            kept += (30 + 3 * setup.periods) * len(fleet.groups) * cells + 50 * setup.periods * vessels
+            temporary = max(temporary, 25 * len(fleet.groups) * cells)
         elif model := fleet.choice_model:
             invests = not random and fleet.turnover and "investment" in fleet.turnover.decisions
             vessels *= setup.years if invests else 1

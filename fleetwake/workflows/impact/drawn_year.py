@@ -1,5 +1,6 @@
 """The scenario's first year by day: the mean of paired replicates of its trips, and their sampling noise."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from fleetwake.workflows.impact.trip_plan import TripPlan
 from spatial.arrays import Floats, Ints, ratio
 from spatial.calendar import period_lengths
 from spatial.clock import Clock
+from spatial.geography.sea import MOST_DENSE_AREAS
 from spatial.randomness import Draws
 
 SEED = 1
@@ -174,7 +176,12 @@ def _in_order(finished: Iterator[tuple[int, list[_Stays]]]) -> Iterator[list[_St
 
 
 def _replicate(job: Job, replicate: int) -> list[_Stays]:
-    return [_first_year(setup, Draws(job.seed, replicate, True)) for setup in job.setups]
+    regimes = []
+    for setup in job.setups:
+        regimes.append(_first_year(setup, Draws(job.seed, replicate, True)))
+        if len(setup.sea.areas) > MOST_DENSE_AREAS:
+            gc.collect()  # a model's parts refer to each other, so its large maps would pile up
+    return regimes
 
 
 def _first_year(setup: Setup, draws: Draws) -> _Stays:
