@@ -1,4 +1,4 @@
-"""The checks of docs/validation.md. Each runs as: python -m validation.NAME DATA"""
+"""The checks of docs/validation.md. Each runs as: python -m validation.NAME, most with DATA"""
 
 import sys
 from collections.abc import Iterator
