@@ -31,8 +31,8 @@ class DiffusionSolver:
         """`spread` is the diffusivity times the time, in km²."""
         origin, destination, rates = _rates(borders, sizes, spread / _STEPS, habitat)
         matrix = _losses(origin, destination, rates, len(sizes))
-        # On a fine map, the ordering for a symmetric pattern halves the memory and the time.
-        self._solver = splu(matrix, "MMD_AT_PLUS_A" if len(sizes) > MOST_DENSE_AREAS else "COLAMD")
+        # Smaller maps keep SuperLU's rounding, on which their stored results rest.
+        self._solver = LUFactors(matrix) if len(sizes) > MOST_DENSE_AREAS else splu(matrix, "COLAMD")
         self.values: int = self._solver.nnz
 
     def __call__(self, fish: Floats) -> Floats:
