@@ -70,7 +70,7 @@ class SeaMap {
     const taken = [];
     geometry.labels.forEach(([index, x, middle, [west, , east, south]]) => {
       const name = geometry.names[index].length > 34 ? geometry.names[index].slice(0, 33) + "…" : geometry.names[index];
-      const lines = middle > geometry.mapHeight && geometry.mapHeight ? [this.noted(name, notes[index])] : [name, notes[index]].filter(Boolean);
+      const lines = middle > geometry.mapHeight && geometry.mapHeight ? [`${name}: ${notes[index]}`] : [name, notes[index]];
       const width = Math.max(...lines.map((line) => context.measureText(line).width)) + size / 2;
       const height = (lines.length * 1.15 + 0.2) * size;
       const y = east - west < width && middle < geometry.mapHeight ? south + 0.6 * height : middle; // beneath a small area
@@ -84,10 +84,6 @@ class SeaMap {
       context.fillStyle = "#1d2733";
       lines.forEach((line, row) => context.fillText(line, left + width / 2, top + (row * 1.15 + 0.72) * size));
     });
-  }
-
-  noted(name, note) {
-    return note ? `${name}: ${note}` : name;
   }
 
   pointer(event) {
@@ -116,6 +112,6 @@ class SeaMap {
     const [x, y, pixel] = this.pointer(event);
     const port = this.geometry.ports.find(([, px, py]) => Math.hypot(px - x, py - y) < 6 * pixel);
     const area = this.areaAt(event);
-    return port ? port[0] : area < 0 || !this.frame ? "" : this.noted(this.geometry.names[area], this.frame.notes[area]);
+    return port ? port[0] : area < 0 || !this.frame ? "" : [this.geometry.names[area], this.frame.notes[area]].filter(Boolean).join(": ");
   }
 }

@@ -27,7 +27,8 @@ function playTracks(root, data, sea) {
     return { dots, colours, trails };
   }
 
-  runPlayer(root, sea.geometry, 50, {
+  const geometry = { ...sea.geometry, labels: [] }; // they would hide the vessels
+  runPlayer(root, geometry, 50, {
     date: (now) => `${data.dates[Math.floor(now / 1440)]}, ${twoDigits((now / 60) % 24)}:${twoDigits(now % 60)}`,
     frame(regime, now) {
       const vessels = vesselsAt(regimes[regime], now);

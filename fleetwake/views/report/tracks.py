@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from fleetwake.results.about import About
 from fleetwake.views import style
+from fleetwake.views.animation.projection import MOST_LABELS
 from fleetwake.views.animation.tracks import FISHES, STEAMS, TrackFrames
 from fleetwake.views.basemap import Basemap
 from spatial.geography.pings import FISHING
@@ -21,7 +22,9 @@ def figure(tracks: TrackFrames, about: About, basemap: Basemap, regime: str) -> 
     width = style.WIDTH * (0.5 if len(names) > 1 else 0.7)
     picture = Figure((style.WIDTH, width * basemap.height + 0.7), layout="constrained")
     for axes, name in zip(picture.subplots(1, len(names), squeeze=False)[0], names, strict=True):
-        basemap.draw(axes, _WATER, about.regimes[name].closed_areas).set(linewidth=0, antialiased=False)
+        areas = basemap.draw(axes, _WATER, about.regimes[name].closed_areas)
+        if len(about.areas) > MOST_LABELS:  # the lines of a grid would look like tracks
+            areas.set(linewidth=0, antialiased=False)
         _draw(axes, tracks.pings[name])
         axes.set_title(style.short(about.regimes[name].label, 50))
     keys = [Line2D([], [], color=STEAMS, linewidth=0.8), Line2D([], [], color=FISHES, linewidth=2)]
