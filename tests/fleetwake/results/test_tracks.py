@@ -161,7 +161,7 @@ def test_a_csv_file_has_the_same_pings_and_no_formula(name, table, tmp_path):
 
 
 def test_vessels_of_two_fleets_with_one_name_are_kept_apart(table, tmp_path):
-    own = STILL[FLEET] | {"vessels": table("vessel\nAnna\n"), "port": "Bay", "speed": 8, "max_days": 5}
+    own = STILL[FLEET] | {"vessels": table("vessel\nAnna\n"), "port": "Bay", "speed": 12, "max_days": 5}
     results = agents(SMALL, {"fleets": {"a": own, "b": own}})
     assert set(read(results.save_tracks(tmp_path / "tracks.csv")).VE_REF) == {"a/Anna", "b/Anna"}
 

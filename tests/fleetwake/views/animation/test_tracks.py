@@ -20,6 +20,7 @@ JUNE = PLAIN_SEA | {
     f"{FLEET}.port": "Bay",
     f"{FLEET}.speed": 8,
     f"{FLEET}.trip_days": 3,
+    f"{FLEET}.max_days": 250,
     "regimes": {"open": {}, "shut": {"closures": [{"areas": ["east"], "months": [6]}]}},
 }
 
@@ -47,9 +48,9 @@ def test_each_hour_shows_the_vessels_that_the_table_of_trips_has_at_sea(results)
 
 @pytest.mark.usefixtures("undrawn")
 def test_a_large_fleet_is_sampled_and_the_report_says_so(results, monkeypatch):
-    monkeypatch.setattr(tracks, "_MOST_DAYS_AT_SEA", 30)
+    monkeypatch.setattr(tracks, "_MOST_DAYS_AT_SEA", 80)
     frames = TrackFrames.of(results)
-    assert frames.shown < frames.vessels and sum(map(len, frames.pings.values())) < 30 * 27
+    assert frames.shown < frames.vessels and sum(map(len, frames.pings.values())) < 80 * 27
     assert f"{frames.shown} of the {frames.vessels} vessels" in render(results)
 
 
