@@ -1,11 +1,13 @@
 """Writes files and folders safely: whole or not at all, and never over a user's own."""
 
+import io
 import itertools
 import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -52,6 +54,16 @@ def write_whole(path: Path, content: bytes) -> None:
     """Write a file so that no reader ever sees a part of it."""
     with replacing(path) as draft:
         draft.write_bytes(content)
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """A zip archive without dates, so that the same files always give the same bytes."""
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16  # anyone may read it once it is unpacked
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
 
 
 def unused(path: Path) -> Path:

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from calibration.observation import AXES
 from calibration.tuning.parameters import described
 from fleetwake.views import style
+from fleetwake.views.report.downloads import Chart
 from fleetwake.workflows.study.estimates import EstimateTables
 
 _MOST_PANELS = 12
@@ -47,13 +47,19 @@ _CURVE_AXES = {
 }
 
 
-def shares(estimates: EstimateTables) -> Iterator[tuple[str, Figure]]:
+def shares(estimates: EstimateTables) -> Iterator[Chart]:
     """Each alternative's share over time, for the most chosen ones."""
     for (fleet, choice), rows in estimates.comparison.groupby(["fleet", "choice"], sort=False):
         rows = rows.assign(time=rows.year + (rows.period - 0.5) / estimates.scenario.periods)
         order = rows.groupby("alternative")["observed"].sum().sort_values(ascending=False).index
         shown = order[:_MOST_PANELS]
-        figure, panels = _figure(len(shown), min(len(shown), 3 + (len(shown) % 4 == 0)))
+        some = f", the {len(shown)} most chosen of {len(order)}" * (len(shown) < len(order))
+        headers = {name: name.capitalize() for name in ("alternative", "year", "period", "years")}
+        headers |= {name: f"{name.capitalize()} (share of effort)" for name in ("observed", "predicted")}
+        table = rows.loc[rows.alternative.isin(shown), list(headers)].rename(columns=headers)
+        figure, panels = _figure(
+            f"{fleet}: {choice}{some}", table, len(shown), min(len(shown), 3 + (len(shown) % 4 == 0))
+        )
         for axes, name in zip(panels, shown, strict=True):
             own = rows[rows.alternative == name]
             axes.plot(own.time, own.observed, "o", markersize=3, color=style.INK, label="Observed")
@@ -62,32 +68,41 @@ def shares(estimates: EstimateTables) -> Iterator[tuple[str, Figure]]:
             axes.set(title=style.short(name), ylim=(0, None), ylabel="share of effort")
             axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
         style.legend(figure, *panels[0].get_legend_handles_labels())
-        some = f", the {len(shown)} most chosen of {len(order)}" * (len(shown) < len(order))
-        yield f"{fleet}: {choice}{some}", figure
+        yield figure
 
 
-def observations(estimates: EstimateTables) -> Iterator[tuple[str, Figure]]:
+def observations(estimates: EstimateTables) -> Iterator[Chart]:
     for name, rows in estimates.comparison.groupby("observations", sort=False):
         rows = rows.dropna(axis=1, how="all")
         few = "year" in rows and rows.year.nunique() == 1 and len(rows) <= 30
-        yield str(name), _curve(rows) if "x" in rows else _one_year(rows) if few else _time_series(rows)
+        yield (_curve if "x" in rows else _one_year if few else _time_series)(str(name), rows)
 
 
-def _curve(rows: pd.DataFrame) -> Figure:
-    figure, [axes] = _figure(1, 2, 3.2)
+def _table(rows: pd.DataFrame) -> pd.DataFrame:
+    """Every value, with what it is of. The totals by year are their sums, or for F their means."""
+    unit = _UNITS.get(rows.quantity.iloc[0], "index")
+    keys = [key for key in rows if key == "years" or any(key in axes for axes in AXES.values())]
+    headers = {key: key.capitalize().replace("_", " ") for key in keys}
+    headers |= {column: f"{options['label']} ({unit})" for column, options in _STYLES.items()}
+    return rows[list(headers)].rename(columns=headers)
+
+
+def _curve(title: str, rows: pd.DataFrame) -> Chart:
     rows = rows.sort_values("x")
+    across, up = _CURVE_AXES.get(rows.quantity.iloc[0], ("SSB, tonnes", "recruits"))
+    table = pd.DataFrame({across: rows.x, f"Observed {up}": rows.observed, f"Fitted {up}": rows.calculated})
+    figure, [axes] = _figure(title, table, 1, 2, 3.2)
     axes.plot(rows.x, rows.observed, "o", markersize=3, color=style.INK, label="Observed")
     axes.plot(rows.x, rows.calculated, color=style.BLUE, label="Fitted")
-    across, up = _CURVE_AXES.get(rows.quantity.iloc[0], ("SSB, tonnes", "recruits"))
     axes.set(xlabel=across, ylabel=up, ylim=(0, None))
     axes.xaxis.set_major_formatter(style.ticks())
     axes.legend()
     return figure
 
 
-def _one_year(rows: pd.DataFrame) -> Figure:
+def _one_year(title: str, rows: pd.DataFrame) -> Chart:
     """One year's values, each under its name."""
-    figure = Figure((style.WIDTH, 1.2 + 0.28 * len(rows)), layout="constrained")
+    figure = Chart(title, _table(rows), (style.WIDTH, 1.2 + 0.28 * len(rows)))
     axes, places = figure.add_subplot(), range(len(rows))
     named = [axis for axis in AXES["landings"] if axis in rows and rows[axis].nunique() > 1]
     for column, options in _STYLES.items():
@@ -103,11 +118,11 @@ def _one_year(rows: pd.DataFrame) -> Figure:
     return figure
 
 
-def _time_series(rows: pd.DataFrame) -> Figure:
+def _time_series(title: str, rows: pd.DataFrame) -> Chart:
     """Each stock's total by year, and every value against its calculated one."""
     unit = _UNITS.get(rows.quantity.iloc[0], "index")
     stocks = list(rows.groupby("stock", sort=False))[: _MOST_PANELS - 1] if "stock" in rows else [("", rows)]
-    figure, [*panels, scatter] = _figure(len(stocks) + 1, min(len(stocks) + 1, 3), 3.2)
+    figure, [*panels, scatter] = _figure(title, _table(rows), len(stocks) + 1, min(len(stocks) + 1, 3), 3.2)
     mean = unit == "F"
     for axes, (stock, own) in zip(panels, stocks, strict=True):
         years = own.groupby("year")[["observed", "before", "calculated"]].agg("mean" if mean else "sum")
@@ -135,9 +150,11 @@ def _time_series(rows: pd.DataFrame) -> Figure:
     return figure
 
 
-def _figure(count: int, columns: int, height: float = 2.4) -> tuple[Figure, list[Axes]]:
+def _figure(
+    title: str, table: pd.DataFrame, count: int, columns: int, height: float = 2.4
+) -> tuple[Chart, list[Axes]]:
     rows = math.ceil(count / columns)
-    figure = Figure((style.WIDTH, 0.4 + height * rows), layout="constrained")
+    figure = Chart(title, table, (style.WIDTH, 0.4 + height * rows))
     panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
     for axes in panels:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))

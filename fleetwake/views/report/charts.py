@@ -14,6 +14,7 @@ from fleetwake.results.about import About
 from fleetwake.results.comparison import PAIR, RANGE, focus_fleets, winners
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style, wording
+from fleetwake.views.report.downloads import Chart
 
 BY_YEAR = [*PAIR, "year"]
 STOCK_MEASURES = ("ssb_t", "landings_t", "f_mean")
@@ -37,6 +38,8 @@ class Panel(NamedTuple):
     reference_lines: tuple[tuple[str, float | None], ...] = ()
     """The name and the level of each horizontal line."""
     top: float | None = None
+    full_title: str = ""
+    """For its table, if the `title` is cut short."""
 
 
 def stock_panel(results: ResultTables, name: str, measure: str) -> Panel:
@@ -53,30 +56,52 @@ def fleet_panel(results: ResultTables, measure: str, name: str | None = None) ->
     """A measure of one fleet, or of the focus fleets together."""
     about, rows = results._about, results.accounts if measure == "net_profit" else results.fleets
     if name is None:
-        names, title = focus_fleets(results), wording.title((measure, ""), about)
+        names, title, full = focus_fleets(results), wording.title((measure, ""), about), ""
     else:
-        names, title = [name], f"{style.short(about.fleets[name].label, 22)}: {measure.replace('_', ' ')}"
+        names, label, words = [name], about.fleets[name].label, measure.replace("_", " ")
+        title, full = f"{style.short(label, 22)}: {words}", f"{label}: {words}"
     values = rows[rows.fleet.isin(names)].groupby(BY_YEAR, sort=False)[measure].sum()
-    return Panel(title, wording.unit(measure, about), values)
+    return Panel(title, wording.unit(measure, about), values, full_title=full)
 
 
-def stock_series(results: ResultTables) -> Figure:
+def stock_series(results: ResultTables) -> Chart:
     about = results._about
-    return series([stock_panel(results, name, key) for name in about.stocks for key in STOCK_MEASURES], about)
+    panels = [stock_panel(results, name, key) for name in about.stocks for key in STOCK_MEASURES]
+    return series("Stocks by year", panels, about)
 
 
-def fleet_series(results: ResultTables, indicators: list[str]) -> Figure:
-    return series([fleet_panel(results, name) for name in indicators], results._about)
+def fleet_series(results: ResultTables, indicators: list[str]) -> Chart:
+    return series("Fleets by year", [fleet_panel(results, name) for name in indicators], results._about)
 
 
-def series(panels: Sequence[Panel], about: About, columns: int = 3) -> Figure:
-    """A figure with a chart for each panel, and one legend."""
+def series(
+    title: str, panels: Sequence[Panel], about: About, columns: int = 3, lines: str = "Regime"
+) -> Chart:
+    """A figure with a chart for each panel, and one legend. `lines` says what its lines stand for."""
     rows, legend_rows = math.ceil(len(panels) / columns), math.ceil(len(about.regimes) / 4)
-    figure = Figure((style.WIDTH, 0.3 + 0.2 * legend_rows + 2.5 * rows), layout="constrained")
+    table = _series_table(panels, about).rename(columns={"Regime": lines})
+    figure = Chart(title, table, (style.WIDTH, 0.3 + 0.2 * legend_rows + 2.5 * rows))
     for place, panel in enumerate(panels, 1):
         draw_series(figure.add_subplot(rows, columns, place), panel, about)
     line_legend(figure, about.regimes, about)
     return figure
+
+
+def _series_table(panels: Sequence[Panel], about: About) -> pd.DataFrame:
+    """A row for each regime and year, with each panel's mean, band and horizontal lines."""
+    columns = []
+    for panel in panels:
+        runs = panel.values.astype(float).unstack("replicate")
+        drawn = {"": runs.mean(axis=1)}
+        if runs.shape[1] > 1:
+            drawn |= {f", {100 * end:g}th percentile": runs.quantile(end, axis=1) for end in RANGE}
+        drawn |= {f", {name}": pd.Series(level, runs.index) for name, level in panel.reference_lines if level}
+        title = panel.full_title or panel.title
+        columns += [values.rename(f"{title}{part} ({panel.unit})") for part, values in drawn.items()]
+    table = pd.concat(columns, axis=1).sort_index()
+    table = table.loc[[name for name in about.regimes if name in table.index]]
+    table = table.rename_axis(["Regime", "Year"]).reset_index()
+    return table.assign(Regime=[about.regimes[name].label for name in table.Regime])
 
 
 def draw_series(axes: Axes, panel: Panel, about: About, longest_title: int = 36) -> None:
@@ -120,12 +145,26 @@ def gains(results: ResultTables, regime: str, by: str) -> pd.DataFrame:
     return table.set_axis([wording.group(name, results._about) for name in table.index])
 
 
-def winners_and_losers(results: ResultTables, regime: str) -> Figure:
+def winners_and_losers(results: ResultTables, regime: str) -> Chart:
     tables = {by: gains(results, regime, by) for by in GROUPS}
-    figure = Figure((style.WIDTH, 1.4 + 0.23 * max(map(len, tables.values()))), layout="constrained")
+    figure = Chart(
+        f"Winners and losers: {results._about.regimes[regime].label}",
+        _gains_table(tables, results._about),
+        (style.WIDTH, 1.4 + 0.23 * max(map(len, tables.values()))),
+    )
     for axes, (by, table) in zip(figure.subplots(1, 2), tables.items(), strict=True):
         draw_gains(axes, table, f"By {GROUPS[by][0]} (vessels at the start)", results._about)
     return figure
+
+
+def _gains_table(tables: dict[str, pd.DataFrame], about: About) -> pd.DataFrame:
+    unit, ends = wording.unit("profit", about), zip(("low", "high"), RANGE, strict=True)
+    headers = {"vessels": "Vessels at the start", "mean": f"Change in profit per vessel ({unit})"}
+    if about.replicates > 1:
+        headers |= {name: f"Change, {100 * end:g}th percentile ({unit})" for name, end in ends}
+    headers["better_off"] = "Vessels better off (%)"
+    rows = pd.concat({GROUPS[by][0]: table for by, table in tables.items()}, names=["Grouped by", "Group"])
+    return rows[list(headers)].rename(columns=headers).reset_index()
 
 
 def draw_gains(axes: Axes, table: pd.DataFrame, title: str, about: About) -> None:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from fleetwake.results import comparison, effects
 from fleetwake.results.about import About
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style, wording
+from fleetwake.views.report.downloads import Chart, picture
 from fleetwake.views.wording import TextTable, amount
 
 _METHODS = {"model": "The model", "spread": "If the days spread in proportion", "vanish": "If they vanish"}
@@ -23,6 +23,7 @@ _FATES = {
 }
 _MOST_MOVES, _MOST_PORTS = 12, 40
 EDGE_MEASURES = {"crowding": "Crowding", "catch_rate": "Catch rate"}
+_EDGE_UNITS = {"crowding": "days a year per 1,000 km²", "catch_rate": "kg landed per day"}
 
 
 def sections(results: ResultTables) -> Iterator[dict[str, Any]]:
@@ -46,7 +47,7 @@ def sections(results: ResultTables) -> Iterator[dict[str, Any]]:
             "label": about.regimes[regime].label,
             "shortcuts": _shortcuts(methods, about),
             "costs": _costs(losses, about),
-            "edges": len(edges) > 1 and style.embedded(edge_figure(edges, regime, about)),
+            "edges": len(edges) > 1 and picture(edge_figure(edges, regime, about)),
             "moves": _moves(moved, about),
             "losses": [_losses(losses, by, about) for by in ("port", "size_class") if len(losses)],
         }
@@ -126,30 +127,37 @@ def _losses(rows: pd.DataFrame, by: str, about: About) -> TextTable:
     return TextTable([by.capitalize().replace("_", " "), "Vessels", *map(headings.__getitem__, shown)], lines)
 
 
-def edge_figure(edges: pd.DataFrame, regime: str, about: About) -> Figure:
-    figure = Figure((style.WIDTH, 3.3), layout="constrained")
+def edge_figure(edges: pd.DataFrame, regime: str, about: About) -> Chart:
     measures = list(EDGE_MEASURES) if about.stocks else ["crowding"]
+    table = pd.DataFrame({"From the closure (km)": edges.from_km, "Up to (km)": edges.to_km})
+    for measure in measures:
+        for when, suffix in (("without", "_before"), ("with", "")):
+            header = f"{EDGE_MEASURES[measure]} {when} the closure ({_EDGE_UNITS[measure]})"
+            table[header] = _edge_values(edges, measure, suffix)
+    figure = Chart(f"By distance: {about.regimes[regime].label}", table, (style.WIDTH, 3.3))
     for place, measure in enumerate(measures, 1):
         bars = edge_bars(figure.add_subplot(1, len(measures), place), edges, measure, regime, about)
     style.legend(figure, bars, [about.regimes[name].label for name in (about.reference, regime)])
     return figure
 
 
+def _edge_values(edges: pd.DataFrame, measure: str, suffix: str) -> pd.Series:
+    if measure == "crowding":
+        return 1000 * edges[f"days{suffix}"] / edges.size_km2
+    return edges[f"kg_per_day{suffix}"]
+
+
 def edge_bars(axes: Axes, edges: pd.DataFrame, measure: str, regime: str, about: About) -> list[Any]:
     """Draw bars of `crowding` or of the `catch_rate` by distance, without the regime and with it."""
     places, lines, bars = np.arange(len(edges)), style.regime_lines(about), []
     for shift, name, suffix in ((-0.2, about.reference, "_before"), (0.2, regime, "")):
-        values = (
-            1000 * edges[f"days{suffix}"] / edges.size_km2
-            if measure == "crowding"
-            else edges[f"kg_per_day{suffix}"]
-        )
+        values = _edge_values(edges, measure, suffix)
         colour = style.MUTED if suffix else lines[name]["color"]
         bars.append(axes.bar(places + shift, values, 0.38, color=colour, label=about.regimes[name].label))
     bands = zip(edges.from_km, edges.to_km, strict=True)
     axes.set_xticks(places, [f"{amount(low)}-{amount(high)}" if high else "Inside" for low, high in bands])
     axes.set(xlabel="Km from the closure", xlim=(-0.6, len(edges) - 0.4))  # a band may have no bar
     axes.set_title(EDGE_MEASURES[measure])
-    axes.set_ylabel("Days a year per 1,000 km²" if measure == "crowding" else "Kg landed per day")
+    axes.set_ylabel(_EDGE_UNITS[measure].capitalize())
     axes.yaxis.set_major_formatter(style.ticks())
     return bars

@@ -4,10 +4,11 @@ import calendar
 import math
 from collections.abc import Sequence
 
-from matplotlib.figure import Figure
+import pandas as pd
 
 from fleetwake.views import style, wording
 from fleetwake.views.basemap import Basemap, is_mapped
+from fleetwake.views.report.downloads import Chart, picture
 from fleetwake.views.report.page import template
 from fleetwake.views.wording import TextTable, amount, percent
 from fleetwake.workflows.design.tables import DesignTables
@@ -16,7 +17,7 @@ from fleetwake.workflows.design.tables import DesignTables
 def render(found: DesignTables) -> str:
     about = found.results._about
     with style.house_style():
-        front, maps = style.embedded(_front(found)), is_mapped(about) and style.embedded(_maps(found))
+        front, maps = picture(_front(found)), is_mapped(about) and picture(_maps(found))
     areas = [[row.regime, ", ".join(row.areas)] for row in found.picks.itertuples()]
     return template("design.html.jinja").render(
         about=about,
@@ -55,9 +56,9 @@ def _season(months: Sequence[int]) -> str:
     return f"{names[0]}-{names[-1]}" if in_a_row else ", ".join(names)
 
 
-def _front(found: DesignTables) -> Figure:
+def _front(found: DesignTables) -> Chart:
     about, tried, chosen = found.results._about, found.tried, found.picks
-    figure = Figure((style.WIDTH, 5), layout="constrained")
+    figure = Chart("Gain against loss", _front_table(found), (style.WIDTH, 5))
     axes, front = figure.subplots(), tried[tried.on_front].sort_values("gain")
     axes.scatter(tried.loss, tried.gain, s=10, color="#b5bdc6", linewidth=0, label="Tried")
     axes.plot(front.loss, front.gain, "o-", color=style.BLUE, markersize=4, linewidth=1, label="The front")
@@ -89,13 +90,47 @@ def _front(found: DesignTables) -> Figure:
     return figure
 
 
-def _maps(found: DesignTables) -> Figure:
+def _front_table(found: DesignTables) -> pd.DataFrame:
+    about, tried, chosen = found.results._about, found.tried, found.picks
+    loss, gain = "Days displaced (days a year)", "Sea closed on an average day (%)"
+    if found._stock:
+        loss = f"Owners' loss of net present value ({wording.unit('npv', about)})"
+        gain = f"Gain in {wording.title(('ssb_t', found._stock), about)} (%)"
+    labels = [about.regimes[name].label for name in chosen.regime]
+    fresh = {
+        "Point": "Pick, on fresh seeds",
+        "Pick": labels,
+        loss: chosen.fresh_loss,
+        gain: chosen.fresh_gain,
+    }
+    fresh |= {f"95% margin: {loss}": chosen.loss_margin, f"95% margin: {gain}": chosen.gain_margin}
+    points = tried.on_front.map({True: "On the front", False: "Tried"})
+    parts = [
+        fresh,
+        {"Point": "Pick, in the search", "Pick": labels, loss: chosen.loss, gain: chosen.gain},
+        {"Point": points, loss: tried.loss, gain: tried.gain},
+    ]
+    return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+
+def _maps(found: DesignTables) -> Chart:
     about, basemap = found.results._about, Basemap(found.results._about)
     sea, down = found.scenario._setup(about.reference).sea, math.ceil(len(found.picks) / 3)
-    figure = Figure((style.WIDTH, down * (style.WIDTH / 3 * basemap.height + 0.4)), layout="constrained")
+    members = {
+        row.regime: {each for name in row.areas for each in sea.members(name)}
+        for row in found.picks.itertuples()
+    }
+    rows = [
+        (about.regimes[row.regime].label, _season(row.months), name)
+        for row in found.picks.itertuples()
+        for name in basemap.waters
+        if name in members[row.regime]
+    ]
+    table = pd.DataFrame(rows, columns=["Pick", "Months", "Closed area"])
+    figure = Chart("The picks' areas", table, (style.WIDTH, down * (style.WIDTH / 3 * basemap.height + 0.4)))
     for place, row in enumerate(found.picks.itertuples(), 1):
         axes = figure.add_subplot(down, 3, place)
-        closed = {each for name in row.areas for each in sea.members(name)}
+        closed = members[row.regime]
         basemap.draw(axes, [style.ORANGE if name in closed else "white" for name in basemap.waters], closed)
         axes.set_title(style.short(f"{about.regimes[row.regime].label}: {_season(row.months)}", 36))
     return figure

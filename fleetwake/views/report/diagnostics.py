@@ -91,14 +91,12 @@ def _cell(column: str, value: object) -> str:
 def render(estimates: EstimateTables) -> str:
     from fleetwake.views import style
     from fleetwake.views.report import agreement
+    from fleetwake.views.report.downloads import picture
     from fleetwake.views.report.page import template
 
     draw = {"fit": agreement.shares, "calibrate": agreement.observations}.get(estimates._step)
     with style.house_style():
-        pictures = [
-            (title, style.embedded(figure))
-            for title, figure in (draw(estimates) if draw and len(estimates.comparison) else ())
-        ]
+        pictures = list(map(picture, draw(estimates))) if draw and len(estimates.comparison) else []
     return template("diagnostics.html.jinja").render(
         title=_TITLES[estimates._step],
         name=estimates.scenario.name,

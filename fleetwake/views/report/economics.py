@@ -1,11 +1,10 @@
 """The report's economic tables and figures: the EU's indicators, and those of the fleet-level models."""
 
-from matplotlib.figure import Figure
-
 from fleetwake.results import comparison, evaluation
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import wording
 from fleetwake.views.report.charts import BY_YEAR, Panel, fleet_panel, series
+from fleetwake.views.report.downloads import Chart
 
 _MOST_SEGMENTS = 12
 _FLOWS = {"profit": "Profit", "value_added": "Value added", "payment": "Payments for access"}
@@ -43,7 +42,7 @@ def net_present_values(results: ResultTables) -> list[wording.Row]:
     return rows
 
 
-def segments(results: ResultTables) -> Figure | None:
+def segments(results: ResultTables) -> Chart | None:
     """A figure of the largest segments of a fleet-level model, by revenue."""
     about = results._about
     if about.model == "agents" or len(about.fleets) < 2:
@@ -56,7 +55,7 @@ def segments(results: ResultTables) -> Figure | None:
         if name in largest
         for key in ("vessels", "days", "net_profit")
     ]
-    return series(panels, about) if panels else None
+    return series("Segments by year", panels, about) if panels else None
 
 
 def tac_panels(results: ResultTables) -> dict[str, Panel]:
@@ -69,6 +68,6 @@ def tac_panels(results: ResultTables) -> dict[str, Panel]:
     }
 
 
-def tacs(results: ResultTables) -> Figure | None:
+def tacs(results: ResultTables) -> Chart | None:
     panels = list(tac_panels(results).values())
-    return series(panels, results._about) if panels else None
+    return series("TACs by year", panels, results._about) if panels else None

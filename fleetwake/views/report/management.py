@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from fleetwake.results import evaluation
@@ -13,6 +12,7 @@ from fleetwake.results.about import About
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style, wording
 from fleetwake.views.report.charts import BY_YEAR, Panel, series
+from fleetwake.views.report.downloads import Chart
 
 LIMITS = ("blim", "bpa")
 _MOST_PANELS = 12
@@ -35,9 +35,10 @@ def risk_panels(results: ResultTables) -> dict[tuple[str, str], Panel]:
     }
 
 
-def risk(results: ResultTables) -> Figure | None:
+def risk(results: ResultTables) -> Chart | None:
     panels = list(risk_panels(results).values())
-    return series(panels, results._about, columns=2 if len(panels) in (2, 4) else 3) if panels else None
+    columns = 2 if len(panels) in (2, 4) else 3
+    return series("Risk by year", panels, results._about, columns) if panels else None
 
 
 def measure_panels(results: ResultTables) -> dict[tuple[str, str], Panel]:
@@ -74,21 +75,21 @@ def measure_panels(results: ResultTables) -> dict[tuple[str, str], Panel]:
     return panels
 
 
-def measures(results: ResultTables) -> Figure | None:
+def measures(results: ResultTables) -> Chart | None:
     """A figure of the management measures, without those which show only that nobody errs or cheats."""
     panels = [
         panel
         for (measure, _), panel in measure_panels(results).items()
         if not (measure in _WITHOUT_ERROR and np.allclose(panel.values, _WITHOUT_ERROR[measure]))
     ]
-    return series(panels, results._about) if panels else None
+    return series("Management by year", panels, results._about) if panels else None
 
 
 def _percent(table: pd.DataFrame, part: str, whole: str) -> pd.Series:
     return 100 * table[part].astype(float) / table[whole].astype(float).where(table[whole] > 0)
 
 
-def chances(results: ResultTables) -> Figure | None:
+def chances(results: ResultTables) -> Chart | None:
     about = results._about
     if len(about.regimes) < 2 or about.replicates < 2:
         return None
@@ -97,12 +98,30 @@ def chances(results: ResultTables) -> Figure | None:
     keys += [(name, "") for name in ("owners", "crew_income", "society") if len(results.books)]
     columns = min(len(keys), 4 if len(regimes) <= 4 and len(keys) % 3 else 3)
     rows, side = math.ceil(len(keys) / columns), min(0.9 + 0.3 * len(regimes), 3.2)
-    figure = Figure(
-        (style.WIDTH, rows * side + 0.2), layout=ConstrainedLayoutEngine(wspace=0.06, hspace=0.06)
+    figure = Chart(
+        "Which regime beats which",
+        _chances_table(table, keys, about),
+        (style.WIDTH, rows * side + 0.2),
+        ConstrainedLayoutEngine(wspace=0.06, hspace=0.06),
     )
     for place, key in enumerate(keys):
         draw_chances(figure.add_subplot(rows, columns, place + 1), table, key, about, place % columns == 0)
     return figure
+
+
+def _chances_table(table: pd.DataFrame, keys: list[wording.Key], about: About) -> pd.DataFrame:
+    rows = [
+        (
+            wording.title(key, about),
+            about.regimes[row.regime].label,
+            about.regimes[row.rival].label,
+            100 * row.higher,
+        )
+        for key in keys
+        for row in table[(table.indicator == key[0]) & (table.stock == key[1])].itertuples()
+        if row.regime != row.rival
+    ]
+    return pd.DataFrame(rows, columns=["Indicator", "Regime", "Rival", "The regime gives more (% of runs)"])
 
 
 def draw_chances(axes: Axes, table: pd.DataFrame, key: wording.Key, about: About, named: bool) -> None:

@@ -9,13 +9,13 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import PowerNorm
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fleetwake.results.effects import area_sizes, by_area
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style
 from fleetwake.views.basemap import Basemap, is_mapped
+from fleetwake.views.report.downloads import Chart, area_table
 from fleetwake.views.scales import signed_scale, top_of_scale
 from fleetwake.views.wording import amount
 
@@ -46,18 +46,33 @@ class EffortMaps:
             return self.days.loc[self.days.max(axis=1).nlargest(_MOST_ROWS).index]
         return self.days
 
-    def figure(self, regime: str) -> Figure:
+    def figure(self, regime: str) -> Chart:
         if self._basemap and regime != self._about.reference:
             return self._before_and_after(regime, self._basemap.height)
         if self._basemap:
-            figure = Figure((style.WIDTH, 0.7 * style.WIDTH * self._basemap.height + 1), layout="constrained")
+            figure = self._chart(regime, (style.WIDTH, 0.7 * style.WIDTH * self._basemap.height + 1))
             self.draw_level(figure.subplots(), regime)
             return figure
-        figure = Figure(self.size(style.WIDTH), layout="constrained")
+        figure = self._chart(regime, self.size(style.WIDTH))
         names = list(dict.fromkeys([self._about.reference, regime]))
         bars = self._bars(figure.subplots(), self.days[names], False)
         style.legend(figure, bars, [self._about.regimes[name].label for name in names])
         return figure
+
+    def _chart(self, regime: str, size: tuple[float, float]) -> Chart:
+        """An empty figure with its table. On a fine map, the table leaves out the areas without days."""
+        about = self._about
+        before, after = self.days[about.reference], self.days[regime]
+        days = [(about.regimes[about.reference].label, before)]
+        if regime != about.reference:
+            days += [(about.regimes[regime].label, after), ("Change", after - before)]
+        columns = [(f"{name} (sea days a year)", own) for name, own in days]
+        if self._basemap:
+            sizes = self._sizes.reindex(before.index)
+            columns += [(f"{name} (sea days a year per 1,000 km²)", own / sizes) for name, own in days]
+        if about.is_fine:
+            columns = [(header, values[before + after > 0]) for header, values in columns]
+        return Chart(f"Sea days by area: {about.regimes[regime].label}", area_table(about, columns), size)
 
     def size(self, width: float) -> tuple[float, float]:
         """The width and height in inches that suit one panel."""
@@ -88,9 +103,9 @@ class EffortMaps:
         self._label(axes, days, True, 9.5)
         self._colour_bar(change, [axes], _CHANGE, changes)
 
-    def _before_and_after(self, regime: str, height: float) -> Figure:
+    def _before_and_after(self, regime: str, height: float) -> Chart:
         about, level = self._about, self._level_scale()
-        figure = Figure((style.WIDTH, style.WIDTH * height * 0.66 + 1.1), layout="constrained")
+        figure = self._chart(regime, (style.WIDTH, style.WIDTH * height * 0.66 + 1.1))
         panels = figure.subplot_mosaic([["before", "change"], ["after", "change"]], width_ratios=[1, 2.1])
         for key, name in (("before", about.reference), ("after", regime)):
             self._fill(panels[key], level.to_rgba(self._density[name].to_numpy()), name, 8)

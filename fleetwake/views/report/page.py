@@ -25,6 +25,7 @@ from fleetwake.views.report import (
     tracks,
     uncertainty,
 )
+from fleetwake.views.report.downloads import Downloads, picture
 from fleetwake.views.report.headline import Headlines
 from fleetwake.views.report.maps import EffortMaps
 from fleetwake.views.report.robustness_warnings import robustness_warnings
@@ -49,16 +50,16 @@ def render(results: ResultTables) -> str:
                 "dated": headlines.dated(name),
                 "over_all_years": wording.outcomes(changes[name], None, about),
                 "profit_and_welfare": headlines.profit_and_welfare(name),
-                "map": maps and style.embedded(maps.figure(name)),
-                "winners": money and has_vessels and style.embedded(charts.winners_and_losers(results, name)),
+                "map": maps and picture(maps.figure(name)),
+                "winners": money and has_vessels and picture(charts.winners_and_losers(results, name)),
             }
             for name in others
         ]
         panels = [name for name in _FLEET_PANELS if (name, "") in changes[about.reference]]
         pictures: dict[str, Any] = {
-            "only_map": maps and not others and style.embedded(maps.figure(about.reference)),
-            "stock_series": about.stocks and style.embedded(charts.stock_series(results)),
-            "fleet_series": panels and style.embedded(charts.fleet_series(results, panels)),
+            "only_map": maps and not others and picture(maps.figure(about.reference)),
+            "stock_series": about.stocks and picture(charts.stock_series(results)),
+            "fleet_series": panels and picture(charts.fleet_series(results, panels)),
         }
         pictures |= _tracks(results)
         pictures["closures"] = list(closures.sections(results))
@@ -70,7 +71,7 @@ def render(results: ResultTables) -> str:
             economics.segments,
             economics.tacs,
         ):
-            pictures[draw.__name__] = money and (figure := draw(results)) and style.embedded(figure)
+            pictures[draw.__name__] = money and (figure := draw(results)) and picture(figure)
     books = {
         key: values
         for key, values in evaluation.stakeholders(results).items()
@@ -113,6 +114,7 @@ def template(name: str) -> jinja2.Template:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
+    environment.globals["downloads"] = Downloads()
     environment.filters["amount"] = wording.amount
     return environment.get_template(name)
 
@@ -122,7 +124,7 @@ def _tracks(results: ResultTables) -> dict[str, Any]:
         return {"tracks": None}
     about, basemap = results._about, Basemap(results._about)
     maps = [
-        (about.regimes[name].label, style.embedded(tracks.figure(frames, about, basemap, name)))
+        (about.regimes[name].label, picture(tracks.figure(frames, about, basemap, name)))
         for name in list(about.regimes)[1:] or [about.reference]
     ]
     return {"tracks": frames, "track_maps": maps}

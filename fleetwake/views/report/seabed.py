@@ -10,13 +10,15 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, PowerNorm
-from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
 from fleetwake.results.about import About
+from fleetwake.results.comparison import RANGE
 from fleetwake.results.seabed import SeabedComparison
 from fleetwake.views import style, wording
 from fleetwake.views.basemap import Basemap, is_mapped
+from fleetwake.views.report.downloads import Chart, area_table, picture
 from fleetwake.views.scales import signed_scale, top_of_scale
 from fleetwake.views.wording import TextTable, amount, percent
 
@@ -26,6 +28,7 @@ _ZONES = {
     "seldom_trawled": "\N{EM DASH} of which seldom trawled",
     "all": "The whole map",
 }
+_GAIN_UNIT = "state \N{MULTIPLICATION SIGN} km²"
 _NO_DATA = "#8f969e"
 _SHOWN, _FEW_AREAS = 0.9, 20
 """The map of the change zooms in on this share of it, unless few areas hold that."""
@@ -45,8 +48,10 @@ def section(comparison: SeabedComparison, about: About, years: Mapping[str, int]
             "year": year,
             "sentence": sentence(comparison, regime, year) if compared else "",
             "table": _table(zones, year, compared),
-            "map": basemap and style.embedded(_maps(comparison, about, basemap, regime, year)),
-            "series": compared and rows.year.nunique() > 1 and style.embedded(_series(rows)),
+            "map": basemap and picture(_maps(comparison, about, basemap, regime, year)),
+            "series": compared
+            and rows.year.nunique() > 1
+            and picture(_series(rows, about.regimes[regime].label)),
         }
     return {
         "parts": parts,
@@ -141,16 +146,26 @@ def _limits(comparison: SeabedComparison, about: About) -> list[str]:
     return said
 
 
-def _maps(comparison: SeabedComparison, about: About, basemap: Basemap, regime: str, year: int) -> Figure:
+def _maps(comparison: SeabedComparison, about: About, basemap: Basemap, regime: str, year: int) -> Chart:
     """The reference's trawling and state, and beside them the change in state that a regime makes."""
     mapped, reference = list(basemap.waters), comparison.reference
     before, sizes = comparison.by_area(reference, year).loc[mapped], comparison.sizes[mapped]
     name = style.short(about.regimes[reference].label, 24)
+    title = f"Seabed in {year}: {about.regimes[regime].label}"
+    change = comparison.by_area(regime, year).benthic_state[mapped] - before.benthic_state
+    columns = [
+        (f"{about.regimes[reference].label}: swept-area ratio (per year)", before.swept_area_ratio),
+        (f"{about.regimes[reference].label}: relative benthic state (0 to 1)", before.benthic_state),
+    ]
     if regime == reference:
-        figure = Figure((style.WIDTH, style.WIDTH * basemap.height * 0.5 + 1.1), layout="constrained")
+        figure = Chart(
+            title, area_table(about, columns), (style.WIDTH, style.WIDTH * basemap.height * 0.5 + 1.1)
+        )
         panels = figure.subplot_mosaic([["swept", "state"]])
     else:
-        figure = Figure((style.WIDTH, style.WIDTH * basemap.height * 0.66 + 1.5), layout="constrained")
+        table = area_table(about, [*columns, ("Change in relative benthic state (-1 to 1)", change)])
+        size = (style.WIDTH, style.WIDTH * basemap.height * 0.66 + 1.9)
+        figure = Chart(title, table, size, ConstrainedLayoutEngine(h_pad=0.12))
         panels = figure.subplot_mosaic([["swept", "change"], ["state", "change"]], width_ratios=[1, 2.1])
 
     def draw(on: Basemap, axes: Axes, values: pd.Series, norm: Normalize, colours: str, label: str) -> None:
@@ -184,7 +199,6 @@ def _maps(comparison: SeabedComparison, about: About, basemap: Basemap, regime: 
     panels["swept"].set_title(f"Trawling in {year}: {name}")
     panels["state"].set_title(f"State in {year}: {name}")
     if regime != reference:
-        change = comparison.by_area(regime, year).benthic_state[mapped] - before.benthic_state
         largest = top_of_scale(change.abs(), sizes) or 1
         label = "Change in relative benthic state: red is a loss, blue a gain"
         draw(
@@ -206,8 +220,15 @@ def _zoomed(basemap: Basemap, amounts: pd.Series) -> Basemap:
     return basemap.around([basemap.waters[name] for name in shown]) if len(shown) > _FEW_AREAS else basemap
 
 
-def _series(rows: pd.DataFrame) -> Figure:
-    figure = Figure((style.WIDTH, 3.1), layout="constrained")
+def _series(rows: pd.DataFrame, regime: str) -> Chart:
+    headers = {"zone": "Zone", "year": "Year", "gain_km2": f"Gain ({_GAIN_UNIT})"}
+    if rows.gain_km2_low.notna().any():
+        for name, end in zip(("low", "high"), RANGE, strict=True):
+            headers[f"gain_km2_{name}"] = f"Gain, {100 * end:g}th percentile ({_GAIN_UNIT})"
+    table = rows[rows.zone != "seldom_trawled"].assign(zone=lambda own: own.zone.map(_ZONES))
+    figure = Chart(
+        f"Seabed by year: {regime}", table[list(headers)].rename(columns=headers), (style.WIDTH, 3.1)
+    )
     axes, lines = figure.subplots(), {}
     for zone, colour, dash in (
         ("inside", style.BLUE, "--"),
@@ -223,7 +244,7 @@ def _series(rows: pd.DataFrame) -> Figure:
     axes.axhline(0, color=style.MUTED, linewidth=0.8)
     axes.set(
         title="The seabed's gain or loss, at the end of each year",
-        ylabel="Gain (state \N{MULTIPLICATION SIGN} km²)",
+        ylabel=f"Gain ({_GAIN_UNIT})",
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.xaxis.set_major_formatter("{x:.0f}")

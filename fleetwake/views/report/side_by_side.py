@@ -1,22 +1,23 @@
 """The page that compares one cut in effort under several models."""
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from fleetwake.results.about import Regime
 from fleetwake.views import style, wording
 from fleetwake.views.report.charts import Panel, series
+from fleetwake.views.report.downloads import Chart, picture
 from fleetwake.views.report.page import template
 from fleetwake.workflows.side_by_side.tables import CUT, HELD, SideBySideTables
 
 _KEY = ["indicator", "stock"]
+_TITLES = {"change": "What the cut changes", HELD: "With the days held", CUT: "With the days cut"}
 _MONEY = ("value_added", "net_profit")
 
 
 def render(found: SideBySideTables) -> str:
     about = found.results["agents"]._about
     with style.house_style():
-        pictures = {name: style.embedded(figure(found, name)) for name in ("change", HELD, CUT)}
+        pictures = {name: picture(figure(found, name)) for name in ("change", HELD, CUT)}
     return template("side_by_side.html.jinja").render(
         about=about,
         question=question(found),
@@ -50,7 +51,7 @@ def _by_model(found: SideBySideTables, rows: list[list[str]]) -> wording.TextTab
     return wording.TextTable(["", *(wording.MODELS[model] for model in found.results)], rows)
 
 
-def figure(found: SideBySideTables, what: str) -> Figure:
+def figure(found: SideBySideTables, what: str) -> Chart:
     """A regime's levels, or the change between them. The models take the place of regimes."""
     about, panels = found.results["agents"]._about, []
     for key, rows in found.table.groupby(_KEY, sort=False):
@@ -62,4 +63,4 @@ def figure(found: SideBySideTables, what: str) -> Figure:
             values, unit = 100 * values / both[HELD], "% change"
         panels.append(Panel(wording.title(key, about), unit, values.rename_axis(index={"model": "regime"})))
     models = {model: Regime(label=wording.MODELS[model], closed_areas=[]) for model in found.results}
-    return series(panels, about.model_copy(update={"regimes": models}))
+    return series(_TITLES[what], panels, about.model_copy(update={"regimes": models}), lines="Model")

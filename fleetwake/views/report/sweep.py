@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fleetwake.views import style, wording
+from fleetwake.views.report.downloads import Chart, picture
 from fleetwake.views.report.page import template
 from fleetwake.views.wording import TextTable, amount, percent
 from fleetwake.workflows.sweep.tables import SweepTables
@@ -26,8 +26,8 @@ def render(sweep: SweepTables) -> str:
             {
                 "title": wording.title_with_unit(key, about),
                 "ranking": len(about.regimes) > 1 and _ranking(sweep, key),
-                "scatter": style.embedded(_scatter(sweep, key)),
-                "indices": (figure := _indices(sweep, key)) and style.embedded(figure),
+                "scatter": picture(_scatter(sweep, key)),
+                "indices": (figure := _indices(sweep, key)) and picture(figure),
             }
             for key in keys
         ]
@@ -97,7 +97,7 @@ def _regimes(sweep: SweepTables) -> list[str]:
     return list(sweep._about.regimes)[1:] or list(sweep._about.regimes)
 
 
-def _scatter(sweep: SweepTables, key: wording.Key) -> Figure:
+def _scatter(sweep: SweepTables, key: wording.Key) -> Chart:
     about = sweep._about
     names = list(sweep.samples)[:_MOST_PARAMETERS]
     lines = style.regime_lines(sweep._about)
@@ -105,7 +105,12 @@ def _scatter(sweep: SweepTables, key: wording.Key) -> Figure:
     column = "change" if len(lines) > 1 else "mean"
     across = min(max(len(names), 2), 3)
     down = math.ceil(len(names) / across)
-    figure, first = Figure((style.WIDTH, 0.5 + 2.6 * down), layout="constrained"), None
+    drawn, title = rows[rows.regime.isin(_regimes(sweep))], wording.title(key, about)
+    table = sweep.samples.loc[drawn["sample"], names].rename(columns=_parameter)
+    table = table.rename_axis("Sample").reset_index()
+    table.insert(1, "Regime", [about.regimes[name].label for name in drawn.regime])
+    table[f"{title}, {column} ({wording.unit(key[0], about)})"] = drawn[column].to_numpy()
+    figure, first = Chart(f"{title} by parameter", table, (style.WIDTH, 0.5 + 2.6 * down)), None
     for place, name in enumerate(names):
         axes = figure.add_subplot(down, across, place + 1, sharey=first)
         first, values = first or axes, sweep.samples[name]
@@ -130,7 +135,7 @@ def _scatter(sweep: SweepTables, key: wording.Key) -> Figure:
     return figure
 
 
-def _indices(sweep: SweepTables, key: wording.Key) -> Figure | None:
+def _indices(sweep: SweepTables, key: wording.Key) -> Chart | None:
     if sweep.sensitivity.empty:
         return None
     rows = _rows_of(sweep.sensitivity, key)
@@ -138,7 +143,21 @@ def _indices(sweep: SweepTables, key: wording.Key) -> Figure | None:
         return None
     column, regimes = "mu_star" if sweep._method == "morris" else "total", rows.regime.unique()
     names = rows.groupby("parameter")[column].max().nlargest(_MOST_PARAMETERS).index
-    figure = Figure((style.WIDTH, 0.9 + len(names) * (0.15 + 0.13 * len(regimes))), layout="constrained")
+    unit, drawn = wording.unit(key[0], sweep._about), rows[rows.parameter.isin(names)]
+    index, of = (
+        ("Mean size of the effect", unit) if column == "mu_star" else ("Total index", "share of the variance")
+    )
+    table = {
+        "Regime": [sweep._about.regimes[name].label for name in drawn.regime],
+        "Parameter": drawn.parameter.map(_parameter),
+        f"{index} ({of})": drawn[column],
+        f"95% margin ({of})": drawn.margin,
+    }
+    figure = Chart(
+        f"Sensitivity of {wording.title(key, sweep._about)}",
+        pd.DataFrame(table),
+        (style.WIDTH, 0.9 + len(names) * (0.15 + 0.13 * len(regimes))),
+    )
     axes: Axes = figure.subplots()
     for place, regime in enumerate(regimes):
         own, height = rows[rows.regime == regime].set_index("parameter").loc[names], 0.8 / len(regimes)
@@ -155,7 +174,6 @@ def _indices(sweep: SweepTables, key: wording.Key) -> Figure | None:
     axes.invert_yaxis()
     axes.set_xlim(left=0)
     axes.xaxis.set_major_formatter(style.ticks())
-    unit = wording.unit(key[0], sweep._about)
     axes.set_xlabel(
         f"Mean size of the effect over the whole range (Morris), {unit}"
         if column == "mu_star"
@@ -164,7 +182,11 @@ def _indices(sweep: SweepTables, key: wording.Key) -> Figure | None:
     return figure
 
 
+def _parameter(name: str) -> str:
+    return name.removesuffix("*") + " (factor)" * name.endswith("*")
+
+
 def _short_key(name: str) -> str:
     """A key that fits an axis. Its end is kept, which tells more than its start."""
-    name = name.removesuffix("*") + " (factor)" * name.endswith("*")
+    name = _parameter(name)
     return name if len(name) <= 44 else "\N{HORIZONTAL ELLIPSIS}" + name[-43:]

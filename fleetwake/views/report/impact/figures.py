@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, PowerNorm
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.patheffects import withStroke
@@ -17,6 +17,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from fleetwake.results.about import About
 from fleetwake.views import style
 from fleetwake.views.basemap import SEA, Basemap, path_of
+from fleetwake.views.report.downloads import Chart
 from fleetwake.views.report.impact.sentences import most_dependent
 from fleetwake.workflows.impact.assumed_ports import COAST
 from fleetwake.workflows.impact.forecast import Forecast
@@ -39,7 +40,7 @@ class Maps:
         self._per = "cell" if forecast.map.places.grid else "zone"
         self._waters = np.array(list(self._basemap.waters.values()), dtype=object)
 
-    def change(self) -> Figure:
+    def change(self) -> Chart:
         """Where the effort goes. The closed water is covered, so that its loss does not set the colours."""
         forecast = self._forecast
         gain = np.maximum(forecast.closed - forecast.open, 0) * ~forecast.map.closed
@@ -49,7 +50,8 @@ class Maps:
             order = np.argsort(shapely.distance(self._waters, self._closure.centroid))
             shown[order[np.searchsorted(np.cumsum(gain[order]), _SHOWN * gain.sum()) + 1 :]] = False
         basemap = self._basemap.around([*self._waters[shown], self._closure])
-        figure = Figure((7.4, 7.4 * min(basemap.height, 0.9) + 1.3), layout="constrained")
+        table = self._table({f"Effort gained ({forecast.unit} a year)": gain})
+        figure = Chart("Where the displaced effort goes", table, (7.4, 7.4 * min(basemap.height, 0.9) + 1.3))
         basemap.draw(axes := figure.subplots(), scale.to_rgba(gain), dot=16)
         axes.add_artist(PathPatch(path_of(self._closure), zorder=1.5, **_CLOSED))
         axes.add_artist(PathPatch(path_of(self._closure), fill=False, linewidth=1.4, zorder=3))  # over land
@@ -67,6 +69,14 @@ class Maps:
             key["Port, known or assumed" if is_assumed else "Port"] = dot
         style.legend(figure, list(key.values()), list(key))
         return figure
+
+    def _table(self, columns: dict[str, Floats]) -> pd.DataFrame:
+        """A row for each shape that has a colour. A place that the closure's edge cuts has two."""
+        sea_map = self._forecast.map
+        places = sea_map.places.labels.reindex(sea_map.place).reset_index(drop=True)
+        headers = {"area": "Zone", "longitude": "Longitude (degrees)", "latitude": "Latitude (degrees)"}
+        table = places.rename(columns=headers).assign(**{"In the closure": sea_map.closed}, **columns)
+        return table[table[list(columns)].any(axis=1)]
 
     def _name_places(self, axes: Axes) -> None:
         """The ports that the summary names, and the zones unless they are many."""
@@ -98,25 +108,30 @@ class Maps:
                 )
                 label.set_in_layout(False)
 
-    def before_and_after(self) -> Figure:
+    def before_and_after(self) -> Chart:
         forecast = self._forecast
         return self._pair(
-            {"Without the closure": forecast.open, "With the closure": forecast.closed}, " a year"
+            "Effort without and with the closure",
+            {"Without the closure": forecast.open, "With the closure": forecast.closed},
+            " a year",
         )
 
-    def verification(self) -> Figure | None:
+    def verification(self) -> Chart | None:
         if not (verified := self._forecast.verification):
             return None
         place = self._forecast.map.place
         maps = {"The forecast": verified.forecast, f"What happened in {verified.year}": verified.observed}
-        return self._pair({title: np.append(own, 0)[place] for title, own in maps.items()}, "")
+        return self._pair(
+            "What happened", {title: np.append(own, 0)[place] for title, own in maps.items()}, ""
+        )
 
-    def _pair(self, maps: dict[str, Floats], when: str) -> Figure:
+    def _pair(self, name: str, maps: dict[str, Floats], when: str) -> Chart:
         basemap = self._basemap.around([*self._waters, self._closure])
         scale = _scale(np.concatenate(list(maps.values())), colormaps["YlGnBu"])
         beside = basemap.height > 0.45
         height = style.WIDTH * basemap.height * (0.5 if beside else 2)
-        figure = Figure((style.WIDTH, height + 1.3), layout="compressed")
+        table = self._table({f"{title} ({self._forecast.unit}{when})": own for title, own in maps.items()})
+        figure = Chart(name, table, (style.WIDTH, height + 1.3), "compressed")
         panels = figure.subplots(*((1, 2) if beside else (2, 1)))
         for axes, (title, values) in zip(panels, maps.items(), strict=True):
             basemap.draw(axes, scale.to_rgba(values), dot=8)
@@ -161,13 +176,17 @@ def _degree_ticks(axes: Axes) -> None:
     axes.yaxis.set_major_formatter(lambda north, _: label(north, "NS"))
 
 
-def backtest(forecast: Forecast) -> Figure | None:
+def backtest(forecast: Forecast) -> Chart | None:
     rows = forecast.backtest
     if rows.empty:
         return None
     own = f"Each {'vessel' if forecast.has_vessels else 'group'}'s own map"
     panels = {"fleet": "The fleet's map"} | ({"vessel": own} if rows.vessel_error.notna().any() else {})
-    figure, bars = Figure((style.WIDTH, 3.2), layout="constrained"), []
+    table = pd.DataFrame({"Year": rows.year})
+    for name, title in panels.items():
+        for column, method in (("error", "model"), ("shortcut_error", "shortcut")):
+            table[f"{title}, the {method} (% of effort in the wrong place)"] = 100 * rows[f"{name}_{column}"]
+    figure, bars = Chart("Backtest by year", table, (style.WIDTH, 3.2)), []
     for place, (name, title) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), place)
         bars = [

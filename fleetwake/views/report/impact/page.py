@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fleetwake.results.about import describe
 from fleetwake.views import style
 from fleetwake.views.report import seabed
+from fleetwake.views.report.downloads import picture
 from fleetwake.views.report.impact import figures, sentences, trips
 from fleetwake.views.report.page import template
 from fleetwake.views.wording import TextTable, amount, percent
@@ -25,7 +26,7 @@ def render(forecast: Forecast, notes: Sequence[str]) -> str:
             "observed": maps.verification(),
             "errors": figures.backtest(forecast),
         }
-        pictures = {name: figure and style.embedded(figure) for name, figure in drawn.items()}
+        pictures = {name: figure and picture(figure) for name, figure in drawn.items()}
         bed = forecast.seabed
         seabed_section = bed and seabed.section(bed.comparison, about, {CLOSED: bed.last_year})
     return template("impact/page.html.jinja").render(

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from pytest import approx
 
 import fleetwake
 from fleetwake.views.animation import tracks
 from fleetwake.views.animation.tracks import TrackFrames
 from fleetwake.views.report.page import render
 from spatial.geography.pings import FISHING
+from tests.fleetwake.views.report.linked_files import figure_tables
 from tests.scenarios import FLEET, PLAIN_SEA, agents, box
 
 JUNE = PLAIN_SEA | {
@@ -51,7 +53,10 @@ def test_a_large_fleet_is_sampled_and_the_report_says_so(results, monkeypatch):
     monkeypatch.setattr(tracks, "_MOST_DAYS_AT_SEA", 80)
     frames = TrackFrames.of(results)
     assert frames.shown < frames.vessels and sum(map(len, frames.pings.values())) < 80 * 27
-    assert f"{frames.shown} of the {frames.vessels} vessels" in render(results)
+    page = render(results)
+    assert f"{frames.shown} of the {frames.vessels} vessels" in page
+    [shown] = [table for title, table in figure_tables(page).items() if title.startswith("Tracks")]
+    assert shown["Latitude (degrees)"].tolist() == approx(pd.concat(frames.pings).latitude.tolist(), abs=1e-5)
 
 
 def test_the_gif_has_a_frame_for_each_hour(results, tmp_path, monkeypatch):

@@ -13,6 +13,7 @@ import fleetwake
 from fleetwake import InputError
 from fleetwake.cli import app
 from fleetwake.examples import copy_example
+from tests.fleetwake.views.report.linked_files import figure_tables
 from tools.own_data import TRUTH
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -53,7 +54,8 @@ def test_the_how_to_ends_in_a_report_that_tells_what_the_true_fishery_would_do(t
             assert result.exit_code == 0, result.output
     assert "standard errors of the fitted choices" in Path("results/report.html").read_text()
     assert [
-        Path(each, "diagnostics.html").read_text().count("<img") for each in ("built", "fitted", "calibrated")
+        len(figure_tables(Path(each, "diagnostics.html").read_text()))
+        for each in ("built", "fitted", "calibrated")
     ] == [0, 1, 2]
 
     fitted = pd.read_csv("fitted/diagnostics/parameters.csv").head(3)

@@ -7,6 +7,7 @@ import fleetwake
 from calibration.observation import Measure, observe
 from fleetwake import InputError
 from fleetwake.examples import copy_example
+from tests.fleetwake.views.report.linked_files import figure_tables
 from tests.scenarios import COD, FLEET, OTTER, STILL, column, scenario, shares
 
 # One area and a fish that weighs 1 kg at every age. 1,000 days give F = 0.5, beside M = 0.2.
@@ -276,7 +277,10 @@ def test_curves_become_the_scenario_s_keys(table):
     assert stocks.ssb_t == approx((fish * 1e-8 * cm[0] ** 3 / (1 + 3 ** ((40 - cm[0]) / 5))).sum(), rel=1e-4)
     caught = baranov(0.5 / (1 + 3 ** ((30 - cm[1]) / 4)), fish) * 1e-8 * cm[1] ** 3
     assert stocks.discards_t == approx((caught / (1 + 3 ** ((cm[1] - 25) / 3))).sum(), rel=1e-4)
-    assert found.save(table("").parent / "out").joinpath("diagnostics.html").read_text().count("<img") == 6
+    tables = figure_tables(found.save(table("").parent / "out").joinpath("diagnostics.html").read_text())
+    [mature] = [each for each in tables.values() if "Fitted share mature" in each]
+    assert len(tables) == 6
+    assert mature["Fitted share mature"].tolist() == approx(1 / (1 + 3 ** ((40 - length) / 5)), rel=1e-3)
 
 
 @pytest.mark.parametrize("oldest", ["2+,{two}", "2,{one}\n3,{half}\n4,{half}"])

@@ -5,6 +5,7 @@ from pytest import approx
 
 import fleetwake
 from fleetwake import InputError
+from tests.fleetwake.views.report.linked_files import figure_tables
 from tests.scenarios import COD, FLEET, OTTER, PLAIN_SEA, STILL, box, scenario
 
 AREAS, SEASONS = list("abcdef"), [[1, 2, 3], [1, 2, 3, 4, 5, 6], list(range(1, 13))]
@@ -65,6 +66,10 @@ def test_picks_are_written_as_regimes_and_checked_on_fresh_seeds(tmp_path):
     options = {"areas": ["a", "c"], "seasons": SEASONS[1:], "first_year": 2021, "loss_years": 1, "seed": 7}
     found = fleetwake.design(scenario(FISHERY), 0.3, check_replicates=3, workers=1, **options)
     again = fleetwake.run(found.save(tmp_path / "out"), replicates=3, seed=8)
+    shown = figure_tables((tmp_path / "out" / "report.html").read_text())["Gain against loss"]
+    gains = shown.set_index("Point").filter(regex="^Gain in").iloc[:, 0]
+    assert gains[["Pick, on fresh seeds"]].tolist() == approx(found.picks.fresh_gain.tolist(), rel=1e-5)
+    assert gains[~gains.index.str.startswith("Pick")].tolist() == approx(found.tried.gain.tolist(), rel=1e-5)
     assert again.compare().query("indicator == 'ssb_t'").percent[1:].tolist() == approx(
         found.picks.fresh_gain.tolist()
     )

@@ -13,6 +13,7 @@ import fleetwake
 from fleetwake.cli import app
 from fleetwake.views.app.session import Session, SharedState
 from tests.effort import SOUTH, WEST, cells, drawn, impact, own_grounds, strip
+from tests.fleetwake.views.report.linked_files import figure_tables
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -42,6 +43,21 @@ def test_the_tables_and_the_map_say_the_same(study, folder):
     bands = pd.read_csv(folder / "distances.csv").sum()
     assert bands.none_stops == approx(6 * 240)
     assert bands.open - bands.closed == approx(0.25 * (bands.open - bands.all_stops))
+
+
+def test_the_figures_tables_have_the_effort_of_each_place(study, folder):
+    tables = figure_tables((folder / "report.html").read_text(encoding="utf-8"))
+    levels = tables["Effort without and with the closure"]
+    by_place = levels.groupby(["Longitude (degrees)", "Latitude (degrees)"]).sum()
+    places = study.places.sort_values(["longitude", "latitude"])
+    assert by_place[f"With the closure ({study.unit} a year)"].tolist() == approx(
+        places.closed.tolist(), rel=1e-5
+    )
+    displaced = levels[levels["In the closure"]][f"Without the closure ({study.unit} a year)"].sum()
+    assert tables["Where the displaced effort goes"].iloc[:, -1].sum() == approx(0.75 * displaced, rel=1e-5)
+    assert tables["Backtest by year"].iloc[:, 1].tolist() == approx(
+        100 * study.backtest.fleet_error, rel=1e-5
+    )
 
 
 def test_the_report_opens_with_a_map_and_five_sentences(folder):

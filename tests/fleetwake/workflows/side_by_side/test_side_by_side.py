@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import fleetwake
 from fleetwake import InputError
 from fleetwake.cli import app
+from tests.fleetwake.views.report.linked_files import figure_tables
 from tests.scenarios import COD, FLEET, OTTER, SIMPLE, STILL, scenario
 
 
@@ -45,7 +46,10 @@ def test_every_model_starts_where_the_agents_do_and_takes_the_same_cut(tmp_path)
         assert first[model].to_numpy() == approx(first.agents.to_numpy(), rel=within)
     assert found.compare().query("indicator == 'days'").percent.to_numpy() == approx(-30, abs=1)
     folder = found.save(tmp_path / "out")
-    assert (folder / "report.html").read_text().count("<img") == 3
+    change, held, _ = figure_tables((folder / "report.html").read_text()).values()
+    assert change.query("Year == Year.max()")["Days at sea (% change)"].tolist() == approx([-30] * 4, abs=1)
+    days = held.query("Year == 2025 and Model == 'Agents'")["Days at sea (days a year)"]
+    assert days.item() == approx(first.agents["days"], rel=1e-5)
     for model, results in found.results.items():
         pd.testing.assert_frame_equal(fleetwake.run(folder / model, "expected").stocks, results.stocks)
 

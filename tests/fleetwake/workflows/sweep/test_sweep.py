@@ -9,6 +9,7 @@ from fleetwake import InputError
 from fleetwake.scenario.variation import Variable
 from fleetwake.views.report.sweep import render
 from fleetwake.workflows.sweep.sampling import _design
+from tests.fleetwake.views.report.linked_files import figure_tables
 from tests.scenarios import COD, FLEET, STILL, scenario
 from tests.seabed import CLOSED, GEAR, SWEPT_PER_DAY, TRAWLED, equilibrium
 
@@ -35,7 +36,10 @@ def test_a_grid_and_how_often_the_ranking_holds(tmp_path):
     assert row[["rank", "change", "least", "most", "keeps_rank", "above", "order_holds"]].tolist() == approx(
         [1, 1e4, -15000, 15000, 0.5, 0.5, 0.5]
     )
-    assert (found.save(tmp_path / "out") / "report.html").read_text().count("<img") == 4
+    tables = figure_tables((found.save(tmp_path / "out") / "report.html").read_text())
+    assert len(tables) == 4
+    shown = tables["Profit by parameter"][[f"{COST}.inshore", "Profit, change (money a year)"]]
+    assert shown.to_numpy().tolist() == [[0, 15000], [20, 5000], [40, -5000], [60, -15000]]
 
 
 def test_a_factor_multiplies_a_table_in_every_regime_and_whole_numbers_stay_whole(table):
@@ -54,7 +58,10 @@ def test_morris_gives_the_slopes_of_a_line(tmp_path):
     assert of_profit(found.sensitivity)[["mu", "mu_star", "sigma"]].to_numpy().ravel() == approx(
         [-5000, 5000, 0, 15000, 15000, 0, 0, 0, 0], abs=1e-3
     )
-    assert "How much each parameter matters" in (found.save(tmp_path / "out") / "report.html").read_text()
+    page = (found.save(tmp_path / "out") / "report.html").read_text()
+    assert "How much each parameter matters" in page
+    shown = figure_tables(page)["Sensitivity of Profit"]["Mean size of the effect (money a year)"]
+    assert shown.tolist() == approx([5000, 15000, 0], abs=1e-3)
 
 
 @pytest.mark.parametrize("count", [3, 5, 6])

@@ -1,0 +1,87 @@
+"""The figures of a report with their tables, and the files that its page offers."""
+
+import base64
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fleetwake.files.folders import slug, zipped
+from fleetwake.files.tables.writing import csv_bytes
+from fleetwake.results.about import About
+from fleetwake.views import style
+
+_DIGITS = 6
+"""The significant digits in a figure's CSV file. More would make a page large."""
+_MOST_PLAIN_BYTES = 50_000
+"""A larger file is zipped."""
+_MEDIA_TYPES = {"csv": "text/csv", "zip": "application/zip"}
+
+
+class Chart(Figure):
+    """A figure with a tidy table of what it draws, whose headers give the units."""
+
+    def __init__(
+        self, title: str, table: pd.DataFrame, size: tuple[float, float], layout: Any = "constrained"
+    ) -> None:
+        """`title` names the table, and `size` is in inches."""
+        super().__init__(size, layout=layout)
+        self.title, self.table = title, table
+
+
+class Picture(NamedTuple):
+    """A chart that is ready for a page, which shows it with `figure` of downloads.html.jinja."""
+
+    url: str
+    title: str
+    table: pd.DataFrame
+
+
+def picture(chart: Chart) -> Picture:
+    return Picture(style.embedded(chart), chart.title, chart.table)
+
+
+class Link(NamedTuple):
+    """A file inside a page, as its name and a data URL."""
+
+    name: str
+    url: str
+
+
+class Downloads:
+    """Makes the links of one page. `tables` has those of the figures so far, with their titles."""
+
+    def __init__(self) -> None:
+        self.tables: list[tuple[str, pd.DataFrame]] = []
+
+    def table(self, title: str, table: pd.DataFrame) -> Link:
+        self.tables.append((title, table))
+        return _link(f"figure-{len(self.tables)}-{slug(title)}.csv", csv_bytes(_rounded(table)))
+
+
+def _link(name: str, content: bytes) -> Link:
+    if len(content) > _MOST_PLAIN_BYTES:
+        name, content = f"{name}.zip", zipped({name: content})
+    media_type = _MEDIA_TYPES[name.rpartition(".")[2]]
+    return Link(name, f"data:{media_type};base64,{base64.b64encode(content).decode()}")
+
+
+def _rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with fewer digits, but for longitudes and latitudes, which need all their decimals."""
+    rounded = table.copy()
+    for place, (header, values) in enumerate(table.items()):
+        if values.dtype.kind == "f":
+            spec = ".5f" if str(header).endswith("(degrees)") else f".{_DIGITS}g"
+            rounded.isetitem(place, np.array([float(format(each, spec)) for each in values.tolist()]) + 0.0)
+    return rounded
+
+
+def area_table(about: About, columns: Iterable[tuple[str, pd.Series]]) -> pd.DataFrame:
+    """A map's table, from a header and the values by area for each column. Headers may repeat."""
+    table = pd.concat([values.rename(header) for header, values in columns], axis=1)
+    labels = [about.areas[name].label for name in table.index]
+    if labels != list(table.index):
+        table.insert(0, "Label", labels)
+    return table.rename_axis("Area").reset_index()

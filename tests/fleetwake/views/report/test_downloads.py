@@ -1,0 +1,84 @@
+"""The tables of the figures."""
+
+from importlib.resources import files
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import fleetwake
+from fleetwake.views.report.page import render, template
+from tests.fleetwake.views.report.linked_files import figure_tables, linked_files
+from tests.scenarios import everything
+
+pytestmark = [
+    pytest.mark.usefixtures("undrawn"),
+    pytest.mark.filterwarnings("ignore:.*(sees the mean|may depend on|never made up)"),
+]
+DIGITS = {"rel": 1e-5, "abs": 1e-9}
+
+
+@pytest.fixture(scope="module")
+def run():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fleetwake.views.style.embedded", lambda figure: "data:,")
+        results = fleetwake.run(everything(), replicates=3, seed=4, workers=1)
+        return results, figure_tables(render(results))
+
+
+def test_no_template_shows_a_picture_without_its_table():
+    templates = files("fleetwake.views.report").rglob("*.jinja")
+    assert [path.name for path in templates if "<img" in path.read_text()] == ["downloads.html.jinja"]
+
+
+def test_a_series_has_the_mean_and_the_band_of_the_runs(run):
+    results, tables = run
+    by_run = results.stocks.query("regime == 'managed' and stock == 'dab'").groupby("year").ssb_t
+    shown = tables["Stocks by year"].query("Regime == 'managed'")
+    assert shown.Year.tolist() == list(by_run.groups)
+    assert shown["dab SSB (tonnes)"].tolist() == approx(by_run.mean().tolist(), **DIGITS)
+    high = [np.percentile(runs, 95) for _, runs in by_run]
+    assert shown["dab SSB, 95th percentile (tonnes)"].tolist() == approx(high, **DIGITS)
+    profit = results.fleets.query("regime == 'open' and fleet == 'boats'").groupby("year").profit.mean()
+    shown = tables["Fleets by year"].query("Regime == 'open'")
+    assert shown["Profit (EUR a year)"].tolist() == approx(profit.tolist(), **DIGITS)
+
+
+def test_a_map_has_the_days_of_each_area(run):
+    results, tables = run
+    rows = results.effort.query("fleet == 'boats'")
+    days = rows.groupby(["area", "regime"]).days.sum().unstack() / (3 * rows.year.nunique())
+    shown = tables["Sea days by area: managed"].set_index("Area")
+    assert shown["open (sea days a year)"].to_dict() == approx(days.open.to_dict(), **DIGITS)
+    assert shown["Change (sea days a year)"].to_dict() == approx(
+        (days.managed - days.open).to_dict(), **DIGITS
+    )
+
+
+def test_the_winners_add_up_to_the_change_in_profit(run):
+    results, tables = run
+    profit = results.fleets.query("fleet == 'boats'").groupby("regime").profit.mean()
+    for _, rows in tables["Winners and losers: managed"].groupby("Grouped by"):
+        total = rows["Vessels at the start"] @ rows["Change in profit per vessel (EUR a year)"]
+        assert total == approx(profit["managed"] - profit["open"], rel=1e-4)
+
+
+def test_the_chances_count_the_runs(run):
+    results, tables = run
+    ssb = results.stocks.query("stock == 'cod'").groupby(["replicate", "regime"]).ssb_t.mean().unstack()
+    shown = tables["Which regime beats which"].query("Indicator == 'cod SSB' and Regime == 'managed'")
+    assert shown.iloc[0, -1] == approx(100 * (ssb.managed > ssb.open).mean(), **DIGITS)
+
+
+@pytest.mark.parametrize("rows", [1, 9000])
+def test_a_large_table_is_zipped_and_names_stay_text(rows):
+    table = pd.DataFrame([["=1+1", -1234567.891, 123.456789, "Nexø"]] * rows)
+    table.columns = ["@name", "days", "Longitude (degrees)", "@name"]
+    page = template("downloads.html.jinja").module.table_link('"><b>', table)
+    assert (".csv.zip" in page) == (rows > 1) and len(page) < 3000 and "<b>" not in page
+    [content] = linked_files(page).values()
+    assert content.decode("utf-8-sig").splitlines() == [
+        "'@name,days,Longitude (degrees),'@name",
+        *["'=1+1,-1234570,123.45679,Nexø"] * rows,
+    ]
