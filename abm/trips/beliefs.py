@@ -2,9 +2,12 @@
 
 `learning` is the weight of a whole period's experience. A trip has the weight 1 - (1 - learning)^t, where t
 is the time since the last news, in periods and at most 1. So the number of trips does not set the pace.
+What is learned into a seasonal memory is first used a year later.
 """
 
 from collections.abc import Callable
+from copy import deepcopy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +23,15 @@ Rates = Callable[[Ints, Ints], Floats]
 """Today's true catch per sea day at unit skill, by (pair, quantity), for pairs of a group and a cell."""
 _AT_START = VARIANCE + 1
 """The believed value at the start of the period. As by period, the variance is that around it."""
+
+
+class _Memory(NamedTuple):
+    """The beliefs of one season, or of the whole year."""
+
+    table: Floats
+    news: Floats
+    own: Floats | None
+    areas: Ints
 
 
 class Beliefs:
@@ -52,13 +64,24 @@ class Beliefs:
         """For each season: the beliefs by (group, quantity, cell), and each cell's periods of news."""
         self._last_news: Floats | None = None
         """When each pool, and then anyone, last fished a cell, in periods since the start of the run."""
+        self._last_year: _Memory | None = None
+        """A copy of the seasonal memory, as it was when the period began."""
 
     @property
-    def are_shared(self) -> bool:
-        """Whether any term asks for beliefs, and these change for a whole group at once."""
-        return bool(self._shared and (self._learning.source != "own" or self._learning.social_learning))
+    def change_for_all(self) -> bool:
+        """Whether any term asks for beliefs, and these change within a period for a whole group at once."""
+        learning = self._learning
+        has_news = not learning.seasonal and (learning.source != "own" or learning.social_learning > 0)
+        return bool(self._shared) and (has_news or learning.source == "truth")
+
+    def known_areas(self) -> Ints:
+        """The areas of which each vessel has beliefs of its own, by (vessel, slot)."""
+        return self._last_year.areas if self._last_year else self._known.areas()
 
     def start_period(self) -> None:
+        self._last_year = None
+        if self._season in self._shared:
+            self._in_use()
         if self._has_risk and self._season in self._shared:
             table = self._table()[0]
             table[:, _AT_START] = table[:, BELIEVED_VALUE]
@@ -75,13 +98,13 @@ class Beliefs:
 
     def of(self, candidates: Candidates, typical: bool) -> Floats:
         """By (quantity, vessel, candidate and rigging). A `typical` vessel has no experience of its own."""
-        (table, news), cell, learning = self._table(), candidates.cell, self._learning
+        (table, news, own, _), cell, learning = self._in_use(), candidates.cell, self._learning
         beliefs = _looked_up(table, candidates.group, cell, self._quantities - self._has_risk)
         if learning.source == "truth":
             rates = self._rates(candidates.group.repeat(cell.shape[1]), cell.ravel())
             beliefs[:VARIANCE] = rates.T[[VALUE, LANDED][: len(beliefs)]].reshape(-1, *cell.shape)
-        elif learning.source == "own" and not typical:
-            _add_own(beliefs, self._own(), candidates.vessel, cell, news, learning.social_learning)
+        elif own is not None and not typical:
+            _add_own(beliefs, own, candidates.vessel, cell, news, learning.social_learning)
         return beliefs
 
     def learn(self, outcome: TripOutcome) -> None:
@@ -116,6 +139,16 @@ class Beliefs:
             outcome.time,
         )
         _learn_shared(table, groups, cells, steps, self._rates(groups, cells))
+
+    def _in_use(self) -> _Memory:
+        """That on which vessels choose."""
+        if self._last_year:
+            return self._last_year
+        own = self._own() if self._learning.source == "own" else None
+        memory = _Memory(*self._table(), own, self._known.areas())
+        if self._learning.seasonal:
+            memory = self._last_year = deepcopy(memory)
+        return memory
 
     def _own(self) -> Floats:
         """By (vessel, slot, rigging): the differences, and then the cell's news when they were taken."""

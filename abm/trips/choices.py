@@ -234,12 +234,6 @@ class AreaChoice(_Selection):
         correction = self.candidates.correction
         return super().utility() if correction is None else super().utility() + correction
 
-    def terms(self) -> dict[str, TermValues]:
-        if (correction := self.candidates.correction) is None:
-            return super().terms()
-        rows = len(correction)
-        return super().terms() | {"sampling": TermValues(np.ones((rows, 1)), np.zeros(rows), correction)}
-
     @property
     def habit(self) -> Floats:
         return _is_last(

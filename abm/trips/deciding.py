@@ -51,7 +51,7 @@ class Deciding:
         if self.logit and rules_changed:
             self.logit.explains = self._fleet.explains
             self.logit.follow_closures(self._access)
-        weekly = day.weekday == 0 and self.logit and self.logit.beliefs.are_shared
+        weekly = day.weekday == 0 and self.logit and self.logit.beliefs.change_for_all
         if (rules_changed or day.starts_month or weekly) and not self._known.is_whole_map:
             self._renew_samplers(day)
 
@@ -98,7 +98,8 @@ class Deciding:
         access, trips = self._access, self._trips
         sampler = self._samplers(min(time_left, self._longest_trip)) if self._samplers else None
         group = self._view.vessels.group.take(vessel)
-        area, correction = self._known.areas().take(vessel, axis=0), None
+        slots = self.logit.beliefs.known_areas() if self.logit else self._known.areas()
+        area, correction = slots.take(vessel, axis=0), None
         if sampler:
             known = np.concatenate([area, self._favourites(vessel, rows)], axis=1)
             area, correction = sampler.draw(known, vessel, self._stream, keys)

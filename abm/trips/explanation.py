@@ -45,18 +45,18 @@ class ExplainedTrips(NamedTuple):
         table = as_table(self.explanation, fleet, names, row, decision, days)
         if decision != "area" or correction is None:
             return table
-        return _each_area_once(table[counts]).loc[
-            [fleet.areas[each] for each in np.unique(own.area[row, counts])]
-        ]
+        weighed = [fleet.areas[each] for each in np.unique(own.area[row, counts])]
+        return _of_single_areas(table[counts], correction[row, counts]).loc[weighed]
 
 
-def _each_area_once(table: pd.DataFrame) -> pd.DataFrame:
-    """An area that was drawn twice stands for twice as many."""
+def _of_single_areas(table: pd.DataFrame, correction: Floats) -> pd.DataFrame:
+    """A drawn area stands for exp(`correction`) areas like it.
+
+    It has the highest random utility among them, and only its own part of their probability.
+    """
+    table[["random_utility", "whim"]] += correction[:, None]
+    table["probability"] *= np.exp(-correction)
     by_area = table.groupby(level=0, sort=False)
-    merged, more = by_area.first(), np.log(by_area.size())
-    merged[["probability", "days"]] = by_area[["probability", "days"]].sum()
-    for name in ("sampling", "utility"):
-        merged[name] += more
-    for name in ("random_utility", "whim"):
-        merged[name] = by_area[name].max() - more
-    return merged
+    once = by_area.first()
+    once[["random_utility", "whim", "days"]] = by_area[["random_utility", "whim", "days"]].max()
+    return once

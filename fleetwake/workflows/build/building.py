@@ -66,8 +66,8 @@ def build(outline: str | os.PathLike[str], study: StudySource) -> EstimateTables
 
 
 def _partial_scenario(draft: Draft, fleets: Mapping[str, object] | None = None) -> Scenario:
-    """The scenario so far: its sea and stocks, and these fleets' vessels, by day with their speed."""
-    trial, by_day = draft.trial(), draft.document["time"].get("step") == "day"
+    """The scenario so far: its sea and stocks, and these fleets' vessels with their speed."""
+    trial = draft.trial()
     for key in ("fleets", "regimes", "regulations", "economy"):
         trial.remove(key)
     for name in draft.document.get("stocks", ()):
@@ -75,7 +75,7 @@ def _partial_scenario(draft: Draft, fleets: Mapping[str, object] | None = None) 
             trial.set(("stocks", name, "diffusion"), 0.0, "")
     for name in fleets or ():
         given = draft.document["fleets"][name]
-        steaming = ("speed", "trip_days") if by_day and "speed" in given else ()
+        steaming = ("speed", "trip_days") if "speed" in given else ()
         own = {key: given[key] for key in ("vessels", "port", "country", *steaming) if key in given}
         trial.set(
             ("fleets", name), {**own, "max_days": 0, "riggings": {each: {} for each in given["riggings"]}}, ""

@@ -206,11 +206,6 @@ class Fitting:
                 f"{fleet}: {', '.join(back)} look back to the same period of last year; for the last period, "
                 "set expectations = { seasonal = false } under [fit], and compare the scores"
             )
-        if replay.parameters.trips and replay.model.learning.seasonal and used & BELIEF_TERMS:
-            self._notes.add(
-                f"{fleet}: the fit goes by last year's catches, but by the day vessels act on a catch "
-                "as soon as it is landed; the two agree better with expectations = { seasonal = false }"
-            )
         for size, ratio in replay.value_by_class(self._data.last_tick).items() if used & BELIEF_TERMS else ():
             if not (replay.pooled or 0.8 < ratio < 1.25):
                 self._notes.add(

@@ -25,7 +25,8 @@ TIME = np.arange(3)[:, None] + np.linspace(0, 1, 101)
 def share_at_sea(source, trip_days, constant, terms, **expectations):
     changes = {
         f"{FLEET}.trip_days": trip_days,
-        f"{FLEET}.expectations": {"source": source, "learning": RATE, "first_guess": 2} | expectations,
+        f"{FLEET}.expectations": {"source": source, "learning": RATE, "first_guess": 2, "seasonal": False}
+        | expectations,
         f"{FLEET}.choice.go": {"constant": constant, "terms": terms},
     }
     return agents(HOPEFUL, changes).fleets.days.to_numpy() / (300 * 180)
@@ -37,6 +38,12 @@ def test_the_error_of_a_belief_shrinks_by_the_rate_in_each_period(source, trip_d
     belief = 200 + 200 * (1 - RATE) ** TIME
     found = share_at_sea(source, trip_days, -2, {"value_per_day": 0.01})
     assert found == approx(expit(-2 + 0.01 * belief).mean(axis=1), abs=0.015)
+
+
+@pytest.mark.parametrize("source", ["own", "fleet"])
+def test_a_seasonal_belief_is_that_of_a_year_ago(source):
+    found = share_at_sea(source, 2, -2, {"value_per_day": 0.01}, seasonal=True)
+    assert found == approx(expit(-2 + 0.01 * (200 + 200 * (1 - RATE) ** np.arange(3))), abs=0.015)
 
 
 @pytest.mark.parametrize("source", ["own", "fleet"])

@@ -55,17 +55,19 @@ def test_on_a_large_map_it_lists_each_weighed_area_once():
         f"{AREA}.terms.appeal": 1,
         f"{OPEN}.closures": [{"areas": ["g0"]}],
     }
-    closed = 0
+    closed, chances = 0, []
     for vessel in vessels(changes):
         table = vessel.explain()
         open = table[table.status == "open"]
         assert table.index.is_unique and len(table) < 20
         assert open.appeal.to_dict() == {name: appeal[name] for name in open.index}
-        assert open.utility.tolist() == approx((open.appeal + open.sampling).tolist())
-        assert open.probability.tolist() == approx(softmax(open.utility))
+        assert open.utility.tolist() == approx(open.appeal.tolist())
+        assert (open.probability / open.probability.g1).tolist() == approx(np.exp(open.utility - 4).tolist())
+        chances.append(open.probability.g1)
         assert (table.utility + table.random_utility).idxmax() == table.days.idxmax()
         closed += table.status.get("g0") == "closed"
     assert closed == 30
+    assert np.mean(chances) == approx(np.exp(4) / (np.exp(4) + 38), abs=0.05)
 
 
 def test_a_closed_area_shows_the_chance_of_keeping_out():

@@ -262,7 +262,13 @@ def test_an_outline_by_the_day_gets_the_same_keys_and_its_first_year_is_near(stu
     by_day = fleetwake.build("outline.toml", study)
     assert keys(by_day, "time", "step") == "day" and keys(by_day, "fleets") == keys(by_period, "fleets")
     edit("outline.toml", "crew_share = 0.35", "crew_share = 0.35\nspeed = 6\ntrip_days = 4")
-    for each in (by_day, fleetwake.build("outline.toml", study)):  # steaming must not cost catch twice
+    steaming = fleetwake.build("outline.toml", study)
+    edit("outline.toml", '\nstep = "day"', "")
+    for each in (
+        by_day,
+        steaming,
+        fleetwake.build("outline.toml", study),
+    ):  # steaming must not cost catch twice
         assert each.comparison.calculated.tolist() == approx(
             by_period.comparison.calculated.tolist(), rel=0.05
         )
