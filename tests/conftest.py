@@ -31,8 +31,9 @@ def table(tmp_path):
 
 @pytest.fixture
 def undrawn(monkeypatch):
-    """For tests that are not about pictures: a report builds its figures, but does not paint them."""
+    """For tests of other things: a report builds its figures, but paints none, and fills no sheet."""
     monkeypatch.setattr("fleetwake.views.style.embedded", lambda figure: "data:,")
+    monkeypatch.setattr("fleetwake.files.tables.workbook_writing.MOST_CELLS", 0)
 
 
 @pytest.fixture

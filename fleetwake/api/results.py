@@ -218,7 +218,7 @@ class Results(ResultTables):
         Returns:
             A GeoJSON feature collection of the areas that have a geometry. The properties are each regime's
             sea days and landings in tonnes a year, their change from the reference, and whether it closes
-            the area.
+            the area. docs/results.md lists them all.
 
         Example:
             >>> results = fleetwake.run(fleetwake.load("starter", changes={"time.years": 4}), mode="expected")
@@ -228,7 +228,7 @@ class Results(ResultTables):
         return geojson.features(self)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the tables, their summaries, the scenario and the report to a folder.
+        """Write the tables, their summaries, the scenario, the report and its workbook to a folder.
 
         Args:
             folder: A new or empty folder.

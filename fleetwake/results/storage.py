@@ -1,7 +1,6 @@
 """Writes and reads a results folder."""
 
 import errno
-import json
 import os
 import warnings
 from collections.abc import Callable
@@ -13,7 +12,7 @@ from pydantic import ValidationError
 from abm.tables import COLUMNS
 from fleetwake.errors import InputError
 from fleetwake.files.documents import parse_json
-from fleetwake.files.folders import is_taken, new_folder, write_whole, writing
+from fleetwake.files.folders import is_taken, new_folder, unused, write_whole, writing
 from fleetwake.files.tables.writing import write_csv
 from fleetwake.files.text import read_text
 from fleetwake.results import comparison, effects, evaluation, geojson
@@ -30,6 +29,12 @@ _SUMMARIES = {
     "fleets": ["fleet", "year"],
     "effort": ["fleet", "rigging", "area", "year"],
 }
+
+
+class PageWithWorkbook(str):
+    """The text of an HTML page, with the `workbook` that is saved beside it."""
+
+    workbook: bytes
 
 
 def write_results(results: ResultTables, folder: Path) -> None:
@@ -52,18 +57,27 @@ def save_with_page(
 
 
 def write_summaries(results: ResultTables, folder: Path) -> None:
-    """Write the CSV files of summary/, and the GeoJSON map."""
-    (folder := folder / "summary").mkdir(exist_ok=True)
-    for name, summary in _summaries(results).items():
-        if len(summary):
-            write_csv(summary, folder / f"{name}.csv")
+    """Write the CSV files of summary/, and the layers for a GIS."""
+    (folder / "summary").mkdir(exist_ok=True)
+    for name, summary in summary_tables(results).items():
+        write_csv(summary, folder / "summary" / f"{name}.csv")
+    for name, content in geojson.layers(results).items():
+        (folder / name).write_bytes(content)
+
+
+def summary_tables(results: ResultTables) -> dict[str, pd.DataFrame]:
+    """The comparisons that apply to a run, and its yearly means over the replicates."""
+    return results._cached(("summaries",), lambda: _summary_tables(results))
+
+
+def _summary_tables(results: ResultTables) -> dict[str, pd.DataFrame]:
+    tables = {name: table for name, table in _summaries(results).items() if len(table)}
     for name, keys in _SUMMARIES.items():
         columns = [column for column in COLUMNS[name] if column not in (*keys, "period")]
         means = results._sum(name, ["regime", *keys], columns)
         means[columns] /= results._about.replicates
-        write_csv(means, folder / f"{name}.csv")
-    if (features := geojson.features(results))["features"]:
-        (folder.parent / "map.geojson").write_text(json.dumps(features, ensure_ascii=False), encoding="utf-8")
+        tables[name] = means
+    return tables
 
 
 def _summaries(results: ResultTables) -> dict[str, pd.DataFrame]:
@@ -84,10 +98,12 @@ def _summaries(results: ResultTables) -> dict[str, pd.DataFrame]:
 
 
 def write_report(page: str, path: Path) -> None:
-    """Write an HTML page. It never replaces a file."""
+    """Write an HTML page, and its workbook under the same name. It never replaces a file."""
     with writing(path):
         if is_taken(path):
             raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST))
+        if isinstance(page, PageWithWorkbook):
+            write_whole(unused(path.with_suffix(".xlsx")), page.workbook)
         write_whole(path, page.encode())
 
 

@@ -81,12 +81,14 @@ class Page(HTMLParser):
 
 
 def is_plain_data(name, content):
-    if name.endswith(".zip"):
+    if name.endswith((".zip", ".xlsx")):
         archive = zipfile.ZipFile(io.BytesIO(content))
         return all(is_plain_data(each, archive.read(each)) for each in archive.namelist())
     starts = {".parquet": b"PAR1", ".arrow": b"ARROW1", ".gif": b"GIF8"}
     if (suffix := Path(name).suffix) in starts:
         return content.startswith(starts[suffix]) and not re.search(b"pickle|py_extension", content)
+    if suffix == ".xml" or name.endswith(".rels"):  # a part of a workbook: no formula, and no link outwards
+        return not re.search(rb"<f[ >]|TargetMode", content)
     return suffix in (".csv", ".toml", ".json", ".geojson", ".html") and bool(content.decode())
 
 

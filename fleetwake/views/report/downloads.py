@@ -1,23 +1,33 @@
 """The figures of a report with their tables, and the files that its page offers."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
+import jinja2
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from fleetwake.files.folders import slug, zipped
+from fleetwake.files.tables.workbook_writing import Sheet, workbook
 from fleetwake.files.tables.writing import csv_bytes
 from fleetwake.results.about import About
+from fleetwake.results.storage import PageWithWorkbook
 from fleetwake.views import style
 
 _DIGITS = 6
 """The significant digits in a figure's CSV file. More would make a page large."""
 _MOST_PLAIN_BYTES = 50_000
-"""A larger file is zipped."""
-_MEDIA_TYPES = {"csv": "text/csv", "zip": "application/zip"}
+"""A larger CSV file is zipped."""
+_MOST_BYTES = 800_000
+"""A larger workbook or map is left out of a page, which then names its file."""
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "zip": "application/zip",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 class Chart(Figure):
@@ -51,18 +61,46 @@ class Link(NamedTuple):
 
 
 class Downloads:
-    """Makes the links of one page. `tables` has those of the figures so far, with their titles."""
+    """Makes the links of one page, and gathers the tables of its figures for the workbook."""
 
-    def __init__(self) -> None:
-        self.tables: list[tuple[str, pd.DataFrame]] = []
+    def __init__(
+        self,
+        facts: Sequence[tuple[str, str]] = (),
+        sheets: Sequence[Sheet] = (),
+        layers: Mapping[str, bytes] | None = None,
+    ) -> None:
+        """The workbook opens with the `facts`, and then has the `sheets`.
+
+        `layers` are the files for a GIS, or None if they would be too large for a page.
+        """
+        self._facts, self._sheets, self._layers, self._figures = facts, sheets, layers, list[Sheet]()
+
+    def render(self, page: jinja2.Template, /, **context: Any) -> PageWithWorkbook:
+        text = PageWithWorkbook(page.render(downloads=self, **context))
+        text.workbook = self._workbook
+        return text
 
     def table(self, title: str, table: pd.DataFrame) -> Link:
-        self.tables.append((title, table))
-        return _link(f"figure-{len(self.tables)}-{slug(title)}.csv", csv_bytes(_rounded(table)))
+        number, holds = len(self._figures) + 1, f"The table of the report's figure “{title}”."
+        self._figures.append(Sheet(f"Fig. {number} {title}", holds, table, "the link under that figure"))
+        return _link(f"figure-{number}-{slug(title)}.csv", csv_bytes(_rounded(table)))
+
+    @cached_property
+    def _workbook(self) -> bytes:
+        return workbook(self._facts, [*self._sheets, *self._figures])
+
+    def workbook_link(self) -> Link | None:
+        """None if it is too large for a page. It has the figures so far, so a page asks for it last."""
+        return _link("report.xlsx", self._workbook) if len(self._workbook) <= _MOST_BYTES else None
+
+    def layers_link(self) -> Link | None:
+        """None if they are too large for a page."""
+        content = self._layers and zipped(self._layers)
+        return _link("map-layers.zip", content) if content and len(content) <= _MOST_BYTES else None
 
 
 def _link(name: str, content: bytes) -> Link:
-    if len(content) > _MOST_PLAIN_BYTES:
+    if name.endswith(".csv") and len(content) > _MOST_PLAIN_BYTES:
         name, content = f"{name}.zip", zipped({name: content})
     media_type = _MEDIA_TYPES[name.rpartition(".")[2]]
     return Link(name, f"data:{media_type};base64,{base64.b64encode(content).decode()}")

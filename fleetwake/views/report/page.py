@@ -21,6 +21,7 @@ from fleetwake.views.report import (
     economics,
     management,
     seabed,
+    sheets,
     strategies,
     tracks,
     uncertainty,
@@ -77,7 +78,8 @@ def render(results: ResultTables) -> str:
         for key, values in evaluation.stakeholders(results).items()
         if values.any() or (money and key[0] in _BOOKS)
     }
-    return template("report.html.jinja").render(
+    return sheets.downloads(results).render(
+        template("report.html.jinja"),
         about=about,
         reference=about.regimes[about.reference].label,
         strategies=strategies.sentences(about),

@@ -90,8 +90,9 @@ class RunFolder:
             for draft in path.glob(f"{DRAFT}*") if (path / UNFINISHED).is_file() else ():
                 draft.unlink()
             if not self._is_done:
-                if (path / REPORT).exists():  # drawn from the replicates that there were then
-                    (path / REPORT).rename(unused(path / "report-unfinished.html"))
+                for early in (path / REPORT, (path / REPORT).with_suffix(".xlsx")):
+                    if early.exists():  # made from the replicates that there were then
+                        early.rename(unused(early.with_stem("report-unfinished")))
                 self._join()
                 stored = StoredTables(path, list(COLUMNS))
                 results = ResultTables(stored, about(stored.read("decisions")), self._files)

@@ -62,6 +62,11 @@ def test_the_tables_keep_just_the_rows_with_something_in_them(both):
     assert "all" not in set(sparse.effort.regime) and sparse.effort.period.max() == 3
 
 
+def pieces(text):
+    """Without the workbook, whose table of effort has fewer zeros on a fine map."""
+    return re.split("[,\n]", re.sub('<a download="report.xlsx"[^>]*', "", text))
+
+
 def test_the_summaries_and_the_report_are_the_same(both, tmp_path):
     folders = [results.save(tmp_path / str(place)) for place, results in enumerate(both)]
     summaries = [path.relative_to(folders[0]) for path in folders[0].glob("summary/*")]
@@ -73,7 +78,7 @@ def test_the_summaries_and_the_report_are_the_same(both, tmp_path):
             dense, sparse = (each[each.days > 0].set_index(keys).sort_index() for each in (dense, sparse))
         pd.testing.assert_frame_equal(sparse, dense, rtol=1e-12)
     for name in ("report.html", "map.geojson"):
-        dense, sparse = (re.split("[,\n]", (folder / name).read_text("utf-8")) for folder in folders)
+        dense, sparse = (pieces((folder / name).read_text("utf-8")) for folder in folders)
         assert [pair for pair in zip(dense, sparse, strict=True) if pair[0] != pair[1]] == []
 
 
@@ -105,7 +110,7 @@ def test_a_cell_with_days_but_no_catch_counts_at_the_edge(both):
 def test_a_run_in_which_nobody_sails_has_a_report():
     dense, sparse = dense_and_sparse(PATCHY, {f"{FLEET}.max_days": 0, "regimes": {"open": {}}})
     assert sparse.effort.empty and sparse.catches.empty
-    assert render(sparse).splitlines() == render(dense).splitlines()
+    assert pieces(render(sparse)) == pieces(render(dense))
     assert sparse.geojson() == dense.geojson()
     assert not days_by_month(sparse, range(2020, 2022)).any()
 

@@ -32,7 +32,7 @@ def test_saved_results_open_whole(saved, tmp_path):
         fleetwake.__version__,
     )
     again = opened.save(tmp_path)
-    for name in ("report.html", "scenario/scenario.toml", "summary/comparison.csv"):
+    for name in ("report.html", "report.xlsx", "scenario/scenario.toml", "summary/comparison.csv"):
         assert (again / name).read_bytes() == (folder / name).read_bytes()
 
 

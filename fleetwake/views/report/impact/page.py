@@ -6,7 +6,7 @@ from fleetwake.results.about import describe
 from fleetwake.views import style
 from fleetwake.views.report import seabed
 from fleetwake.views.report.downloads import picture
-from fleetwake.views.report.impact import figures, sentences, trips
+from fleetwake.views.report.impact import figures, sentences, sheets, trips
 from fleetwake.views.report.page import template
 from fleetwake.views.wording import TextTable, amount, percent
 from fleetwake.workflows.impact.forecast import Forecast
@@ -29,7 +29,8 @@ def render(forecast: Forecast, notes: Sequence[str]) -> str:
         pictures = {name: figure and picture(figure) for name, figure in drawn.items()}
         bed = forecast.seabed
         seabed_section = bed and seabed.section(bed.comparison, about, {CLOSED: bed.last_year})
-    return template("impact/page.html.jinja").render(
+    return sheets.downloads(forecast, about, notes).render(
+        template("impact/page.html.jinja"),
         about=about,
         seabed=seabed_section,
         trips=trips.section(forecast),

@@ -1,5 +1,6 @@
-"""The tables of the figures."""
+"""The tables of the figures, and the workbook of a run."""
 
+import io
 from importlib.resources import files
 
 import numpy as np
@@ -8,8 +9,9 @@ import pytest
 from pytest import approx
 
 import fleetwake
+from fleetwake.views.report.downloads import Downloads
 from fleetwake.views.report.page import render, template
-from tests.fleetwake.views.report.linked_files import figure_tables, linked_files
+from tests.fleetwake.views.report.linked_files import figure_tables, linked_files, without_units
 from tests.scenarios import everything
 
 pytestmark = [
@@ -24,7 +26,8 @@ def run():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("fleetwake.views.style.embedded", lambda figure: "data:,")
         results = fleetwake.run(everything(), replicates=3, seed=4, workers=1)
-        return results, figure_tables(render(results))
+        page = render(results)
+    return results, figure_tables(page), page
 
 
 def test_no_template_shows_a_picture_without_its_table():
@@ -33,7 +36,7 @@ def test_no_template_shows_a_picture_without_its_table():
 
 
 def test_a_series_has_the_mean_and_the_band_of_the_runs(run):
-    results, tables = run
+    results, tables, _ = run
     by_run = results.stocks.query("regime == 'managed' and stock == 'dab'").groupby("year").ssb_t
     shown = tables["Stocks by year"].query("Regime == 'managed'")
     assert shown.Year.tolist() == list(by_run.groups)
@@ -46,7 +49,7 @@ def test_a_series_has_the_mean_and_the_band_of_the_runs(run):
 
 
 def test_a_map_has_the_days_of_each_area(run):
-    results, tables = run
+    results, tables, _ = run
     rows = results.effort.query("fleet == 'boats'")
     days = rows.groupby(["area", "regime"]).days.sum().unstack() / (3 * rows.year.nunique())
     shown = tables["Sea days by area: managed"].set_index("Area")
@@ -57,7 +60,7 @@ def test_a_map_has_the_days_of_each_area(run):
 
 
 def test_the_winners_add_up_to_the_change_in_profit(run):
-    results, tables = run
+    results, tables, _ = run
     profit = results.fleets.query("fleet == 'boats'").groupby("regime").profit.mean()
     for _, rows in tables["Winners and losers: managed"].groupby("Grouped by"):
         total = rows["Vessels at the start"] @ rows["Change in profit per vessel (EUR a year)"]
@@ -65,10 +68,35 @@ def test_the_winners_add_up_to_the_change_in_profit(run):
 
 
 def test_the_chances_count_the_runs(run):
-    results, tables = run
+    results, tables, _ = run
     ssb = results.stocks.query("stock == 'cod'").groupby(["replicate", "regime"]).ssb_t.mean().unstack()
     shown = tables["Which regime beats which"].query("Indicator == 'cod SSB' and Regime == 'managed'")
     assert shown.iloc[0, -1] == approx(100 * (ssb.managed > ssb.open).mean(), **DIGITS)
+
+
+def test_the_workbook_has_the_summaries_and_then_every_figures_table(run):
+    results, tables, page = run
+    assert linked_files(page)["report.xlsx"] == page.workbook
+    sheets = pd.read_excel(io.BytesIO(page.workbook), sheet_name=None)
+    assert sheets["About"].columns[1] == "Everything"
+    assert sheets["About"].Scenario.tolist()[1 - len(sheets) :] == list(sheets)[1:]
+    for sheet, table in zip(list(sheets.values())[-len(tables) :], tables.values(), strict=True):
+        pd.testing.assert_frame_equal(sheet, table, check_dtype=False, rtol=1e-5)
+    profit = results.fleets.groupby(["regime", "fleet", "year"], sort=False).profit.mean()
+    assert sheets["fleets"]["profit (EUR a year)"].tolist() == approx(profit.tolist(), rel=1e-12)
+    assert set(sheets["comparison"].query("indicator == 'ssb_t'").unit) == {"tonnes"}
+    assert without_units(sheets) == set()
+
+
+def test_files_that_are_too_large_for_the_page_are_named():
+    noise = np.random.default_rng(1).bytes(900_000)
+    macros = template("downloads.html.jinja")
+    small, large = (
+        macros.make_module({"downloads": Downloads(layers={"map.geojson": own})}) for own in (b"{}", noise)
+    )
+    assert list(linked_files(small.all_files(True))) == ["report.xlsx", "map-layers.zip"]
+    assert list(linked_files(large.all_files(True))) == ["report.xlsx"]
+    assert "It is map.geojson" in large.all_files(True)
 
 
 @pytest.mark.parametrize("rows", [1, 9000])

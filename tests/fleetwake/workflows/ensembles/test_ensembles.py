@@ -116,9 +116,11 @@ def test_what_was_finished_is_whole_and_resume_runs_only_the_rest(unbroken, tmp_
     damaged.write_bytes(content)
     seen = []
     (tmp_path / "report.html").write_text("Of three replicates")
+    (tmp_path / "report.xlsx").write_text("Its workbook")
     assert_same(run(tmp_path, resume=True, progress=lambda done, total: seen.append(done)), unbroken)
     assert (tmp_path / "report.html").read_text() == "A report"
     assert (tmp_path / "report-unfinished.html").read_text() == "Of three replicates"
+    assert (tmp_path / "report-unfinished.xlsx").read_text() == "Its workbook"
     assert seen == [2, 3, 4, 5, 6, 7, 8]
     (tmp_path / "report.html").unlink()
     assert_same(run(tmp_path, resume=True), unbroken)

@@ -1,8 +1,10 @@
 """The folder that `impact` writes, and its scenario in the other commands."""
 
 import html
+import io
 import json
 import re
+import zipfile
 
 import pandas as pd
 import pytest
@@ -13,7 +15,8 @@ import fleetwake
 from fleetwake.cli import app
 from fleetwake.views.app.session import Session, SharedState
 from tests.effort import SOUTH, WEST, cells, drawn, impact, own_grounds, strip
-from tests.fleetwake.views.report.linked_files import figure_tables
+from tests.fleetwake.results.gdal import km2, read_layer
+from tests.fleetwake.views.report.linked_files import figure_tables, linked_files, without_units
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -43,6 +46,28 @@ def test_the_tables_and_the_map_say_the_same(study, folder):
     bands = pd.read_csv(folder / "distances.csv").sum()
     assert bands.none_stops == approx(6 * 240)
     assert bands.open - bands.closed == approx(0.25 * (bands.open - bands.all_stops))
+
+
+def test_gdal_reads_the_places_and_the_closure(study, folder):
+    places, closure = read_layer(folder / "map.geojson"), read_layer(folder / "closures.geojson")
+    assert places.size_km2.tolist() == approx(list(map(km2, places.geometry)), rel=0.01)
+    assert (places.change_per_km2 * places.size_km2).tolist() == approx(study.places.change.tolist())
+    [outline] = closure.geometry
+    assert places.closed_km2.tolist() == approx([km2(each & outline) for each in places.geometry], rel=0.01)
+    assert sorted(set((places.closed_km2 / places.size_km2).round(2))) == [0, 0.5, 1]
+    offered = zipfile.ZipFile(
+        io.BytesIO(linked_files((folder / "report.html").read_text())["map-layers.zip"])
+    )
+    assert offered.read("map.geojson") == (folder / "map.geojson").read_bytes()
+
+
+def test_the_workbook_has_the_tables_with_their_units(study, folder):
+    sheets = pd.read_excel(folder / "report.xlsx", sheet_name=None)
+    assert sheets["places"][f"closed ({study.unit} a year)"].tolist() == approx(study.places.closed.tolist())
+    assert sum(name.startswith("Fig.") for name in sheets) == (folder / "report.html").read_text().count(
+        "<img"
+    )
+    assert without_units(sheets) == set()
 
 
 def test_the_figures_tables_have_the_effort_of_each_place(study, folder):
