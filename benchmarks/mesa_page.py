@@ -9,14 +9,13 @@ from mesa.visualization.components import AgentPortrayalStyle
 import fleetwake
 from benchmarks.app import STEPS, scenario_changes
 from benchmarks.speed import CORE
-from fleetwake.views.animation.encoding import unpacked
+from fleetwake.views.animation.encoding import unpacked_points
 from fleetwake.views.app.session import Session, SharedState
 
 SHARED = SharedState(fleetwake.load(CORE, changes=scenario_changes()))
 _SESSION = Session(SHARED)
-FRAMES = [
-    unpacked(_SESSION.act({"tick": n + 1})["maps"][0]["dots"]).reshape(-1, 2) / 10 for n in range(STEPS + 1)
-]
+_DOTS = [_SESSION.act({"tick": n + 1})["maps"][0]["dots"] for n in range(STEPS + 1)]
+FRAMES = [SHARED.projection.projected(unpacked_points(each, SHARED.projection.extent)) for each in _DOTS]
 
 
 class Replay(mesa.Model):

@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, contextmanager
 from playwright.sync_api import Browser, Page, sync_playwright
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_SOFTWARE_WEBGL = ("--use-angle=swiftshader", "--enable-unsafe-swiftshader")
 
 
 def find_chromium() -> str | None:
@@ -20,7 +21,7 @@ def find_chromium() -> str | None:
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as driver:
         only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield driver.chromium.launch(executable_path=find_chromium(), args=[only_loopback])
+        yield driver.chromium.launch(executable_path=find_chromium(), args=[only_loopback, *_SOFTWARE_WEBGL])
 
 
 @contextmanager
@@ -43,3 +44,14 @@ def app(*options: str) -> AbstractContextManager[str]:
 def settle(page: Page) -> None:
     """Wait until the app has answered all that it was asked."""
     page.wait_for_selector(".date:not(.busy)")
+    drawn(page)
+
+
+def drawn(page: Page) -> None:
+    """Wait until the page has a map, and each map that has been made shows all that it was given."""
+    page.wait_for_function(
+        """() => {
+          const maps = [...document.querySelectorAll(".sea-map")].flatMap((each) => each.seaMap ?? []);
+          return maps.length && maps.every((each) => !each.map || (each.isReady && each.map.loaded()));
+        }"""
+    )

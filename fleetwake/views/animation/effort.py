@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetwake.results.comparison import focus_fleets
 from fleetwake.results.tables import ResultTables
-from fleetwake.views.animation.encoding import date, packed, round_up
+from fleetwake.views.animation.encoding import date, round_up
 from fleetwake.views.animation.projection import MapProjection
 from spatial.arrays import Floats
 
@@ -78,19 +78,20 @@ class EffortFrames:
             "days": [[[float(f"{each:.4g}") or 0 for each in row.tolist()] for row in own] for own in days],
             "perDot": self.per_dot,
             "dates": list(map(self.date, frames)),
-            "closed": list(map(self.closed, range(regimes))),
+            "closed": [self.projection.outline(self.closed(regime)) for regime in range(regimes)],
             "every": every,
         }
 
     def _dots_for_player(self, frames: list[int]) -> dict[str, Any]:
         """Each area's `positions`, which its days fill, or on a fine map each frame's `dots`."""
+        packed = self.projection.packed
         if self._is_fine:
             regimes = range(len(self.days))
-            return {"dots": [[packed(10 * self.dots(own, frame)) for frame in frames] for own in regimes]}
+            return {"dots": [[packed(self.dots(own, frame)) for frame in frames] for own in regimes]}
         most = np.floor(self.days[:, frames].max(axis=(0, 1)) / self.per_dot + 0.5).astype(int)
         return {
             "positions": [
-                packed(10 * self.projection.positions(np.full(count, area), np.arange(count)))
+                packed(self.projection.positions(np.full(count, area), np.arange(count)))
                 for area, count in enumerate(most)
             ]
         }

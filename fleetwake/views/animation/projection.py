@@ -1,6 +1,10 @@
-"""Projects the areas, land and ports onto a picture that is 1,000 units wide, with y downward."""
+"""Projects the areas, land and ports onto a picture that is 1,000 units wide, with y downward.
+
+Still pictures are drawn in those units. The browser gets longitudes and latitudes.
+"""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +12,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fleetwake.files.shapes.coastline import land_within
 from fleetwake.results.about import About
+from fleetwake.views.animation.encoding import Bounds, packed_points, packed_shapes
 from fleetwake.views.basemap import Basemap, is_mapped
 from spatial.arrays import Floats, Ints
 from spatial.geography.shapes import polygons
@@ -17,6 +23,9 @@ WIDTH = 1000.0
 DISCLAIMER = "Positions inside an area are drawn for display only."
 MOST_LABELS = 12
 _MOST_POSITIONS = 24_000
+_MOST_OUTLINES = 50
+_POLE = 85.0
+"""The latitude at which the browser's Mercator map ends."""
 _SHORE_MARGIN = 3.0
 """How far dots stay from the shore, where there is room. It is a dot's radius."""
 
@@ -34,6 +43,7 @@ class MapProjection:
         self.land: BaseGeometry = shapely.Polygon()
         self.ports: dict[str, tuple[float, float]] = {}
         shapes: dict[str, BaseGeometry] = {}
+        self._corner, self._scale = np.zeros(2), np.array([WIDTH, -WIDTH])  # boxes alone lie at the equator
         if is_mapped(about):
             basemap = Basemap(about)
             west, south, east, north = basemap.window
@@ -60,9 +70,10 @@ class MapProjection:
         """The size of each area in km², or NaN."""
         self.zones, self.zone = self.shapes, np.arange(len(self.shapes))
         unmapped = set(self.unmapped if self.map_height else ())
-        self._names = [
+        self.names = [
             area.label + " (off the map)" * (name in unmapped) for name, area in about.areas.items()
         ]
+        self._outlines: dict[tuple[int, ...], dict[str, Any]] = {}
         if merged:
             self._merge()
 
@@ -70,6 +81,11 @@ class MapProjection:
         """Longitudes and latitudes by (point, 2) as coordinates in the picture, if there is a map."""
         places: Floats = (degrees - self._corner) * self._scale
         return places
+
+    def degrees(self, places: Floats) -> Floats:
+        """The inverse of `projected`. Across the date line, longitudes run on past 180."""
+        degrees: Floats = places / self._scale + self._corner
+        return degrees
 
     def _merge(self) -> None:
         about, unmapped, members = self._about, set(self.unmapped), dict[Any, list[int]]()
@@ -80,14 +96,13 @@ class MapProjection:
         self.zones, names = [], []
         for zone, (closing, areas) in enumerate(members.items()):
             self.zone[areas] = zone
-            whole = shapely.union_all([self.shapes[area] for area in areas])
-            self.zones.append(whole.buffer(0.01, join_style="mitre").simplify(0.05))
+            self.zones.append(_joined([self.shapes[area] for area in areas]))
             if isinstance(closing, int):
-                names.append(self._names[closing])
+                names.append(self.names[closing])
             else:
                 labels = ", ".join(about.regimes[regime].label for regime in closing)
                 names.append(f"Closed under: {labels}" if closing else "Open water")
-        self._names = names
+        self.names = names
 
     def positions(self, area: Ints, number: Any) -> Floats:
         """The dots' coordinates, by (dot, axis). The same number always has the same position in an area."""
@@ -116,19 +131,63 @@ class MapProjection:
                 places[place] = shapely.maximum_inscribed_circle(polygons(shape)).coords[0]
         return places
 
+    def _bounds(self, margin: float) -> Bounds:
+        corners = [[-margin, self.height + margin], [WIDTH + margin, -margin]]
+        west, south, east, north = self.degrees(np.array(corners)).ravel().tolist()
+        return west, max(south, -_POLE), east, min(north, _POLE)
+
+    @cached_property
+    def extent(self) -> Bounds:
+        """How far the browser's map reaches: the picture, and as much again on each side."""
+        return self._bounds(max(WIDTH, self.height))
+
+    def packed(self, places: Floats) -> str:
+        """Coordinates in the picture by (point, 2), for the browser."""
+        return packed_points(self.degrees(places), self.extent)
+
+    def _packed_shapes(self, shapes: Sequence[BaseGeometry]) -> dict[str, Any]:
+        return packed_shapes(shapely.transform(np.array(shapes, dtype=object), self.degrees), self.extent)
+
+    def outline(self, zones: Sequence[int]) -> dict[str, Any] | None:
+        """These zones as one shape, for the browser. None if there are none."""
+        if (key := tuple(zones)) and key not in self._outlines:
+            if len(self._outlines) >= _MOST_OUTLINES:
+                self._outlines = {}
+            self._outlines[key] = self._packed_shapes([_joined([self.zones[zone] for zone in zones])])
+        return self._outlines.get(key)
+
     @cached_property
     def geometry(self) -> dict[str, Any]:
-        """The map as plain data, which seamap.js draws."""
+        """The map as plain data, which seamap.js draws. It opens on `bounds`, and pans within `limits`."""
+        (west, south, east, north), unmapped = self.extent, set(self.unmapped)
+        middle, half = (west + east) / 2, min((east - west) / 2, 180)
+        has_land = self.map_height and self._about.coastline
+        land = [land_within(middle - half, south, middle + half, north)] if has_land else []
+
+        def place(point: tuple[float, ...]) -> list[float]:
+            return [round(each, 5) for each in self.degrees(np.array(point)).tolist()]
+
         return {
-            "width": WIDTH,
-            "height": self.height,
-            "mapHeight": self.map_height,
-            "land": _svg_path(self.land),
-            "areas": list(map(_svg_path, self.zones)),
-            "names": self._names,
-            "labels": [[zone, *place, self.zones[zone].bounds] for zone, place in self.label_places.items()],
-            "ports": [[label, *place] for label, place in self.ports.items()],
+            "isMapped": bool(self.map_height),
+            "shape": float(np.clip(WIDTH / self.height, 0.8, 2.5)),
+            "bounds": self._bounds(0),
+            "extent": self.extent,
+            "limits": self.extent if half < 180 else None,
+            "land": packed_shapes(land, self.extent),
+            "areas": self._packed_shapes(self.zones),
+            "boxes": self.zone[[name in unmapped for name in self._about.areas]].tolist(),
+            "names": self.names,
+            "labels": [
+                [zone, place(point), place(self.zones[zone].bounds[:2]), place(self.zones[zone].bounds[2:])]
+                for zone, point in self.label_places.items()
+            ],
+            "ports": [[label, place(point)] for label, point in self.ports.items()],
         }
+
+
+def _joined(shapes: Sequence[BaseGeometry]) -> BaseGeometry:
+    """One shape, without the thin gaps that rounding leaves between the parts."""
+    return shapely.union_all(shapes).buffer(0.01, join_style="mitre").simplify(0.05)
 
 
 def _boxes(count: int, top: float) -> list[BaseGeometry]:
@@ -159,8 +218,3 @@ def _points_in_cells(cells: Any, count: int, random: np.random.Generator) -> Flo
     middles = shapely.get_coordinates(shapely.point_on_surface(cells[partial]))
     points[partial] = np.where(inside[..., None], points[partial], middles[:, None])
     return points
-
-
-def _svg_path(shape: BaseGeometry) -> str:
-    rings = shapely.get_rings(shapely.get_parts(shape))
-    return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring.coords) + "Z" for ring in rings)

@@ -1,117 +1,273 @@
-// Draws the geometry of a MapProjection on a canvas. Names are only ever drawn as text.
+// A map that zooms and pans, drawn by MapLibre from the geometry of a MapProjection. It fetches nothing.
 
-function unpacked(text) {
-  return new Uint16Array(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
+const INK = "#1d2733";
+const CLOSED = "#b34700";
+const SOURCES = ["areas", "boxes", "land", "closed", "outlines", "trails", "dots", "marked", "ports", "sketch"];
+
+function mapLayers() {
+  const layer = (id, type, source, paint, more) => ({ id, type, source, paint, ...more });
+  const shade = { "fill-color": ["coalesce", ["feature-state", "fill"], "#f6f7f8"], "fill-antialias": false };
+  const only = (type) => ({ filter: ["==", ["geometry-type"], type] });
+  const round = { layout: { "line-join": "round", "line-cap": "round" } };
+  const ring = (colour, width, radius) => ({ "circle-radius": radius, "circle-opacity": 0, "circle-stroke-color": colour, "circle-stroke-width": width });
+  return [
+    layer("areas", "fill", "areas", shade),
+    layer("borders", "line", "areas", { "line-color": "#8a94a0", "line-width": 0.5, "line-opacity": 0.6 }),
+    layer("land", "fill", "land", { "fill-color": "#d9d7d0", "fill-outline-color": "#9a968c" }),
+    layer("boxes", "fill", "boxes", { ...shade, "fill-antialias": true, "fill-outline-color": "#8a94a0" }),
+    layer("hatching", "fill", "closed", { "fill-pattern": "hatching", "fill-antialias": false }),
+    layer("closed", "line", "closed", { "line-color": CLOSED, "line-width": 1.5 }, round),
+    layer("outlines", "line", "outlines", { "line-color": INK, "line-width": 1.5, "line-dasharray": [3, 2] }),
+    layer("trails", "line", "trails", { "line-color": ["get", "colour"], "line-width": ["get", "width"], "line-opacity": 0.7 }, round),
+    layer("dots", "circle", "dots", { "circle-color": ["get", "colour"], "circle-radius": ["get", "radius"] }),
+    layer("ports", "symbol", "ports", {}, { layout: { "icon-image": "port", "icon-allow-overlap": true } }),
+    layer("halo", "circle", "marked", ring("#fff", 5, 6)),
+    layer("marked", "circle", "marked", ring("#000", 2.5, 7)),
+    layer("sketch", "fill", "sketch", { "fill-color": CLOSED, "fill-opacity": 0.15 }, only("Polygon")),
+    layer("sides", "line", "sketch", { "line-color": CLOSED, "line-width": 2 }),
+    layer("corners", "circle", "sketch", { ...ring(CLOSED, 2, 4), "circle-color": "#fff", "circle-opacity": 1 }, only("Point")),
+  ];
+}
+
+// A square picture, from the red, green, blue and opacity at each x and y.
+function icon(size, colourAt) {
+  const pixels = Array.from({ length: size * size }, (_, at) => colourAt(at % size, Math.floor(at / size)));
+  return { width: size, height: size, data: new Uint8Array(pixels.flat()) };
+}
+
+// Calls `make` when the element first comes near the screen.
+function whenInView(element, make) {
+  const observer = new IntersectionObserver(
+    (entries) => entries.some((entry) => entry.isIntersecting) && (observer.disconnect(), make()),
+    { rootMargin: "200px" },
+  );
+  observer.observe(element);
 }
 
 class SeaMap {
-  constructor(canvas, geometry) {
-    Object.assign(this, { canvas, geometry, land: new Path2D(geometry.land), context: canvas.getContext("2d") });
-    this.areas = geometry.areas.map((outline) => new Path2D(outline));
-    canvas.style.aspectRatio = `${geometry.width} / ${geometry.height}`;
-    new ResizeObserver(() => this.frame && this.draw(this.frame)).observe(canvas);
+  static MOST_BORDERS = 400;
+
+  // `onClick` gets the numbers of the `area` and `dot` that were clicked, each -1 if there is none. With `inText`,
+  // the wheel and one finger scroll the page and not the map. Without WebGL, `map` is null and the element says so.
+  constructor(element, geometry, { onClick, inText = false } = {}) {
+    Object.assign(this, { element, onClick, map: null, frame: {}, data: {}, fills: [], drawing: null, endedAt: -Infinity });
+    element.classList.add("sea-map");
+    element.seaMap = this;
+    if (hasWebGL()) this.start(inText);
+    else element.replaceChildren(textElement("p", "no-map", "This map needs WebGL, which this browser lacks or has turned off."));
+    this.setGeometry(geometry);
   }
 
-  // A frame has `fills` and `notes` by area, the `closed` areas, `dots` as x, y in tenths, their `colours` as
-  // places in `palette`, and perhaps a `marked` dot, and a path of `trails` for each colour.
-  draw(frame) {
-    const { canvas, context, geometry } = this;
-    this.frame = frame;
-    if (!canvas.clientWidth) return;
-    const width = Math.round(canvas.clientWidth * devicePixelRatio);
-    if (canvas.width !== width) [canvas.width, canvas.height] = [width, Math.round((width * geometry.height) / geometry.width)];
-    const pixel = geometry.width / canvas.clientWidth;
-    context.setTransform(width / geometry.width, 0, 0, width / geometry.width, 0, 0);
-    context.clearRect(0, 0, geometry.width, geometry.height);
-    context.fillStyle = "#eef2f5";
-    context.fillRect(0, 0, geometry.width, geometry.mapHeight);
-    const thin = (this.areas.length < 40 ? 0.8 : 0.3) * pixel;
-    this.areas.forEach((area, index) => this.paint(area, frame.fills[index] || "#f6f7f8", "#8a94a0", thin));
-    for (const index of frame.closed) this.paint(this.areas[index], "#ffffff00", "#b34700", 2.2 * pixel);
-    this.paint(this.land, "#cfcdc6", "#9a968c", 0.5 * pixel);
-    frame.trails?.forEach((trail, colour) => this.paint(trail, "#ffffff00", frame.palette[colour] + "80", pixel));
-    this.drawDots(frame, pixel);
-    for (const [, x, y] of geometry.ports) {
-      const square = new Path2D();
-      square.rect(x - 3 * pixel, y - 3 * pixel, 6 * pixel, 6 * pixel);
-      this.paint(square, "#ffffff", "#1d2733", 1.2 * pixel);
-    }
-    this.drawLabels(frame.notes, pixel);
-    if (frame.marked >= 0) {
-      const ring = new Path2D();
-      ring.arc(frame.dots[2 * frame.marked] / 10, frame.dots[2 * frame.marked + 1] / 10, 8 * pixel, 0, 7);
-      this.paint(ring, "#ffffff00", "#ffffff", 5 * pixel);
-      this.paint(ring, "#ffffff00", "#000000", 2.5 * pixel);
-    }
-  }
-
-  paint(path, fill, stroke, lineWidth) {
-    Object.assign(this.context, { fillStyle: fill, strokeStyle: stroke, lineWidth, lineJoin: "round" });
-    this.context.fill(path, "evenodd");
-    this.context.stroke(path);
-  }
-
-  drawDots({ dots, colours, palette }, pixel) {
-    const count = dots.length / 2;
-    const radius = Math.min(Math.max((0.14 * this.geometry.width) / Math.sqrt(count + 400), 1.3 * pixel), 6);
-    for (let dot = 0; dot < count; dot++) {
-      this.context.fillStyle = palette[colours ? colours[dot] : 0];
-      this.context.beginPath();
-      this.context.arc(dots[2 * dot] / 10, dots[2 * dot + 1] / 10, radius, 0, 7);
-      this.context.fill();
-    }
-  }
-
-  // Each name with its note, left out where it would cover another.
-  drawLabels(notes, pixel) {
-    const { context, geometry } = this;
-    const size = Math.min(Math.max(this.canvas.clientWidth / 48, 10.5), 15) * pixel;
-    Object.assign(context, { font: `${size}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle" });
-    const taken = [];
-    geometry.labels.forEach(([index, x, middle, [west, , east, south]]) => {
-      const name = geometry.names[index].length > 34 ? geometry.names[index].slice(0, 33) + "…" : geometry.names[index];
-      const lines = middle > geometry.mapHeight && geometry.mapHeight ? [`${name}: ${notes[index]}`] : [name, notes[index]];
-      const width = Math.max(...lines.map((line) => context.measureText(line).width)) + size / 2;
-      const height = (lines.length * 1.15 + 0.2) * size;
-      const y = east - west < width && middle < geometry.mapHeight ? south + 0.6 * height : middle; // beneath a small area
-      const left = Math.min(Math.max(x - width / 2, 0), geometry.width - width);
-      const covers = (top) => taken.some(([l, t, w, h]) => left < l + w && l < left + width && top < t + h && t < top + height);
-      const top = [0.5, 0.9, 0.1, 1.3, -0.3].map((share) => y - share * height).find((each) => !covers(each));
-      if (top === undefined) return;
-      taken.push([left, top, width, height]);
-      context.fillStyle = "#ffffffcc";
-      context.fillRect(left, top, width, height);
-      context.fillStyle = "#1d2733";
-      lines.forEach((line, row) => context.fillText(line, left + width / 2, top + (row * 1.15 + 0.72) * size));
+  start(inText) {
+    const sources = Object.fromEntries(SOURCES.map((name) => [name, { type: "geojson", data: collection([]), tolerance: name === "areas" ? 0 : 0.375, buffer: 16 }]));
+    const map = (this.map = new maplibregl.Map({
+      container: this.element,
+      style: { version: 8, sources, layers: mapLayers(), transition: { duration: 0 } },
+      attributionControl: false,
+      cooperativeGestures: inText,
+      dragRotate: false,
+      maxPitch: 0,
+      fadeDuration: 0,
+      canvasContextAttributes: { preserveDrawingBuffer: inText }, // so that it prints
+      locale: { "Map.Title": this.element.getAttribute("aria-label") ?? "Map" },
+    }));
+    map.touchZoomRotate.disableRotation();
+    map.keyboard.disableRotation();
+    map.addControl(new maplibregl.NavigationControl({ showCompass: false }));
+    map.addControl(new maplibregl.ScaleControl());
+    this.tip = new maplibregl.Popup({ closeButton: false, closeOnClick: false, focusAfterOpen: false, offset: 12 });
+    map.once("style.load", () => {
+      map.addImage("hatching", icon(16, (x, y) => [179, 71, 0, (x + y) % 16 < 2 ? 190 : 0]), { pixelRatio: 2 });
+      map.addImage("port", icon(14, (x, y) => (Math.min(x, y, 13 - x, 13 - y) < 3 ? [29, 39, 51, 255] : [255, 255, 255, 255])), { pixelRatio: 2 });
+      this.isReady = true;
+      for (const [source, features] of Object.entries(this.data)) this.setData(source, features);
+      this.draw(this.frame);
     });
+    map.on("click", (event) => this.click(event));
+    map.on("dblclick", (event) => this.isBusy(event) && event.preventDefault());
+    map.on("mousemove", (event) => (this.drawing ? this.drawing.show(this.place(event)) : this.hover(event)));
+    map.on("mouseout", () => this.tip.remove());
+    map.on("zoomend", () => this.arrangeLabels());
+    map.on("resize", () => (this.isWhole ? this.showAll() : this.arrangeLabels()));
+    map.on("move", (event) => event.originalEvent && (this.isWhole = false));
   }
 
-  pointer(event) {
-    const scale = this.geometry.width / this.canvas.clientWidth;
-    return [event.offsetX * scale, event.offsetY * scale, scale];
-  }
-
-  // Each of these gives -1 where there is none.
-  areaAt(event) {
-    const scale = this.canvas.width / this.canvas.clientWidth;
-    return this.areas.findIndex((area) => this.context.isPointInPath(area, event.offsetX * scale, event.offsetY * scale, "evenodd"));
-  }
-
-  dotAt(event) {
-    const [x, y, pixel] = this.pointer(event);
-    let [found, nearest] = [-1, 25 * pixel];
-    for (let dot = 0; dot < this.frame.dots.length / 2; dot++) {
-      const distance = Math.hypot(this.frame.dots[2 * dot] / 10 - x, this.frame.dots[2 * dot + 1] / 10 - y);
-      if (distance < nearest) [found, nearest] = [dot, distance];
+  // The maps then move together.
+  static link(seaMaps) {
+    let moving = false;
+    const shown = seaMaps.filter((each) => each.map);
+    for (const leader of shown) {
+      leader.map.on("move", () => {
+        if (moving) return;
+        moving = true;
+        for (const other of shown.filter((each) => each !== leader && each.map)) {
+          other.isWhole = leader.isWhole;
+          other.map.jumpTo({ center: leader.map.getCenter(), zoom: leader.map.getZoom() });
+        }
+        moving = false;
+      });
     }
+  }
+
+  // The view stays if the sea is the same. The last frame is forgotten, since its areas may be others.
+  setGeometry(geometry) {
+    const isSameSea = this.geometry?.bounds.every((edge, side) => Math.abs(edge - geometry.bounds[side]) < 1e-3);
+    this.geometry = geometry;
+    this.element.style.setProperty("--shape", geometry.shape);
+    this.element.classList.toggle("unmapped", !geometry.isMapped);
+    if (!this.map) return;
+    const areas = unpackedShapes(geometry.areas, geometry.extent);
+    [this.boxes, this.areaCount, this.fills] = [new Set(geometry.boxes), areas.length, []];
+    this.setData("areas", areas.filter(({ id }) => !this.boxes.has(id)));
+    this.setData("boxes", areas.filter(({ id }) => this.boxes.has(id)));
+    this.setData("land", unpackedShapes(geometry.land, geometry.extent));
+    this.setData("ports", geometry.ports.map(([, place]) => feature("Point", [...place])));
+    this.labels?.remove();
+    this.labels = new MapLabels(this, geometry);
+    this.closedText = undefined;
+    this.isWhole ||= !isSameSea;
+    this.map.resize();
+    this.draw({});
+  }
+
+  showAll() {
+    const { map, geometry } = this;
+    this.isWhole = true;
+    map.setMaxBounds(null).setMaxZoom(22).fitBounds([...geometry.bounds], { animate: false });
+    this.wholeZoom = map.getZoom();
+    map.setMaxZoom(Math.min(Math.max(this.wholeZoom, 0) + 6, 22)).setMaxBounds(geometry.limits && [...geometry.limits]);
+  }
+
+  // All of a frame is optional. `fill` and `note` give an area's colour and words, and `closed` is packed shapes.
+  // The rest is for drawDots.
+  draw(frame) {
+    this.frame = frame;
+    if (!this.isReady) return;
+    this.map.setLayoutProperty("borders", "visibility", this.areaCount > SeaMap.MOST_BORDERS ? "none" : "visible");
+    for (let id = 0; id < this.areaCount; id++) {
+      const fill = frame.fill?.(id) ?? null;
+      if (fill !== this.fills[id]) this.map.setFeatureState({ source: this.boxes.has(id) ? "boxes" : "areas", id }, { fill });
+      this.fills[id] = fill;
+    }
+    const closedText = JSON.stringify(frame.closed ?? null);
+    if (closedText !== this.closedText) this.setData("closed", frame.closed ? unpackedShapes(frame.closed, this.geometry.extent) : []);
+    this.closedText = closedText;
+    this.labels.write((area) => frame.note?.(area) ?? "");
+    this.arrangeLabels();
+    this.drawDots(frame);
+  }
+
+  // `dots` are points, or null where one is hidden, and `colours` their places in `palette`. `marked` is the number
+  // of a dot to ring. Each of `trails` has `lines`, a `colour` and a `width`.
+  drawDots({ dots = [], colours, palette = [], marked, trails = [] }) {
+    this.dots = dots;
+    const radius = Math.min(Math.max((0.14 * this.element.clientWidth) / Math.sqrt(dots.length + 400), 1.5), 4.5);
+    const groups = palette.map(() => []);
+    dots.forEach((dot, number) => dot && groups[colours?.[number] ?? 0].push(dot));
+    this.setData("dots", groups.flatMap((own, place) => (own.length ? [feature("MultiPoint", own, { colour: palette[place], radius })] : [])));
+    this.setData("marked", dots[marked] ? [feature("Point", dots[marked])] : []);
+    this.setData("trails", trails.filter(({ lines }) => lines.length).map(({ lines, colour, width = 1 }) => feature("MultiLineString", lines, { colour, width })));
+  }
+
+  setData(source, features) {
+    const isStillEmpty = !features.length && !this.data[source]?.length;
+    this.data[source] = features;
+    if (this.isReady && !isStillEmpty) this.map.getSource(source).setData(collection(features));
+  }
+
+  arrangeLabels() {
+    this.labels?.arrange(this.map.getZoom() > this.wholeZoom + 0.9);
+  }
+
+  // Shows drawn or uploaded shapes, from a GeoJSON feature collection.
+  setOutlines(shapes) {
+    this.setData("outlines", JSON.parse(JSON.stringify(shapes?.features ?? [])));
+  }
+
+  // `done` gets a GeoJSON polygon, whose longitudes run on past the date line as the map's do. If the drawing is
+  // given up, `cancelled` is called instead.
+  drawPolygon(done, cancelled) {
+    this.stopDrawing();
+    if (!this.map) return cancelled?.();
+    [this.drawing, this.cancelled] = [new PolygonDrawing(this, done), cancelled];
+    this.element.classList.add("drawing");
+    this.map.doubleClickZoom.disable();
+    this.tip.remove();
+  }
+
+  cancelDrawing() {
+    if (!this.drawing) return;
+    this.stopDrawing();
+    this.cancelled?.();
+  }
+
+  stopDrawing() {
+    if (!this.drawing) return;
+    this.drawing.remove();
+    [this.drawing, this.endedAt] = [null, performance.now()];
+    this.element.classList.remove("drawing");
+    this.map.doubleClickZoom.enable();
+  }
+
+  // Whether a click belongs to a drawing, perhaps as the second half of the double click that ended it.
+  isBusy({ originalEvent }) {
+    return Boolean(this.drawing) || (originalEvent.detail > 1 && originalEvent.timeStamp - this.endedAt < 500);
+  }
+
+  click(event) {
+    if (this.isBusy(event)) return this.drawing?.click(event.point, this.place(event));
+    this.hover(event);
+    this.onClick?.({ area: this.areaAt(event.point), dot: this.dotAt(event.point) });
+  }
+
+  // Names the port or area under the pointer.
+  hover({ point, lngLat }) {
+    const { geometry, frame, map } = this;
+    if (map.isMoving()) return;
+    const [port, area] = [geometry.ports.find(([, place]) => this.pixel(place).dist(point) < 7), this.areaAt(point)];
+    const text = port ? port[0] : area < 0 ? "" : [geometry.names[area], frame.note?.(area)].filter(Boolean).join(": ");
+    if (!text) return this.tip.remove();
+    this.tip.setLngLat(lngLat).setText(text);
+    if (!this.tip.isOpen()) this.tip.addTo(map);
+  }
+
+  areaAt(point) {
+    return this.isReady ? (this.map.queryRenderedFeatures(point, { layers: ["areas", "boxes"] })[0]?.id ?? -1) : -1;
+  }
+
+  dotAt(point) {
+    let [found, nearest] = [-1, 25];
+    this.dots?.forEach((dot, number) => {
+      const distance = dot ? this.pixel(dot).dist(point) : Infinity;
+      if (distance < nearest) [found, nearest] = [number, distance];
+    });
     return found;
   }
 
-  // The name of the port or area under the pointer.
-  describe(event) {
-    const [x, y, pixel] = this.pointer(event);
-    const port = this.geometry.ports.find(([, px, py]) => Math.hypot(px - x, py - y) < 6 * pixel);
-    const area = this.areaAt(event);
-    return port ? port[0] : area < 0 || !this.frame ? "" : [this.geometry.names[area], this.frame.notes[area]].filter(Boolean).join(": ");
+  // The library may count longitudes from either side of the date line. These two go between its count and ours.
+  place({ lngLat }) {
+    return [turnedTo(lngLat.lng, (this.geometry.bounds[0] + this.geometry.bounds[2]) / 2), lngLat.lat];
   }
+
+  pixel([longitude, latitude]) {
+    return this.map.project([turnedTo(longitude, this.map.getCenter().lng), latitude]);
+  }
+
+  remove() {
+    this.stopDrawing();
+    this.map?.remove();
+    this.element.replaceChildren();
+    [this.map, this.isReady] = [null, false];
+  }
+}
+
+function turnedTo(longitude, near) {
+  return longitude + 360 * Math.round((near - longitude) / 360);
+}
+
+function hasWebGL() {
+  const canvas = document.createElement("canvas");
+  const context = canvas.getContext("webgl2") ?? canvas.getContext("webgl");
+  context?.getExtension("WEBGL_lose_context")?.loseContext();
+  return Boolean(context);
 }

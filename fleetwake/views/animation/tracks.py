@@ -8,7 +8,7 @@ import pandas as pd
 from fleetwake.results.tables import ResultTables
 from fleetwake.results.tracks import RunTracks
 from fleetwake.views import style
-from fleetwake.views.animation.encoding import MONTHS, packed
+from fleetwake.views.animation.encoding import MONTHS, packed, packed_points
 from fleetwake.views.animation.projection import MapProjection
 from spatial.geography.pings import DAY, FISHING
 
@@ -68,12 +68,12 @@ class TrackFrames:
         """The data that tracks.js plays, on the map of player.js."""
         regimes = []
         for pings in self.pings.values():
-            places = projection.projected(pings[["longitude", "latitude"]].to_numpy())
+            places = pings[["longitude", "latitude"]].to_numpy()
             regimes.append(
                 {
                     "counts": pings.groupby("trip").size().tolist(),
                     "minutes": packed(pings.minute.to_numpy()),
-                    "places": packed(np.clip(10 * places, 0, 2**16 - 1)),
+                    "places": packed_points(places, projection.extent),
                     "fishing": "".join(np.where(pings.activity == FISHING, "1", "0")),
                 }
             )

@@ -8,11 +8,11 @@ import numpy as np
 from abm.fleets.fleet import Fleet
 from fleetwake.results.about import About
 from fleetwake.views import style
-from fleetwake.views.animation.encoding import packed, round_up, shades
+from fleetwake.views.animation.encoding import SHADES, packed, round_up, shades
 from fleetwake.views.animation.projection import MapProjection
 from fleetwake.views.app.playback import IN_PORT, Frame, Playback
 from fleetwake.views.scales import top_of_scale
-from fleetwake.views.wording import amount, days_text
+from fleetwake.views.wording import amount
 from spatial.arrays import Floats, Ints
 
 _GROUP_COLOURS = (
@@ -74,11 +74,12 @@ def maps(
         idle = sum(np.sum(own.area == IN_PORT) for own in frame.fleets.values())
         drawn.append(
             {
-                "shades": shades(level(frame) / sizes, top).tolist(),
-                "notes": list(map(days_text, frame.days.tolist())),
+                "shades": packed(shades(level(frame) / sizes, top), "u1"),
+                "days": packed(frame.days, "f4"),
                 "closed": frame.closed,
-                "dots": packed(10 * np.concatenate(dots)),
-                "colours": packed(np.concatenate(colours)),
+                "outline": projection.outline(frame.closed),
+                "dots": projection.packed(np.concatenate(dots)),
+                "colours": packed(np.concatenate(colours), "u1"),
                 "marked": int(marked.argmax()) if marked.any() else -1,
                 "count": f"Vessels that sailed: {len(marked):,} of {len(marked) + idle:,}",
             }
@@ -87,7 +88,11 @@ def maps(
     return {
         "maps": drawn,
         "legend": palette.legend,
-        "density": {"ticks": ["0", amount(top / 4), amount(top)], "unit": units[sized]},
+        "density": {
+            "title": f"{'Stock' if about.stocks else 'Effort'}, {units[sized]}",
+            "colours": SHADES,
+            "ticks": ["0", amount(top / 4), amount(top)],
+        },
     }
 
 

@@ -16,13 +16,14 @@ module.exports = {
     },
   },
   mounted() {
-    this.maps = [...this.$el.querySelectorAll("canvas")].map((canvas) => new SeaMap(canvas, this.shared.geometry));
-    this.draw();
+    const [elements, legend] = [this.$el.querySelectorAll(".sea-map"), this.$el.querySelector(".map-legend")];
+    this.maps = new AppMaps(elements, legend, this.shared.geometry, this.click);
+    this.maps.show(this.view);
   },
   watch: {
     view(now, before) {
       if (now.reply === before.reply) return;
-      this.draw();
+      this.maps.show(now);
       if (now.message) this.playing = false;
       const waiting = this.waiting;
       this.sent = this.waiting = null;
@@ -69,20 +70,9 @@ module.exports = {
       const pause = 250 - (performance.now() - (this.sentAt || 0)); // at most four periods a second
       if (this.playing) this.timer = setTimeout(() => this.playing && !this.sent && this.step(), pause);
     },
-    click(side, event) {
-      const map = this.maps[side];
-      if (this.tool === "area") this.toggleArea(map.areaAt(event));
-      else if (map.dotAt(event) >= 0) this.send({ pick: [side, this.view.tick, map.dotAt(event)] });
-    },
-    hover(side, event) {
-      event.target.title = this.maps[side].describe(event);
-    },
-    draw() {
-      const palette = this.view.legend.map(([colour]) => colour);
-      this.view.maps.forEach((map, side) => {
-        const fills = map.shades.map((shade) => this.shared.shades[shade]);
-        this.maps[side].draw({ ...map, fills, palette, dots: unpacked(map.dots), colours: unpacked(map.colours) });
-      });
+    click(side, { area, dot }) {
+      if (this.tool === "area") this.toggleArea(area);
+      else if (dot >= 0) this.send({ pick: [side, this.view.tick, dot] });
     },
   },
 };

@@ -8,17 +8,18 @@ import ipyvue
 import solara
 import traitlets
 
-from fleetwake.views.animation.encoding import SCRIPT
+from fleetwake.views.animation.library import map_script, map_style
 from fleetwake.views.app import server
 from fleetwake.views.app.session import Session
 
 
 def _template() -> str:
-    markup, script, style = (
-        files(__package__).joinpath(f"page.{kind}").read_text(encoding="utf-8")
-        for kind in ("html", "js", "css")
+    markup, maps, script, style = (
+        files(__package__).joinpath(name).read_text(encoding="utf-8")
+        for name in ("page.html", "maps.js", "page.js", "page.css")
     )
-    return f"<template>{markup}</template><script>{SCRIPT}{script}</script><style>{style}</style>"
+    script, style = map_script() + maps + script, map_style() + style
+    return f"<template>{markup}</template><script>{script}</script><style>{style}</style>"
 
 
 class AppWidget(ipyvue.VueTemplate):  # type: ignore[misc]

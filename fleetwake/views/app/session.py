@@ -13,7 +13,7 @@ from fleetwake.files.folders import slug
 from fleetwake.files.notes import Notes
 from fleetwake.results.about import describe
 from fleetwake.scenario.loading import Scenario
-from fleetwake.views.animation.encoding import MONTHS, SHADES, date
+from fleetwake.views.animation.encoding import MONTHS, date
 from fleetwake.views.animation.projection import DISCLAIMER, MapProjection
 from fleetwake.views.app import charts, maps
 from fleetwake.views.app.controls import CLOSED, OPEN, Controls, Setting
@@ -40,7 +40,6 @@ class SharedState:
             "months": MONTHS,
             "ticks": self.ticks,
             "sliders": [slider._asdict() for slider in self.controls.sliders()],
-            "shades": SHADES,
             "disclaimer": DISCLAIMER,
         }
 

@@ -217,7 +217,7 @@ def _draw_map(axes: Axes, effort: EffortFrames, regime: int) -> PathCollection:
             axes.text(
                 x,
                 y,
-                style.short(projection.geometry["names"][area], 40),
+                style.short(projection.names[area], 40),
                 size=8,
                 ha="center",
                 va="center",

@@ -11,7 +11,7 @@ from fleetwake.results.sensitivity import sensitivity
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style, wording
 from fleetwake.views.animation.effort import EffortFrames
-from fleetwake.views.animation.encoding import SCRIPT, script
+from fleetwake.views.animation.library import map_script, map_style
 from fleetwake.views.animation.projection import DISCLAIMER
 from fleetwake.views.animation.tracks import TrackFrames
 from fleetwake.views.basemap import Basemap, is_mapped
@@ -101,8 +101,6 @@ def render(results: ResultTables) -> str:
         days=maps and maps.listed_days,
         player=maps and EffortFrames(results),
         disclaimer=DISCLAIMER,
-        scripts=SCRIPT + script("player.js"),
-        track_script=script("tracks.js"),
         focus=[about.fleets[name].label for name in focus],
         background=[fleet.label for name, fleet in about.fleets.items() if name not in focus],
         mapped=is_mapped(about),
@@ -118,6 +116,7 @@ def template(name: str) -> jinja2.Template:
     )
     environment.globals["downloads"] = Downloads()
     environment.filters["amount"] = wording.amount
+    environment.globals.update(map_script=map_script, map_style=map_style)
     return environment.get_template(name)
 
 

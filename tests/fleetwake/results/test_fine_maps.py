@@ -12,7 +12,7 @@ from pytest import approx
 import fleetwake
 from fleetwake.results import effects, robustness
 from fleetwake.views.animation.effort import EffortFrames
-from fleetwake.views.animation.encoding import unpacked
+from fleetwake.views.animation.encoding import unpacked_points
 from fleetwake.views.animation.projection import WIDTH
 from fleetwake.views.basemap import Basemap
 from fleetwake.views.report.maps import EffortMaps
@@ -123,14 +123,16 @@ def test_a_fine_map_is_drawn_with_all_its_days(monkeypatch):
     frames = EffortFrames(results)
     data = frames.for_player()
     assert frames.days[0].max() < frames.per_dot / 2
-    assert data["geometry"]["names"] == ["Closed under: west", "Open water"] and data["closed"] == [[], [0]]
+    assert data["geometry"]["names"] == ["Closed under: west", "Open water"]
+    assert [frames.closed(0), frames.closed(1)] == [[], [0]] and data["closed"][0] is None
     assert data["days"] == [[[375, 625]], [[0, 1000]]]
     west, _, east, _ = Basemap(results._about).window
     for place, (regime, inside) in enumerate((("open", 375), ("west", 0))):
-        x = unpacked(data["dots"][place][0])[::2] / 10
+        longitudes = unpacked_points(data["dots"][place][0], data["geometry"]["extent"])[:, 0]
+        x = (longitudes - west) / (east - west) * WIDTH
         axes = fleetwake.plot.vessels(results, regime, ax=Figure().subplots())
         assert np.asarray(axes.collections[-1].get_offsets())[:, 0] == approx(x, abs=0.06)
-        closed = west + x / WIDTH * (east - west) < 0.7498
+        closed = longitudes < 0.7498
         assert np.array([len(x), closed.sum()]) * frames.per_dot == approx([1000, inside], rel=0.2)
     assert len(EffortMaps(results).listed_days) == 100
     assert shapely.area(frames.projection.zones).sum() == approx(

@@ -46,7 +46,9 @@ def open_page(chromium):
         own = (address, "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         page.goto(address)
-        page.wait_for_selector("canvas")
+        page.wait_for_selector(".sea-map")
+        page.locator(".sea-map").first.scroll_into_view_if_needed()
+        browser.drawn(page)
         return page
 
     yield open_page
@@ -116,11 +118,14 @@ def test_the_report_plays_with_no_network(open_page, tmp_path):
     page.get_by_label("Time").fill("29")
     expect(page.locator("output")).to_have_text("June 2022")
     assert page.locator(".total").all_inner_texts() == ["833 days"] * 2  # 50 vessels, 200 days a year
-    dark_on_the_right = """canvases => canvases.map((each) => each.getContext("2d")
-        .getImageData(each.width * 0.52, 0, each.width * 0.46, each.height * 0.4).data
-        .filter((value, at, all) => at % 4 === 0 && value === 0x1d && all[at + 2] === 0x66).length)"""
-    open_sea, closed_sea = page.locator("canvas").evaluate_all(dark_on_the_right)
-    assert open_sea > 100
+    page.locator("#player").scroll_into_view_if_needed()
+    page.wait_for_selector("#player canvas")
+    browser.drawn(page)
+    on_the_right = """maps => maps.map(({ seaMap, clientWidth, clientHeight }) => seaMap.map
+        .queryRenderedFeatures([[clientWidth * 0.52, 0], [clientWidth, clientHeight]], { layers: ["dots"] })
+        .length)"""
+    open_sea, closed_sea = page.locator("#player .sea-map").evaluate_all(on_the_right)
+    assert open_sea > 0
     assert closed_sea == 0
     assert page.get_by_role("combobox").inner_text() == NAME
     page.get_by_role("button", name="Play").click()

@@ -134,8 +134,8 @@ def test_going_back_in_time_shows_the_same():
 
 def test_each_vessel_that_sailed_is_a_dot_in_its_area():
     view = Session(SharedState(scenario())).act({"tick": 1})["maps"][0]
-    offshore = (unpacked(view["dots"])[::2] > 5000).sum()
-    assert view["notes"] == [f"{50 * count:,} days" for count in (50 - offshore, offshore)]
+    offshore = (unpacked(view["dots"])[::2] > 2**15).sum()
+    assert unpacked(view["days"], "f4").tolist() == [50 * (50 - offshore), 50 * offshore]
 
 
 @pytest.mark.parametrize(

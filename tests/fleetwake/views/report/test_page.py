@@ -42,8 +42,10 @@ def test_the_report_has_ranges_and_pictures_and_needs_no_network(saved):
     page = (saved[1] / "report.html").read_text()
     assert re.search(r"\(\d[\d.]*% to \d[\d.]*%\) stay in port", page)
     assert page.count("<img") == 7
-    assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)"', page))
-    assert re.findall("<script[^>]*>", page) == ["<script>"]  # the player
+    markup = re.sub("<script>.*?</script>", "", page, flags=re.S)
+    assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)"', markup))
+    assert set(re.findall("<script[^>]*>", page)) == {"<script>"}
+    assert page.count("@license 3-Clause BSD") == 1  # the map's library
 
 
 @pytest.mark.parametrize(

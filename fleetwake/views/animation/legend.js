@@ -1,0 +1,24 @@
+// The legend beneath one or two maps.
+
+// `dots` has a [colour, label] for each kind of dot, and `closed` says what hatching means. `scale` has a `title`,
+// its `colours` from low to high, and `ticks` at even steps.
+function drawLegend(element, { dots = [], ports, closed, scale }) {
+  function entry(kind, label, colour = "") {
+    const [item, sign] = [textElement("span", "", label), textElement("i", kind)];
+    sign.style.backgroundColor = colour;
+    item.prepend(sign);
+    return item;
+  }
+  const entries = dots.map(([colour, label]) => entry("dot", label, colour));
+  if (ports) entries.push(entry("port", "Port"));
+  if (closed) entries.push(entry("hatched", closed));
+  if (scale) {
+    const [item, bar] = [textElement("span", "colour-scale", scale.title), textElement("span", "")];
+    bar.style.backgroundImage = `linear-gradient(to right, ${scale.colours})`;
+    bar.append(...scale.ticks.map((tick) => textElement("span", "", tick)));
+    item.append(bar);
+    entries.unshift(item);
+  }
+  element.classList.add("map-legend");
+  element.replaceChildren(...entries);
+}
