@@ -15,6 +15,7 @@ function drawLegend(element, { dots = [], ports, closed, scale }) {
   if (scale) {
     const [item, bar] = [textElement("span", "colour-scale", scale.title), textElement("span", "")];
     bar.style.backgroundImage = `linear-gradient(to right, ${scale.colours})`;
+    bar.style.setProperty("--ticks", scale.ticks.length);
     bar.append(...scale.ticks.map((tick) => textElement("span", "", tick)));
     item.append(bar);
     entries.unshift(item);

@@ -146,7 +146,7 @@ class MapProjection:
         return packed_points(self.degrees(places), self.extent)
 
     def _packed_shapes(self, shapes: Sequence[BaseGeometry]) -> dict[str, Any]:
-        return packed_shapes(shapely.transform(np.array(shapes, dtype=object), self.degrees), self.extent)
+        return packed_shapes(list(shapely.transform(np.array(shapes), self.degrees)), self.extent)
 
     def outline(self, zones: Sequence[int]) -> dict[str, Any] | None:
         """These zones as one shape, for the browser. None if there are none."""

@@ -1,7 +1,7 @@
 // A map that zooms and pans, drawn by MapLibre from the geometry of a MapProjection. It fetches nothing.
 
 const INK = "#1d2733";
-const CLOSED = "#b34700";
+const DRAWN = "#b34700";
 const SOURCES = ["areas", "boxes", "land", "closed", "outlines", "trails", "dots", "marked", "ports", "sketch"];
 
 function mapLayers() {
@@ -16,16 +16,16 @@ function mapLayers() {
     layer("land", "fill", "land", { "fill-color": "#d9d7d0", "fill-outline-color": "#9a968c" }),
     layer("boxes", "fill", "boxes", { ...shade, "fill-antialias": true, "fill-outline-color": "#8a94a0" }),
     layer("hatching", "fill", "closed", { "fill-pattern": "hatching", "fill-antialias": false }),
-    layer("closed", "line", "closed", { "line-color": CLOSED, "line-width": 1.5 }, round),
-    layer("outlines", "line", "outlines", { "line-color": INK, "line-width": 1.5, "line-dasharray": [3, 2] }),
+    layer("closed", "line", "closed", { "line-color": INK, "line-width": 1.3 }, round),
+    layer("outlines", "line", "outlines", { "line-color": DRAWN, "line-width": 1.5, "line-dasharray": [3, 2] }),
     layer("trails", "line", "trails", { "line-color": ["get", "colour"], "line-width": ["get", "width"], "line-opacity": 0.7 }, round),
     layer("dots", "circle", "dots", { "circle-color": ["get", "colour"], "circle-radius": ["get", "radius"] }),
     layer("ports", "symbol", "ports", {}, { layout: { "icon-image": "port", "icon-allow-overlap": true } }),
     layer("halo", "circle", "marked", ring("#fff", 5, 6)),
     layer("marked", "circle", "marked", ring("#000", 2.5, 7)),
-    layer("sketch", "fill", "sketch", { "fill-color": CLOSED, "fill-opacity": 0.15 }, only("Polygon")),
-    layer("sides", "line", "sketch", { "line-color": CLOSED, "line-width": 2 }),
-    layer("corners", "circle", "sketch", { ...ring(CLOSED, 2, 4), "circle-color": "#fff", "circle-opacity": 1 }, only("Point")),
+    layer("sketch", "fill", "sketch", { "fill-color": DRAWN, "fill-opacity": 0.15 }, only("Polygon")),
+    layer("sides", "line", "sketch", { "line-color": DRAWN, "line-width": 2 }),
+    layer("corners", "circle", "sketch", { ...ring(DRAWN, 2, 4), "circle-color": "#fff", "circle-opacity": 1 }, only("Point")),
   ];
 }
 
@@ -77,7 +77,7 @@ class SeaMap {
     map.addControl(new maplibregl.ScaleControl());
     this.tip = new maplibregl.Popup({ closeButton: false, closeOnClick: false, focusAfterOpen: false, offset: 12 });
     map.once("style.load", () => {
-      map.addImage("hatching", icon(16, (x, y) => [179, 71, 0, (x + y) % 16 < 2 ? 190 : 0]), { pixelRatio: 2 });
+      map.addImage("hatching", icon(16, (x, y) => [29, 39, 51, (x + y) % 16 < 2 ? 130 : 0]), { pixelRatio: 2 });
       map.addImage("port", icon(14, (x, y) => (Math.min(x, y, 13 - x, 13 - y) < 3 ? [29, 39, 51, 255] : [255, 255, 255, 255])), { pixelRatio: 2 });
       this.isReady = true;
       for (const [source, features] of Object.entries(this.data)) this.setData(source, features);
