@@ -68,7 +68,7 @@ def features(results: ResultTables) -> Layer:
             if regime != about.reference:
                 columns[f"{regime} change in {column}"] = values[regime] - values[about.reference]
         columns[f"{regime} closes it"] = sizes.index.isin(own.closed_areas)
-    return polygons(pd.DataFrame(columns), shapely.from_wkt([area.outline for area in areas]))
+    return polygons(pd.DataFrame(columns), each_polygons(shapely.from_wkt([area.outline for area in areas])))
 
 
 def _closures(results: ResultTables) -> Layer:
@@ -84,10 +84,13 @@ def _closures(results: ResultTables) -> Layer:
 
 def polygons(table: pd.DataFrame, outlines: Any) -> Layer:
     """A feature for each row. As RFC 7946 asks, it runs anticlockwise, and is cut at the date line."""
-    shapes = each_polygons(np.array(outlines, dtype=object))
+    shapes = each_polygons(given := np.array(outlines, dtype=object))
     west, _, east, _ = shapely.bounds(shapes).T
     for place in ((west < -180) | (east > 180)).nonzero()[0]:
         shapes[place] = within_frame(shapes[place], -180)
+    were_single = shapely.get_type_id(given) == shapely.GeometryType.POLYGON
+    if (were_single & (shapely.get_num_geometries(shapes) == 1)).all():  # a layer has one type
+        shapes = shapely.get_parts(shapes)
     return _collection(table, shapely.orient_polygons(shapes))
 
 

@@ -27,7 +27,8 @@ _HOLDS = {
     "stakeholders": "Each stakeholder's net present value, and its change from the reference.",
     "chances": "How often a regime gives more, and less, than a rival.",
     "risk": "How often the spawning stock biomass is below Blim and Bpa.",
-    "losses": "The change from the reference by fleet, port and size class, as a mean of all years.",
+    "losses": "The change from the reference by fleet, port and size class, as a mean of all years. "
+    "The vessels are those at the start.",
     "edges": "Days and catch rates by distance from the closure, in its years. 0 to 0 km is inside it.",
     "moves": "Where the displaced days go, as a mean of all years.",
     "shortcuts": "A closure's effect by the model, and if the displaced days spread in proportion or vanish.",

@@ -14,7 +14,7 @@ def read_layer(path):
     json.loads(path.read_bytes(), parse_constant=pytest.fail)
     about, _, geometries, fields = pyogrio.raw.read(path)
     shapes = shapely.from_wkb(geometries)
-    assert about["crs"] == "EPSG:4326" and about["geometry_type"] in ("MultiPolygon", "Point")
+    assert about["crs"] == "EPSG:4326" and about["geometry_type"] in ("MultiPolygon", "Polygon", "Point")
     assert shapely.is_valid(shapes).all() and shapely.covers(shapely.box(-180, -90, 180, 90), shapes).all()
     for part in shapely.get_parts(shapes) if about["geometry_type"] != "Point" else ():
         assert part.exterior.is_ccw and not any(hole.is_ccw for hole in part.interiors)

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from fleetwake.views.report.page import render
+from tests.fleetwake.views.report.linked_files import figure_tables
 from tests.fleetwake.views.report.three_grounds import printed
 from tests.scenarios import FLEET, expected
 from tests.seabed import CLOSED, SWEPT_PER_DAY, TRAWLED, equilibrium
@@ -20,6 +21,8 @@ def test_the_report_sets_the_loss_outside_beside_the_gain_inside_in_the_closure_
     )
     page = render(results)
     assert "on the seabed: &lt;b&gt;." in page
+    shown = figure_tables(page)["Seabed by year: box"].query("Year == 2021").iloc[:, -1]
+    assert shown.tolist() == pytest.approx([gain, -loss, gain - loss], rel=1e-5)
     page = html.unescape(page)
     assert (
         f"In 2021 the seabed's relative benthic state inside the closure is {state['inshore', 'box']:.3f}"

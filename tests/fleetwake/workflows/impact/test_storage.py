@@ -42,6 +42,7 @@ def test_the_tables_and_the_map_say_the_same(study, folder):
     features = json.loads((folder / "map.geojson").read_text())["features"]
     assert forecast.closed.sum() == approx(study.forecast.closed.sum())
     assert [each["properties"]["closed"] for each in features] == approx(places.closed.tolist())
+    assert {each["geometry"]["type"] for each in features} == {"Polygon"}
     assert places.closed.sum() == approx(forecast.closed.sum())
     bands = pd.read_csv(folder / "distances.csv").sum()
     assert bands.none_stops == approx(6 * 240)
