@@ -18,7 +18,12 @@ _COLOURS = [to_hex(colour) for colour in colormaps["PuOr_r"](np.linspace(0.08, 0
 
 
 def choropleth(
-    about: About, values: pd.DataFrame, title: str, unit: str = "", on_hover: pd.DataFrame | None = None
+    about: About,
+    values: pd.DataFrame,
+    title: str,
+    unit: str = "",
+    on_hover: pd.DataFrame | None = None,
+    top: float | None = None,
 ) -> dict[str, Any]:
     """The data of one map. With several regimes the reader picks one, and all have the same scale.
 
@@ -28,13 +33,14 @@ def choropleth(
         title: The title of the colour scale, with its unit.
         unit: The words after an area's number, in its label and on hover.
         on_hover: Those numbers, areas by regimes, if they are not the `values`.
+        top: The size of change that gets the darkest colours, if not about the largest.
     """
     projection, areas = MapProjection(about), list(about.areas)
     numbers = (values if on_hover is None else on_hover).reindex(areas)
     values = values.reindex(areas)
     sizes = projection.sizes if np.isfinite(projection.sizes).any() else np.ones(len(areas))
     largest = values.abs().max(axis=1)
-    top = float(f"{top_of_scale(largest, sizes):.2g}") or 1.0
+    top = float(f"{top or top_of_scale(largest, sizes):.2g}") or 1.0
     scale = signed_scale(top, 1.0 if len(areas) <= MOST_LABELS else 0.5)
     ticks = [amount(tick, signed=True) for tick in scale.inverse(np.linspace(0, 1, 5))]
     if (largest > 1.05 * top).any():  # by more than the rounding

@@ -1,5 +1,6 @@
 """Sea days period by period, as dots on a map."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -66,19 +67,41 @@ class EffortFrames:
         closed = set(list(self.about.regimes.values())[regime].closed_areas)
         return sorted(set(self.projection.zone[[name in closed for name in self.about.areas]].tolist()))
 
-    def for_player(self) -> dict[str, Any]:
-        """The data that player.js plays. Of a large run, they hold only every so many years."""
+    @cached_property
+    def _played(self) -> tuple[int, list[int], list[list[list[float]]]]:
+        """One in how many years is played, their frames, and the rounded days by (regime, frame, zone)."""
         regimes, count, areas = self.days.shape
         every = -(-regimes * count * (_MOST_DOTS // 2 if self._is_fine else areas) // _MOST_VALUES)
         frames = [frame for frame in range(count) if frame // self.periods % every == 0]
         days = [[np.bincount(self.projection.zone, own[frame]) for frame in frames] for own in self.days]
+        return (
+            every,
+            frames,
+            [[[float(f"{each:.4g}") or 0 for each in row.tolist()] for row in own] for own in days],
+        )
+
+    def table(self) -> pd.DataFrame:
+        """The days that the player plays, with a column for each zone."""
+        _, frames, days = self._played
+        keys = [
+            (regime.label, self.years[frame // self.periods], frame % self.periods + 1)
+            for regime in self.about.regimes.values()
+            for frame in frames
+        ]
+        index = pd.MultiIndex.from_tuples(keys, names=["Regime", "Year", "Period"])
+        headers = [f"{name} (sea days)" for name in self.projection.names]
+        return pd.DataFrame([row for own in days for row in own], index, headers, float).reset_index()
+
+    def for_player(self) -> dict[str, Any]:
+        """The data that player.js plays. Of a large run, they hold only every so many years."""
+        every, frames, days = self._played
         return {
             "geometry": self.projection.geometry,
             **self._dots_for_player(frames),
-            "days": [[[float(f"{each:.4g}") or 0 for each in row.tolist()] for row in own] for own in days],
+            "days": days,
             "perDot": self.per_dot,
             "dates": list(map(self.date, frames)),
-            "closed": [self.projection.outline(self.closed(regime)) for regime in range(regimes)],
+            "closed": [self.projection.outline(self.closed(regime)) for regime in range(len(days))],
             "every": every,
         }
 

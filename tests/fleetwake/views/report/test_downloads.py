@@ -59,6 +59,16 @@ def test_a_map_has_the_days_of_each_area(run):
     )
 
 
+def test_the_player_has_the_days_of_each_period(run):
+    results, tables, _ = run
+    rows = results.effort.query(
+        "fleet == 'boats' and regime == 'managed' and area == @results.effort.area[0]"
+    )
+    shown = tables["Sea days through time"].query("Regime == 'managed'").set_index(["Year", "Period"])
+    days = rows.groupby(["year", "period"]).days.sum() / 3
+    assert shown[f"{rows.area.iloc[0]} (sea days)"].to_dict() == approx(days.to_dict(), rel=1e-3)
+
+
 def test_the_winners_add_up_to_the_change_in_profit(run):
     results, tables, _ = run
     profit = results.fleets.query("fleet == 'boats'").groupby("regime").profit.mean()
