@@ -1,19 +1,21 @@
 """Replays a logbook through the simulator's own vessels, so that a term means the same as in a run.
 
 In each period the terms are measured first, and the period's trips are learned from afterwards. So a choice
-is explained by the past alone.
+is explained by the past alone. Vessels that learn from each trip do so after each day.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, fields
 from functools import partial
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from abm.choice.coefficients import Coefficient
 from abm.choice.conditions import Conditions
+from abm.choice.expectations import BELIEF_TERMS
 from abm.choice.experience import Experience
 from abm.choice.fishing_share import log_fishing_share
 from abm.choice.model import ChoiceModel
@@ -32,6 +34,8 @@ from spatial.randomness import Draws
 from spatial.seasons import split_period
 
 _ROUNDS = 50
+_STEPS_IN_A_YEAR = 12 * 31
+"""For vessels that learn from each trip. No step holds more than one date."""
 
 
 class _Rows:
@@ -51,8 +55,8 @@ class Records(_Rows):
     tick: Ints
     moment: Floats
     """The fraction of the year at which the trip left. NaN for effort that is spread over its period."""
-    landed: Ints
-    """The tick in which the catch became known."""
+    landed: Floats
+    """When the catch became known, in ticks."""
     vessel: Ints
     cell: Ints
     days: Floats
@@ -125,12 +129,16 @@ class Replay:
             vars(clock).update(vars(clock_at(self.clock, tick)))  # the fleet holds this clock
             rows = np.flatnonzero(records.tick == tick)
             self._start_memories(fleet, experience)
-            if tick >= self.first_tick and len(choices := rows[records.weight[rows] > 0]):
-                barred[choices] = True
-                for part, allowed in self._cases_by_interval(fleet, choose, decision, choices, tick):
-                    parts.append(part)
-                    barred[allowed] = False
-            self._learn(fleet, experience, records.only(rows), records.only(self._learned_in(tick)))
+            for start, end in pairwise(np.linspace(0, 1, self._steps + 1).tolist()):
+                moment = records.moment[rows] * clock.periods - clock.season
+                choices = rows[(records.weight[rows] > 0) & ~((moment < start) | (moment >= end))]
+                if tick >= self.first_tick and len(choices):
+                    barred[choices] = True
+                    for part, allowed in self._cases_by_interval(fleet, choose, decision, choices, tick):
+                        parts.append(part)
+                        barred[allowed] = False
+                self._learn_catches(fleet, experience, tick + start, tick + end)
+            self._learn(fleet, experience, records.only(rows))
         columns = [np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Cases)]
         return Cases(*columns), barred
 
@@ -144,13 +152,26 @@ class Replay:
         days = self.traffic.get(tick, np.zeros(len(self.parameters.areas)))
         return days * self.clock.periods / DAYS_PER_YEAR
 
-    def _learned_in(self, tick: int) -> Bools:
-        """The records that are learned from in a tick.
+    @property
+    def _steps(self) -> int:
+        """How often in a period the vessels learn from catches."""
+        model = self.model
+        used = (model.area.terms.keys() | model.rigging.terms.keys()) & BELIEF_TERMS
+        by_trip = self.parameters.trips and used and not model.learning.seasonal
+        return _STEPS_IN_A_YEAR // self.clock.periods if by_trip else 1
+
+    def _learn_catches(self, fleet: FleetView, experience: Experience, start: float, end: float) -> None:
+        """Those that became known between two times, in ticks.
 
         A seasonal memory is not used until a year later, so it need not wait for the landing.
         """
-        learned: Bools = (self.records.tick if self.model.learning.seasonal else self.records.landed) == tick
-        return learned
+        known = self.records.tick if self.model.learning.seasonal else self.records.landed
+        learned = self.records.only((start <= known) & (known < end))
+        effort, rates = _effort(learned, fleet), _rates(fleet, learned)[0]
+        if self._steps > 1:
+            experience.expectations.learn_from_trips(effort, rates, end)
+        else:
+            experience.expectations.learn(effort, rates)
 
     def _start_memories(self, fleet: FleetView, experience: Experience) -> None:
         """Start each memory. A belief starts at the rate met before `first_tick`, there or else anywhere."""
@@ -219,7 +240,7 @@ class Replay:
                 inside[allowed],
             )
 
-    def _learn(self, fleet: FleetView, experience: Experience, trips: Records, learned: Records) -> None:
+    def _learn(self, fleet: FleetView, experience: Experience, trips: Records) -> None:
         """A vessel's habit is the main ground and rigging that it chose for its last trip."""
         effort = _effort(trips, fleet)
         earnings = Accounts(fleet.parameters, fleet.vessels, fleet.clock).earnings(
@@ -228,7 +249,6 @@ class Replay:
         experience.last_year.learn(effort, *earnings)
         if experience.past:
             experience.past.learn(effort, len(fleet.riggings))
-        experience.expectations.learn(_effort(learned, fleet), _rates(fleet, learned)[0])
         latest, chosen = np.full(len(fleet.vessels), -np.inf), trips.only(trips.weight > 0)
         np.fmax.at(latest, chosen.vessel, chosen.moment)
         last = _days(chosen.only(chosen.moment == latest[chosen.vessel]), fleet)

@@ -7,18 +7,19 @@ closed or not, it stays as it was: vessels return to a reopened area with their 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from abm.economics.accounts import LANDED, VALUE
 from abm.vessels.effort import EffortRecords
 from abm.vessels.vessels import Groups, Vessels
-from spatial.arrays import Floats, Ints, aligned, index, kernel
+from spatial.arrays import Floats, Ints, aligned, index, kernel, ratio, shared
 from spatial.clock import Clock
 from spatial.geography.sea import Sea
 
 BELIEVED_VALUE, BELIEVED_KG, VARIANCE = range(3)
+BELIEF_TERMS = {"value_per_day", "profit_per_day", "risk", "closed_value", "gain"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Learning:
     """Keep a separate memory for each period of the year."""
     social_learning: float
     first_guess: float
+
+
+@shared
+def weight_of_news(rate: float, periods: Any) -> Any:
+    """That of a trip's catch, so many periods after the last news. The `rate` is that of a whole period."""
+    return 1 - (1 - rate) ** np.minimum(periods, 1.0)
 
 
 class Expectations:
@@ -49,6 +56,7 @@ class Expectations:
         """Where to find kg, or what can stand in for them."""
         self._own = learning.source == "own"
         self._shared: dict[object, Floats] = {}
+        self._last_news: dict[str, Floats] = {}
 
     def beliefs(self, true_rates: Callable[[], Floats]) -> tuple[Floats, Ints]:
         """The beliefs, and the holder whose beliefs each vessel acts on."""
@@ -100,6 +108,30 @@ class Expectations:
         if learning.social_learning:
             step += learning.social_learning * self._seen_by(whole_fleet, records, shape[1])[0] * (1 - seen)
         holder, cell = np.divmod(places := np.flatnonzero(step), shape[1])
+        _update(table, group, rates, holder, cell, step.take(places), 1.0)
+
+    def learn_from_trips(self, records: EffortRecords, rates: Floats, now: float) -> None:
+        """Take in the trips since the last call, each with the `weight_of_news`. `now` is in periods."""
+        table, learning, groups = self._store[self._key], self._learning, self._groups
+        whole_fleet, cells = np.zeros(len(groups), dtype=np.int64), rates.shape[2]
+
+        def steps(name: str, rate: float, seen: Floats) -> Floats:
+            last = self._last_news.setdefault(name, np.full(seen.shape, now - 1))
+            step: Floats = seen * weight_of_news(rate, now - last)
+            last[seen > 0] = now
+            return step
+
+        if self._own:
+            days = records.tabulate(records.days, (len(self._vessels), cells))
+            total = days.sum(axis=1, keepdims=True)
+            step = 1 - (1 - steps("own", learning.rate, np.sign(total))) ** ratio(days, total)
+        else:
+            pool = groups.port_index if learning.source == "port" else whole_fleet
+            step = steps("own", learning.rate, self._seen_by(pool, records, cells))
+        of_others = steps("others", learning.social_learning, self._seen_by(whole_fleet, records, cells)[0])
+        step = np.where(step > 0, step, of_others)
+        holder, cell = np.divmod(places := np.flatnonzero(step), cells)
+        group = self._vessels.group if self._own else np.arange(len(groups))
         _update(table, group, rates, holder, cell, step.take(places), 1.0)
 
     @property

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE, Learning
+from abm.choice.expectations import BELIEVED_KG, BELIEVED_VALUE, VARIANCE, Learning, weight_of_news
 from abm.economics.accounts import LANDED, VALUE
 from abm.trips import at_sea
 from abm.trips.known_grounds import KnownGrounds, Visits
@@ -167,12 +167,6 @@ class Beliefs:
 
 
 @shared
-def _weight(rate: float, periods: float) -> float:
-    """Of news that come so long after the last."""
-    return float(1 - (1 - rate) ** min(periods, 1.0))
-
-
-@shared
 def _left(social_learning: float, news_since: float) -> float:
     """The share of a vessel's own experience that the news of others have not replaced."""
     return float((1 - social_learning) ** news_since) if news_since > 0 else 1.0
@@ -248,7 +242,9 @@ def _own_beliefs(
 @kernel
 def _learn_own(mine: Floats, met: Floats, vessel: Ints, last_news: Floats, now: float, rate: float) -> None:
     for visit in range(len(vessel)):
-        _update(mine[visit], met[visit, 0], met[visit, 1], _weight(rate, now - last_news[vessel[visit]]))
+        _update(
+            mine[visit], met[visit, 0], met[visit, 1], weight_of_news(rate, now - last_news[vessel[visit]])
+        )
         last_news[vessel[visit]] = now
 
 
@@ -284,10 +280,10 @@ def _steps(
     for place in range(len(order)):
         own, by = cell[order[place]], pool[group[order[place]]]
         if fished[by] != own:
-            fished[by], weight[by] = own, _weight(rates[0], now - last_news[by, own])
+            fished[by], weight[by] = own, weight_of_news(rates[0], now - last_news[by, own])
             last_news[by, own] = now
         if place + 1 == len(order) or cell[order[place + 1]] != own:
-            of_others = _weight(rates[1], now - last_news[-1, own])
+            of_others = weight_of_news(rates[1], now - last_news[-1, own])
             news[own] += min(now - last_news[-1, own], 1.0)
             last_news[-1, own] = now
             for each in range(len(pool)):

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 from pydantic import AfterValidator, BaseModel, Field
 
+from abm.choice.expectations import BELIEF_TERMS
 from abm.choice.go_terms import means_of_open_areas
 from abm.choice.last_year import LAST_YEAR_TERMS
 from abm.fleets.setup import FleetSetup
@@ -18,7 +19,6 @@ from abm.setup import Setup
 from abm.tables import closures, economics, seabed, trips
 from fleetwake.limits import MOST_YEARS
 from fleetwake.results.timing import dated_years
-from fleetwake.scenario.assembly.choices import BELIEF_TERMS
 from fleetwake.scenario.assembly.overrides import AnyDocument
 from fleetwake.scenario.loading import FleetScenario, Scenario
 from fleetwake.scenario.schema.uncertainty import Uncertain

@@ -7,7 +7,7 @@ import numpy as np
 from abm.choice.compliance import TrespassChoice
 from abm.choice.covariates import Covariate
 from abm.choice.days_at_sea import EffortCuts, EffortResponse
-from abm.choice.expectations import Learning
+from abm.choice.expectations import BELIEF_TERMS, Learning
 from abm.choice.habits import Tradition
 from abm.choice.history import HISTORY_TERMS
 from abm.choice.last_year import LAST_YEAR_TERMS
@@ -44,7 +44,6 @@ RESERVED_TERMS = BUILT_IN_TERMS - {
     *HISTORY_TERMS,
 }
 """A user's term may take any other name, and then stands in for the built-in one."""
-BELIEF_TERMS = {"value_per_day", "profit_per_day", "risk", "closed_value", "gain"}
 
 
 class ChoiceBuilder:

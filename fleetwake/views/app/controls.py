@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from abm.choice.expectations import BELIEF_TERMS
 from abm.economics.accounts import ITEMS
 from abm.model import Fishery
 from abm.regulations.restrictions import Closure
 from fleetwake.errors import InputError, unknown
-from fleetwake.scenario.assembly.choices import BELIEF_TERMS
 from fleetwake.scenario.draft import Draft
 from fleetwake.scenario.key_paths import value_at
 from fleetwake.scenario.loading import Scenario

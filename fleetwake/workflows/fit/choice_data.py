@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from abm.choice.expectations import BELIEF_TERMS
 from abm.choice.history import HISTORY_TERMS
 from abm.choice.last_year import LAST_YEAR_TERMS
 from abm.fleets.setup import FleetSetup
@@ -13,7 +14,6 @@ from abm.regulations.restrictions import Closure
 from abm.setup import Setup
 from calibration.replay import Records, Replay, clock_at
 from fleetwake.errors import unknown
-from fleetwake.scenario.assembly.choices import BELIEF_TERMS
 from fleetwake.scenario.assembly.restrictions import build_closure
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import Parameters
@@ -57,7 +57,7 @@ class ChoiceData:
                 rows = _moves_by_their_dates(rows, weight == 0, periods)
             rows = rows.assign(
                 weight=weight,
-                landed=rows.end_date.dt.year * periods + (rows.end_date.dt.month - 1) * periods // 12,
+                landed=(rows.end_date.dt.year + trips.moments(rows.end_date)) * periods,
                 pool=rows.row,
             )
         if rows.empty:
@@ -126,7 +126,7 @@ class ChoiceData:
         return Records(
             tick=rows.tick.to_numpy(np.int64),
             moment=rows.moment.to_numpy(float),
-            landed=rows.landed.to_numpy(np.int64),
+            landed=rows.landed.to_numpy(float),
             vessel=rows.row.to_numpy(np.int64),
             cell=area * len(fleet.riggings) + pd.Index(fleet.riggings).get_indexer(rows.rigging),
             days=rows.days.to_numpy(float),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.choice.expectations import BELIEF_TERMS
 from abm.choice.history import HISTORY_TERMS
 from abm.choice.substitution import DEFAULT_SUBSTITUTION
 from abm.choice.utility import CHARACTERISTICS
@@ -18,7 +19,7 @@ from calibration.choices.plausibility import implausible
 from calibration.choices.two_step import NEVER, DecisionFit, Specification, covariances, fit_decisions
 from calibration.replay import Replay
 from fleetwake.errors import as_input_error, unknown
-from fleetwake.scenario.assembly.choices import BELIEF_TERMS, KINDS
+from fleetwake.scenario.assembly.choices import KINDS
 from fleetwake.scenario.draft import Draft
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import known_names

@@ -65,6 +65,36 @@ def test_the_fitted_scenario_makes_trips_in_the_fitted_shares(fitted):
     assert len(trips) > 350 and (trips.area == "far").mean() == approx(0.25, abs=0.065)  # 3 standard errors
 
 
+@pytest.mark.parametrize("source", ["own", "fleet"])
+def test_a_catch_is_learned_from_the_next_day_on_at_the_pace_of_a_period(source, tmp_path):
+    """Near is worth 100 a day until March, and then 200. March has 31 days."""
+    believed = []
+
+    def spy(choice):
+        believed.append((choice.clock.period, choice.value_per_day[0, 0]))
+        return choice.distance**2
+
+    rows = [
+        (f"trawlers-{vessel}", date, area, 1, 1, 200 if area == "near" and date.month == 3 else 100)
+        for date in pd.date_range("2020-01-01", "2020-03-31")
+        for vessel, area in ((1, "near" if date.dayofyear < 91 else "far"), (2, "far"))
+    ]
+    table = pd.DataFrame(rows, columns=["vessel", "date", "area", "days", "kg", "value"])
+    table.to_csv(file := tmp_path / "logbook.csv", index=False)
+    changes = {
+        "time.periods": 12,
+        f"{FLEET}.speed": 15,
+        f"{FLEET}.trip_days": 1,
+        f"{FLEET}.skill_spread": 0,
+        f"{FLEET}.expectations": {"source": source, "learning": 0.6, "seasonal": False},
+        f"{FLEET}.choice.area.terms": {"value_per_day": 0.01, "spy": 0},
+    }
+    study = {"logbook": {"file": file}, "fit": {"constants": "none"}}
+    fleetwake.fit(scenario(TWO_GROUNDS, changes, terms={"spy": spy}), study)
+    march = [value for period, value in believed if period == 3][:31]
+    assert march == approx([200 - 100 * 0.4 ** (day / 31) for day in range(31)], abs=1.5)
+
+
 def test_a_study_sets_the_speeds_of_fishing(tmp_path):
     pings = [
         (f"trawlers-{trip + 1}", MONDAY + pd.Timedelta(hours=hour), east, 0.1, knots)
