@@ -34,7 +34,7 @@ def served(*words: str) -> Iterator[str]:
                 raise RuntimeError(f"{' '.join(words)} did not start")
             yield address[0]
         finally:
-            server.kill()
+            server.terminate()
 
 
 def app(*options: str) -> AbstractContextManager[str]:

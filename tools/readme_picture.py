@@ -23,11 +23,6 @@ def app() -> None:
     with browser.app() as address, browser.chromium() as chromium:
         page = chromium.new_page(viewport={"width": 1366, "height": 760})
         page.goto(address)
-        for area in ("Bornholm", "Gdansk", "Gotland"):
-            page.get_by_label("Close an area").select_option(label=area)
-        for month in ("January", "February", "March", "October", "November", "December"):
-            page.get_by_role("button", name=month).click()
-        page.get_by_label("Time").fill("64")
         browser.settle(page)
         page.screenshot(path=DOCS / "app.png")
 

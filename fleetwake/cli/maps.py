@@ -13,7 +13,7 @@ from fleetwake.options import whole_number
 def app(
     scenario: ScenarioArgument = "baltic-cod",
     regime: Annotated[
-        str | None, typer.Option(help="The one to add the closure to. By default the first.")
+        str | None, typer.Option(help="The regime that both runs start with. By default the first.")
     ] = None,
     seed: SeedOption = 1,
     host: Annotated[str, typer.Option(help="Any other than this lets other computers in.")] = "127.0.0.1",
@@ -25,7 +25,7 @@ def app(
 
     from fleetwake.scenario.loading import with_vessels
     from fleetwake.views.app import server
-    from fleetwake.views.app.session import SharedState
+    from fleetwake.views.app.served import SharedState
 
     def ready(address: str) -> None:
         typer.echo(f"The app is at {address} - stop it with Ctrl-C")

@@ -12,6 +12,11 @@ def require_small(path: Path, max_bytes: int = MOST_BYTES) -> None:
     _refuse_above(max_bytes, path.stat().st_size, f"{path}: is")
 
 
+def require_size(name: str, size: int) -> None:
+    """For a file that has yet to arrive."""
+    _refuse_above(MOST_BYTES, size, f"{name}: is")
+
+
 def require_small_unpacked(path: Path, archive: zipfile.ZipFile) -> None:
     """A member is never unpacked beyond the size that it states."""
     _refuse_above(MOST_BYTES, sum(each.file_size for each in archive.infolist()), f"{path}: unpacks to")

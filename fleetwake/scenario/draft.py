@@ -9,15 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetwake.errors import as_input_error
 from fleetwake.files.folders import slug
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables.table import parse_table
 from fleetwake.files.tables.writing import scenario_table
+from fleetwake.scenario.assembly.sea import build_sea
 from fleetwake.scenario.key_paths import put, value_at
 from fleetwake.scenario.loading import Scenario
 from fleetwake.scenario.parameters import ALL_AXES, VESSEL_AXES
 from fleetwake.scenario.renamed_keys import with_current_names
 from fleetwake.scenario.rewriting import rewritten
+from fleetwake.scenario.schema.document import Document
 from fleetwake.scenario.schema.section import KeyPath, dotted
 from fleetwake.scenario.source import Source, plain
 from fleetwake.scenario.table_columns import of_parameter
@@ -76,16 +79,24 @@ class Draft:
     def table(self, path: KeyPath, rows: pd.DataFrame, remark: str, digits: int | None = None) -> None:
         """Set a key to a new table with these rows."""
         self.remove(*path)
-        taken, stem = (
-            set(_texts(self.document)),
-            slug("-".join(str(p) for p in path[1:] if p not in ("riggings", "choice", "terms"))),
-        )
-        name = next(each for n in count(1) if (each := f"{stem}{f'-{n}' * (n > 1)}.csv") not in taken)
+        stem = slug("-".join(str(p) for p in path[1:] if p not in ("riggings", "choice", "terms")))
         numbers = {
             each: rounded(rows[each].tolist(), digits or self.digits) for each in rows.select_dtypes("float")
         }
-        self._tables[name] = scenario_table(rows.assign(**numbers))
-        self.set(path, name, remark)
+        self.set(path, self.add_file(stem, ".csv", scenario_table(rows.assign(**numbers))), remark)
+
+    def add_file(self, stem: str, suffix: str, text: str) -> str:
+        """Add a file under a name that no key has yet, and return that name."""
+        taken = set(_texts(self.document))
+        name = next(each for n in count(1) if (each := f"{stem}{f'-{n}' * (n > 1)}{suffix}") not in taken)
+        self._tables[name] = text
+        return name
+
+    def cut_sea(self) -> Sea:
+        """Build the sea as the draft's shapes now cut it."""
+        with as_input_error(self._source.path):
+            source = Source(self._source.path, self.document, tables=self._tables)
+            return build_sea(Document.parse(self.document), source)
 
     def scale(self, path: KeyPath, factor: float, remark: str) -> None:
         """Multiply a parameter as it is written. A table of it is copied."""

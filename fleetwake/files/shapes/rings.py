@@ -17,6 +17,13 @@ _MOST_CHANGE = 0.01
 """The share of its area by which a repair may change a polygon."""
 _SLIVER = 1e-5
 """A part with less than this share of a repaired polygon is what reprojecting left of a spike."""
+_NAMES_A_PATH = re.compile(
+    r"""(?i)\\|"(init|\w*grids|file|model)"\s*:|(init|grids|file|model)\s*=(?!\s*[\w@,:.-]+(\s|$|"\]))"""
+)
+"""A PROJ string in which a file is more than a bare name. PROJ would open it."""
+_HOLDS_A_PATH = re.compile(r""""value":\s*"[^"]*[/\\]""")
+"""The same in PROJJSON, into which any other form is turned."""
+_OTHER_FILE = "has a projection that names another file; save it in degrees, or with an EPSG code"
 
 
 class OutlineError(Exception):
@@ -25,8 +32,12 @@ class OutlineError(Exception):
 
 @lru_cache(maxsize=16)
 def _projection(crs: str) -> tuple[pyproj.CRS, pyproj.Transformer | None]:
+    if _NAMES_A_PATH.search(crs):
+        raise OutlineError(_OTHER_FILE)
     try:
         source = pyproj.CRS.from_user_input(crs)
+        if _HOLDS_A_PATH.search(source.to_json()):
+            raise OutlineError(_OTHER_FILE)
         if source.equals(DEGREES, ignore_axis_order=True):
             return source, None
         return source, pyproj.Transformer.from_crs(source, DEGREES, always_xy=True)

@@ -1,13 +1,16 @@
 """The app's web server. It fetches nothing from elsewhere, and sends no telemetry."""
 
 import os
+import signal
 import socket
+import sys
 import warnings
 from collections.abc import Callable
 from importlib.metadata import PackageNotFoundError, version
 
 from fleetwake.errors import InputError, missing_extra
-from fleetwake.views.app.session import Session, SharedState
+from fleetwake.views.app.served import SharedState
+from fleetwake.views.app.session import Session
 
 _SOLARA = {
     "SOLARA_MODE": "production",
@@ -43,7 +46,8 @@ def listen(host: str, port: int) -> socket.socket:
 def serve(state: SharedState, listener: socket.socket, ready: Callable[[str], object]) -> None:
     """Serve the app until Ctrl-C. `ready` is called with its address."""
     _served[:] = [state]
-    Session(state).act({"tick": 1})  # so that no user waits for the kernels to compile
+    Session(state).act({"link": "", "tick": 1})  # so that no user waits for the kernels to compile
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # an orderly exit removes the uploads
     run("fleetwake.views.app.page", listener, ready)
 
 

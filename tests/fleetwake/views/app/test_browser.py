@@ -5,16 +5,21 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import fleetwake
+from fleetwake.views.app.links import Link
 from tests.fleetwake.views.animation.test_tracks import JUNE
+from tests.fleetwake.views.app.visits import effort_table, geojson
 from tests.scenarios import agents
 from tools import browser
 
 NAME = "<b>Nexø</b> {{ 1 + 1 }} </script>"
+INSHORE, OFFSHORE = ([[x, 50], [x + 2, 50], [x + 2, 52], [x, 52]] for x in (-19, -17))
+PARK = [[-18.5, 50.5], [-17.5, 50.5], [-17.5, 51.5]]
 
 
 @pytest.fixture(scope="module")
@@ -26,11 +31,28 @@ def chromium():
 
 
 @pytest.fixture(scope="module")
-def address(chromium, tmp_path_factory):
+def uploads(tmp_path_factory):
+    """The server's temporary folder."""
+    return tmp_path_factory.mktemp("uploads")
+
+
+@pytest.fixture(scope="module")
+def address(chromium, uploads, tmp_path_factory):
     path = tmp_path_factory.mktemp("app") / "mine.toml"
-    path.write_text(f'format = 1\nextends = "two-grounds"\nname = "Mine"\nareas.inshore.label = "{NAME}"')
-    with browser.app(str(path)) as served:
-        yield served
+    path.write_text(
+        f"""format = 1
+        extends = "two-grounds"
+        name = "Mine"
+        areas.inshore = {{ label = "{NAME}", polygon = {INSHORE} }}
+        areas.offshore.polygon = {OFFSHORE}
+        groups.all.areas = ["inshore", "offshore"]"""
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TMPDIR", str(uploads))
+        with browser.app(str(path)) as served:
+            patch.undo()
+            yield served
+    assert os.name == "nt" or not list(uploads.glob("fleetwake-upload-*"))
 
 
 @pytest.fixture
@@ -43,12 +65,12 @@ def open_page(chromium):
         page = contexts[-1].new_page()
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
-        own = (address, "data:", "blob:")
+        own = (address.partition("#")[0], "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         page.goto(address)
         page.wait_for_selector(".sea-map")
         page.locator(".sea-map").first.scroll_into_view_if_needed()
-        browser.drawn(page)
+        (browser.drawn if address.startswith("file:") else browser.settle)(page)
         return page
 
     yield open_page
@@ -67,6 +89,12 @@ def click_offshore(page):
 def test_closing_an_area_opening_a_vessel_and_downloading(open_page, address, tmp_path):
     assert address.startswith("http://127.0.0.1:")
     page = open_page(address)
+    expect(page.locator(".inside b").last).to_have_text("0 days")  # the scenario's own closure is running
+    page.get_by_label("Second map").select_option("summer_box")
+    expect(page.locator(".runs h2")).to_have_text(["open", "summer_box"])
+    page.get_by_label("Second map").select_option("open")
+    page.get_by_role("button", name="Reset").click()
+    browser.settle(page)
     click_offshore(page)
     page.get_by_role("button", name="Step").click()
     expect(page.locator(".date")).to_have_text("January to March 2020")
@@ -88,7 +116,7 @@ def test_closing_an_area_opening_a_vessel_and_downloading(open_page, address, tm
     assert page.locator(".vessel .chosen th").all_inner_texts() == ["offshore", NAME]
 
     with page.expect_download() as download:
-        page.get_by_role("button", name="Download").click()
+        page.get_by_role("button", name="Download the scenario").click()
     download.value.save_as(tmp_path / download.value.suggested_filename)
     command = (tmp_path / "mine-setting.toml").read_text().splitlines()[1].split()[1:]
     subprocess.run([sys.executable, "-m", *command, "--out", "out"], cwd=tmp_path, check=True)
@@ -96,19 +124,89 @@ def test_closing_an_area_opening_a_vessel_and_downloading(open_page, address, tm
     assert effort.query("year == 2020 and period == 1 and area == 'offshore'").days.tolist() == [before, 0]
 
 
-def test_sessions_share_nothing_and_a_bad_value_is_a_message(open_page, address):
+def draw(page, corners):
+    page.get_by_role("button", name="Draw a closure").click()
+    for corner in [*corners, corners[0]]:
+        place = page.locator(".sea-map").last.evaluate("(own, at) => ({ ...own.seaMap.pixel(at) })", corner)
+        page.locator(".sea-map canvas").last.click(position=place)
+    browser.settle(page)
+
+
+def shown(page):
+    """The words on the page, and the values of its controls."""
+    values = "all => all.map((each) => each.value)"
+    return page.locator(".fleetwake").inner_text(), page.locator("select, [type=range]").evaluate_all(values)
+
+
+def test_a_drawn_closure_survives_a_reload_and_a_link_restores_it_for_another_visitor(open_page, address):
     one, other = open_page(address), open_page(address)
-    click_offshore(one)
-    one.get_by_role("button", name="Play").click()
-    expect(one.locator(".date")).to_contain_text("2021")
-    one.get_by_role("button", name="Pause").click()
+    opening = shown(other)
+    one.get_by_role("button", name="Clear").click()
+    draw(one, PARK)
+    corners = Link.read(one.url.partition("#")[2]).setting.shapes[0]
+    assert np.array(corners) == pytest.approx(np.array(PARK), abs=0.03)
+    expect(one.locator(".notes")).to_contain_text("strays 100 km a year")
+    one.get_by_label("From the year").select_option("2021")
+    one.get_by_role("button", name="Step").click()
+    browser.settle(one)
+    drawn = shown(one)
+    assert "Shape 1" in drawn[0] and "October to December 2025" in drawn[0]
+    assert one.locator(".sea-map").last.evaluate("own => own.seaMap.areaCount") == 3
+    one.reload()
+    browser.settle(one)
+    assert shown(one) == drawn
+
     other.get_by_label("Seed").fill("many")
     other.get_by_label("Seed").press("Enter")
     expect(other.get_by_role("alert")).to_contain_text("Seed: ")
-    expect(other.locator(".date")).to_have_text("The start")
-    assert [page.locator(".chips button").count() for page in (one, other)] == [1, 0]
-    one.get_by_role("button", name="Reset").click()
-    expect(one.locator(".date")).to_have_text("The start")
+    other.get_by_label("Time").fill("23")
+    browser.settle(other)
+    assert shown(other) == opening
+    one.get_by_role("button", name="Link").click()
+    other.goto(one.get_by_role("textbox", name="Link").input_value())
+    expect(other.locator(".chips")).to_contain_text("Shape 1")
+    browser.settle(other)
+    assert shown(other) == drawn
+
+    hide = "async own => { await own.click(); return document.querySelector('.charts').innerText; }"
+    assert "so far" in drawn[0]
+    assert "so far" not in one.get_by_role("button", name="Close all").evaluate(hide)
+
+
+def test_uploads_are_one_visitor_s_own(open_page, address, uploads):
+    page = open_page(address)
+    file = {"name": "<i>park.geojson", "mimeType": "text/plain", "buffer": b"{"}
+    page.get_by_label("Add a file of shapes").set_input_files(file)
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("^<i>park.geojson"))
+    page.get_by_label("Add a file of shapes").set_input_files(file | {"buffer": geojson(PARK)})
+    expect(page.locator(".chips")).to_contain_text("<i>park.geojson")
+
+    dropped = (
+        "text => { const own = new DataTransfer(); own.items.add(new File([text], 'days.csv')); return own; }"
+    )
+    transfer = page.evaluate_handle(dropped, effort_table().decode())
+    page.locator(".runs").dispatch_event("drop", {"dataTransfer": transfer})
+    expect(page.locator(".forecast")).to_contain_text("Forecast for 2023", timeout=60_000)
+    draw(page, [[-18.95, 50.05], [-17, 50.05], [-17, 50.95], [-18.95, 50.95]])
+    page.get_by_label("GNS").uncheck()
+    browser.settle(page)
+    # The shape has 0.9 of the height of 1.95 cells, in each of which the trawler has 240 hours.
+    hours = re.search(r"displaces (\d+) hours", page.locator(".forecast").inner_text())[1]
+    assert int(hours) == pytest.approx(0.9 * 1.95 * 240, rel=0.05)
+    assert page.locator(".forecast thead").inner_text().split() == ["2021", "2022"]
+    assert page.get_by_label("From the year").input_value() == "2023"
+    before = shown(page)
+    page.reload()
+    browser.settle(page)
+    assert shown(page) == before
+    assert len(list(uploads.glob("fleetwake-upload-*/*"))) == 1
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the report").click()
+    assert f"displaces {hours} hours" in download.value.path().read_text(encoding="utf-8")
+
+    other = open_page(page.url)
+    expect(other.locator(".awaited")).to_contain_text("which a link does not hold")
+    assert "days.csv" not in shown(other)[0] and not other.locator(".forecast").count()
 
 
 def test_the_report_plays_with_no_network(open_page, tmp_path):

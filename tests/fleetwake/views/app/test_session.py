@@ -1,6 +1,4 @@
-import io
 import socket
-import zipfile
 
 import pytest
 from pytest import approx
@@ -11,6 +9,7 @@ from fleetwake.cli import app
 from fleetwake.views.animation.encoding import unpacked
 from fleetwake.views.app.controls import Controls
 from fleetwake.views.app.session import Session, SharedState
+from tests.fleetwake.views.app.visits import downloaded
 from tests.scenarios import FLEET, OPEN, STILL, everything, managed, scenario
 
 AREA = f"{FLEET}.choice.area"
@@ -32,15 +31,6 @@ def opened(given, **setting):
 def term(view, name, side=0):
     table = view["vessel"]["runs"][side]
     return [row["numbers"][table["columns"].index(name)] for row in table["rows"]]
-
-
-def downloaded(session, folder):
-    name, contents = session.download()
-    if name.endswith(".zip"):
-        zipfile.ZipFile(io.BytesIO(contents)).extractall(folder)
-    else:
-        (folder / name).write_bytes(contents)
-    return fleetwake.load(folder / name.removesuffix(".zip"))
 
 
 @pytest.mark.parametrize(
@@ -77,7 +67,7 @@ def test_it_shows_a_fleet_with_another_strategy_without_the_controls_that_need_u
     closed = view["vessel"]["runs"][1]
     assert "Now: 100 days in inshore. Its strategy has no utilities to show." in closed["summary"]
     assert "rows" not in closed
-    assert [slider.options for slider in Controls(given, "open").sliders()] == [[]] * 5
+    assert [slider.options for slider in Controls(given, ("open", "open")).sliders()] == [[]] * 5
     assert session.download()[0].endswith(".toml")
 
 
@@ -108,8 +98,8 @@ def test_a_closure_holds_in_its_months_and_years():
 
 @pytest.mark.parametrize("make", [everything, managed, lambda: fleetwake.load("starter")])
 def test_the_download_reruns_what_was_shown(make, tmp_path):
-    session = Session(shared := SharedState(given := make()))
-    moved = {each["key"]: each["options"][1][0] for each in shared.layout["sliders"] if each["options"]}
+    session = Session(SharedState(given := make()))
+    moved = {each["key"]: each["options"][1][0] for each in session.layout["sliders"] if each["options"]}
     ticks = 3 * given.periods
     setting = moved | {"areas": [given.areas[0]], "months": [2, 3, 4, 9], "seed": 7}
     assert session.act({"setting": setting, "tick": ticks})["message"] == ""
