@@ -29,6 +29,7 @@ from spatial.stocks.stock import Biology
 FORMAT = 1
 FURTHER_TABLES = [*economics.COLUMNS, *closures.COLUMNS, *seabed.COLUMNS, *trips.COLUMNS]
 _VERSION = version("fleetwake")
+_MOST_NAMED = 40
 _BUSY_YEAR = 335
 """Sea days a year, above which a vessel has no time to spare."""
 
@@ -194,6 +195,13 @@ class About(BaseModel):
     def is_fine(self) -> bool:
         """Whether the map has so many areas that the tables leave out those with nothing in them."""
         return len(self.areas) > MOST_DENSE_AREAS
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the areas are cells, or so many that their names would tell a reader little."""
+        return (
+            bool(self.cell_degrees) or sum(bool(area.outline) for area in self.areas.values()) > _MOST_NAMED
+        )
 
     def place_label(self, name: str) -> str:
         """That of an area, or of a square to which days move on a fine map."""

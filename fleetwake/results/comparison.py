@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from abm.economics.discounting import present_value
+from fleetwake.results.about import About
 from fleetwake.results.tables import ResultTables
 
 RANGE = (0.05, 0.95)
@@ -84,6 +85,11 @@ def focus_fleets(results: ResultTables) -> list[str]:
     return [name for name, fleet in fleets.items() if fleet.has_vessels] or list(fleets)
 
 
+def profit_column(about: About) -> str:
+    """The measure of profit that is reported."""
+    return "profit" if about.model == "agents" else "net_profit"
+
+
 def yearly_fleets(results: ResultTables) -> pd.DataFrame:
     """The sums of the focus fleets, by (regime, replicate, year)."""
     fleets = results.fleets
@@ -107,7 +113,7 @@ def indicators(results: ResultTables, years: Sequence[int] | None = None) -> Ind
     if years is not None:
         yearly = yearly[yearly.index.get_level_values("year").isin(years)]
     means = yearly.groupby(PAIR, sort=False).mean()
-    columns = ["days", "revenue", "profit" if about.model == "agents" else "net_profit"]
+    columns = ["days", "revenue", profit_column(about)]
     if focus[0].has_vessels:
         columns += ["vessels", *(["jobs"] if all(fleet.crew_known for fleet in focus) else [])]
     found |= {(column, ""): means[column] for column in columns}
@@ -149,6 +155,11 @@ def changes_to_show(
     results: ResultTables, years: Sequence[int] | None = None
 ) -> dict[str, dict[Key, Change]]:
     """The `changes`, without money where the scenario has none."""
+    key = ("changes", *map(str, years or results._about.years))
+    return results._cached(key, lambda: _changes_to_show(results, years))
+
+
+def _changes_to_show(results: ResultTables, years: Sequence[int] | None) -> dict[str, dict[Key, Change]]:
     found = indicators(results, years)
     if not has_money(results):
         found = {key: values for key, values in found.items() if key[0] not in ("revenue", "profit", "npv")}
@@ -182,11 +193,12 @@ def _years_in_force(results: ResultTables, regime: str) -> list[int]:
     closed = sorted(map(int, displaced_days.year[displaced_days.regime == regime]))
     if dated and closed:
         return run
-    first = min([*closed, *_differing_years(results, regime)], default=run[0])
+    first = min([*closed, *differing_years(results, regime)], default=run[0])
     return closed if closed and closed[0] == first else run[run.index(first) :]
 
 
-def _differing_years(results: ResultTables, regime: str) -> set[int]:
+def differing_years(results: ResultTables, regime: str) -> set[int]:
+    """The years in which the fleets' or the stocks' totals differ from the reference's."""
     years = set()
     for table, columns in ((results.fleets, ["days", "profit"]), (results.stocks, ["landings_t", "ssb_t"])):
         if len(table):
@@ -230,6 +242,10 @@ class Displaced:
 
 def closed_years(results: ResultTables) -> dict[str, tuple[int, int]]:
     """For each regime that displaces any of the focus fleets' days, the first and last year of that."""
+    return results._cached(("closed_years",), lambda: _closed_years(results))
+
+
+def _closed_years(results: ResultTables) -> dict[str, tuple[int, int]]:
     rows = results._sum("displacement", ["regime", "fleet", "year"], ["days"])
     years = rows[rows.fleet.isin(focus_fleets(results))].groupby("regime", sort=False).year
     return {str(regime): (int(own.min()), int(own.max())) for regime, own in years}

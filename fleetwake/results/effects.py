@@ -156,6 +156,11 @@ def distance_bands(waters: np.ndarray, closed: np.ndarray) -> Floats:
     """
     km = _distances(waters, closed)
     nearest = np.quantile(km[~closed], 0.1) if not closed.all() else 1.0
-    width = 25 * 2.0 ** np.ceil(np.log2(max(nearest, 0.1) / 25))
+    return np.where(closed[:, None], 0.0, doubling_bands(km, nearest))
+
+
+def doubling_bands(km: Floats, least: float) -> Floats:
+    """The start and end of each distance's band. The first has a round width of at least `least` km."""
+    width = 25 * 2.0 ** np.ceil(np.log2(max(least, 0.1) / 25))
     upper = width * 2.0 ** np.ceil(np.log2(np.maximum(km / width, 1)))
-    return np.where(closed[:, None], 0.0, np.column_stack([np.where(upper > width, upper / 2, 0.0), upper]))
+    return np.column_stack([np.where(upper > width, upper / 2, 0.0), upper])

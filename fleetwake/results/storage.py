@@ -15,8 +15,12 @@ from fleetwake.files.documents import parse_json
 from fleetwake.files.folders import is_taken, new_folder, unused, write_whole, writing
 from fleetwake.files.tables.writing import write_csv
 from fleetwake.files.text import read_text
-from fleetwake.results import comparison, effects, evaluation, geojson
+from fleetwake.results import comparison, effects, evaluation, geojson, payback
 from fleetwake.results.about import FORMAT, About
+from fleetwake.results.bridge import bridge_table
+from fleetwake.results.distances import distances
+from fleetwake.results.horizons import horizons
+from fleetwake.results.losers import losers
 from fleetwake.results.migration import migrate, stored_tables
 from fleetwake.results.seabed import seabed_effects
 from fleetwake.results.table_files import UNFINISHED, StoredTables, finished_replicates
@@ -83,6 +87,12 @@ def _summary_tables(results: ResultTables) -> dict[str, pd.DataFrame]:
 def _summaries(results: ResultTables) -> dict[str, pd.DataFrame]:
     return {
         "comparison": comparison.compare(results),
+        "horizons": horizons(results),
+        "payback": payback.payback_table(results),
+        "cumulative_profit": payback.cumulative_profit(results),
+        "losers": losers(results),
+        "bridge": bridge_table(results),
+        "distances": distances(results),
         "stakeholders": evaluation.stakeholder_table(results),
         "chances": evaluation.chances(results),
         "risk": evaluation.risk(results),

@@ -12,7 +12,8 @@ from fleetwake.results.seabed import seabed_comparison, years_to_show
 from fleetwake.results.sensitivity import sensitivity
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import wording
-from fleetwake.views.report import diagnostics, seabed, uncertainty
+from fleetwake.views.report import diagnostics, displacement, seabed, uncertainty
+from fleetwake.views.report.answer import Answer
 from fleetwake.views.report.headline import Headlines
 from fleetwake.views.report.impact import sentences, trips
 from fleetwake.views.report.impact.page import how_read
@@ -42,14 +43,13 @@ def print_comparison(results: ResultTables, console: Console) -> None:
             heading = Text.assemble(
                 row.title, (f" {_BRIEF.get(row.unit, row.unit).replace(' a year', '/y')}", "dim")
             )
-            table.add_row(
-                heading, *(Text(cell.replace(" million", " m").replace(" billion", " bn")) for cell in cells)
-            )
+            table.add_row(heading, *(Text(wording.brief(cell)) for cell in cells))
         console.print(table)
     console.print(Text(wording.basis(about), style="dim"))
+    answer = Answer(results)
     for name, label in labels.items():
-        displaced = wording.displacement(comparison.displaced(results, name), name, about)
-        if paragraph := " ".join(filter(None, [displaced, headlines.profit_and_welfare(name)])):
+        findings = [*answer.sentences(name), displacement.sentences(results, name)]
+        if paragraph := " ".join(filter(None, [*findings, headlines.profit_and_welfare(name)])):
             console.print(Text.assemble("\n", (f"{label}. ", "bold"), paragraph))
     if found := seabed_comparison(results):
         for name, year in years_to_show(results).items():

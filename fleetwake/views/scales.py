@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from spatial.geography.sea import MOST_DENSE_AREAS
 
-_TINY = 0.1
-"""An area is tiny below this share of the median size."""
+_TINY, _CUT_CELL, _MANY_AREAS = 0.1, 0.5, 12
+"""An area is tiny below the first share of the median size, or the second on a map of many areas."""
 
 
 def top_of_scale(densities: ArrayLike, sizes: ArrayLike) -> float:
@@ -21,7 +21,8 @@ def top_of_scale(densities: ArrayLike, sizes: ArrayLike) -> float:
     values, km2 = np.nan_to_num(np.asarray(densities, float)), np.asarray(sizes, float)
     if len(values) > MOST_DENSE_AREAS and values.max() > 0:
         return float(np.quantile(values[values > 0], 0.98))
-    return float(values[km2 >= _TINY * np.nanmedian(km2)].max() or values.max())
+    least = _CUT_CELL if len(values) > _MANY_AREAS else _TINY
+    return float(values[km2 >= least * np.nanmedian(km2)].max() or values.max())
 
 
 def signed_scale(largest: float, power: float) -> FuncNorm:

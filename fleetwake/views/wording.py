@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from fleetwake.results.about import About
-from fleetwake.results.comparison import Change, Displaced, Estimate
+from fleetwake.results.comparison import Change, Estimate, profit_column
 from fleetwake.results.comparison import Key as Key
 
 _STAKEHOLDERS = {
@@ -41,6 +41,24 @@ def days_text(days: float) -> str:
     return f"{amount(days)} day{'s' * (amount(days) != '1')}"
 
 
+def money(value: float, about: About) -> str:
+    return f"{amount(value)} {about.currency}".rstrip()
+
+
+def brief(text: str) -> str:
+    """The text with its millions and billions cut short, for a narrow table."""
+    return text.replace(" million", " m").replace(" billion", " bn")
+
+
+def runs(share: float, about: About) -> str:
+    """A share of the replicates, as in `18 of 20 runs`."""
+    return f"{round(share * about.replicates):,} of {about.replicates:,} runs"
+
+
+def profit_name(about: About) -> str:
+    return profit_column(about).replace("_", " ")
+
+
 def percent(value: float, signed: bool = False) -> str:
     value = round(value, 1) if abs(value) < 9.95 else round(value)
     return f"{_sign(value, signed)}{abs(value):,g}%"
@@ -58,7 +76,7 @@ def interval(estimate: Estimate, in_percent: bool, signed: bool = False) -> str:
     return "" if low == high else f"{low} to {high}"
 
 
-def _bracket(text: str) -> str:
+def bracket(text: str) -> str:
     return f" ({text})" if text else ""
 
 
@@ -191,35 +209,6 @@ def table(changes: dict[str, dict[Key, Change]], about: About) -> list[Row]:
     ]
 
 
-def displacement(found: Displaced | None, regime: str, about: About) -> str:
-    """Sentences on the days that a regime displaces. Empty if it closes nothing."""
-    mixed = len({fleet.has_vessels for fleet in about.fleets.values()}) > 1
-    whose = "the simulated vessels'" if mixed else "all"
-    if found is None and not about.regimes[regime].closed_areas:
-        return ""
-    if found is None:
-        return f"Its closures displace {f'none of {whose}' if mixed else 'no'} days."
-
-    def share(key: Key) -> str:
-        return percent(found.shares[key].mean) + _bracket(interval(found.shares[key], True))
-
-    moved = [key for key in found.shares if key[0] == "moved"]
-    named = [key for key in moved[:3] if found.shares[key].mean >= 0.05]
-    fates = [f"{share(key)} move to {about.place_label(key[1])}" for key in named]
-    if (rest := sum(found.shares[key].mean for key in moved[len(named) :])) >= 0.05:
-        fates.append(f"{percent(rest)} move to other areas")
-    fates.append(f"{share(('in_port', ''))} stay in port")
-    if ("trespassed", "") in found.shares:
-        fates.append(f"{share(('trespassed', ''))} are still fished there, against the law")
-    if found.shares["not_in_fleet", ""].mean > 0:
-        fates.append(f"{share(('not_in_fleet', ''))} are lost with vessels that leave or are never built")
-    days = amount(found.days.mean) + " sea days a year" + _bracket(interval(found.days, False))
-    when = "-".join(map(str, dict.fromkeys(found.years)))
-    opening = "It" if found.years == (about.first_year, about.last_year) else f"In {when} it"
-    of_all = f"{percent(found.percent_of_all)} of {whose} days"
-    return f"{opening} displaces {days}, or {of_all}. Of these, {listed(fates)}."
-
-
 def outcomes(
     changes: dict[Key, Change], first_difference: tuple[int, Change] | None, about: About
 ) -> list[str]:
@@ -256,7 +245,7 @@ def outcomes(
 def _change_text(key: Key, change: Change, about: About) -> str:
     estimate, in_percent = shown(key, change)
     size = percent(abs(estimate.mean)) if in_percent else amount(abs(estimate.mean))
-    spread = _bracket(interval(estimate, in_percent, True))
+    spread = bracket(interval(estimate, in_percent, True))
     if size in ("0", "0%"):
         return f"unchanged{spread}"
     units = {
@@ -281,10 +270,20 @@ def basis(about: About) -> str:
     return f"{years} and {about.replicates} paired runs; a range holds 90% of the runs.{few}"
 
 
+def runs_behind(about: About) -> str:
+    """A sentence on the runs that the figures come from, for figures that name their own years."""
+    if about.mode == "expected":
+        return "Figures are from one run without randomness."
+    if about.replicates == 1:
+        return "Figures are from a single random run, and may owe much to chance."
+    few = " With so few runs the ranges are rough." if about.replicates < 10 else ""
+    return f"Figures are means of {about.replicates} paired runs; a range holds 90% of the runs.{few}"
+
+
 def years(given: Sequence[int]) -> str:
     """Sorted years as text, as in `2030-2032 and 2035`."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(given), lambda at: at[1] - at[0])]
-    return listed([f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs])
+    spans = [[year for _, year in run] for _, run in groupby(enumerate(given), lambda at: at[1] - at[0])]
+    return listed([f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in spans])
 
 
 def listed(parts: list[str]) -> str:

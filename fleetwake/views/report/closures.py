@@ -81,7 +81,9 @@ def _costs(losses: pd.DataFrame, about: About) -> list[str]:
     return [
         *sentences,
         f"By the log-sum, the access that they {'lose' if total.welfare_loss >= 0 else 'gain'} is worth "
-        f"{loss} to the vessels, if they keep the law, and without what the stocks gain.",
+        f"{loss} to the vessels, if they keep the law, and without what the stocks gain."
+        + " Days that they make up later do not reduce it."
+        * about.by_day,
     ]
 
 
@@ -89,8 +91,10 @@ def _moves(rows: pd.DataFrame, about: About) -> TextTable:
     several = len({*rows.from_rigging, *rows.to_rigging} - {""}) > 1
 
     def place(area: str, rigging: str) -> str:
-        return about.place_label(area) + f", {rigging}" * several
+        return rigging if about.is_grid else about.place_label(area) + f", {rigging}" * several
 
+    if about.is_grid:  # the distances stand in for the names of the cells
+        rows = rows.assign(from_area="", to_area="") if several else rows.iloc[:0]
     days = (
         rows.groupby(["from_area", "from_rigging", "fate", "to_area", "to_rigging"]).days.sum().astype(float)
     )

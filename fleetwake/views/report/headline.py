@@ -15,7 +15,6 @@ class Headlines:
 
     def __init__(self, results: ResultTables) -> None:
         self._results, self._about = results, results._about
-        self._changes: dict[tuple[int, ...], dict[str, dict[Key, Change]]] = {}
 
     def dated(self, regime: str) -> str:
         """When a regime that starts late or ends early acts, as the start of a sentence; or else empty."""
@@ -80,10 +79,8 @@ class Headlines:
         return causes
 
     def _while_in_force(self, regime: str) -> dict[Key, Change]:
-        years = tuple(comparison.years_in_force(self._results, regime))
-        if years not in self._changes:
-            self._changes[years] = comparison.changes_to_show(self._results, years)
-        return self._changes[years][regime]
+        years = comparison.years_in_force(self._results, regime)
+        return comparison.changes_to_show(self._results, years)[regime]
 
     @cached_property
     def _welfare_losses(self) -> pd.Series:

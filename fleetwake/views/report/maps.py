@@ -1,5 +1,7 @@
 """Maps of sea days by area: before, after, and the difference."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,15 +13,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import PowerNorm
 from matplotlib.ticker import MaxNLocator
 
+from fleetwake.results.comparison import closed_years, years_in_force
 from fleetwake.results.effects import area_sizes, by_area
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import style
+from fleetwake.views.animation.choropleth import choropleth
 from fleetwake.views.basemap import Basemap, is_mapped
 from fleetwake.views.report.downloads import Chart, area_table
 from fleetwake.views.scales import signed_scale, top_of_scale
 from fleetwake.views.wording import amount
 
 _MOST_LABELS, _MOST_BARS, _MOST_ROWS = 12, 30, 100
+_HALF_WIDTH = 6.0
 _LEVEL, _CHANGE = "Sea days a year per 1,000 km²", "Change in sea days a year per 1,000 km²"
 
 
@@ -30,7 +35,7 @@ class EffortMaps:
     """
 
     def __init__(self, results: ResultTables) -> None:
-        self._about = results._about
+        self._results, self._about = results, results._about
         self.days = by_area(results, "days") / self._about.simulated_years
         """The focus fleets' mean days a year, areas by regimes."""
         self._basemap = Basemap(self._about) if is_mapped(self._about) else None
@@ -57,6 +62,48 @@ class EffortMaps:
         names = list(dict.fromkeys([self._about.reference, regime]))
         bars = self._bars(figure.subplots(), self.days[names], False)
         style.legend(figure, bars, [self._about.regimes[name].label for name in names])
+        return figure
+
+    def years(self, regime: str) -> Sequence[int]:
+        """The years of `change_figure`: those of displaced days, or else those in which the regime acts."""
+        if closed := closed_years(self._results).get(regime):
+            return range(closed[0], closed[1] + 1)
+        return years_in_force(self._results, regime)
+
+    @cached_property
+    def _changes_in_force(self) -> pd.DataFrame:
+        """The mean change in days a year, as areas by regimes, each over its own `years`."""
+        about, changes = self._about, {}
+        for regime in list(about.regimes)[1:]:
+            days = by_area(self._results, "days", years := self.years(regime))
+            changes[regime] = (days[regime] - days[about.reference]) / about.replicates / len(years)
+        return pd.DataFrame(changes)
+
+    def change_figure(self, regime: str) -> Chart:
+        """The change alone, at a size that suits half a screen."""
+        about, days = self._about, self._changes_in_force[regime]
+        columns = [("Change (sea days a year)", days)]
+        if self._basemap:
+            columns += [("Change (sea days a year per 1,000 km²)", days / self._sizes.reindex(days.index))]
+        if about.is_fine:
+            columns = [(header, values[days != 0]) for header, values in columns]
+        title = f"The change in effort: {about.regimes[regime].label}"
+        figure = Chart(title, area_table(about, columns), self.size(_HALF_WIDTH))
+        self.draw_change(figure.subplots(), regime, self._changes_in_force)
+        return figure
+
+    def live_change(self) -> dict[str, Any] | None:
+        """The same changes for the map that zooms. None if the areas have no geometry."""
+        if not self._basemap:
+            return None
+        days = self._changes_in_force
+        densities, scale = self._change_scale(days)
+        return choropleth(self._about, densities, _CHANGE, "days", days, scale.get_clim()[1])
+
+    def level_figure(self, regime: str) -> Chart:
+        """One regime's days, at the same size."""
+        figure = self._chart(regime, self.size(_HALF_WIDTH))
+        self.draw_level(figure.subplots(), regime)
         return figure
 
     def _chart(self, regime: str, size: tuple[float, float]) -> Chart:
@@ -89,16 +136,17 @@ class EffortMaps:
         self._label(axes, self.days[regime], False, 10)
         self._colour_bar(level, [axes], _LEVEL, self._density)
 
-    def draw_change(self, axes: Axes, regime: str) -> None:
-        reference = self._about.reference
-        days = self.days[regime] - self.days[reference]
+    def draw_change(self, axes: Axes, regime: str, by_regime: pd.DataFrame | None = None) -> None:
+        """`by_regime` has the changes in days, as areas by regimes. By default they are of the whole run."""
+        by_regime = (
+            self.days.sub(self.days[self._about.reference], axis=0) if by_regime is None else by_regime
+        )
+        days = by_regime[regime]
         if not self._basemap:
             self._bars(axes, days.to_frame(regime), True)
             axes.axvline(0, color=style.MUTED, linewidth=0.8)
             return
-        changes = self._density.sub(self._density[reference], axis=0)
-        largest = top_of_scale(changes.abs().max(axis=1), self._sizes) or 1
-        change = ScalarMappable(signed_scale(largest, self._power), colormaps["PuOr_r"])
+        changes, change = self._change_scale(by_regime)
         self._fill(axes, change.to_rgba(changes[regime].to_numpy()), regime, 9.5)
         self._label(axes, days, True, 9.5)
         self._colour_bar(change, [axes], _CHANGE, changes)
@@ -115,6 +163,12 @@ class EffortMaps:
         labelled = len(self._density) <= _MOST_LABELS
         panels["change"].set_title("Difference" + ", with each area's change in sea days a year" * labelled)
         return figure
+
+    def _change_scale(self, by_regime: pd.DataFrame) -> tuple[pd.DataFrame, ScalarMappable]:
+        """The changes in density, and one scale for all regimes."""
+        changes = by_regime.loc[self._sizes.index].div(self._sizes, axis=0)
+        largest = top_of_scale(changes.abs().max(axis=1), self._sizes) or 1
+        return changes, ScalarMappable(signed_scale(largest, self._power), colormaps["PuOr_r"])
 
     def _level_scale(self) -> ScalarMappable:
         most = top_of_scale(self._density.max(axis=1), self._sizes) or 1

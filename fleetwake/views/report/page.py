@@ -6,6 +6,7 @@ import jinja2
 
 from abm.ensemble import SHORTCUT_REPLICATES
 from fleetwake.results import comparison, evaluation
+from fleetwake.results.losers import losers as loser_table
 from fleetwake.results.seabed import seabed_comparison, years_to_show
 from fleetwake.results.sensitivity import sensitivity
 from fleetwake.results.tables import ResultTables
@@ -18,14 +19,18 @@ from fleetwake.views.basemap import Basemap, is_mapped
 from fleetwake.views.report import (
     charts,
     closures,
+    displacement,
     economics,
+    losers,
     management,
+    payback,
     seabed,
     sheets,
     strategies,
     tracks,
     uncertainty,
 )
+from fleetwake.views.report.answer import Answer
 from fleetwake.views.report.downloads import Downloads, picture
 from fleetwake.views.report.headline import Headlines
 from fleetwake.views.report.maps import EffortMaps
@@ -40,13 +45,22 @@ def render(results: ResultTables) -> str:
     focus, others = comparison.focus_fleets(results), list(about.regimes)[1:]
     has_vessels = comparison.has_vessels(results)
     headlines, importance = Headlines(results), sensitivity(results)
+    answer, losses = Answer(results), loser_table(results)
     with style.house_style():
         maps = EffortMaps(results) if focus and about.model == "agents" else None
         regimes: list[dict[str, Any]] = [
             {
                 "name": name,
                 "label": about.regimes[name].label,
-                "displacement": wording.displacement(comparison.displaced(results, name), name, about),
+                "answer": [
+                    *answer.sentences(name),
+                    *filter(None, [displacement.sentences(results, name, ranges=False)]),
+                ],
+                "change_map": maps and picture(maps.change_figure(name)),
+                "years": maps and wording.years(maps.years(name)),
+                "losers": losers.tables(losses[losses.regime == name], about),
+                "displacement": displacement.sentences(results, name),
+                "bridge": displacement.tables(results, name),
                 "outcomes": headlines.in_force(name, comparison.first_difference(results, name)),
                 "dated": headlines.dated(name),
                 "over_all_years": wording.outcomes(changes[name], None, about),
@@ -58,7 +72,9 @@ def render(results: ResultTables) -> str:
         ]
         panels = [name for name in _FLEET_PANELS if (name, "") in changes[about.reference]]
         pictures: dict[str, Any] = {
-            "only_map": maps and not others and picture(maps.figure(about.reference)),
+            "only_map": maps and not others and picture(maps.level_figure(about.reference)),
+            "live_map": maps and others and maps.live_change(),
+            "payback_chart": answer.paybacks and picture(payback.figure(results)),
             "stock_series": about.stocks and picture(charts.stock_series(results)),
             "fleet_series": panels and picture(charts.fleet_series(results, panels)),
         }
@@ -84,7 +100,13 @@ def render(results: ResultTables) -> str:
         reference=about.regimes[about.reference].label,
         strategies=strategies.sentences(about),
         basis=wording.basis(about),
+        runs_behind=wording.runs_behind(about),
         regimes=regimes,
+        answer=answer.table(),
+        paybacks=payback.table(answer.paybacks, about),
+        profit_name=wording.profit_name(about),
+        discounting=payback.discounting(about),
+        how_distance_is_measured=displacement.how_distance_is_measured(results),
         what_ranges_show=uncertainty.what_ranges_show(about),
         matters_most=uncertainty.headline(results, importance),
         important=uncertainty.most_important(about, importance),

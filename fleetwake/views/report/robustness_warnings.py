@@ -13,7 +13,7 @@ _KM_PER_DEGREE, _MOST_NAMED = 111.2, 3
 def robustness_warnings(results: ResultTables) -> list[str]:
     if results._about.model != "agents" or not focus_fleets(results):
         return []
-    return [*_period_length(results), *_cell_size(results), *_closed_season(results), *_made_up(results)]
+    return [*_period_length(results), *_cell_size(results), *_closed_season(results)]
 
 
 def _period_length(results: ResultTables) -> Iterator[str]:
@@ -66,14 +66,6 @@ def _closed_season(results: ResultTables) -> Iterator[str]:
         "profit, and the stock's gain, may be too high. To see the other extreme, raise max_days for the "
         'open periods in that regime, or set time.step = "day".'
     )
-
-
-def _made_up(results: ResultTables) -> Iterator[str]:
-    if found := [name for name in list(results._about.regimes)[1:] if robustness.made_up(results, name)]:
-        yield (
-            f"Most days that count as kept in port under {_labels(results, found)} are made up later. "
-            "The change in days at sea allows for that. The displaced days and the welfare loss do not."
-        )
 
 
 def _labels(results: ResultTables, regimes: list[str]) -> str:

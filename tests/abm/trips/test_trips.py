@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import fleetwake
-from fleetwake.views.report.robustness_warnings import robustness_warnings
+from fleetwake.views.report import displacement
 from tests.scenarios import COD, FLEET, OPEN, OTTER, STILL, agents, box, column, days, model, scenario
 from tests.trips import BY_DAY, KM_A_DAY, STEAMING, total
 
@@ -250,8 +250,8 @@ class TestPairing:
 
 def test_the_report_says_that_days_in_port_are_made_up():
     season = {"regimes.shut.closures": [{"areas": ["inshore", "offshore"], "months": [1, 2, 3]}]}
-    (warning,) = robustness_warnings(agents(BY_DAY, season))
-    assert "are made up later" in warning
+    text = displacement.sentences(agents(BY_DAY, season), "shut")
+    assert "100% stay in port" in text and "are made up later" in text and "net change is 0 days" in text
 
 
 class TestHarbours:

@@ -33,7 +33,7 @@ def test_new_check_run_report():
     )
     report = Path(printed.rpartition("Report: ")[2].strip())
     assert "2/2" in printed
-    assert "it displaces" in printed
+    assert "it displaces" in " ".join(printed.split())
     stored = fleetwake.open_results(report.parent).stocks
     assert stored.equals(fleetwake.run("mine", replicates=2, seed=7, regimes=["open", "reserve"]).stocks)
     command("report", str(report.parent))

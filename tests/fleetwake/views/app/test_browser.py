@@ -68,8 +68,8 @@ def open_page(chromium):
         own = (address.partition("#")[0], "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         page.goto(address)
-        page.wait_for_selector(".sea-map")
-        page.locator(".sea-map").first.scroll_into_view_if_needed()
+        page.wait_for_selector(".sea-map:visible")
+        page.locator(".sea-map:visible").first.scroll_into_view_if_needed()
         (browser.drawn if address.startswith("file:") else browser.settle)(page)
         return page
 
@@ -212,8 +212,8 @@ def test_uploads_are_one_visitor_s_own(open_page, address, uploads):
 def test_the_report_plays_with_no_network(open_page, tmp_path):
     changes = {"areas.inshore.label": NAME, "regimes.summer_box.label": NAME, "time.periods": 12}
     results = fleetwake.run(fleetwake.load("two-grounds", changes=changes), mode="expected")
-    page = open_page((results.save(tmp_path / "out") / "report.html").as_uri())
-    page.get_by_label("Time").fill("29")
+    page = open_page((results.save(tmp_path / "out") / "report.html").as_uri() + "#through-time")
+    page.get_by_role("slider", name="Time").fill("29")
     expect(page.locator("output")).to_have_text("June 2022")
     assert page.locator(".total").all_inner_texts() == ["833 days"] * 2  # 50 vessels, 200 days a year
     page.locator("#player").scroll_into_view_if_needed()
@@ -233,8 +233,9 @@ def test_the_report_plays_with_no_network(open_page, tmp_path):
 @pytest.mark.usefixtures("undrawn")
 def test_the_report_of_trips_plays_the_vessels_at_sea(open_page, tmp_path):
     results = agents(JUNE)
-    page = open_page((results.save(tmp_path / "out") / "report.html").as_uri()).locator("#tracks")
-    page.get_by_label("Time").fill(str(3 * 1440 + 135))
+    page = open_page((results.save(tmp_path / "out") / "report.html").as_uri() + "#vessel-tracks")
+    page = page.locator("#tracks")
+    page.get_by_role("slider", name="Time").fill(str(3 * 1440 + 135))
     now = pd.Timestamp(page.locator("output").inner_text())
     trips = results.trips.query("departure <= @now < arrival")
     fishing = trips.query("start_fishing <= @now < end_fishing")

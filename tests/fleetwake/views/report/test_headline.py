@@ -66,7 +66,9 @@ class TestYearsInForce:
         results = expected(GROUNDS, DECADE, {SHUT: {"closures": [{"areas": ["a"], "first_year": 2038}]}})
         cost = 24000 * (np.average(PROFITS, weights=ODDS) - np.average(PROFITS[1:], weights=ODDS[1:]))
         assert (cost, change(results, "profit")) == approx((4.08e6, -cost / 5), rel=1e-3)
-        for text in (printed(results), page.render(results), results._repr_html_()):
+        first_screen, _, details = page.render(results).partition("<nav>")
+        assert "4.08 million" in first_screen and "816,000" not in first_screen
+        for text in (printed(results), details, results._repr_html_()):
             assert (
                 text.index("In 2038-2039, while") < text.index("4.08 million a year") < text.index("816,000")
             )

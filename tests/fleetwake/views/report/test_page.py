@@ -24,7 +24,7 @@ def saved(tmp_path_factory):
 def test_the_report_opens_with_the_answer():
     """The figures are worked by hand from the expected tables of two-grounds."""
     text = text_of(expected({f"{FLEET}.crew": 2}))
-    opening = text[: text.index("Where the effort goes")]
+    opening = text[: text.rindex("Where the effort goes")]
     for phrase in (
         "In 2022-2025 it displaces 2,590 sea days a year, or 26% of all days",
         "100% move to inshore",
@@ -33,6 +33,8 @@ def test_the_report_opens_with_the_answer():
         "profit is 662,000 a year lower",
         "jobs are unchanged",
         "In 2022, the first year that differs, profit is 1.21 million lower",
+        "In the first year, 2022, profit is 1.21 million lower",
+        "It does not pay for itself within the run",
         "The model compares regimes; it does not forecast",
     ):
         assert phrase in opening
@@ -41,9 +43,11 @@ def test_the_report_opens_with_the_answer():
 def test_the_report_has_ranges_and_pictures_and_needs_no_network(saved):
     page = (saved[1] / "report.html").read_text()
     assert re.search(r"\(\d[\d.]*% to \d[\d.]*%\) stay in port", page)
-    assert page.count("<img") == 7
+    assert page.count("<img") == 9
     markup = re.sub("<script>.*?</script>", "", page, flags=re.S)
-    assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)"', markup))
+    assert all(
+        address.startswith(("data:", "#")) for address in re.findall(r'(?:src|href)="([^"]*)"', markup)
+    )
     assert set(re.findall("<script[^>]*>", page)) == {"<script>"}
     assert page.count("@license 3-Clause BSD") == 1  # the map's library
 
