@@ -11,6 +11,7 @@ import pandas as pd
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.effort.layout import NAMES, KnownNames, find_columns, plain
+from fleetwake.files.effort.overlapping_pings import EarlierPings, without_repeats
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables import columns
 from fleetwake.files.tables.bad_rows import BadRows
@@ -59,7 +60,7 @@ class FishingPings:
     """Each has its `line`, `time`, `longitude`, `latitude`, `hours`, `catch` and `value`, the `vessel`,
     `flag`, `gear` and `port`, and the number of its `trip`."""
     trips: pd.DataFrame
-    """The `start` and `end` of each, by its number."""
+    """The `start` and `end` of each, by its number. One that is partly in an earlier file has none."""
     count: int
     """Of all pings."""
     fishing: str
@@ -125,11 +126,15 @@ def read_pings(
     order: DateOrder | None,
     speeds: tuple[float, float] | None,
     notes: Notes,
+    earlier: EarlierPings | None = None,
 ) -> FishingPings:
-    """Read the pings in the columns that `ping_columns` has `found`. `speeds` overrule a column of states."""
+    """Read the pings in the columns that `ping_columns` has `found`. `speeds` overrule a column of states.
+
+    Time that the `earlier` files have counted is left out.
+    """
     rows, names = _all_pings(source, found, order, notes)
     count = len(rows)
-    rows = _in_order(rows, source.name, notes)
+    rows = _in_order(rows, list(names["vessel"]), source.name, notes)
     seconds = _seconds(rows, source.name, notes)
     is_fishing, how = _is_fishing(rows, found, speeds, source.name, notes)
     if not is_fishing.any():
@@ -137,6 +142,10 @@ def read_pings(
     trip = _trips(rows)
     at_sea = rows.time[is_fishing | _is_under_way(rows) | (rows.trip > 0)]
     trips = at_sea.groupby(trip[at_sea.index]).agg(start="min", end="max").astype("datetime64[s]")
+    if earlier:
+        is_new, seconds = earlier.add(rows, seconds, list(names["vessel"]), source.name, notes)
+        is_fishing = is_fishing & is_new
+        trips = trips.drop(np.unique(trip[~is_new]), errors="ignore")
     kept = rows.loc[is_fishing, ["line", "time", "longitude", "latitude", "catch", "value"]]
     kept = kept.assign(
         **{
@@ -221,14 +230,12 @@ def _is_harbour(text: str) -> bool:
     return text.casefold() not in ("0", "0.0", "false", "no")
 
 
-def _in_order(rows: pd.DataFrame, file: str, notes: Notes) -> pd.DataFrame:
+def _in_order(rows: pd.DataFrame, vessels: Sequence[str], file: str, notes: Notes) -> pd.DataFrame:
     """By vessel and time, without the pings that repeat both."""
     if not (rows.time % 86_400).any():
         raise InputError(f"{file}: holds pings, but gives no time of day; name its column 'time'")
     rows = rows.take(np.lexsort([rows.time, rows.vessel]))
-    again = ((rows.vessel.diff() == 0) & (rows.time.diff() == 0)).to_numpy()
-    rows = notes.leave_out(file, rows, again, "that repeat the vessel and the time of another")
-    return rows.reset_index(drop=True)
+    return without_repeats(rows, vessels, file, notes).reset_index(drop=True)
 
 
 def _is_under_way(rows: pd.DataFrame) -> pd.Series:

@@ -15,6 +15,8 @@ from fleetwake.errors import InputError, unknown
 from fleetwake.files.effort import trip_effort
 from fleetwake.files.effort.description import describe
 from fleetwake.files.effort.layout import NAMES, KnownNames, Layout, find_layout, plain, unit_of
+from fleetwake.files.effort.overlapping_pings import EarlierPings, TwoPlacesError
+from fleetwake.files.effort.overlapping_rows import FileRows, repeated_rows
 from fleetwake.files.effort.pings import ping_columns, read_pings
 from fleetwake.files.effort.places import NO_PLACE, Places, Position
 from fleetwake.files.effort.spacing import CellGrid, find_cells
@@ -120,11 +122,17 @@ class _EffortReader:
         """The catch or the value, if any part lacks it."""
         self._trips: list[pd.DataFrame] = []
         """Of each logbook or file of pings, the `vessel` and `effort` of its trips before the start."""
+        self._pings = EarlierPings()
+        self._files: list[FileRows] = []
+        """Those that hold no pings."""
 
     def add(self, source: TableSource) -> None:
         """Add a file's rows. A file that is no effort table is left out, or refused if it is the only one."""
+        first, with_trips = self._counts["kept"], len(self._trips)
         try:
             tables, layout = self._open(source)
+        except TwoPlacesError:
+            raise
         except InputError as error:
             self._unread.append(error)
             return
@@ -137,6 +145,9 @@ class _EffortReader:
         self._counts["files"] += 1
         for table in tables:
             self._add_rows(table, layout)
+        if not layout.fishing:
+            is_logbook = len(self._trips) > with_trips
+            self._files.append(FileRows(source.name, slice(first, self._counts["kept"]), is_logbook))
 
     def _open(self, source: TableSource) -> tuple[Iterator[Table], Layout]:
         options = self._options
@@ -166,10 +177,12 @@ class _EffortReader:
             raise InputError(
                 f"{source.name}: holds pings, so --position, --file-cell and --unit have no effect"
             )
-        pings = read_pings(source, found, options.date_order, options.fishing_speeds, self._notes)
+        pings = read_pings(
+            source, found, options.date_order, options.fishing_speeds, self._notes, self._pings
+        )
         self._counts["pings"] += pings.count
         rows = pings.rows.assign(date=pings.rows.time.dt.normalize(), effort=pings.rows.hours)
-        trips = rows[rows.time.dt.year < options.start].groupby("trip")
+        trips = rows[(rows.time.dt.year < options.start) & rows.trip.isin(pings.trips.index)].groupby("trip")
         vessel = trips.vessel.first().astype(str).map(vessel_name)
         self._trips.append(pd.DataFrame({"vessel": vessel, "effort": trips.hours.sum()}))
         names = {field: column for field, column in found.items() if field in NAMES} | {"effort": "hours"}
@@ -207,8 +220,7 @@ class _EffortReader:
             years=np.where(time == NO_TIME, np.nan, unpacked(time)[0]),
         )
         found = {"time": time.astype(np.int32), "who": who, "place": place, "effort": effort}
-        if self._options.by_day:
-            found["day"] = self._times.days(table, layout).astype(np.int32)
+        found["day"] = self._times.days(table, layout).astype(np.int32)
         for key, values in (found | catch).items():
             self._parts.setdefault(key, []).append(values[keep])
         self._counts["kept"] += int(keep.sum())
@@ -279,6 +291,9 @@ class _EffortReader:
         rows["place"] = rows["place"].astype(np.int32)
         places, cells = self._with_sizes(self._places.unpacked(distinct))
         keep = self._in_region(places)[rows["place"]] & self._in_whole_months(rows["time"])
+        if self._files and (repeated := repeated_rows(rows, self._files, self._notes)).any():
+            self._counts["kept"] -= int(repeated.sum())
+            keep &= ~repeated
         if not keep.any():
             where = " in the region" if self._options.region else ""
             raise InputError(" ".join([f"{self._name}: has no row with effort{where}.", *self._notes]))

@@ -8,6 +8,7 @@ from fleetwake.files.effort.pings import checked_speeds, ping_columns, read_ping
 from fleetwake.files.effort.reading import EffortOptions, read_effort
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables.sources import table_sources
+from fleetwake.workflows.study.inputs import Study
 
 # A lies in harbour, steams, tows for 2 + 1.5 hours and steams home. B tows for an hour in between.
 TACSAT = """VE_REF,SI_LATI,SI_LONG,SI_DATE,SI_TIME,SI_SP,SI_HE,SI_HARB
@@ -121,3 +122,55 @@ def test_what_cannot_give_hours_is_refused(change, options, message, table):
 def test_wrong_speeds_are_refused(speeds):
     with pytest.raises(InputError, match="the least and the most knots"):
         checked_speeds(speeds)
+
+
+def towing(first, stop, north=50.0, minutes=0, vessel="A"):
+    """A ping in each of these hours. The vessel goes east by 0.05 degrees an hour, and catches 10 kg."""
+    hour = pd.Series(range(first, stop)) + minutes / 60
+    time = pd.Timestamp("2019-03-01") + pd.to_timedelta(hour, "h")
+    return pd.DataFrame({"vessel": vessel, "time": time, "lon": hour / 20, "lat": north}).assign(
+        fishing=1, kg=10
+    )
+
+
+def totals(folder, *files):
+    for name, rows in zip("abc", files, strict=False):
+        rows.to_csv(folder / f"{name}.csv", index=False)
+    found = read_effort(folder, EffortOptions(), notes := Notes())
+    return found.amounts["effort"].sum(), found.amounts["catch"].sum(), " ".join(notes)
+
+
+@pytest.mark.parametrize(
+    ("files", "hours", "kg", "note"),
+    [
+        ([towing(0, 10), towing(6, 15)], 15, 150, "b.csv: left out 4 of 9 rows that repeat"),
+        ([towing(6, 15), towing(0, 10)], 15, 150, "b.csv: left out 4 of 10 rows that repeat"),
+        ([towing(0, 10)] * 3, 10, 100, "c.csv: left out 10 of 10 rows that repeat"),
+        ([towing(0, 10, vessel=7), towing(0, 10, vessel=7.0)], 10, 100, "left out 10 of 10"),
+        ([towing(0, 10), towing(0, 10, minutes=30)], 10.5, 110, "left out 9 of 10"),
+        ([towing(0, 10), pd.concat([towing(0, 9), towing(9, 10, 51)])], 10, 100, "in a second place"),
+        ([pd.concat([towing(0, 10), towing(4, 5, 51)])], 10, 100, "in a second place"),
+    ],
+)
+def test_pings_that_overlap_count_once(files, hours, kg, note, tmp_path):
+    found = totals(tmp_path, *files)
+    assert found[:2] == (hours, kg) and note in found[2]
+
+
+@pytest.mark.parametrize("second", [towing(10, 20), towing(0, 10, 51, vessel="B"), towing(40, 50, 51)])
+def test_files_of_other_times_or_vessels_are_added(second, tmp_path):
+    assert totals(tmp_path, towing(0, 10), second) == (20, 200, "")
+
+
+@pytest.mark.parametrize("minutes", [0, 20])
+def test_a_vessel_in_two_places_is_refused_with_both_files(minutes, tmp_path):
+    with pytest.raises(InputError, match=r"a\.csv and .*b\.csv: the vessel 'A' is in two places.*03-01 05:"):
+        totals(tmp_path, towing(0, 10), towing(5, 15, 51, minutes))
+
+
+def test_two_tracks_in_one_file_are_refused_by_impact_and_by_fit(tmp_path):
+    message = r"a\.csv: the vessel 'A' is in two places.*on lines 7 and 12"
+    with pytest.raises(InputError, match=message):
+        totals(tmp_path, pd.concat([towing(0, 10), towing(5, 15, 51)]))
+    with pytest.raises(InputError, match=message):
+        _ = Study(tmp_path / "a.csv").logbook
