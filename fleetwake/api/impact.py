@@ -190,9 +190,9 @@ def impact(
         towed_gears: For the seabed: a table of each towed gear's width, speed and depletion, or several.
         step: With "day", vessels make trips from their ports, and steaming takes time from fishing. It needs
             hours or days by vessel.
-        speed: By day, every vessel's steaming speed in knots. By default that in `vessels`, or else 9.
-        trip_days: By day, every vessel's longest trip in days. By default that in `vessels`, or from the
-            dates, or else long enough to reach its grounds.
+        speed: By day, every vessel's steaming speed in knots. By default from `vessels` or pings, or 9.
+        trip_days: By day, the length of every vessel's trips in days. By default that in `vessels`, or its
+            mean trip, or else long enough to reach its grounds.
         replicates: By day, the runs whose mean is the forecast. By default 10 to 100, as the noise needs.
         fishing_speeds: For VMS or AIS pings: the least and the most knots at which a vessel is fishing.
 

@@ -102,7 +102,7 @@ def impact(
         float | None, typer.Option(help="By day: every vessel's steaming speed in knots.")
     ] = None,
     trip_days: Annotated[
-        float | None, typer.Option(help="By day: every vessel's longest trip in days.")
+        float | None, typer.Option(help="By day: the length of every vessel's trips in days.")
     ] = None,
     replicates: Annotated[
         int | None,

@@ -84,7 +84,17 @@ def run(
     print_comparison(results, Console(highlight=False))
     for path in write_tracks(results, folder) if tracks else ():
         typer.echo(f"Tracks: {path.absolute()}")
+    if tracks:
+        typer.echo(f"  {_reading_tracks(results._about.grid)}")
     typer.echo(f"Report: {(folder / REPORT).absolute()}")
+
+
+def _reading_tracks(grid: tuple[float, float, float, float] | None) -> str:
+    has_plain_cells = grid and grid[0] == grid[1] and not any(grid[2:])
+    option = f"--cell {grid[0]:g}" if grid and has_plain_cells else "the scenario's areas as --areas"
+    return (
+        f"Give impact one file at a time. It finds the scenario's map there; for a CSV copy, give {option}."
+    )
 
 
 def new(

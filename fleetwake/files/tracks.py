@@ -1,16 +1,17 @@
 """Writes pings as TACSAT, the format of ICES's calls for VMS data, with the catch of each as in EFLALO."""
 
 import gzip
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
+from pydantic import BaseModel, Field, ValidationError
 
 from fleetwake.errors import InputError
 from fleetwake.files.folders import is_taken, replacing, writing
@@ -36,10 +37,36 @@ _SCHEMA = pa.schema(
         "LE_EURO_TOT": pa.float64(),
     }
 )
+_KEY = b"fleetwake"
+_Side = Annotated[float, Field(gt=0, le=90)]
 
 
-def write_tacsat(pieces: Iterable[pd.DataFrame], path: Path) -> None:
-    """Write a new file, a piece at a time. The ending of its name gives its format."""
+class Simulated(BaseModel):
+    """What the pings of a run cannot tell by themselves. A Parquet file keeps it in its metadata."""
+
+    currency: str
+    grid: tuple[_Side, _Side, float, float] | None = None
+    """The width and height of the scenario's cells, and the longitude and latitude of a corner."""
+    areas: dict[str, str] = {}
+    """Their outlines as well-known text, unless all are cells of the grid."""
+
+    @classmethod
+    def of(cls, metadata: Mapping[bytes, bytes]) -> Self | None:
+        """None for any other file."""
+        try:
+            return cls.model_validate_json(metadata.get(_KEY, b""))
+        except ValidationError:
+            return None
+
+
+def write_tacsat(pieces: Iterable[pd.DataFrame], path: Path, run: Any) -> None:
+    """Write a new file, a piece at a time. The ending of its name gives its format.
+
+    The `run` has the `currency`, the `grid` and the `areas`, each with its `outline`.
+    """
+    areas = {} if run.grid else {name: area.outline for name, area in run.areas.items() if area.outline}
+    facts = Simulated(currency=run.currency, grid=run.grid, areas=areas)
+    schema = _SCHEMA.with_metadata({_KEY: facts.model_dump_json()})
     if not (name := path.name.lower()).endswith(_ENDINGS):
         raise InputError(f"{path}: should end in {', '.join(_ENDINGS[:-1])} or {_ENDINGS[-1]}")
     if is_taken(path):
@@ -52,7 +79,7 @@ def write_tacsat(pieces: Iterable[pd.DataFrame], path: Path) -> None:
         if is_csv := not name.endswith(".parquet"):
             writer = stack.enter_context(pyarrow.csv.CSVWriter(file, _SCHEMA))
         else:
-            writer = stack.enter_context(pyarrow.parquet.ParquetWriter(file, _SCHEMA, compression="zstd"))
+            writer = stack.enter_context(pyarrow.parquet.ParquetWriter(file, schema, compression="zstd"))
         for pings in pieces:
             writer.write_table(_as_tacsat(pings, guard=" " * is_csv))
 

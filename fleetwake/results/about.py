@@ -168,6 +168,7 @@ class About(BaseModel):
     periods: int = 1
     by_day: bool = False
     cell_degrees: float | None = None
+    grid: tuple[float, float, float, float] | None = None  # as `Grid.frame` gives it
     uncertainty: dict[str, Uncertain] = {}
     """The parameters that each replicate draws."""
     seabed: Seabed | None = None
@@ -262,6 +263,7 @@ def describe(
         tracks=describe_tracks(setups),
         periods=scenario.periods,
         by_day=first.by_day,
+        grid=document.grid.frame(first.sea.grounds) if document.grid else None,
         cell_degrees=cell and (0.5 if isinstance(cell, str) else float(np.min(cell))),
         fleets={
             own[0].name: _fleet(own, scenario.periods)

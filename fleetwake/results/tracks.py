@@ -72,7 +72,7 @@ class RunTracks:
                 "vessels lie on the ground while they should be steaming",
                 stacklevel=3,
             )
-        write_tacsat(self._pieces(stays), path)
+        write_tacsat(self._pieces(stays), path, self._about)
 
     def _pieces(self, stays: pd.DataFrame) -> Iterator[pd.DataFrame]:
         sails = stays.from_port != ""

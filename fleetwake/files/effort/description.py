@@ -45,9 +45,8 @@ def describe(
             said[f"{field.capitalize()}s"] = f"{who[field].nunique():,}, {source(field)}"
     for field in ("catch", "value"):
         if field in amounts:
-            said[field.capitalize()] = (
-                source(field) if field in layout else "the sum of the columns by species"
-            )
+            origin = source(field) if field in layout else "the sum of the columns by species"
+            said[field.capitalize()] = f"{layout.unit(field) or 'in an unknown unit'}, {origin}"
     return said
 
 

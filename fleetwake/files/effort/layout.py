@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fleetwake.errors import InputError, unknown
+from fleetwake.files.effort.units import amount_unit
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables.headers import column_name
 
@@ -119,6 +120,8 @@ class Layout:
     """Columns of tonnes to add up, where there is none for the whole catch."""
     fishing: str = ""
     """For a file of pings, which of them count as fishing."""
+    units: Mapping[str, str] | None = None
+    """Of the catch and the value, where the file tells them otherwise than by these `columns`."""
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -128,6 +131,10 @@ class Layout:
 
     def name(self, field: str) -> str:
         return plain(self.columns.get(field, ""))
+
+    def unit(self, field: str) -> str:
+        """Of the catch or the value; empty if it is not known."""
+        return (self.units or {}).get(field, amount_unit(field, [self.columns.get(field, "tonnes")]))
 
     def uses(self, column: str) -> bool:
         return column in self.species or column in self.columns.values()

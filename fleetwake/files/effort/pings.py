@@ -12,6 +12,7 @@ import pandas as pd
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.effort.layout import NAMES, KnownNames, find_columns, plain
 from fleetwake.files.effort.overlapping_pings import EarlierPings, without_repeats
+from fleetwake.files.effort.steaming import Steaming, find_steaming
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables import columns
 from fleetwake.files.tables.bad_rows import BadRows
@@ -65,6 +66,7 @@ class FishingPings:
     """Of all pings."""
     fishing: str
     """In words, which pings count as fishing."""
+    steaming: Steaming
 
 
 def ping_columns(source: TableSource, chosen: Mapping[str, str]) -> dict[str, str] | None:
@@ -142,6 +144,7 @@ def read_pings(
     trip = _trips(rows)
     at_sea = rows.time[is_fishing | _is_under_way(rows) | (rows.trip > 0)]
     trips = at_sea.groupby(trip[at_sea.index]).agg(start="min", end="max").astype("datetime64[s]")
+    is_new = np.ones(len(rows), bool)
     if earlier:
         is_new, seconds = earlier.add(rows, seconds, list(names["vessel"]), source.name, notes)
         is_fishing = is_fishing & is_new
@@ -156,7 +159,9 @@ def read_pings(
         hours=seconds[is_fishing] / 3600,
         trip=trip[is_fishing],
     )
-    return FishingPings(kept.reset_index(drop=True), trips, count, how)
+    return FishingPings(
+        kept.reset_index(drop=True), trips, count, how, find_steaming(rows, is_fishing, is_new, names)
+    )
 
 
 def _all_pings(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -12,7 +12,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fleetwake.errors import InputError, unknown
-from fleetwake.files.effort import trip_effort
+from fleetwake.files.effort import steaming, trip_effort
 from fleetwake.files.effort.description import describe
 from fleetwake.files.effort.layout import NAMES, KnownNames, Layout, find_layout, plain, unit_of
 from fleetwake.files.effort.overlapping_pings import EarlierPings, TwoPlacesError
@@ -21,6 +21,7 @@ from fleetwake.files.effort.pings import ping_columns, read_pings
 from fleetwake.files.effort.places import NO_PLACE, Places, Position
 from fleetwake.files.effort.spacing import CellGrid, find_cells
 from fleetwake.files.effort.times import NO_TIME, Times, packed, unpacked
+from fleetwake.files.effort.units import amount_unit
 from fleetwake.files.effort.vessel_list import vessel_name
 from fleetwake.files.logbooks.fields import EFLALO, FIELDS
 from fleetwake.files.logbooks.trips import read_trips
@@ -31,6 +32,7 @@ from fleetwake.files.tables.dates import DateOrder
 from fleetwake.files.tables.sources import TableInput, TableSource, table_sources
 from fleetwake.files.tables.spellings import misspelling_note
 from fleetwake.files.tables.table import Table
+from fleetwake.files.tracks import Simulated
 from fleetwake.limits import MOST_EFFORT_ROWS
 from spatial.arrays import Bools, Floats, Ints
 
@@ -80,14 +82,18 @@ class EffortTable:
     """Each combination of the `IDENTITY`, which are empty where they are not known."""
     places: pd.DataFrame
     """A cell's middle as `longitude` and `latitude`, with `width` and `height`, or else its `zone`."""
-    amount_names: dict[str, str]
-    """The columns of catch and value."""
+    amount_units: dict[str, str]
+    """Of the catch and the value. One that is not known is empty."""
     description: dict[str, str]
     """How the table was understood."""
     includes_steaming: bool
     """Whether hours or days are those at sea, and not only those of fishing."""
     effort_per_trip: pd.Series
     """The mean before the start, by vessel. It has only those whose dates tell it, and only `by_day`."""
+    steaming: steaming.Steaming | None
+    """What its pings tell, if it has any, about the years before the start."""
+    simulated: Simulated | None
+    """For the tracks of a run."""
 
 
 def read_effort(given: TableInput, options: EffortOptions, notes: Notes) -> EffortTable:
@@ -122,7 +128,8 @@ class _EffortReader:
         """The catch or the value, if any part lacks it."""
         self._trips: list[pd.DataFrame] = []
         """Of each logbook or file of pings, the `vessel` and `effort` of its trips before the start."""
-        self._pings = EarlierPings()
+        self._pings, self._steaming = EarlierPings(), list[steaming.Steaming]()
+        self._simulated: Simulated | None = None
         self._files: list[FileRows] = []
         """Those that hold no pings."""
 
@@ -142,12 +149,22 @@ class _EffortReader:
             raise InputError(
                 f"{source.name}: has other columns than the files before it; keep one kind of file"
             )
+        self._drop_other_units(source.name, layout)
         self._counts["files"] += 1
         for table in tables:
             self._add_rows(table, layout)
         if not layout.fishing:
             is_logbook = len(self._trips) > with_trips
             self._files.append(FileRows(source.name, slice(first, self._counts["kept"]), is_logbook))
+
+    def _drop_other_units(self, file: str, layout: Layout) -> None:
+        assert self._layout
+        for key in sorted({"catch", "value"} & layout.columns.keys() & self._layout.columns.keys()):
+            if (own := layout.unit(key)) and (first := self._layout.unit(key)) and own != first:
+                self._without.add(key)
+                self._notes.add(
+                    f"{file}: has its {key} in {own}, and the first file in {first}, so no {key} is used."
+                )
 
     def _open(self, source: TableSource) -> tuple[Iterator[Table], Layout]:
         options = self._options
@@ -166,6 +183,9 @@ class _EffortReader:
             self._trips.append(trips)
             known = KnownNames(NAMES, {})
             layout = find_layout(source.name, source.header(known) or [], {}, options.has_zones, self._notes)
+            money = [each for each in header if each.startswith(("le_euro", "value"))]
+            money = [options.columns["value"]] if "value" in options.columns else money
+            layout = replace(layout, units={"value": amount_unit("value", money)})
         else:
             layout = find_layout(source.name, header, options.columns, options.has_zones, self._notes)
         return source.parts(known, layout.uses, lenient=True), layout
@@ -181,13 +201,16 @@ class _EffortReader:
             source, found, options.date_order, options.fishing_speeds, self._notes, self._pings
         )
         self._counts["pings"] += pings.count
+        self._steaming.append(pings.steaming)
+        simulated = Simulated.of(source.metadata)
+        self._simulated = self._simulated or simulated
         rows = pings.rows.assign(date=pings.rows.time.dt.normalize(), effort=pings.rows.hours)
         trips = rows[(rows.time.dt.year < options.start) & rows.trip.isin(pings.trips.index)].groupby("trip")
         vessel = trips.vessel.first().astype(str).map(vessel_name)
         self._trips.append(pd.DataFrame({"vessel": vessel, "effort": trips.hours.sum()}))
         names = {field: column for field, column in found.items() if field in NAMES} | {"effort": "hours"}
         hours = next(table_sources(rows[list(names)].rename(columns=names), source.name))
-        layout = Layout(names, [], pings.fishing)
+        layout = Layout(names, [], pings.fishing, {"value": simulated.currency} if simulated else None)
         return hours.parts(KnownNames({}, names), layout.uses, lenient=True), layout
 
     def _add_rows(self, table: Table, layout: Layout) -> None:
@@ -309,7 +332,7 @@ class _EffortReader:
         amounts: dict[str, Floats] = {
             key: rows[key] for key in ("effort", "catch", "value") if key in rows and (rows[key] > 0).any()
         }
-        names = {key: self._layout.columns.get(key, "tonnes") for key in amounts}
+        amount_units = {key: self._layout.unit(key) for key in amounts if key != "effort"}
         used = who.iloc[np.unique(rows["who"])]
         description = describe(
             self._layout, self._counts, np.unique(rows["time"]), cells, used, unit, amounts
@@ -323,10 +346,12 @@ class _EffortReader:
             amounts,
             who,
             places,
-            names,
+            amount_units,
             description,
             trip_effort.includes_steaming(unit, self._options.unit or "", units[0], self._layout["effort"]),
             self._effort_per_trip(rows, who),
+            steaming.before(self._options.start, self._steaming),
+            self._simulated,
         )
 
     def _effort_per_trip(self, rows: Mapping[str, Any], who: pd.DataFrame) -> pd.Series:

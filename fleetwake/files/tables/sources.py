@@ -9,7 +9,7 @@ import io
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -43,6 +43,8 @@ class TableSource:
 
     def __init__(self, name: str, size: int = 0) -> None:
         self.name, self.size = name, size
+        self.metadata: Mapping[bytes, bytes] = {}
+        """That of a Parquet file."""
 
     def header(self, expected: Collection[str]) -> list[str] | None:
         """The names of its columns; None if no line has two of those expected."""
@@ -265,9 +267,11 @@ def _in_file(
 
         with _reading(name), opened() as file:
             parquet = pq.ParquetFile(file)
-            yield _TypedSource(
+            source = _TypedSource(
                 name, size, parquet.schema_arrow.names, partial(_parquet_batches, name, parquet)
             )
+            source.metadata = parquet.schema_arrow.metadata or {}
+            yield source
     else:
 
         def blocks(expected: Collection[str]) -> Iterator[str]:

@@ -130,8 +130,7 @@ def _features(area: schema.Area, source: Source, west: float) -> dict[str, BaseG
 
 
 def _cells(grid: schema.Grid, areas: list[Area], mapped: list[str]) -> dict[str, dict[str, BaseGeometry]]:
-    ices = isinstance(grid.cell, str) and grid.cell.lower() == "ices"
-    sides = [1, 0.5] if ices else grid.cell if isinstance(grid.cell, list) else [grid.cell] * 2
+    ices, sides = grid.is_ices, grid.sides
     if len(sides) != 2 or not all(type(side) in (int, float) and 1e-4 <= side <= 90 for side in sides):
         grid.fail(
             "cell", f'should be "ices", or one or two numbers of degrees from 0.0001 to 90, not {grid.cell!r}'

@@ -1,5 +1,6 @@
 """The keys of a scenario's map."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -49,6 +50,21 @@ class Grid(Section):
         "The [longitude, latitude] of a corner of one cell.", [0, 0], min_length=2, max_length=2
     )
     sliver: float = setting("A shape cuts no piece under this share off a cell.", 0.02, gt=0, le=0.04)
+
+    @property
+    def is_ices(self) -> bool:
+        return isinstance(self.cell, str) and self.cell.lower() == "ices"
+
+    @property
+    def sides(self) -> list[Any]:
+        """The width and height of a cell, unchecked."""
+        return [1, 0.5] if self.is_ices else self.cell if isinstance(self.cell, list) else [self.cell] * 2
+
+    def frame(self, areas: Iterable[str]) -> tuple[float, float, float, float] | None:
+        """The `sides` and the `origin`; None unless it cuts all these areas."""
+        if self.areas and not set(areas) <= set(self.areas):
+            return None
+        return self.sides[0], self.sides[1], self.origin[0], self.origin[1]
 
 
 class Group(ShapeKeys):

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from abm.choice.history import summing_matrix
 from fleetwake.files.shapes.coastline import land_within
+from fleetwake.workflows.impact.estimated_ports import FROM_PINGS, estimate_ports
 from fleetwake.workflows.impact.places import Places
 from fleetwake.workflows.impact.sea_map import NO_PORT
 from spatial.arrays import Floats, Ints
@@ -21,15 +22,24 @@ _STRETCH, _MOST_PORTS = 0.25, 50
 
 
 def assume_ports(
-    vessels: pd.DataFrame, ports: pd.DataFrame, places: Places, effort: sparse.csr_array
+    vessels: pd.DataFrame,
+    ports: pd.DataFrame,
+    departures: pd.DataFrame | None,
+    places: Places,
+    effort: sparse.csr_array,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each vessel's `home` port and its `port_source`, and those ports with their positions.
 
-    `ports` is as `list_ports` gives it, and `effort` is by (vessel, place). A port that has only a name is
-    placed on the coast that is nearest to the grounds of all its vessels.
+    `ports` is as `list_ports` gives it, and `effort` is by (vessel, place). The `departures` in pings come
+    before any assumption. The vessels of a port that has only a name share an assumed port, on the coast that
+    is nearest to their grounds. It does not get that name, because the real port may lie far away.
     """
     known = ports.dropna()
     homes = pd.DataFrame({"home": vessels.port.astype(object), "port_source": GIVEN})
+    if departures is not None and len(departures):
+        homes["home"], estimated = estimate_ports(vessels, ports, departures)
+        homes.loc[homes.home.isin(estimated.index), "port_source"] = FROM_PINGS
+        vessels, known = vessels.assign(port=homes.home), estimated.combine_first(known)
     if not len(lacking := np.flatnonzero(~vessels.port.isin(known.index))):
         return homes, known
     rows = vessels.iloc[lacking]
@@ -46,7 +56,7 @@ def assume_ports(
         name[joins], source[joins] = known.index[nearest[joins]], KNOWN_PORT
     new = name == NO_PORT
     coast[new] = coast[new][_shared(coast[new])]
-    name[new] = [f"assumed port at {east:.2f}, {north:.2f}" for east, north in coast[new]]
+    name[source == COAST] = [f"assumed port at {x:.2f}, {y:.2f}" for x, y in coast[source == COAST]]
     homes.iloc[lacking] = np.column_stack([name, source])[owner]
     placed = pd.DataFrame(coast, name, ["longitude", "latitude"])[source == COAST]
     every = pd.concat([known, placed]) if len(known) else placed

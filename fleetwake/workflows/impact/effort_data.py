@@ -1,6 +1,7 @@
 """A table of effort, summed by year and period into the vessels and the areas of a forecast."""
 
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from fleetwake.files.notes import Notes
 from fleetwake.workflows.impact.assumed_ports import assume_ports
 from fleetwake.workflows.impact.closure import ClosurePlan, ShapeInput
 from fleetwake.workflows.impact.coverage import covered_periods, note_gaps
-from fleetwake.workflows.impact.grid import GridInputs, choose_grid
+from fleetwake.workflows.impact.grid import Grid, GridInputs, choose_grid
 from fleetwake.workflows.impact.places import Places, in_cells, in_zones
 from fleetwake.workflows.impact.sea_map import build_map
 from fleetwake.workflows.impact.vessels import list_ports, list_vessels
@@ -57,12 +58,13 @@ class EffortData:
         )
         effort = table.amounts["effort"] * self._before
         by_source = np.bincount(table.place, effort, len(table.places)).astype(float)
+        zones = _simulated_areas(table, cell, notes) if zones is None else zones
         if zones is None:
             rows = np.bincount(table.place, self._before, len(by_source))
             fished = table.places.assign(effort=by_source, rows=rows)[by_source > 0]
             active = table.vessels[np.bincount(table.who, effort, len(table.vessels)) > 0].drop_duplicates()
             inputs = GridInputs(fished, closure.shape, len(active), partial(self._records, by_source > 0))
-            places = in_cells(table.places, choose_grid(cell, inputs, notes))
+            places = in_cells(table.places, choose_grid(cell, inputs, notes, _simulated_grid(table)))
         else:
             places = in_zones(table.places, by_source, zones, table.name, notes)
             effort *= np.isin(table.place, places.overlaps.source)
@@ -75,7 +77,10 @@ class EffortData:
             at = self._vessel[table.who[used]], table.place[used]
             own = sparse.csr_array((effort[used], at), (len(self.vessels), len(table.places)))
             own = own @ _to_places(places, len(table.places))
-            self.vessels[["home", "port_source"]], ports = assume_ports(self.vessels, ports, places, own)
+            departures = table.steaming.departures if table.steaming else None
+            self.vessels[["home", "port_source"]], ports = assume_ports(
+                self.vessels, ports, departures, places, own
+            )
             self.vessels[list(TRIP_LIMITS)] = (
                 listed[list(TRIP_LIMITS)].reindex(self.vessels.vessel).to_numpy(float)
             )
@@ -177,6 +182,24 @@ class EffortData:
         keys += cell_of[table.place[rows]]
         keys.sort()
         return int(np.count_nonzero(np.diff(keys))) + 1
+
+
+def _simulated_grid(table: EffortTable) -> Grid | None:
+    frame = table.simulated.grid if table.simulated else None
+    return Grid(frame[0], frame[1], frame[2:]) if frame else None
+
+
+def _simulated_areas(table: EffortTable, cell: tuple[float, float] | None, notes: Notes) -> Any:
+    """The areas of the run that made these tracks, if it had no grid and the user asks for none."""
+    if not (table.simulated and table.simulated.areas):
+        return None
+    if cell:
+        notes.add(
+            "The tracks were simulated by area, and show each vessel near the middle of its area. So a map "
+            "of cells has a false pattern. Leave out --cell, to use the scenario's areas."
+        )
+        return None
+    return {name: shapely.from_wkt(outline) for name, outline in table.simulated.areas.items()}
 
 
 def _to_places(places: Places, sources: int) -> sparse.csr_array:

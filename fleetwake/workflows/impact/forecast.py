@@ -33,10 +33,15 @@ from spatial.arrays import Floats, ratio
 class Exposure(NamedTuple):
     """The mean catch or value of some years: inside the closure, and in total."""
 
-    column: str
+    unit: str
     years: list[int]
     inside: float
     total: float
+
+    @property
+    def per_year(self) -> str:
+        """The words after its amount."""
+        return f"{self.unit} a year".strip()
 
 
 class Forecast:
@@ -111,9 +116,7 @@ class Forecast:
         self.places = places[
             places.filter(["open", "closed", "observed"]).max(axis=1) > NEGLIGIBLE * total.sum()
         ]
-        self.exposure = {
-            name: self._exposure(data, name, notes) for name in data.table.amount_names if name != "effort"
-        }
+        self.exposure = {name: self._exposure(data, name, notes) for name in data.table.amount_units}
         self.exposure = {name: own for name, own in self.exposure.items() if own.years}
         self._note_warnings(notes)
 
@@ -141,11 +144,11 @@ class Forecast:
 
     def _exposure(self, data: EffortData, name: str, notes: Notes) -> Exposure:
         """The catch or value at stake, from the last years in which most of the effort has one."""
-        given, column = data.share_with(name), data.table.amount_names[name]
+        given, unit = data.share_with(name), data.table.amount_units[name]
         past = self.model.backtest.past.only([year for year, share in given.items() if share >= 0.5])
         if not past.days:
             notes.add(f"The {name} is not used, because most of the effort before the closure has none.")
-            return Exposure(column, [], 0.0, 0.0)
+            return Exposure(unit, [], 0.0, 0.0)
         years = sorted(past.latest(self.closure.first_year, SHORTCUT_YEARS))
         if lacking := [str(year) for year in self.recent_years if year not in past.days]:
             notes.add(f"Most of the effort of {', '.join(lacking)} has no {name}, so other years give it.")
@@ -155,7 +158,7 @@ class Forecast:
                 "stake."
             )
         inside, total = past.dependence(self._scope, data.amount(name))
-        return Exposure(column, years, float(inside.sum()), float(total.sum()))
+        return Exposure(unit, years, float(inside.sum()), float(total.sum()))
 
     def _note_warnings(self, notes: Notes) -> None:
         past, closure = self.model.backtest.past, self.closure

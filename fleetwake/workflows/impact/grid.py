@@ -54,6 +54,12 @@ class Grid:
         """Whether a whole number of cells goes round the world."""
         return abs(360 / self.width - round(360 / self.width)) < 1e-6
 
+    def fits_into(self, other: "Grid") -> bool:
+        """Whether each cell lies within one of the other grid."""
+        lengths = np.array([(other.width, other.height), np.subtract(other.origin, self.origin)])
+        cells = lengths / (self.width, self.height)
+        return bool(np.allclose(cells, cells.round(), rtol=0, atol=1e-6))
+
     def cell_at(self, east: Floats, north: Floats) -> Ints:
         column, row = self._steps(east, north)
         return self._number(np.floor(column + 1e-7), np.floor(row + 1e-7))
@@ -113,13 +119,23 @@ class GridInputs(NamedTuple):
     """Given the cell of each of these places, how many rows the history has."""
 
 
-def choose_grid(cell: tuple[float, float] | None, inputs: GridInputs, notes: Notes) -> Grid:
-    """The grid that was asked for; else the table's own, or the first coarser one that fits."""
-    own = _own_grid(inputs.places)
+def choose_grid(
+    cell: tuple[float, float] | None, inputs: GridInputs, notes: Notes, simulated: Grid | None = None
+) -> Grid:
+    """The grid that was asked for; else the table's own, or the first coarser one that fits.
+
+    The own grid of a run's tracks is the one on which they were `simulated`.
+    """
+    own = simulated or _own_grid(inputs.places)
     if cell is not None:
         if problem := _too_many_cells(grid := Grid(*cell), inputs, *_MOST_IF_ASKED):
             raise InputError(f"cell: {grid} would make {problem}; give a larger cell, or a --region")
-        if own and (grid.width < own.width * 0.999 or grid.height < own.height * 0.999):
+        if simulated and not simulated.fits_into(grid):
+            notes.add(
+                f"The tracks were simulated on cells of {simulated}, which do not fit whole into those of "
+                "--cell. So the map has a false pattern. Leave out --cell, to use the scenario's cells."
+            )
+        elif own and (grid.width < own.width * 0.999 or grid.height < own.height * 0.999):
             notes.add(
                 f"The table has cells of {own}, so its effort is spread evenly over the smaller ones of "
                 f"{grid}."

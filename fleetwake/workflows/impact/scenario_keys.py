@@ -21,6 +21,7 @@ from fleetwake.scenario.source import Source
 from fleetwake.workflows.impact.assumed_ports import COAST
 from fleetwake.workflows.impact.closure import ClosurePlan
 from fleetwake.workflows.impact.effort_data import EffortData
+from fleetwake.workflows.impact.estimated_ports import FROM_PINGS
 from fleetwake.workflows.impact.grid import MOST_VESSEL_CELLS
 from fleetwake.workflows.impact.model import ForecastModel
 from fleetwake.workflows.impact.seabed_keys import SeabedKeys
@@ -231,8 +232,9 @@ def _write_trips(
     """`own` has the fleet's rows of `trips.vessels`. A vessel's size class is the length of its trips."""
     keys.set(("time", "step"), "day", "vessels make trips")
     keys.remarks[*path, "vessels"] = f"from the effort table. Home ports: {describe_sources(own, 'port')}"
-    for port in own.port[own.port_source == COAST].unique():
-        keys.remarks["ports", port, "longitude"] = keys.remarks["ports", port, "latitude"] = COAST
+    for source in (COAST, FROM_PINGS):
+        for port in own.port[own.port_source == source].unique():
+            keys.remarks["ports", port, "longitude"] = keys.remarks["ports", port, "latitude"] = source
     if own.speed.nunique() == 1:
         keys.set((*path, "speed"), float(own.speed.iloc[0]), describe_sources(own, "speed"))
     else:

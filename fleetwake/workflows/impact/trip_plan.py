@@ -84,13 +84,26 @@ def _by_distance(setup: Setup) -> tuple[Floats, Floats]:
 
 def _speeds(data: EffortData, given: float | None, days: Floats) -> pd.DataFrame:
     """The vessels of one fleet and port share a speed."""
-    vessels, listed = data.vessels, data.vessels.speed
+    vessels = data.vessels
     if given is not None:
         return pd.DataFrame({"speed": given, "speed_source": "given"}, vessels.index)
-    weight, by = (days + 1e-9) * listed.notna(), [vessels.fleet, vessels.home]
-    mean = (listed * weight).groupby(by).transform("sum") / weight.groupby(by).transform("sum")
-    source = np.where(mean.isna(), "assumed", "estimated: the mean of its port in the vessel table")
-    return pd.DataFrame({"speed": mean.fillna(USUAL_SPEED).round(2), "speed_source": source})
+    by = [vessels.fleet, vessels.home]
+    speed, source = pd.Series(USUAL_SPEED, vessels.index), pd.Series("assumed", vessels.index)
+    for where, known in (("pings", _speeds_in_pings(data)), ("vessel table", vessels.speed)):
+        weight = (days + 1e-9) * known.notna()
+        mean = (known * weight).groupby(by).transform("sum") / weight.groupby(by).transform("sum")
+        speed = mean.fillna(speed)
+        source = source.mask(mean.notna(), f"estimated: the mean of its port in the {where}")
+    return pd.DataFrame({"speed": speed.round(2), "speed_source": source})
+
+
+def _speeds_in_pings(data: EffortData) -> pd.Series:
+    """Each vessel's steaming speed; NaN where no pings tell it."""
+    if data.table.steaming is None:
+        return pd.Series(np.nan, data.vessels.index)
+    rows = data.table.steaming.speeds
+    knots = (rows.speed * rows.pings).groupby(rows.vessel).sum() / rows.groupby("vessel").pings.sum()
+    return data.vessels.vessel.map(knots).astype(float)
 
 
 def _lengths(
@@ -109,8 +122,8 @@ def _lengths(
         listed, listed_source = _nearest_length(listed), "given, and rounded"
     cases = {
         listed_source: (~np.isnan(listed), listed),
-        "estimated: from the dates": (dated >= least, dated),
-        "estimated: from the dates, and lengthened to reach its grounds": (dated < least, least),
+        "estimated: the mean trip, rounded": (dated >= least, dated),
+        "estimated: the mean trip, lengthened to reach its grounds": (dated < least, least),
         "assumed: long enough to reach its grounds": (np.isnan(dated), np.maximum(least, 1)),
     }
     applies, lengths = zip(*cases.values(), strict=True)

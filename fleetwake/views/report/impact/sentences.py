@@ -169,7 +169,7 @@ def _exposure(forecast: Forecast) -> str:
         return "The table has no catch or value, so what is at stake is not known."
     spans = [describe_years(own.years) for own in forecast.exposure.values()]
     parts = [
-        f"{_percent_of(own.inside, own.total)} of the {name} ({_with_unit(own.inside, own.column)} a year"
+        f"{_percent_of(own.inside, own.total)} of the {name} ({amount(own.inside)} {own.per_year}"
         + (")" if span == spans[0] else f", in {span})")
         for (name, own), span in zip(forecast.exposure.items(), spans, strict=True)
     ]

@@ -59,7 +59,7 @@ def settings(forecast: Forecast) -> TextTable:
     assert forecast.by_day
     rows = [
         [setting, values, f"{count:,}", source[0].upper() + source[1:]]
-        for setting, column in (("Speed", "speed"), ("Longest trip", "trip_days"), ("Home port", "port"))
+        for setting, column in (("Speed", "speed"), ("Trip length", "trip_days"), ("Home port", "port"))
         for values, count, source in by_source(forecast.by_day.vessels, column)
     ]
     return TextTable(["Setting", "Value", "Vessels", "Source"], rows, 4)

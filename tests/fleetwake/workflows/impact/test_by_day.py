@@ -56,7 +56,7 @@ def test_the_terminal_lists_the_settings_and_the_noise(study):
     console = Console(file=io.StringIO(), width=500)
     print_impact(study._forecast, study.notes, console)
     said = console.file.getvalue()
-    assert "Speed: 10 knots, for 100 vessels. Given" in said and "Longest trip: 2 days" in said
+    assert "Speed: 10 knots, for 100 vessels. Given" in said and "Trip length: 2 days" in said
     assert "Home port: 1 port" in said and "means of 4 replicates" in said
 
 
@@ -154,7 +154,7 @@ def test_a_run_of_dates_is_a_trip():
     dates = [day for day in pd.date_range("2019-01-01", "2019-12-31") if day.day_of_year % 7 < 4]
     rows = pd.concat([table([22, 0, 1])[:2].assign(date=f"{day:%F}") for day in dates]).drop(columns="year")
     own = by_day(rows, trip_days=None).vessels.iloc[0]
-    assert (own.trip_days, own.trip_days_source) == (4, "estimated: from the dates")  # 92 h, and 7 to steam
+    assert (own.trip_days, own.trip_days_source) == (4, "estimated: the mean trip, rounded")  # 92 + 7 h
 
 
 def test_a_logbook_gives_its_own_trips():
@@ -175,10 +175,10 @@ def test_missing_ports_are_assumed_and_change_no_record():
     closure = [(-9.3, 41.2), (-9.2, 41.2), (-9.2, 41.3), (-9.3, 41.3)]
     study = by_day(rows, closure, vessels=listed, file_cell=0.1, position="middle")
     own = study.vessels.set_index("vessel").loc[list(at)]
-    assert own.port.str[:12].tolist() == ["Leixoes", "Leixoes", "assumed port", "Aveiro"]
+    assert own.port.str[:12].tolist() == ["Leixoes", "Leixoes", "assumed port", "assumed port"]
     assert own.port_source.str.split().str[-1].tolist() == ["given", "port", "coast", "coast"]
     ports = {port.name: port.position for port in study.scenario._setup("open").sea.ports}
-    assert ports["Aveiro"] == approx((-8.78, 40.5), abs=0.12)
+    assert "Aveiro" not in ports and ports[own.port["named"]] == approx((-8.78, 40.5), abs=0.12)
     assert ports[own.port["far"]] == approx((-8.97, 39.9), abs=0.12)
     assert study._forecast.dependence("port").set_index("port").effort["Leixoes"] == approx(500)
 
