@@ -14,8 +14,9 @@ DOCS = Path(__file__).parents[1] / "docs"
 def impact() -> None:
     with tempfile.TemporaryDirectory() as folder, browser.chromium() as chromium:
         subprocess.run([sys.executable, "-m", "fleetwake", "impact", "--out", folder], check=True)
-        page = chromium.new_page(viewport={"width": 1100, "height": 780})
+        page = chromium.new_page(viewport={"width": 1280, "height": 670})
         page.goto(Path(folder, "report.html").as_uri())
+        browser.drawn(page)
         page.screenshot(path=DOCS / "impact.png")
 
 

@@ -1,5 +1,6 @@
 """The maps of a forecast, and the chart of its backtest."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,13 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fleetwake.results.about import About
 from fleetwake.views import style
+from fleetwake.views.animation.choropleth import choropleth
 from fleetwake.views.basemap import SEA, Basemap, path_of
 from fleetwake.views.report.downloads import Chart
 from fleetwake.views.report.impact.sentences import most_dependent
 from fleetwake.workflows.impact.assumed_ports import COAST
 from fleetwake.workflows.impact.forecast import Forecast
+from fleetwake.workflows.impact.scenario_keys import CLOSED
 from spatial.arrays import Floats
 from spatial.geography.shapes import within_frame
 
@@ -38,19 +41,32 @@ class Maps:
         self._forecast, self._basemap, self._ports = forecast, Basemap(about), about.ports
         self._closure = within_frame(forecast.closure.shape, forecast.map.sea.west)
         self._per = "cell" if forecast.map.places.grid else "zone"
-        self._waters = np.array(list(self._basemap.waters.values()), dtype=object)
+        self._about, self._waters = about, np.array(list(self._basemap.waters.values()), dtype=object)
+        self._change = forecast.closed - forecast.open
+        self._change *= abs(self._change) > 1e-9 * forecast.open.sum()
+        self._gain = np.maximum(self._change, 0) * ~forecast.map.closed
 
-    def change(self) -> Chart:
-        """Where the effort goes. The closed water is covered, so that its loss does not set the colours."""
-        forecast = self._forecast
-        gain = np.maximum(forecast.closed - forecast.open, 0) * ~forecast.map.closed
-        gain *= gain > 1e-9 * forecast.open.sum()
-        scale, shown = _scale(gain, _GAINS), np.ones(len(gain), dtype=bool)
+    @cached_property
+    def _near(self) -> Basemap:
+        """The map of the closure, and of the nearest water that gains most of the effort."""
+        gain, shown = self._gain, np.ones(len(self._gain), dtype=bool)
         if gain.any():
             order = np.argsort(shapely.distance(self._waters, self._closure.centroid))
             shown[order[np.searchsorted(np.cumsum(gain[order]), _SHOWN * gain.sum()) + 1 :]] = False
-        basemap = self._basemap.around([*self._waters[shown], self._closure])
-        table = self._table({f"Effort gained ({forecast.unit} a year)": gain})
+        return self._basemap.around([*self._waters[shown], self._closure])
+
+    def live_change(self) -> dict[str, Any]:
+        """The data of the map that zooms. It shows the losses too, but the gains set its scale."""
+        values = pd.DataFrame({CLOSED: self._change}, list(self._about.areas))
+        unit, top = f"{self._forecast.unit} a year", _top(self._gain) if self._gain.any() else None
+        data = choropleth(self._about, values, f"Change in each {self._per}, {unit}", unit, top=top)
+        shape = float(np.clip(1 / self._near.height, 1, 2.5))
+        return data | {"geometry": data["geometry"] | {"bounds": self._near.window, "shape": shape}}
+
+    def change(self) -> Chart:
+        """Where the effort goes. The closed water is covered, so that its loss does not set the colours."""
+        forecast, gain, basemap, scale = self._forecast, self._gain, self._near, _scale(self._gain, _GAINS)
+        table = self._table({f"Change in effort ({forecast.unit} a year)": self._change})
         figure = Chart("Where the displaced effort goes", table, (7.4, 7.4 * min(basemap.height, 0.9) + 1.3))
         basemap.draw(axes := figure.subplots(), scale.to_rgba(gain), dot=16)
         axes.add_artist(PathPatch(path_of(self._closure), zorder=1.5, **_CLOSED))
@@ -71,12 +87,12 @@ class Maps:
         return figure
 
     def _table(self, columns: dict[str, Floats]) -> pd.DataFrame:
-        """A row for each shape that has a colour. A place that the closure's edge cuts has two."""
+        """A row for each shape with any effort. A place that the closure's edge cuts has two."""
         sea_map = self._forecast.map
         places = sea_map.places.labels.reindex(sea_map.place).reset_index(drop=True)
         headers = {"area": "Zone", "longitude": "Longitude (degrees)", "latitude": "Latitude (degrees)"}
         table = places.rename(columns=headers).assign(**{"In the closure": sea_map.closed}, **columns)
-        return table[table[list(columns)].any(axis=1)]
+        return table[table[list(columns)].any(axis=1) | (self._forecast.open > 0)]
 
     def _name_places(self, axes: Axes) -> None:
         """The ports that the summary names, and the zones unless they are many."""
@@ -160,10 +176,14 @@ class Maps:
 
 
 def _scale(values: Floats, colours: Any) -> ScalarMappable:
-    """A square-root colour scale. The places with the top 5% of the total all get the darkest colour."""
+    """A square-root colour scale."""
+    return ScalarMappable(PowerNorm(0.5, 0, _top(values) if values.any() else 1.0), colours)
+
+
+def _top(values: Floats) -> float:
+    """The top of a colour scale. The places with the top 5% of the total all get the darkest colour."""
     ordered = np.sort(values)
-    top = ordered[np.searchsorted(np.cumsum(ordered), 0.95 * ordered.sum())] if values.any() else 1.0
-    return ScalarMappable(PowerNorm(0.5, 0, top), colours)
+    return float(ordered[np.searchsorted(np.cumsum(ordered), 0.95 * ordered.sum())])
 
 
 def _degree_ticks(axes: Axes) -> None:

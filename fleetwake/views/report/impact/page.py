@@ -32,6 +32,7 @@ def render(forecast: Forecast, notes: Sequence[str]) -> str:
     return sheets.downloads(forecast, about, notes).render(
         template("impact/page.html.jinja"),
         about=about,
+        live_map=maps.live_change(),
         seabed=seabed_section,
         trips=trips.section(forecast),
         closure=sentences.describe_closure(forecast),

@@ -1,11 +1,13 @@
 """The folder that `impact` writes, and its scenario in the other commands."""
 
+import base64
 import html
 import io
 import json
 import re
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -80,16 +82,28 @@ def test_the_figures_tables_have_the_effort_of_each_place(study, folder):
         places.closed.tolist(), rel=1e-5
     )
     displaced = levels[levels["In the closure"]][f"Without the closure ({study.unit} a year)"].sum()
-    assert tables["Where the displaced effort goes"].iloc[:, -1].sum() == approx(0.75 * displaced, rel=1e-5)
+    change = tables["Where the displaced effort goes"].groupby("In the closure").sum().iloc[:, -1]
+    assert change.to_dict() == approx({False: 0.75 * displaced, True: -displaced}, rel=1e-5)
     assert tables["Backtest by year"].iloc[:, 1].tolist() == approx(
         100 * study.backtest.fleet_error, rel=1e-5
     )
 
 
+def test_the_live_map_has_each_places_change_on_the_scale_of_the_gains(study, folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    data = json.loads(re.search(r"showChoropleth\(root, (\{.*\})\)\);", page)[1])
+    values = np.frombuffer(base64.b64decode(data["layers"][0]["values"]), "<f4")
+    assert values.sum() == approx(study.places.change.sum(), rel=1e-4)
+    assert 0 < float(data["scale"]["ticks"][-1].split("+")[1]) <= 1.05 * values.max() < -values.min()
+
+
 def test_the_report_opens_with_a_map_and_five_sentences(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
-    opening = re.search(r'<section class="opening">(.*?)</section>', page, re.S)[1]
+    opening = re.search(r'<section class="first">(.*?)</section>', page, re.S)[1]
     assert opening.count("<img") == 1 and opening.count("<li>") == 5
+    assert 'class="sea-map"' in opening and "The closed water" in opening
+    folded = re.findall(r'<details class="section[^"]*" id="(\w+)">', page)
+    assert "trust" in folded and folded == re.findall(r'<li><a href="#(\w+)">', page)
     for words in (
         "If none stops",
         "If 25% stops",
@@ -98,7 +112,8 @@ def test_the_report_opens_with_a_map_and_five_sentences(folder):
         "leave out the error in the displacement",
     ):
         assert words in page
-    assert "http://" not in page and "https://" not in page
+    markup = re.sub(r"<(script|style)>.*?</\1>", "", page, flags=re.S)  # the map's library names addresses
+    assert "http://" not in markup and "https://" not in markup
 
 
 def test_the_saved_scenario_gives_the_forecast_again(study, folder):
