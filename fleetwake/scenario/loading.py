@@ -118,6 +118,6 @@ def read_scenario(
     if model != "agents" and not (code.names() or code.rules):
         return FleetScenario(files)
     scenario = Scenario(files, code)
-    for warning in setting_warnings(scenario._setups.values()):
+    for warning in setting_warnings(scenario._setups.values(), scenario._readings):
         warnings.warn(f"{path}: {warning}", stacklevel=3)
     return scenario

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, NoReturn, Self, get_args
+from typing import Annotated, Any, ClassVar, NoReturn, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
@@ -73,12 +73,16 @@ class Section(BaseModel):
 
     model_config = ConfigDict(strict=True, allow_inf_nan=False, extra="forbid")
     _path: KeyPath = PrivateAttr(())
+    KEYS_ABOVE: ClassVar[tuple[str, ...]] = ()
+    """Keys of the table around it, which users are likely to write here."""
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         valid = [field.alias or name for name, field in cls.model_fields.items()]
         for key in given if isinstance(given, dict) else ():
+            if key in cls.KEYS_ABOVE:
+                raise _KeyAboveError(key, "belongs one level up")
             if key not in valid:
                 raise _UnknownKeyError(key, unknown("key", key, valid))
         return given
@@ -138,6 +142,10 @@ class _UnknownKeyError(ValueError):
         self.key = key
 
 
+class _KeyAboveError(_UnknownKeyError):
+    """A table has a key that belongs in the table around it."""
+
+
 def sections_in(annotation: object) -> Iterator[type[Section]]:
     """The kinds of section that a field holds."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
@@ -167,6 +175,8 @@ def _explain(failure: ValidationError, path: KeyPath) -> SettingError:
     """Pydantic's first error, in plain words."""
     error = failure.errors()[0]
     key, cause = dotted((*path, *error["loc"])), error.get("ctx", {}).get("error")
+    if isinstance(cause, _KeyAboveError):
+        return SettingError(f"{key}.{cause.key}", f"{cause}, under [{dotted((*path, *error['loc'])[:-1])}]")
     if isinstance(cause, _UnknownKeyError):
         return SettingError(dotted((*path, *error["loc"], cause.key)), str(cause))
     if error["type"] == "missing":
@@ -182,6 +192,10 @@ def _explain(failure: ValidationError, path: KeyPath) -> SettingError:
     if error["type"] in ("model_type", "dict_type"):
         return SettingError(key, f"should be a table of keys, not {error['input']!r}")
     wanted = (
-        error["msg"].removeprefix("Input ").replace("a valid ", "a ").replace("a integer", "a whole number")
+        error["msg"]
+        .removeprefix("Input ")
+        .removeprefix("Value error, ")
+        .replace("a valid ", "a ")
+        .replace("a integer", "a whole number")
     )
     return SettingError(key, f"{wanted}, not {error['input']!r}")

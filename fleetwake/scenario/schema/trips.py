@@ -1,6 +1,8 @@
 """The keys of a fleet's trips."""
 
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
+
+from pydantic import field_validator
 
 from fleetwake.scenario.schema.section import NO_LIMIT, Positive, Section, Share, Value, parameter, setting
 
@@ -26,10 +28,17 @@ class Harbour(Section):
 class Trips(Section):
     """For `time.step = "day"`. A trip lasts the fleet's `trip_days`, unless something ends it sooner."""
 
+    KEYS_ABOVE = ("speed", "trip_days", "max_days", "fuel_per_km", "range", "port")
+
     hold: Value = parameter(
-        "Tonnes of landings that a vessel can carry.", "vessel", positive=True, missing=NO_LIMIT
+        "Tonnes of landings that a vessel can carry. No limit where not named.",
+        "vessel",
+        positive=True,
+        missing=NO_LIMIT,
     )
-    rest_days: Value = parameter("Days in port after each trip.", "vessel", 0, high=365, missing=0)
+    rest_days: Value = parameter(
+        "Days in port after each trip. 0 where not named.", "vessel", 0, high=365, missing=0
+    )
     weekend: list[Weekday] = setting("The days of the week on which vessels are in port.", [], max_length=6)
     rough_days: str | None = setting(
         "A table of the days that are too rough to sail or fish: a `date`, and a `size_class` unless it is "
@@ -41,3 +50,18 @@ class Trips(Section):
         0.5,
     )
     harbour: Harbour | None = None
+
+    @field_validator("weekend", mode="before")
+    @classmethod
+    def _in_small_letters(cls, days: Any) -> Any:
+        days = [days] if isinstance(days, str) else days
+        if not isinstance(days, list):
+            return days
+        return [each.strip().lower() if isinstance(each, str) else each for each in days]
+
+    @field_validator("rough_days", mode="before")
+    @classmethod
+    def _names_a_file(cls, given: Any) -> Any:
+        if not isinstance(given, str | None):
+            raise ValueError('should be the name of a CSV file with a column `date`, such as "rough.csv"')
+        return given
