@@ -91,7 +91,7 @@ def run(
 
 def _reading_tracks(grid: tuple[float, float, float, float] | None) -> str:
     has_plain_cells = grid and grid[0] == grid[1] and not any(grid[2:])
-    option = f"--cell {grid[0]:g}" if grid and has_plain_cells else "the scenario's areas as --areas"
+    option = f"--cell {grid[0]:g}" if grid and has_plain_cells else "the results' map.geojson as --areas"
     return (
         f"Give impact one file at a time. It finds the scenario's map there; for a CSV copy, give {option}."
     )

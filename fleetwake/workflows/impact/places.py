@@ -113,7 +113,8 @@ def _waters(outlines: Any) -> tuple[Any, Floats]:
 def _zones(features: list[Feature], called: str) -> dict[str, BaseGeometry]:
     parts: dict[str, list[BaseGeometry]] = {}
     for number, feature in enumerate(features, 1):
-        if not (name := name_of(feature)):
+        is_of_a_run = {"area", "label"} <= feature.properties.keys()  # as in the results' map.geojson
+        if not (name := name_of(feature) or (feature.properties["area"] if is_of_a_run else "")):
             others = f"; it has {', '.join(feature.properties)}" if feature.properties else ""
             raise InputError(f"{called}, feature {number}: needs the property 'name'{others}")
         parts.setdefault(name, []).append(within_frame(feature.shape, -180))

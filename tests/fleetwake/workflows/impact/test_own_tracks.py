@@ -1,5 +1,7 @@
 """A forecast from the tracks of a run finds that run's map, ports, speeds and units."""
 
+import json
+
 import pandas as pd
 import pytest
 import shapely
@@ -23,6 +25,7 @@ CHANGES = {
 
 def tracks(folder, changes):
     results = fleetwake.run(fleetwake.load("starter", changes=CHANGES | changes), replicates=1, workers=1)
+    (folder / "map.geojson").write_text(json.dumps(results.geojson()))
     return results.save_tracks(folder / "tracks.parquet")
 
 
@@ -47,7 +50,9 @@ def test_the_cells_and_the_units_are_the_scenario_s(on_a_grid):
 
 
 def test_without_a_grid_the_places_are_the_scenario_s_areas(tmp_path):
-    study = fleetwake.impact(tracks(tmp_path, {}), BOX, 2026)
+    study = fleetwake.impact(path := tracks(tmp_path, {}), BOX, 2026)
+    copy = fleetwake.impact(pd.read_parquet(path), BOX, 2026, areas=tmp_path / "map.geojson")
+    assert copy.places.open.tolist() == approx(study.places.open.tolist(), rel=1e-3)
     assert set(study.places.area) == set(fleetwake.load("starter").areas)
 
 
