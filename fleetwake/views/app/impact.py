@@ -104,8 +104,9 @@ class UploadedEffort(Kept):
     `names` are its files in the upload, which is kept because another first year reads them again.
     """
 
-    def __init__(self, upload: Upload, names: list[str], options: FileOptions, seed: int) -> None:
+    def __init__(self, upload: Upload, names: list[str], typed_options: dict[str, str], seed: int) -> None:
         super().__init__()
+        self.typed_options, options = typed_options, FileOptions.model_validate(typed_options)
         if len(names) > 1 and options.layer:
             raise InputError("A sheet can be named only for a single workbook")
         self.name = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
@@ -221,6 +222,6 @@ class UploadedEffort(Kept):
                 if not rows.empty
             ],
             "how_read": how_read(forecast).rows,
-            "runs": "The maps and charts show one random run of this forecast, so their totals differ a "
-            f"little from it. {forecast.scenario._document.description}",
+            "runs": "The maps and charts show one random run. The forecast is the mean of such runs, so a "
+            f"single period can differ much from it. {forecast.scenario._document.description}",
         }

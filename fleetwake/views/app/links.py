@@ -3,9 +3,10 @@
 import base64
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from fleetwake.errors import InputError
+from fleetwake.views.app.impact import FileOptions
 from fleetwake.views.app.setting import Setting
 
 _MOST_LETTERS = 500_000
@@ -26,7 +27,15 @@ class Link(BaseModel):
     stock: int = 0
     vessel: tuple[str, Annotated[int, Field(ge=-(2**63), lt=2**64)]] | None = None
     needs_table: bool = False
+    options: dict[str, str] = {}
+    """Those with which the table was read, as they were typed."""
     needs_shape_files: Annotated[int, Field(ge=0)] = 0
+
+    @field_validator("options")
+    @classmethod
+    def _are_options(cls, typed: dict[str, str]) -> dict[str, str]:
+        FileOptions.model_validate(typed)
+        return typed
 
     def fragment(self) -> str:
         text = self.model_dump_json(exclude_defaults=True)

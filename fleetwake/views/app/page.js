@@ -50,6 +50,7 @@ module.exports = {
       if (this.stale) this.maps.setOutlines(this.shared.outlines);
       this.maps.show(now);
       if (now.message) this.playing = false;
+      else if (this.sent && "link" in this.sent) this.options = { ...now.options };
       else if (this.sent?.read) this.$delete(this.options, "layer");
       if (!this.playing || now.tick % 4 === 0) this.keepLink();
       const waiting = this.waiting;

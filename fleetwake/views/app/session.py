@@ -37,7 +37,8 @@ class Action(BaseModel):
     """With a link: the keys of the uploads that this page had before it was reloaded."""
     read: Literal["shapes", "table", "either"] | None = None
     """Reads the files that have been received."""
-    options: dict[str, Any] = {}
+    options: dict[str, str] = {}
+    """With `read`: the `FileOptions`, as they were typed."""
     remove: list[str] = []
     """The keys of uploads to put away."""
     setting: dict[str, Any] = {}
@@ -72,9 +73,14 @@ class Session:
 
     def act(self, action: object) -> dict[str, Any]:
         """Apply an action, and return the new view. A failure changes nothing, and gives a message."""
-        before = dict(vars(self))
-        if not (message := self._failure(lambda: self._apply(Action.model_validate(action)))):
-            return self.view()
+        before, views = dict(vars(self)), list[dict[str, Any]]()
+
+        def apply() -> None:
+            self._apply(Action.model_validate(action))
+            views.append(self.view())
+
+        if not (message := self._failure(apply)):
+            return views[0]
         vars(self).update(before)
         if isinstance(action, dict) and action.get("read"):
             self._discard_arriving()
@@ -119,6 +125,7 @@ class Session:
         about, closed = comparison.about, comparison.closed_areas
         for run in runs:
             run.advance_to(tick)
+        link = self._awaited or self._link()
         return {
             "tick": tick,
             "date": comparison.date(tick),
@@ -127,7 +134,8 @@ class Session:
             "stock": self._stock,
             "message": "",
             "awaited": self._awaited_text(),
-            "link": (self._awaited or self._link()).fragment(),
+            "link": link.fragment(),
+            "options": link.options,
             "table": self._table and self._table.key,
             "files": [[each.key, each.shape.name] for each in self._files],
             **maps.maps(runs, tick, self._projection, about, self._colour, self._stock, self._vessel),
@@ -164,13 +172,11 @@ class Session:
         if action.setting:
             self._change(action.setting)
         if action.read:
-            self._read(action.read, FileOptions.model_validate(action.options))
+            self._read(action.read, action.options)
         self._tick = self._clamped(self._tick if action.tick is None else action.tick)
         self._colour = action.colour or self._colour
         stock = self._stock if action.stock is None else action.stock
         self._stock = stock % max(len(self._comparison.about.stocks), 1)
-        for run in self._runs:
-            run.advance_to(self._tick)
 
     def _open(self, fragment: str, kept: list[uploads.Kept]) -> None:
         link = Link.read(fragment) if fragment else None
@@ -220,7 +226,8 @@ class Session:
         else:
             self._compare(self.setting)
 
-    def _read(self, kind: str, options: FileOptions) -> None:
+    def _read(self, kind: str, typed: dict[str, str]) -> None:
+        options = FileOptions.model_validate(typed)
         upload, self._arriving = self._arriving, None
         if not upload:
             raise InputError("No file has arrived; drop it in again")
@@ -229,13 +236,17 @@ class Session:
         with _ONE_AT_A_TIME:
             files = read_shape_files(upload, shapes, "" if tables else options.layer)
             if tables:
-                self._table = UploadedEffort(upload, tables, options, self.setting.seed)
+                upload.discard(shapes)
+                self._table = UploadedEffort(upload, tables, typed, self.setting.seed)
             else:
                 upload.remove()
         awaited = self._awaited if self._awaited and (self._awaited.needs_table or not tables) else None
         self._files = [*self._files, *files] if awaited or not tables else files
         if awaited:
-            self._restore(awaited)
+            try:
+                self._restore(awaited)
+            except InputError as error:
+                raise InputError(f"{error}. To open the file without the link, press Clear first") from None
         elif tables and not files:
             self._restore(None)
         elif self._table and (tables or was_opening):
@@ -247,7 +258,9 @@ class Session:
 
     def _compare(self, setting: Setting) -> None:
         """Make the comparison of a setting, and start its runs."""
-        last = self._comparison
+        last, plain = self._comparison, self._subject.plain
+        unset = {key: getattr(plain, key) for key in ("regimes", "first_year") if not getattr(setting, key)}
+        setting = setting.changed(unset)
         with _ONE_AT_A_TIME:
             comparison = self._subject.compare(setting, [each.shape for each in self._files], last)
         comparison.notes += [note for each in self._files for note in each.notes]
@@ -290,6 +303,7 @@ class Session:
             stock=self._stock,
             vessel=self._vessel,
             needs_table=bool(self._table),
+            options=self._table.typed_options if self._table else {},
             needs_shape_files=len(self._files),
         )
 

@@ -82,6 +82,10 @@ class Upload:
             raise InputError(f"{name}: has no layer or sheet {layer!r}")
         return named
 
+    def discard(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.paths[name].unlink()
+
     def gather(self, names: Iterable[str]) -> Path:
         """Move some of the files into a folder of their own, and return it."""
         (folder := unused(self._folder / "tables")).mkdir()

@@ -70,13 +70,18 @@ def test_the_options_of_impact_hold(starter, options, words):
 
 
 def test_a_link_asks_for_its_table_and_goes_on_when_it_comes(starter):
-    drop(one := Session(starter), {"days.csv": effort_table()})
+    drop(one := Session(starter), {"days.csv": effort_table()}, stop_share="0.3")
     view = one.act({"setting": {"shapes": [BOX], "fleets": ["OTB"]}})
     assert Session(starter).act({"link": view["link"], "uploads": [view["table"]]}) == view
     waiting = (other := Session(starter)).act({"link": view["link"]})
     assert "uploaded table of effort" in waiting["awaited"] and other.layout["forecast"] is None
-    pd.read_csv(io.BytesIO(effort_table())).to_excel(workbook := io.BytesIO(), index=False, sheet_name="Days")
-    assert drop(other, {"days.xlsx": workbook.getvalue()}, layer="Days") | {"table": view["table"]} == view
+    assert waiting["options"] == {"stop_share": "0.3"}
+    rows = pd.read_csv(io.BytesIO(effort_table()))
+    rows.to_excel(workbook := io.BytesIO(), index=False)
+    assert (
+        drop(other, {"days.xlsx": workbook.getvalue()}, **waiting["options"]) | {"table": view["table"]}
+        == view
+    )
 
 
 def test_the_report_is_that_of_the_forecast_and_names_no_path(starter, temporary):

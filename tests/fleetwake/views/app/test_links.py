@@ -28,6 +28,7 @@ def test_a_link_restores_all_that_was_shown(starter):
         (fragment()[:-9], "damaged or cut short"),
         ("é<script>", "damaged or cut short"),
         (base64.b64encode(b"[" * 9000).decode(), "damaged or cut short"),
+        (fragment(options={"region": "sea.geojson"}), "Options: "),
         (fragment(format=2), "Format: "),
         (fragment(scenario="Another"), "for the scenario 'Another'"),
         (fragment(setting={"areas": ["bnak"]}), "did you mean 'bank'"),
@@ -45,6 +46,7 @@ def test_a_bad_link_says_why_and_shows_the_opening(starter, link, words):
 def test_a_link_s_date_and_vessel_are_kept_within_the_scenario(starter):
     view = Session(starter).act({"link": fragment(tick=10**9, stock=7, vessel=["seiners", 1])})
     assert (view["date"], view["stock"], view["vessel"], view["message"]) == ("December 2028", 0, None, "")
+    assert view["setting"]["regimes"] == ["open", "open"]
 
 
 def test_a_link_holds_no_upload_and_says_so_but_a_reload_keeps_it(starter):
