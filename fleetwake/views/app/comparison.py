@@ -35,6 +35,8 @@ class Comparison:
     assumes_diffusion: bool = False
     forecast: Forecast | None = None
     forecast_panel: dict[str, Any] | None = None
+    random: bool = True
+    """If not, the runs are in expected mode."""
     cut_by: object = None
     """What has cut the map. Comparisons of one scenario that are equal in this have the same sea."""
 
@@ -71,6 +73,7 @@ class Comparison:
             "ticks": self.ticks,
             "disclaimer": DISCLAIMER,
             "notes": self.notes,
+            "random": self.random,
             "assumes_diffusion": self.assumes_diffusion,
             "forecast": self.forecast_panel,
         }

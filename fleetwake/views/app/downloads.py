@@ -6,6 +6,7 @@ import zipfile
 from fleetwake.examples import MAIN_FILE
 from fleetwake.files.folders import slug
 from fleetwake.files.notes import Notes
+from fleetwake.options import Mode
 from fleetwake.views.app.comparison import Comparison
 from fleetwake.views.report import page
 from fleetwake.views.report.impact import page as impact_page
@@ -18,7 +19,8 @@ def scenario_file(comparison: Comparison, seed: int) -> tuple[str, bytes]:
     scenario = comparison.draft.finish(Notes())
     files, name = scenario._source.files(), f"{slug(scenario.name)}-setting"
     target = name if len(files) > 1 else f"{name}.toml"
-    command = f"fleetwake run {target} --seed {seed} --replicates 1"
+    how = f"--seed {seed} --replicates 1" if comparison.random else "--mode expected"
+    command = f"fleetwake run {target} {how}"
     files[MAIN_FILE] = f"# This gives the two runs as the app showed them:\n#   {command}\n{files[MAIN_FILE]}"
     if len(files) == 1:
         return target, files[MAIN_FILE].encode()
@@ -33,5 +35,6 @@ def report_file(comparison: Comparison, seed: int) -> tuple[str, bytes]:
     if comparison.forecast:
         text = impact_page.render(comparison.forecast, comparison.notes)
     else:
-        text = page.render(Ensemble(comparison.draft.load(), None, "agents", 1, seed).run(Workers(1)))
+        mode: Mode = "agents" if comparison.random else "expected"
+        text = page.render(Ensemble(comparison.draft.load(), None, mode, 1, seed).run(Workers(1)))
     return f"{slug(comparison.scenario.name)}-report.html", text.encode()

@@ -35,6 +35,10 @@ from fleetwake.workflows.impact.forecast import Forecast, forecast_closure
 _EXAMPLE_SHARE = 0.1
 """Of the effort, in the box that is closed until the user gives a shape."""
 _LATEST_START = 2199
+_MOST_EXPECTED = 100_000
+"""Vessels times areas. Expected mode keeps the days of each such pair, so a larger run is drawn at random."""
+_EXPECTED = "The maps show the forecast for this period. A vessel's dot is where it fishes most."
+_RANDOM = "The maps show one random run. The forecast is the mean of such runs, so the two differ."
 
 
 def _split(text: object) -> object:
@@ -142,9 +146,15 @@ class UploadedEffort(Kept):
         draft = Controls(forecast.scenario, regimes).draft(self.plain)
         draft.sea = forecast.map.sea
         comparison = Comparison(draft, draft.load(), shapes, self._choices(), notes)
-        check_size(Job(tuple(comparison.setups), setting.seed, True, False, self.name), 1, None, local=True)
+        vessels = sum(len(fleet.vessels) for fleet in comparison.setups[0].fleets)
+        comparison.random = vessels * len(comparison.sea.areas) > _MOST_EXPECTED
+        job = Job(tuple(comparison.setups), setting.seed, comparison.random, False, self.name)
+        check_size(job, 1, None, local=True)
         if closes:
-            comparison.forecast, comparison.forecast_panel = forecast, self._panel(forecast)
+            comparison.forecast, comparison.forecast_panel = (
+                forecast,
+                self._panel(forecast, comparison.random),
+            )
         if closes and not files and setting.shapes == self.opening.shapes:
             notes.insert(0, "As an example, a box around busy water is closed. Your first shape replaces it.")
         return comparison
@@ -207,7 +217,7 @@ class UploadedEffort(Kept):
         } | {key: [] for key in ("regimes", "areas", "listed", "groups", "sliders")}
 
     @staticmethod
-    def _panel(forecast: Forecast) -> dict[str, Any]:
+    def _panel(forecast: Forecast, random: bool) -> dict[str, Any]:
         """The forecast's sentences, and its backtest as a table."""
         rows = forecast.backtest
         columns = {"fleet_error": "The model", "fleet_shortcut_error": "The shortcut"}
@@ -222,6 +232,5 @@ class UploadedEffort(Kept):
                 if not rows.empty
             ],
             "how_read": how_read(forecast).rows,
-            "runs": "The maps and charts show one random run. The forecast is the mean of such runs, so a "
-            f"single period can differ much from it. {forecast.scenario._document.description}",
+            "runs": f"{_RANDOM if random else _EXPECTED} {forecast.scenario._document.description}",
         }

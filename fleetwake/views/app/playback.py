@@ -47,8 +47,8 @@ class Frame(NamedTuple):
 class Playback:
     """A model, and the `frames` of the periods that it has run so far."""
 
-    def __init__(self, setup: Setup, seed: int) -> None:
-        self._setup, self._seed = setup, seed
+    def __init__(self, setup: Setup, seed: int, random: bool = True) -> None:
+        self._setup, self._seed, self._random = setup, seed, random
         self.model = self._replay = self._new_model()
         self.fleets = {fleet.name: fleet for fleet in self.model.fleets.with_vessels}
         self.frames = [self._frame()]
@@ -70,7 +70,7 @@ class Playback:
         return explain(model.fleets[fleet], row, "area")
 
     def _new_model(self) -> Fishery:
-        return Fishery(self._setup, Draws(seed=self._seed, replicate=0, random=True))
+        return Fishery(self._setup, Draws(seed=self._seed, replicate=0, random=self._random))
 
     def _frame(self) -> Frame:
         model, fleets = self.model, self.fleets.values()

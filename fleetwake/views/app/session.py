@@ -160,7 +160,7 @@ class Session:
         return ""
 
     def _apply(self, action: Action) -> None:
-        if action.pick:
+        if action.pick and self._comparison.random:
             side, tick, dot = action.pick
             self._vessel = maps.vessel_at(self._runs[side], self._clamped(tick), dot)
         if action.deselect:
@@ -269,12 +269,13 @@ class Session:
             self._projection = self._shared.projection if is_first else MapProjection(comparison.about)
         self.setting, self._comparison = setting, comparison
         self._start_runs()
-        if self._vessel and self._vessel[0] not in self._runs[0].fleets:
+        if self._vessel and not (comparison.random and self._vessel[0] in self._runs[0].fleets):
             self._vessel = None
 
     def _start_runs(self) -> None:
-        self._runs = [Playback(setup, self.setting.seed) for setup in self._comparison.setups]
-        self.layout = self._comparison.layout(self._projection)
+        comparison = self._comparison
+        self._runs = [Playback(setup, self.setting.seed, comparison.random) for setup in comparison.setups]
+        self.layout = comparison.layout(self._projection)
         """What the page shows until the setting changes, which makes it a new object."""
 
     def _clamped(self, tick: int) -> int:

@@ -98,7 +98,9 @@ def test_a_slider_reaches_the_second_regime_s_overrides():
     assert charted(view, "Profit by year") == [approx([125_000]), approx([50_000])]
 
 
-def test_the_charts_and_the_report_are_those_of_running_the_download(starter, tmp_path):
+def test_the_charts_are_those_of_running_the_download_and_the_report_is_of_the_same_setting(
+    starter, tmp_path
+):
     session = Session(starter)
     setting = {"regimes": ["spring_closure", "reserve"], "shapes": [WEDGE], "first_year": 2026, "seed": 4}
     view = session.act({"setting": setting | {"fuel_price": 1, "enforcement": 0.02}, "tick": 48})
@@ -111,6 +113,8 @@ def test_the_charts_and_the_report_are_those_of_running_the_download(starter, tm
     ):
         sums = table.groupby(["regime", *times])[column].sum()
         assert charted(view, title) == approx(np.array([sums["open_sea"], sums["closed_sea"]]), rel=1e-12)
+    report = session.download("report")[1].decode()
+    assert all(words in report for words in ("reserve, plus the closure", "strays 100 km a year", "seed 4"))
 
 
 def test_a_yearly_chart_has_only_whole_years(starter):

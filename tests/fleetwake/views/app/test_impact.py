@@ -1,4 +1,5 @@
 import io
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -6,10 +7,12 @@ import pytest
 from pytest import approx
 
 import fleetwake
+from fleetwake.views.app import impact
 from fleetwake.views.app.session import Session
 from fleetwake.views.report.impact.sentences import summary
 from tests.fleetwake.views.app.visits import EXAMPLE, charted, downloaded, drop, effort_table, geojson
 
+MAIN = "a-closure-forecast-from-effort-csv-setting/scenario.toml"
 BOX = [[-19, 50], [-18, 50], [-18, 51], [-19, 51]]
 """The first of the table's cells."""
 
@@ -25,13 +28,23 @@ def test_the_example_s_files_give_the_forecast_of_impact_and_a_download_that_rer
     panel = session.layout["forecast"]
     assert (panel["sentences"], panel["years"]) == (summary(study._forecast), study.backtest.year.tolist())
     assert panel["backtest"][0][1] == [f"{each:.1%}" for each in study.backtest.fleet_error]
-    effort = fleetwake.run(downloaded(session, tmp_path), replicates=1).effort
+    assert b"--mode expected" in zipfile.ZipFile(io.BytesIO(session.download()[1])).read(MAIN)[:200]
+    effort = fleetwake.run(downloaded(session, tmp_path), "expected").effort
     days = effort.groupby(["regime", "period"]).days.sum().unstack().loc[["open_sea", "closed_sea"]]
     assert charted(view, "Effort by quarter") == approx(np.array(days), rel=1e-12)
-    comparison = session._comparison
-    inside = effort[effort.area.isin([comparison.sea.area_names[each] for each in comparison.closed_areas])]
-    shown = [sum(frame.days[comparison.closed_areas].sum() for frame in run.frames) for run in session._runs]
-    assert shown == approx([inside.query("regime == 'open_sea'").days.sum(), 0]) and shown[0] > 0
+    for run, regime in zip(session._runs, ("open", "closed"), strict=True):
+        hours = 24 * np.sum([frame.days for frame in run.frames], axis=0)
+        assert hours == approx(getattr(study._forecast, regime), rel=1e-6, abs=1e-6)
+
+
+def test_a_large_table_is_shown_by_one_random_run(starter, monkeypatch, tmp_path):
+    monkeypatch.setattr(impact, "_MOST_EXPECTED", 7)
+    drop(session := Session(starter), {"days.csv": effort_table(), "box.json": geojson(BOX)})
+    session.act({"setting": {"seed": 5}})
+    assert "one random run" in session.layout["forecast"]["runs"]
+    effort = fleetwake.run(downloaded(session, tmp_path), replicates=1, seed=5).effort
+    days = effort.query("regime == 'open_sea'").groupby("area", observed=False).days.sum()
+    assert session._runs[0].frames[1].days == approx(days[list(session._comparison.about.areas)].tolist())
 
 
 def test_each_change_of_the_closure_is_forecast_anew(starter):
