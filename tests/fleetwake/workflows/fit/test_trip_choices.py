@@ -77,7 +77,7 @@ def test_a_catch_is_learned_from_the_next_day_on_at_the_pace_of_a_period(source,
     rows = [
         (f"trawlers-{vessel}", date, area, 1, 1, 200 if area == "near" and date.month == 3 else 100)
         for date in pd.date_range("2020-01-01", "2020-03-31")
-        for vessel, area in ((1, "near" if date.dayofyear < 91 else "far"), (2, "far"))
+        for vessel, area in ((1, "near" if date.day_of_year < 91 else "far"), (2, "far"))
     ]
     table = pd.DataFrame(rows, columns=["vessel", "date", "area", "days", "kg", "value"])
     table.to_csv(file := tmp_path / "logbook.csv", index=False)
