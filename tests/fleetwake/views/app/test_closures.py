@@ -124,3 +124,29 @@ def test_a_yearly_chart_has_only_whole_years(starter):
         months = charted(view, "Effort by month")[0]
         assert charted(view, "Effort by year")[0] == approx([sum(months[:12]), sum(months[12:24])][:years])
     assert view["charts"][1]["difference"] == "0% in 2025"
+
+
+def test_a_regime_s_own_shape_cuts_the_map_only_while_it_is_shown():
+    regimes = {"open": {}, "wedge": {"closures": [{"polygon": WEDGE}]}}
+    changes = {"time.years": 1, "stocks.cod.diffusion": 0, "regimes": regimes}
+    session = Session(SharedState(fleetwake.load("starter", changes=changes)))
+    view = session.act({"link": ""})
+    assert (session.layout["titles"], view["inside"][1]) == (["open", "wedge"], "0 days")
+    session.act({"setting": {"areas": ["bank"]}})
+    assert session.layout["areas"] == ["inshore", "offshore", "offshore", "bank", "bank"]
+    assert session.layout["titles"][1] == "wedge, plus the closure"
+    assert (session._runs[1].frames[1].days > 0).tolist() == [True, False, True, False, False]
+    session.act({"setting": {"regimes": ["open", "open"]}})
+    assert session.layout["areas"] == ["inshore", "offshore", "bank"]
+
+
+def test_enforcement_keeps_each_regime_s_own_fine(tmp_path):
+    trespass = {"constant": -1, "terms": {"expected_fine": -0.01}}
+    regimes = {
+        name: {"closures": [{"areas": ["offshore"]}], "enforcement": {"detection": 0.5, "fine": fine}}
+        for name, fine in (("mild", 10), ("harsh", 900))
+    }
+    session = Session(SharedState(scenario({"regimes": regimes, f"{FLEET}.choice.trespass": trespass})))
+    session.act({"setting": {"regimes": ["mild", "harsh"], "enforcement": 0.1}})
+    written = downloaded(session, tmp_path)._source.document["regimes"].values()
+    assert [each["enforcement"] for each in written] == [{"detection": 0.1, "fine": n} for n in (10, 900)]

@@ -40,3 +40,8 @@ def test_the_regime_that_is_asked_for_is_that_of_both_runs():
     regimes = {"box": {"closures": [SUMMER]}, "few": {"sea_days": [{"days": 50}]}}
     setting = opened({"regimes": regimes}, "few")["setting"]
     assert (setting["regimes"], setting["areas"]) == (["few", "few"], ["offshore"])
+
+
+def test_a_scenario_without_regimes_opens_too():
+    view = Session(SharedState(scenario({"regimes": None}))).act({"link": ""})
+    assert view["inside"][0] != view["inside"][1] == "0 days"
