@@ -21,8 +21,10 @@ _DIGITS = 6
 """The significant digits in a figure's CSV file. More would make a page large."""
 _MOST_PLAIN_BYTES = 50_000
 """A larger CSV file is zipped."""
-_MOST_BYTES = 800_000
+_MOST_BYTES = 1_500_000
 """A larger workbook or map is left out of a page, which then names its file."""
+_MOST_PAGE_BYTES = 9_900_000
+"""Both are left out of a page that would be larger, so that it can still be sent by mail."""
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "zip": "application/zip",
@@ -74,9 +76,13 @@ class Downloads:
         `layers` are the files for a GIS, or None if they would be too large for a page.
         """
         self._facts, self._sheets, self._layers, self._figures = facts, sheets, layers, list[Sheet]()
+        self._most_bytes = _MOST_BYTES
 
     def render(self, page: jinja2.Template, /, **context: Any) -> PageWithWorkbook:
         text = PageWithWorkbook(page.render(downloads=self, **context))
+        if len(text.encode()) > _MOST_PAGE_BYTES:
+            self._figures, self._most_bytes = [], 0
+            text = PageWithWorkbook(page.render(downloads=self, **context))
         text.workbook = self._workbook
         return text
 
@@ -91,12 +97,12 @@ class Downloads:
 
     def workbook_link(self) -> Link | None:
         """None if it is too large for a page. It has the figures so far, so a page asks for it last."""
-        return _link("report.xlsx", self._workbook) if len(self._workbook) <= _MOST_BYTES else None
+        return _link("report.xlsx", self._workbook) if len(self._workbook) <= self._most_bytes else None
 
     def layers_link(self) -> Link | None:
         """None if they are too large for a page."""
         content = self._layers and zipped(self._layers)
-        return _link("map-layers.zip", content) if content and len(content) <= _MOST_BYTES else None
+        return _link("map-layers.zip", content) if content and len(content) <= self._most_bytes else None
 
 
 def _link(name: str, content: bytes) -> Link:

@@ -99,7 +99,7 @@ def test_the_workbook_has_the_summaries_and_then_every_figures_table(run):
 
 
 def test_files_that_are_too_large_for_the_page_are_named():
-    noise = np.random.default_rng(1).bytes(900_000)
+    noise = np.random.default_rng(1).bytes(1_600_000)
     macros = template("downloads.html.jinja")
     small, large = (
         macros.make_module({"downloads": Downloads(layers={"map.geojson": own})}) for own in (b"{}", noise)
@@ -107,6 +107,17 @@ def test_files_that_are_too_large_for_the_page_are_named():
     assert list(linked_files(small.all_files(True))) == ["report.xlsx", "map-layers.zip"]
     assert list(linked_files(large.all_files(True))) == ["report.xlsx"]
     assert "It is map.geojson" in large.all_files(True)
+
+
+@pytest.mark.parametrize(("size", "linked"), [(9_800_000, ["report.xlsx"]), (9_899_000, [])])
+def test_a_page_near_ten_megabytes_keeps_only_its_figures_tables(size, linked):
+    page = template("base.html.jinja").environment.from_string(
+        '{% import "downloads.html.jinja" as links with context %}'
+        '{{ text }}{{ links.table_link("Days", table) }}{{ links.all_files(false) }}'
+    )
+    text = Downloads().render(page, text=" " * size, table=pd.DataFrame({"days": [1]}))
+    assert list(linked_files(text)) == ["figure-1-days.csv", *linked]
+    assert text.workbook.startswith(b"PK")
 
 
 @pytest.mark.parametrize("rows", [1, 9000])
