@@ -1,6 +1,7 @@
 """The table and the sentences of a report's first screen."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from fleetwake.views.wording import amount, percent
 
 _HORIZONS = {"first_year": "first year", "long_run": "long run"}
 _MOST_STOCKS = 2
+_SHORT_RUN = 10
+"""With fewer years, the long run is a mean of fewer than five."""
 
 
 class Cell(NamedTuple):
@@ -59,9 +62,16 @@ class Answer:
             return ""
         key, sentences = self._fleet_keys[0], []
         subject = "days at sea are" if key[0] == "days" else f"{wording.profit_name(self._about)} is"
+        last_in_force = comparison.years_in_force(self._results, regime)[-1]
         for horizon, years in self._years[regime].items():
             change = _in_words(key, self._changes[regime][horizon][key], len(years) > 1, self._about)
-            sentences.append(f"In the {_HORIZONS[horizon]}, {wording.years(years)}, {subject} {change}.")
+            when = wording.years(years) + ", after it has ended" * (years[0] > last_in_force)
+            sentences.append(f"In the {_HORIZONS[horizon]}, {when}, {subject} {change}.")
+        count = self._about.last_year + 1 - self._years[regime]["first_year"][0]
+        if 1 < count < _SHORT_RUN and self._about.stocks:
+            sentences.append(
+                f"The run follows it for only {count} years, so that may not be its final effect."
+            )
         return " ".join(sentences)
 
     def _by_indicator(self, regime: str) -> list[list[Cell]]:
@@ -132,7 +142,8 @@ def _cell(key: Key, change: Change) -> Cell:
     text = percent(estimate.mean, True) if in_percent else amount(estimate.mean, True)
     if not in_percent and text != "0" and not math.isnan(change.percent.mean):
         text += f" ({percent(change.percent.mean, True)})"
-    return Cell(*map(wording.brief, (text, wording.interval(estimate, in_percent, True))))
+    texts = map(wording.brief, (text, wording.interval(estimate, in_percent, True)))
+    return Cell(*(re.sub(" (?=[mb])", "\N{NO-BREAK SPACE}", each) for each in texts))
 
 
 def _in_words(key: Key, change: Change, yearly: bool, about: About) -> str:

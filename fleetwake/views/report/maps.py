@@ -25,6 +25,8 @@ from fleetwake.views.wording import amount
 
 _MOST_LABELS, _MOST_BARS, _MOST_ROWS = 12, 30, 100
 _HALF_WIDTH = 6.0
+_MANY_CELLS = 500
+"""Among more cells that change, the highest hundredth does not set the scale."""
 _LEVEL, _CHANGE = "Sea days a year per 1,000 km²", "Change in sea days a year per 1,000 km²"
 
 
@@ -167,7 +169,10 @@ class EffortMaps:
     def _change_scale(self, by_regime: pd.DataFrame) -> tuple[pd.DataFrame, ScalarMappable]:
         """The changes in density, and one scale for all regimes."""
         changes = by_regime.loc[self._sizes.index].div(self._sizes, axis=0)
-        largest = top_of_scale(changes.abs().max(axis=1), self._sizes) or 1
+        extremes = changes.abs().max(axis=1)
+        largest = top_of_scale(extremes, self._sizes) or 1
+        if len(changed := extremes[extremes > 0]) > _MANY_CELLS:
+            largest = min(largest, changed.quantile(0.99))
         return changes, ScalarMappable(signed_scale(largest, self._power), colormaps["PuOr_r"])
 
     def _level_scale(self) -> ScalarMappable:

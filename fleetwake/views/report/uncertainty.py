@@ -16,7 +16,7 @@ _SHOWN = ("ssb_t", "landings_t", "days", "profit")
 
 
 def what_ranges_show(about: About) -> str:
-    if about.model != "agents":
+    if about.mode == "expected":
         return "It has no chance in it, and shows no doubt about the parameters or the model."
     shown = ["chance", *["the standard errors of the fitted choices"] * about.draws_coefficients]
     if count := len(about.uncertainty):

@@ -9,8 +9,8 @@ from pytest import approx
 from fleetwake.views.report import closures
 from fleetwake.views.report.maps import EffortMaps
 from fleetwake.views.scales import top_of_scale
-from tests.fleetwake.views.report.three_grounds import GROUNDS, POOR, SHUT
-from tests.scenarios import COD, PLAIN_SEA, box, expected
+from tests.fleetwake.views.report.three_grounds import DECADE, GROUNDS, ODDS, POOR, SHUT
+from tests.scenarios import COD, FLEET, PLAIN_SEA, box, expected
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(sees the mean|may depend on|never made up)")
 
@@ -31,6 +31,25 @@ class TestMaps:
         *_, level, difference = EffortMaps(results).figure("shut").axes
         assert level.get_xlim() == approx((0, 500 / 12.364), rel=1e-3)
         assert difference.get_xlim()[1] == approx((500 - 1000 / 3) / 12.364, rel=1e-3)
+
+    def test_nor_does_a_cut_cell_on_a_grid(self):
+        assert top_of_scale([110, *[46] * 20], [0.35, *[1] * 20]) == 46
+
+    def test_nor_a_few_busy_cells_among_many(self):
+        """The 1,000 days of one cell spread over 799 others, of 30.9 km² each."""
+        hot = {"polygon": box(0, -0.5, 0.05, -0.45)}
+        results = expected(
+            PLAIN_SEA,
+            {"grid.cell": 0.05, "groups.hot": hot, f"{FLEET}.choice.area.constants.hot": 30},
+            {SHUT: {"closures": [hot]}},
+        )
+        _, scale = EffortMaps(results).change_figure("shut").axes
+        assert scale.get_xlim()[1] == approx(1000 / 799 / 0.0309, rel=0.01)
+
+    def test_the_first_map_is_over_the_years_of_the_closure(self):
+        results = expected(GROUNDS, DECADE, {SHUT: {"closures": [{"areas": ["a"], "first_year": 2038}]}})
+        table = EffortMaps(results).change_figure("shut").table.set_index("Area")
+        assert table.loc["a"].item() == approx(-24000 * ODDS[0] / ODDS.sum())
 
     def test_bands_meet_at_the_same_number(self):
         edges = pd.DataFrame({"from_km": [0, 0, 12.5], "to_km": [0, 12.5, 25], "size_km2": 1, "days": 1})
