@@ -57,6 +57,7 @@ class MapProjection:
             waters = {name: water for name, water in basemap.waters.items() if not water.is_empty}
             shapes = dict(zip(waters, projected(np.array(list(waters.values()), dtype=object)), strict=True))
             self.land = polygons(projected(basemap.land.intersection(shapely.box(*basemap.window))))
+            shapely.prepare(self.land)
             self.ports = {
                 port.label: projected(shapely.Point(port.position)).coords[0]
                 for port in about.ports.values()

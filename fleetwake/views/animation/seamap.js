@@ -81,7 +81,7 @@ class SeaMap {
       map.addImage("port", icon(14, (x, y) => (Math.min(x, y, 13 - x, 13 - y) < 3 ? [29, 39, 51, 255] : [255, 255, 255, 255])), { pixelRatio: 2 });
       this.isReady = true;
       for (const [source, features] of Object.entries(this.data)) this.setData(source, features);
-      this.draw(this.frame);
+      this.drawAreas(this.frame);
     });
     map.on("click", (event) => this.click(event));
     map.on("dblclick", (event) => this.isBusy(event) && event.preventDefault());
@@ -138,9 +138,14 @@ class SeaMap {
     map.setMaxZoom(Math.min(Math.max(this.wholeZoom, 0) + 6, 22)).setMaxBounds(geometry.limits && [...geometry.limits]);
   }
 
-  // All of a frame is optional. `fill` and `note` give an area's colour and words, and `closed` is packed shapes.
-  // The rest is for drawDots.
+  // Any part of a frame may be left out.
   draw(frame) {
+    this.drawAreas(frame);
+    this.drawDots(frame);
+  }
+
+  // `fill` and `note` give an area's colour and words, and `closed` is packed shapes. Only what has changed is sent on.
+  drawAreas(frame) {
     this.frame = frame;
     if (!this.isReady) return;
     this.map.setLayoutProperty("borders", "visibility", this.areaCount > SeaMap.MOST_BORDERS ? "none" : "visible");
@@ -154,7 +159,6 @@ class SeaMap {
     this.closedText = closedText;
     this.labels.write((area) => frame.note?.(area) ?? "");
     this.arrangeLabels();
-    this.drawDots(frame);
   }
 
   // `dots` are points, or null where one is hidden, and `colours` their places in `palette`. `marked` is the number
@@ -173,6 +177,20 @@ class SeaMap {
     const isStillEmpty = !features.length && !this.data[source]?.length;
     this.data[source] = features;
     if (this.isReady && !isStillEmpty) this.map.getSource(source).setData(collection(features));
+  }
+
+  // Whether the last dots have been drawn.
+  get hasCaughtUp() {
+    return !this.map || (this.isReady && ["dots", "trails"].every((source) => this.map.isSourceLoaded(source)));
+  }
+
+  // Pans just enough to keep a place well inside a map that is zoomed in, unless the reader is moving it.
+  keepInView(place) {
+    if (!this.map || this.map.isMoving() || this.map.getZoom() < this.wholeZoom + 0.1) return;
+    const [{ x, y }, { clientWidth, clientHeight }] = [this.pixel(place), this.element];
+    const beyond = (at, size) => at - Math.min(Math.max(at, 0.25 * size), 0.75 * size);
+    const shift = [beyond(x, clientWidth), beyond(y, clientHeight)];
+    if (shift.some(Boolean)) this.map.panBy(shift, { animate: false });
   }
 
   arrangeLabels() {

@@ -8,8 +8,9 @@ import numpy as np
 from abm.fleets.fleet import Fleet
 from fleetwake.results.about import About
 from fleetwake.views import style
-from fleetwake.views.animation.encoding import SHADES, packed, round_up, shades
+from fleetwake.views.animation.encoding import SHADES, packed, packed_points, round_up, shades
 from fleetwake.views.animation.projection import MapProjection
+from fleetwake.views.app import movement
 from fleetwake.views.app.playback import IN_PORT, Frame, Playback
 from fleetwake.views.scales import top_of_scale
 from fleetwake.views.wording import amount
@@ -61,7 +62,7 @@ def maps(
     palette = (
         _ColoursByProfit(frames[0], about) if colour == "profit" else _ColoursByGroup(runs, about, colour)
     )
-    drawn = []
+    drawn, has_tracks = [], bool(tick and about.tracks and not about.tracks.lacking)
     for run, frame in zip(runs, frames, strict=True):
         dots, colours, marks = [], [], []
         for name, vessels in frame.fleets.items():
@@ -82,11 +83,14 @@ def maps(
                 "colours": packed(np.concatenate(colours), "u1"),
                 "marked": int(marked.argmax()) if marked.any() else -1,
                 "count": f"Vessels that sailed: {len(marked):,} of {len(marked) + idle:,}",
+                **_movement(run, tick, projection, has_tracks, vessel),
             }
         )
     units = ("tonnes", "t per km²") if about.stocks else ("days", "days per km²")
+    track = "Its trips in this period" if has_tracks else "Its way from its home port"
     return {
         "maps": drawn,
+        "track": track if any(own["track"] for own in drawn) else None,
         "legend": palette.legend,
         "density": {
             "title": f"{'Stock' if about.stocks else 'Effort'}, {units[sized]}",
@@ -94,6 +98,26 @@ def maps(
             "ticks": ["0", amount(top / 4), amount(top)],
         },
     }
+
+
+def _movement(
+    run: Playback, tick: int, projection: MapProjection, has_tracks: bool, vessel: tuple[str, int] | None
+) -> dict[str, Any]:
+    """The `week` to play or the `origins` to glide from, and the `track` of the selected vessel."""
+    dots = {name: np.flatnonzero(own.area >= 0) for name, own in run.frames[tick].fleets.items()}
+    lines: list[Floats] = []
+    if vessel:
+        fleet, rows = vessel[0], dots[vessel[0]]
+        for row in rows[run.fleets[fleet].vessels.key[rows] == vessel[1]].tolist():
+            if has_tracks:
+                lines = movement.track_by_day(run, tick, fleet, row)
+            else:
+                lines = movement.way_from_port(run, tick, fleet, row, projection)
+    track = [packed_points(line, projection.extent) for line in lines if len(line) > 1]
+    if has_tracks:
+        return {"week": movement.last_week(run, tick, dots, projection), "track": track}
+    origins = [movement.origins(run, tick, name, rows, projection) for name, rows in dots.items()]
+    return {"origins": projection.packed(np.concatenate(origins)), "track": track}
 
 
 class _ColoursByGroup:

@@ -11,12 +11,26 @@ from abm.fleets.fleet import Fleet
 from abm.model import Fishery
 from abm.regulations.restrictions import Closure
 from abm.setup import Setup
+from abm.trips import at_sea
+from abm.trips.fleet import TripFleet
 from abm.vessels.effort import EffortRecords
 from spatial.arrays import Floats, Ints
+from spatial.calendar import first_dates
+from spatial.geography.pings import DAY
 from spatial.randomness import Draws
 from spatial.seasons import split_period
 
 IN_PORT, GONE = -1, -2
+
+
+class TripStays(NamedTuple):
+    """Stays on the grounds, as in `spatial.geography.pings.Stays`, with the row of each one's vessel."""
+
+    vessel: Ints
+    from_port: Ints
+    to_port: Ints
+    area: Ints
+    times: Ints
 
 
 class FleetFrame(NamedTuple):
@@ -28,6 +42,10 @@ class FleetFrame(NamedTuple):
     total_profit: Floats
     effort: tuple[Ints, Ints, Floats]
     """The vessel, the area and the days of each stay in an area."""
+    ended: TripStays | None = None
+    """By day, the stays that ended in the period."""
+    going_on: TripStays | None = None
+    """By day, the stays of the vessels that are still at sea, as they are planned."""
 
 
 class Frame(NamedTuple):
@@ -42,6 +60,8 @@ class Frame(NamedTuple):
     """Tonnes, by (stock, area)."""
     closed: list[int]
     """The areas that are closed to any of these fleets in any part of the period."""
+    end: int
+    """When the period ends, in seconds since 1970."""
 
 
 class Playback:
@@ -50,6 +70,8 @@ class Playback:
     def __init__(self, setup: Setup, seed: int, random: bool = True) -> None:
         self._setup, self._seed, self._random = setup, seed, random
         self.model = self._replay = self._new_model()
+        for log in self.model._trip_logs.values():
+            log.kept = True
         self.fleets = {fleet.name: fleet for fleet in self.model.fleets.with_vessels}
         self.frames = [self._frame()]
 
@@ -77,13 +99,26 @@ class Playback:
         ended = model.clock.previous()
         days = np.sum([fleet.effort[ended.year_index, ended.season].sum(axis=1) for fleet in fleets], axis=0)
         return Frame(
-            {fleet.name: _fleet_frame(fleet) for fleet in fleets},
+            {fleet.name: _fleet_frame(fleet, *self._stays(fleet.name)) for fleet in fleets},
             days,
             float(sum(fleet.accounts.last[PROFIT] for fleet in fleets)),
             float(sum(fleet.vessels.weight.sum() for fleet in fleets)),
             np.array([stock.biomass_by_area for stock in model.stocks.values()]),
             self._closed(),
+            DAY * first_dates(ended.year)[(ended.season + 1) * 12 // ended.periods],
         )
+
+    def _stays(self, fleet: str) -> tuple[TripStays | None, TripStays | None]:
+        """Those that have ended since the last frame, which the model then forgets, and those that go on."""
+        days, log = self.model._days, self.model._trip_logs.get(fleet)
+        if not (days and log and log.stays):
+            return None, None
+        year, ended = log.stays[0][0], np.vstack([stays for _, stays, _, _ in log.stays])
+        log.stays.clear()
+        rows = next(own for own in days._by_day if isinstance(own, TripFleet) and own.log is log)._at_sea.rows
+        moves_on = ended[:, at_sea.IS_AT_SEA] > 0
+        ended[moves_on, at_sea.TO_PORT] = -1
+        return _trip_stays(ended, year), _trip_stays(rows[rows[:, at_sea.IS_AT_SEA] > 0], year)
 
     def _closed(self) -> list[int]:
         clock = self.model.clock.previous() if self.model.clock.tick else self.model.clock
@@ -107,11 +142,18 @@ def _step(model: Fishery, explains: bool) -> None:
     model.step()
 
 
-def _fleet_frame(fleet: Fleet) -> FleetFrame:
+def _trip_stays(rows: Floats, year: int) -> TripStays:
+    numbers = rows[:, [at_sea.VESSEL, at_sea.FROM_PORT, at_sea.TO_PORT, at_sea.AREA]].astype(np.int32)
+    days = first_dates(year)[0] + rows[:, [at_sea.SAILS, at_sea.ARRIVES, at_sea.LEAVES, at_sea.ENDS]]
+    vessel, from_port, to_port, area = numbers.T
+    return TripStays(vessel, from_port, to_port, area, np.rint(DAY * days).astype(np.int64))
+
+
+def _fleet_frame(fleet: Fleet, ended: TripStays | None, going_on: TripStays | None) -> FleetFrame:
     rows = fleet.vessels
     records = fleet.plan.records if fleet.plan else EffortRecords.listed(*np.zeros((2, 0, 1, 1)))
     areas, longest_last = records.cell // len(fleet.riggings), np.argsort(records.days, kind="stable")
     area = np.where(rows.weight > 0, IN_PORT, GONE)
     area[records.vessel[longest_last]] = areas[longest_last]
     last, total = (amounts[:, PROFIT].copy() for amounts in (rows.last, rows.totals))
-    return FleetFrame(area, last, total, (records.vessel, areas, records.days))
+    return FleetFrame(area, last, total, (records.vessel, areas, records.days), ended, going_on)

@@ -11,8 +11,9 @@ from abm.explaining import NoChoice
 from fleetwake.results.about import About
 from fleetwake.views.app.playback import GONE, FleetFrame, Playback
 from fleetwake.views.wording import amount, days_text, listed
+from spatial.arrays import Floats
 
-_MOST_AREAS = 6
+_MOST_AREAS, _MOST_NAMED = 6, 3
 
 
 def vessel_panel(
@@ -101,8 +102,7 @@ def _summary(
     if past[-1].area[row] == GONE:
         now = "It has left the fleet."
     elif days[-1].any():
-        visited = [f"{days_text(days[-1, area])} in {labels[area]}" for area in np.flatnonzero(days[-1])]
-        now = f"Now: {listed(visited)}."
+        now = f"Now: {_visited(days[-1], labels)}."
         which = "last trip" if about.by_day else "longest stay"
         now += f" It chose more than once; the table is for its {which}." * bool(
             table is not None and table.days.sum() < 0.999 * days[-1].sum()
@@ -118,6 +118,16 @@ def _summary(
             else " Its strategy has no utilities to show."
         )
     return {"summary": f"{text}. {now}"}
+
+
+def _visited(days: Floats, labels: list[str]) -> str:
+    """A vessel's days in each area. Of many areas, only those with the most are named."""
+    areas = np.flatnonzero(days)
+    if len(areas) <= _MOST_NAMED + 1:
+        return listed([f"{days_text(days[area])} in {labels[area]}" for area in areas])
+    named, others = np.split(areas[np.argsort(-days[areas], kind="stable")], [_MOST_NAMED])
+    rest = f"{days_text(days[others].sum())} in {len(others)} other areas"
+    return listed([*(f"{days_text(days[area])} in {labels[area]}" for area in named), rest])
 
 
 def _utility_table(table: pd.DataFrame, shown: list[int], labels: list[str]) -> dict[str, Any]:
