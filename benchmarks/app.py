@@ -1,11 +1,13 @@
-"""A step of the app against one of Mesa's SolaraViz, from the click to the painted picture."""
+"""The app in a browser: a step against one of Mesa's SolaraViz, and the panning of a large map."""
 
 import statistics
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 import fleetwake
 from benchmarks.scaling import on_a_grid
@@ -14,6 +16,7 @@ from fleetwake.scenario.source import write_files
 from tools import browser
 
 STEPS, TARGET = 15, 3
+PANS, MOST_SLOWER = 5, 2
 _MESA = """
 from fleetwake.views.app import server
 server.run("benchmarks.mesa_page:page", server.listen("127.0.0.1", 0), lambda at: print(at, flush=True))
@@ -21,11 +24,20 @@ server.run("benchmarks.mesa_page:page", server.listen("127.0.0.1", 0), lambda at
 _TIME_A_STEP = """async (picture) => {
   const now = (shown = document.querySelector(picture)) => shown?.src ?? shown?.textContent;
   const frame = () => new Promise(requestAnimationFrame);
+  const maps = [...document.querySelectorAll(".sea-map")].map((each) => each.seaMap.map);
   const [before, start] = [now(), performance.now()];
   [...document.querySelectorAll("button")].find((each) => each.textContent.trim() === "Step").click();
-  while (now() === before) await frame();
+  while (now() === before || !maps.every((map) => map.loaded())) await frame();
   await frame();
   return performance.now() - start;
+}"""
+_TIME_A_PAN = """async () => {
+  const [{ map }, frames, start] = [document.querySelector(".sea-map").seaMap, 40, performance.now()];
+  for (let frame = 0; frame < frames; frame++) {
+    map.panBy([frame < frames / 2 ? 6 : -6, 0], { animate: false });
+    await new Promise(requestAnimationFrame);
+  }
+  return (performance.now() - start) / frames;
 }"""
 
 
@@ -34,27 +46,60 @@ def scenario_changes() -> dict:
     return on_a_grid(2000, 8) | {"areas": {"sea": {"polygon": square}}}
 
 
-def main() -> int:
+def _open(chromium: Browser, address: str, picture: str) -> Page:
+    """Vessels do not glide, so that a step ends with its last picture."""
+    page = chromium.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
+    page.set_default_timeout(300_000)
+    page.goto(address)
+    page.wait_for_selector(picture)
+    return page
+
+
+@contextmanager
+def _app(chromium: Browser, changes: dict) -> Iterator[Page]:
+    """The app at its start."""
     with tempfile.TemporaryDirectory() as folder:
-        write_files(fleetwake.load(CORE, changes=scenario_changes())._source.files(), Path(folder))
-        with (
-            browser.app(folder) as ours,
-            browser.served("-c", _MESA) as theirs,
-            browser.chromium() as chromium,
-        ):
-            pages: dict[str, Page] = {}
-            for picture, address in ((".date", ours), ("img.widget-image", theirs)):
-                pages[picture] = page = chromium.new_page(viewport={"width": 1366, "height": 768})
-                page.goto(address)
-                page.wait_for_selector(picture, timeout=90_000)
-            pages[".date"].get_by_label("Close an area").select_option("0")
-            browser.settle(pages[".date"])
-            times = [
-                [page.evaluate(_TIME_A_STEP, each) for each, page in pages.items()] for _ in range(STEPS)
-            ]
+        write_files(fleetwake.load(CORE, changes=changes)._source.files(), Path(folder))
+        with browser.app(folder) as address, _open(chromium, address, ".date") as page:
+            browser.settle(page)
+            page.get_by_role("button", name="Reset").click()
+            browser.settle(page)
+            yield page
+
+
+def step(chromium: Browser) -> tuple[str, str, bool]:
+    """From the click to the painted picture."""
+    with _app(chromium, scenario_changes()) as ours, browser.served("-c", _MESA) as address:
+        pages = {".date": ours, "img.widget-image": _open(chromium, address, "img.widget-image")}
+        times = [[page.evaluate(_TIME_A_STEP, each) for each, page in pages.items()] for _ in range(STEPS)]
     own, mesas = (statistics.median(each[1:]) for each in zip(*times, strict=True))
     finding = f"an app step is {mesas / own:.1f} times as fast as SolaraViz: {own:.0f} ms against {mesas:.0f}"
-    return report([(finding, f"{TARGET} or more", mesas / own >= TARGET)])
+    return finding, f"{TARGET} or more", mesas / own >= TARGET
+
+
+def pan(chromium: Browser) -> tuple[str, str, bool]:
+    """A frame of both maps, on one sea with 30,000 cells and with 300."""
+    sea = {"areas": {"sea": {"polygon": [[0, 0], [10, 0], [10, 7.5], [0, 7.5]]}}, "regimes": {"open": {}}}
+    changes = {key: value for key, value in on_a_grid(2000, 8, 1).items() if "regimes" not in key} | sea
+    with (
+        _app(chromium, changes | {"grid.cell": 0.05}) as fine,
+        _app(chromium, changes | {"grid.cell": 0.5}) as coarse,
+    ):
+        for page in (fine, coarse):
+            page.get_by_role("button", name="Step").click()
+            browser.settle(page)
+        times = [[page.evaluate(_TIME_A_PAN) for page in (fine, coarse)] for _ in range(PANS)]
+    many, few = (statistics.median(each[1:]) for each in zip(*times, strict=True))
+    finding = (
+        f"panning 30,000 cells takes {many / few:.1f} times as long as 300: "
+        f"{many:.0f} ms a frame against {few:.0f}"
+    )
+    return finding, f"{MOST_SLOWER} or less", many / few <= MOST_SLOWER
+
+
+def main() -> int:
+    with browser.chromium() as chromium:
+        return report([step(chromium), pan(chromium)])
 
 
 if __name__ == "__main__":
