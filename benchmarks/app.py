@@ -1,18 +1,26 @@
 """The app in a browser: a step against one of Mesa's SolaraViz, and the panning of a large map."""
 
+import json
 import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Browser, Page
+from shapely import box
 
 import fleetwake
 from benchmarks.scaling import on_a_grid
 from benchmarks.speed import CORE, report
+from fleetwake.results.about import Area, describe
 from fleetwake.scenario.source import write_files
+from fleetwake.views.animation.encoding import SHADES
+from fleetwake.views.animation.library import map_script, map_style
+from fleetwake.views.animation.projection import MapProjection
 from tools import browser
 
 STEPS, TARGET = 15, 3
@@ -31,8 +39,14 @@ _TIME_A_STEP = """async (picture) => {
   await frame();
   return performance.now() - start;
 }"""
+_TWO_MAPS = """([geometry, shades]) => {
+  const maps = [...document.querySelectorAll("div")].map((each) => new SeaMap(each, JSON.parse(geometry)));
+  const dots = Array.from({ length: 2000 }, () => [10 * Math.random(), 7.5 * Math.random()]);
+  SeaMap.link(maps);
+  for (const map of maps) map.draw({ fill: (area) => shades[area % 31], dots, palette: ["#000"] });
+}"""
 _TIME_A_PAN = """async () => {
-  const [{ map }, frames, start] = [document.querySelector(".sea-map").seaMap, 40, performance.now()];
+  const [{ map }, frames, start] = [document.querySelector(".sea-map").seaMap, 20, performance.now()];
   for (let frame = 0; frame < frames; frame++) {
     map.panBy([frame < frames / 2 ? 6 : -6, 0], { animate: false });
     await new Promise(requestAnimationFrame);
@@ -49,7 +63,7 @@ def scenario_changes() -> dict:
 def _open(chromium: Browser, address: str, picture: str) -> Page:
     """Vessels do not glide, so that a step ends with its last picture."""
     page = chromium.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
-    page.set_default_timeout(300_000)
+    page.set_default_timeout(90_000)
     page.goto(address)
     page.wait_for_selector(picture)
     return page
@@ -77,18 +91,26 @@ def step(chromium: Browser) -> tuple[str, str, bool]:
     return finding, f"{TARGET} or more", mesas / own >= TARGET
 
 
+def _grid(chromium: Browser, cell: float) -> Page:
+    """Two linked maps of one sea in cells of that many degrees, with the app's shades and 2,000 dots."""
+    scenario = fleetwake.load(CORE, changes=scenario_changes())
+    corners = product(np.arange(0, 10, cell), np.arange(0, 7.5, cell))
+    areas = {
+        f"{x} {y}": Area(label="", outline=box(x, y, x + cell, y + cell).wkt, size=1) for x, y in corners
+    }
+    about = describe(scenario, [scenario._setup(scenario.regimes[0])], "agents", 1, 1, None)
+    page = chromium.new_page(viewport={"width": 1070, "height": 400})
+    page.set_content(f"<style>{map_style()}</style><body style='display: flex'><div></div><div></div>")
+    page.add_script_tag(content=map_script())
+    geometry = MapProjection(about.model_copy(update={"areas": areas})).geometry
+    page.evaluate(_TWO_MAPS, [json.dumps(geometry), SHADES])
+    browser.drawn(page)
+    return page
+
+
 def pan(chromium: Browser) -> tuple[str, str, bool]:
-    """A frame of both maps, on one sea with 30,000 cells and with 300."""
-    sea = {"areas": {"sea": {"polygon": [[0, 0], [10, 0], [10, 7.5], [0, 7.5]]}}, "regimes": {"open": {}}}
-    changes = {key: value for key, value in on_a_grid(2000, 8, 1).items() if "regimes" not in key} | sea
-    with (
-        _app(chromium, changes | {"grid.cell": 0.05}) as fine,
-        _app(chromium, changes | {"grid.cell": 0.5}) as coarse,
-    ):
-        for page in (fine, coarse):
-            page.get_by_role("button", name="Step").click()
-            browser.settle(page)
-        times = [[page.evaluate(_TIME_A_PAN) for page in (fine, coarse)] for _ in range(PANS)]
+    pages = [_grid(chromium, cell) for cell in (0.05, 0.5)]
+    times = [[page.evaluate(_TIME_A_PAN) for page in pages] for _ in range(PANS)]
     many, few = (statistics.median(each[1:]) for each in zip(*times, strict=True))
     finding = (
         f"panning 30,000 cells takes {many / few:.1f} times as long as 300: "

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fleetwake.errors import InputError
 
-_PARTS = ("unpacking.js", "pings.js", "labels.js", "legend.js", "drawing.js", "seamap.js")
+_PARTS = ("unpacking.js", "pings.js", "labels.js", "legend.js", "drawing.js", "dots.js", "seamap.js")
 
 
 def map_script(*more: str) -> str:

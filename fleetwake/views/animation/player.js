@@ -25,7 +25,6 @@ function runPlayer(root, sea, milliseconds, film) {
   }
 
   function advance() {
-    if (!maps.every((map) => map.hasCaughtUp)) return; // a slow computer plays slower
     slider.value = slider.value === slider.max ? 0 : Number(slider.value) + Number(slider.step);
     show();
   }

@@ -2,32 +2,27 @@
 
 const INK = "#1d2733";
 const DRAWN = "#b34700";
-const SOURCES = ["areas", "boxes", "land", "closed", "outlines", "trails", "dots", "marked", "ports", "sketch"];
 
 function mapLayers() {
-  const layer = (id, type, source, paint, more) => ({ id, type, source, paint, ...more });
-  const shade = { "fill-color": ["coalesce", ["feature-state", "fill"], "#f6f7f8"], "fill-antialias": false };
+  const layer = (id, type, source, paint, more) => ({ id, type, source, paint, ...more, layout: { ...more?.layout, visibility: "none" } });
+  const shade = { "fill-color": ["coalesce", ["feature-state", "fill"], "#f6f7f8"], "fill-outline-color": "#8a94a080" };
   const only = (type) => ({ filter: ["==", ["geometry-type"], type] });
   const round = { layout: { "line-join": "round", "line-cap": "round" } };
-  const ring = (colour, width, radius) => ({ "circle-radius": radius, "circle-opacity": 0, "circle-stroke-color": colour, "circle-stroke-width": width });
   return [
     layer("areas", "fill", "areas", shade),
-    layer("borders", "line", "areas", { "line-color": "#8a94a0", "line-width": 0.5, "line-opacity": 0.6 }),
     layer("land", "fill", "land", { "fill-color": "#d9d7d0", "fill-outline-color": "#9a968c" }),
-    layer("boxes", "fill", "boxes", { ...shade, "fill-antialias": true, "fill-outline-color": "#8a94a0" }),
+    layer("boxes", "fill", "boxes", shade),
     layer("hatching", "fill", "closed", { "fill-pattern": "hatching", "fill-antialias": false }),
     layer("closed", "line", "closed", { "line-color": INK, "line-width": 1.3 }, round),
     layer("outlines", "line", "outlines", { "line-color": DRAWN, "line-width": 1.5, "line-dasharray": [3, 2] }),
-    layer("trails", "line", "trails", { "line-color": ["get", "colour"], "line-width": ["get", "width"], "line-opacity": 0.7 }, round),
-    layer("dots", "circle", "dots", { "circle-color": ["get", "colour"], "circle-radius": ["get", "radius"] }),
     layer("ports", "symbol", "ports", {}, { layout: { "icon-image": "port", "icon-allow-overlap": true } }),
-    layer("halo", "circle", "marked", ring("#fff", 5, 6)),
-    layer("marked", "circle", "marked", ring("#000", 2.5, 7)),
     layer("sketch", "fill", "sketch", { "fill-color": DRAWN, "fill-opacity": 0.15 }, only("Polygon")),
     layer("sides", "line", "sketch", { "line-color": DRAWN, "line-width": 2 }),
-    layer("corners", "circle", "sketch", { ...ring(DRAWN, 2, 4), "circle-color": "#fff", "circle-opacity": 1 }, only("Point")),
+    layer("corners", "circle", "sketch", { "circle-radius": 4, "circle-color": "#fff", "circle-stroke-color": DRAWN, "circle-stroke-width": 2 }, only("Point")),
   ];
 }
+
+const LAYERS = mapLayers();
 
 // A square picture, from the red, green, blue and opacity at each x and y.
 function icon(size, colourAt) {
@@ -59,10 +54,10 @@ class SeaMap {
   }
 
   start(inText) {
-    const sources = Object.fromEntries(SOURCES.map((name) => [name, { type: "geojson", data: collection([]), tolerance: name === "areas" ? 0 : 0.375, buffer: 16 }]));
+    const sources = Object.fromEntries(LAYERS.map(({ source }) => [source, { type: "geojson", data: collection([]), tolerance: source === "areas" ? 0 : 0.375, buffer: 16 }]));
     const map = (this.map = new maplibregl.Map({
       container: this.element,
-      style: { version: 8, sources, layers: mapLayers(), transition: { duration: 0 } },
+      style: { version: 8, sources, layers: LAYERS, transition: { duration: 0 } },
       attributionControl: false,
       cooperativeGestures: inText,
       dragRotate: false,
@@ -75,6 +70,7 @@ class SeaMap {
     map.keyboard.disableRotation();
     map.addControl(new maplibregl.NavigationControl({ showCompass: false }));
     map.addControl(new maplibregl.ScaleControl());
+    this.dotLayer = new MapDots(this);
     this.tip = new maplibregl.Popup({ closeButton: false, closeOnClick: false, focusAfterOpen: false, offset: 12 });
     map.once("style.load", () => {
       map.addImage("hatching", icon(16, (x, y) => [29, 39, 51, (x + y) % 16 < 2 ? 130 : 0]), { pixelRatio: 2 });
@@ -148,7 +144,8 @@ class SeaMap {
   drawAreas(frame) {
     this.frame = frame;
     if (!this.isReady) return;
-    this.map.setLayoutProperty("borders", "visibility", this.areaCount > SeaMap.MOST_BORDERS ? "none" : "visible");
+    const hasBorders = this.areaCount <= SeaMap.MOST_BORDERS; // the library draws them as part of its antialiasing
+    if (hasBorders !== this.hasBorders) this.map.setPaintProperty("areas", "fill-antialias", (this.hasBorders = hasBorders));
     for (let id = 0; id < this.areaCount; id++) {
       const fill = frame.fill?.(id) ?? null;
       if (fill !== this.fills[id]) this.map.setFeatureState({ source: this.boxes.has(id) ? "boxes" : "areas", id }, { fill });
@@ -161,27 +158,19 @@ class SeaMap {
     this.arrangeLabels();
   }
 
-  // `dots` are points, or null where one is hidden, and `colours` their places in `palette`. `marked` is the number
-  // of a dot to ring. Each of `trails` has `lines`, a `colour` and a `width`.
-  drawDots({ dots = [], colours, palette = [], marked, trails = [] }) {
-    this.dots = dots;
-    const radius = Math.min(Math.max((0.14 * this.element.clientWidth) / Math.sqrt(dots.length + 400), 1.5), 4.5);
-    const groups = palette.map(() => []);
-    dots.forEach((dot, number) => dot && groups[colours?.[number] ?? 0].push(dot));
-    this.setData("dots", groups.flatMap((own, place) => (own.length ? [feature("MultiPoint", own, { colour: palette[place], radius })] : [])));
-    this.setData("marked", dots[marked] ? [feature("Point", dots[marked])] : []);
-    this.setData("trails", trails.filter(({ lines }) => lines.length).map(({ lines, colour, width = 1 }) => feature("MultiLineString", lines, { colour, width })));
+  // See MapDots.
+  drawDots(frame) {
+    this.dots = frame.dots ?? [];
+    if (this.map) this.dotLayer.draw(frame);
   }
 
+  // A layer is hidden while it has nothing to show, since even an empty one takes time to draw.
   setData(source, features) {
     const isStillEmpty = !features.length && !this.data[source]?.length;
     this.data[source] = features;
-    if (this.isReady && !isStillEmpty) this.map.getSource(source).setData(collection(features));
-  }
-
-  // Whether the last dots have been drawn.
-  get hasCaughtUp() {
-    return !this.map || (this.isReady && ["dots", "trails"].every((source) => this.map.isSourceLoaded(source)));
+    if (!this.isReady || isStillEmpty) return;
+    this.map.getSource(source).setData(collection(features));
+    for (const { id } of LAYERS.filter((each) => each.source === source)) this.map.setLayoutProperty(id, "visibility", features.length ? "visible" : "none");
   }
 
   // Pans just enough to keep a place well inside a map that is zoomed in, unless the reader is moving it.
@@ -269,6 +258,15 @@ class SeaMap {
 
   pixel([longitude, latitude]) {
     return this.map.project([turnedTo(longitude, this.map.getCenter().lng), latitude]);
+  }
+
+  // A quick `pixel` for many points, which holds until the map moves. It gives [x, y].
+  projector() {
+    const { lng, lat } = this.map.getCenter();
+    const [middle, size] = [this.map.project([lng, lat]), 512 * 2 ** this.map.getZoom()];
+    const down = (latitude) => maplibregl.MercatorCoordinate.fromLngLat([0, latitude]).y;
+    const top = middle.y - size * down(lat);
+    return ([longitude, latitude]) => [middle.x + (size * (turnedTo(longitude, lng) - lng)) / 360, top + size * down(latitude)];
   }
 
   remove() {

@@ -4,6 +4,7 @@ class AppMaps {
   static GLIDE = 300; // milliseconds
   static DAY = 700; // milliseconds in which a day is played
   static TRAIL = 6 * 60; // minutes
+  static TRACK = "#d6008f";
 
   // `elements` hold the two maps, and `legend` their legend. `onClick` gets the side, and the `area` and `dot` there.
   constructor(elements, legend, geometry, onClick) {
@@ -28,13 +29,13 @@ class AppMaps {
       colours: unpacked(own.colours, Uint8Array),
       palette: view.legend.map(([colour]) => colour),
       marked: own.marked,
-      trails: [{ lines: own.track.map(points), colour: INK, width: 2 }],
+      trails: [{ lines: own.track.map(points), colour: AppMaps.TRACK, width: 2 }],
     }));
     view.maps.forEach((own, side) => {
       const [shades, days] = [unpacked(own.shades, Uint8Array), unpacked(own.days, Float32Array)];
       this.maps[side].drawAreas({ fill: (area) => view.density.colours[shades[area]], note: (area) => daysText(days[area]), closed: own.outline });
     });
-    const lines = [view.track && [INK, view.track], this.hasOutlines && [DRAWN, "Your shapes", "dashed"]].filter(Boolean);
+    const lines = [view.track && [AppMaps.TRACK, view.track], this.hasOutlines && [DRAWN, "Your shapes", "dashed"]].filter(Boolean);
     const closed = view.maps.some((own) => own.outline) && "Closed now, to some or all";
     drawLegend(this.legend, { dots: view.legend, lines, ports: geometry.ports.length, closed, scale: view.density });
     this.week.setDates(view.maps[0].week?.dates);
@@ -83,13 +84,13 @@ class AppMaps {
     });
   }
 
-  // Calls `draw` with the share of the time that has passed, as often as the maps can keep up, and then rests.
+  // Calls `draw` with the share of the time that has passed at each frame, and then rests.
   animate(milliseconds, draw) {
     this.stop();
     this.restsAt = performance.now() + milliseconds;
     const next = () => {
       if (!this.movesFor) return this.showMinute((this.request = null));
-      if (this.maps.every((map) => map.hasCaughtUp)) draw(1 - this.movesFor / milliseconds);
+      draw(1 - this.movesFor / milliseconds);
       this.request = requestAnimationFrame(next);
     };
     draw(0);

@@ -123,7 +123,7 @@ module.exports = {
       clearTimeout(this.timer);
       this.playing &&= !this.ended;
       const pause = 250 - (performance.now() - (this.sentAt || 0)); // at most four periods a second
-      if (this.playing) this.timer = setTimeout(() => this.playing && !this.sent && this.step(), pause);
+      if (this.playing) this.timer = setTimeout(() => this.playing && !this.sent && this.step(), Math.max(pause, this.maps.movesFor));
     },
     click(side, { area, dot }) {
       if (this.tool === "area" && this.shared.areas.length) this.toggleArea(this.shared.areas[area]);

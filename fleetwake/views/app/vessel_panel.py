@@ -137,6 +137,7 @@ def _utility_table(table: pd.DataFrame, shown: list[int], labels: list[str]) -> 
     rest = table[~far & ~table.index.isin(shown)]
     notes = [
         f"Areas not shown: {len(rest):,}, with {rest.probability.sum():.0%} between them." * bool(len(rest)),
+        f"It weighed only {len(table):,} areas for this trip." * (len(table) < len(labels)),
         f"Areas beyond its reach: {far.sum():,}." * bool(far.any()),
     ]
     return {

@@ -128,7 +128,7 @@ def draw(page, corners):
     page.get_by_role("button", name="Draw a closure").click()
     for corner in [*corners, corners[0]]:
         place = page.locator(".sea-map").last.evaluate("(own, at) => ({ ...own.seaMap.pixel(at) })", corner)
-        page.locator(".sea-map canvas").last.click(position=place)
+        page.locator(".maplibregl-canvas").last.click(position=place)
     browser.settle(page)
 
 
@@ -217,13 +217,13 @@ def test_the_report_plays_with_no_network(open_page, tmp_path):
     expect(page.locator("output")).to_have_text("June 2022")
     assert page.locator(".total").all_inner_texts() == ["833 days"] * 2  # 50 vessels, 200 days a year
     page.locator("#player").scroll_into_view_if_needed()
-    page.wait_for_selector("#player canvas")
+    page.wait_for_selector("#player .dots")
     browser.drawn(page)
-    on_the_right = """maps => maps.map(({ seaMap, clientWidth, clientHeight }) => seaMap.map
-        .queryRenderedFeatures([[clientWidth * 0.52, 0], [clientWidth, clientHeight]], { layers: ["dots"] })
-        .length)"""
-    open_sea, closed_sea = page.locator("#player .sea-map").evaluate_all(on_the_right)
-    assert open_sea > 0
+    dark_on_the_right = """canvases => canvases.map((each) => each.getContext("2d")
+        .getImageData(each.width * 0.52, 0, each.width * 0.46, each.height).data
+        .filter((value, at, all) => at % 4 === 0 && value === 0x1d && all[at + 2] === 0x66).length)"""
+    open_sea, closed_sea = page.locator("#player .dots").evaluate_all(dark_on_the_right)
+    assert open_sea > 100
     assert closed_sea == 0
     assert page.get_by_role("combobox").inner_text() == NAME
     page.get_by_role("button", name="Play").click()
