@@ -37,7 +37,9 @@ class AppMaps {
     });
     const lines = [view.track && [AppMaps.TRACK, view.track], this.hasOutlines && [DRAWN, "Your shapes", "dashed"]].filter(Boolean);
     const closed = view.maps.some((own) => own.outline) && "Closed now, to some or all";
-    drawLegend(this.legend, { dots: view.legend, lines, ports: geometry.ports.length, closed, scale: view.density });
+    const entries = { dots: view.legend, lines, ports: geometry.ports.length, closed, scale: view.density };
+    if (JSON.stringify(entries) !== this.entries) drawLegend(this.legend, entries);
+    this.entries = JSON.stringify(entries);
     this.week.setDates(view.maps[0].week?.dates);
     if (isSame && this.week.minute !== null) return this.showMinute(this.week.minute);
     this.stop();
