@@ -76,6 +76,7 @@ class SeaMap {
       map.addImage("hatching", icon(16, (x, y) => [29, 39, 51, (x + y) % 16 < 2 ? 130 : 0]), { pixelRatio: 2 });
       map.addImage("port", icon(14, (x, y) => (Math.min(x, y, 13 - x, 13 - y) < 3 ? [29, 39, 51, 255] : [255, 255, 255, 255])), { pixelRatio: 2 });
       this.isReady = true;
+      map.resize(); // the library misses a change of size in its first moment
       for (const [source, features] of Object.entries(this.data)) this.setData(source, features);
       this.drawAreas(this.frame);
     });

@@ -11,10 +11,11 @@ import pytest
 from playwright.sync_api import expect
 
 import fleetwake
+from fleetwake.scenario.source import write_files
 from fleetwake.views.app.links import Link
 from tests.fleetwake.views.animation.test_tracks import JUNE
 from tests.fleetwake.views.app.visits import effort_table, geojson
-from tests.scenarios import agents
+from tests.scenarios import FLEET, agents, scenario
 from tools import browser
 
 NAME = "<b>Nexø</b> {{ 1 + 1 }} </script>"
@@ -244,3 +245,36 @@ def test_the_report_of_trips_plays_the_vessels_at_sea(open_page, tmp_path):
         f"{sum(trips.regime == name)} at sea, of which {sum(fishing.regime == name)} fishing"
         for name in ("open", "shut")
     ]
+
+
+def test_a_vessel_is_followed_along_its_track(open_page, tmp_path):
+    changes = {"time.periods": 12, f"{FLEET}.max_days": 300}
+    changes["regimes.shut.closures"] = [{"areas": ["east"], "months": [1]}]
+    write_files(scenario(JUNE, changes)._source.files(), tmp_path)
+    with browser.app(str(tmp_path)) as address:
+        page = open_page(address)
+        first = page.locator(".sea-map").first
+        if (tool := page.get_by_label("opens a vessel")).count():
+            tool.check()
+        place = first.evaluate("own => ({ ...own.seaMap.pixel(own.seaMap.dots[0]) })")
+        page.locator(".maplibregl-canvas").first.click(position=place)
+        expect(page.locator(".vessel .chosen")).to_have_count(2)
+        expect(page.locator(".map-legend")).to_contain_text("Its trips in this period")
+
+        first.evaluate("own => void own.seaMap.map.jumpTo({ zoom: own.seaMap.map.getZoom() + 3 })")
+        followed = """own => {
+          const { dots, marked } = own.seaMap.dotLayer.frame;
+          const { x, y } = dots[marked] ? own.seaMap.pixel(dots[marked]) : {};
+          return dots[marked] && [dots[marked][0], x / own.clientWidth, y / own.clientHeight];
+        }"""
+        seen = []
+        for minute in range(0, 7 * 1440, 720):
+            page.get_by_label("Hour of the last week").fill(str(minute))
+            seen += filter(None, [first.evaluate(followed)])
+        expect(page.locator(".map-week")).to_contain_text("31 January, 12:00")
+        longitudes, *shares = np.transpose(seen)
+        assert np.ptp(longitudes) > 0.2 and 0 < np.min(shares) < np.max(shares) < 1
+
+        page.get_by_role("button", name="Step").click()
+        expect(page.locator(".map-week")).to_contain_text(re.compile(r"at sea on \d+ February"))
+        page.close()
