@@ -120,13 +120,16 @@ def _pings(run: Playback, name: str, stays: TripStays) -> Pings:
             found |= (date == day) & rough_days[day][group[stay]]
         return found
 
-    places = (each.astype(np.int64) for each in (stays.from_port, stays.to_port, stays.area))
-    waters = np.array([area.water for area in sea.areas], dtype=object)
+    from_port, to_port, area = (
+        each.astype(np.int64) for each in (stays.from_port, stays.to_port, stays.area)
+    )
+    waters = np.array([each.water for each in sea.areas], dtype=object)
     seed = stays.vessel + stays.times[:, 0] // HOUR * 7
-    return pings(Stays(*places, stays.times, seed), sea.tracks, waters, is_rough)
+    return pings(Stays(from_port, to_port, area, stays.times, seed), sea.tracks, waters, is_rough)
 
 
 def _is_turn(own: Pings, trip: Ints) -> Bools:
     """The pings that a track needs: all but those in the middle of a straight run at one speed."""
     changes = (abs(np.diff(own.heading)) > 1) | (np.diff(own.activity) != 0) | (np.diff(trip) != 0)
-    return np.append(True, changes) | np.append(changes, True)
+    needed: Bools = np.append(True, changes) | np.append(changes, True)
+    return needed
