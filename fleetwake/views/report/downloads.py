@@ -1,6 +1,8 @@
 """The figures of a report with their tables, and the files that its page offers."""
 
 import base64
+import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,6 +11,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from PIL import Image, features
 
 from fleetwake.files.folders import slug, zipped
 from fleetwake.files.tables.workbook_writing import Sheet, workbook
@@ -24,7 +27,9 @@ _MOST_PLAIN_BYTES = 50_000
 _MOST_BYTES = 1_500_000
 """A larger workbook or map is left out of a page, which then names its file."""
 _MOST_PAGE_BYTES = 9_900_000
-"""Both are left out of a page that would be larger, so that it can still be sent by mail."""
+"""A page should be small enough to send by mail."""
+_MOST_WEBP_PIXELS = 16_383
+"""The format's limit on a side."""
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "zip": "application/zip",
@@ -79,12 +84,17 @@ class Downloads:
         self._most_bytes = _MOST_BYTES
 
     def render(self, page: jinja2.Template, /, **context: Any) -> PageWithWorkbook:
-        text = PageWithWorkbook(page.render(downloads=self, **context))
-        if len(text.encode()) > _MOST_PAGE_BYTES:
-            self._figures, self._most_bytes = [], 0
-            text = PageWithWorkbook(page.render(downloads=self, **context))
-        text.workbook = self._workbook
-        return text
+        """The page. If it is too large it gets smaller pictures, and then loses the workbook and the map."""
+        for most_bytes in (_MOST_BYTES, 0):
+            self._figures, self._most_bytes = [], most_bytes
+            text = page.render(downloads=self, **context)
+            if len(text.encode()) > _MOST_PAGE_BYTES:
+                text = re.sub(r'(?<=<img src=")data:image/png;base64,([^"]*)', _as_webp, text)
+            if len(text.encode()) <= _MOST_PAGE_BYTES:
+                break
+        rendered = PageWithWorkbook(text)
+        rendered.workbook = self._workbook
+        return rendered
 
     def table(self, title: str, table: pd.DataFrame) -> Link:
         number, holds = len(self._figures) + 1, f"The table of the report's figure “{title}”."
@@ -110,6 +120,15 @@ def _link(name: str, content: bytes) -> Link:
         name, content = f"{name}.zip", zipped({name: content})
     media_type = _MEDIA_TYPES[name.rpartition(".")[2]]
     return Link(name, f"data:{media_type};base64,{base64.b64encode(content).decode()}")
+
+
+def _as_webp(png: re.Match[str]) -> str:
+    """A data URL with the same pixels in half the bytes. PNG is the rule, since more programs open it."""
+    with Image.open(io.BytesIO(base64.b64decode(png[1]))) as image:
+        if max(image.size) > _MOST_WEBP_PIXELS or not features.check("webp"):
+            return png[0]
+        image.save(buffer := io.BytesIO(), "webp", lossless=True, method=1, quality=20)
+    return f"data:image/webp;base64,{base64.b64encode(buffer.getvalue()).decode()}"
 
 
 def _rounded(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,11 +1,13 @@
 """The tables of the figures, and the workbook of a run."""
 
+import base64
 import io
 from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from pytest import approx
 
 import fleetwake
@@ -118,6 +120,15 @@ def test_a_page_near_ten_megabytes_keeps_only_its_figures_tables(size, linked):
     text = Downloads().render(page, text=" " * size, table=pd.DataFrame({"days": [1]}))
     assert list(linked_files(text)) == ["figure-1-days.csv", *linked]
     assert text.workbook.startswith(b"PK")
+
+
+def test_a_page_that_is_too_large_gets_smaller_pictures_with_the_same_pixels(monkeypatch):
+    monkeypatch.setattr("fleetwake.views.report.downloads._MOST_PAGE_BYTES", 20_000)
+    (image := Image.radial_gradient("L").convert("RGB")).save(png := io.BytesIO(), "png", compress_level=0)
+    page = template("base.html.jinja").environment.from_string('<img src="data:image/png;base64,{{ png }}">')
+    text = Downloads().render(page, png=base64.b64encode(png.getvalue()).decode())
+    shown = Image.open(io.BytesIO(base64.b64decode(text.partition("image/webp;base64,")[2][:-2])))
+    assert len(text) < 20_000 and shown.convert("RGB").tobytes() == image.tobytes()
 
 
 @pytest.mark.parametrize("rows", [1, 9000])
