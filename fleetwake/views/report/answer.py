@@ -10,7 +10,7 @@ from fleetwake.results.about import About
 from fleetwake.results.comparison import Change, Key
 from fleetwake.results.horizons import horizon_changes, horizon_years
 from fleetwake.results.losers import losers
-from fleetwake.results.payback import paybacks
+from fleetwake.results.payback import paybacks, profit_changes
 from fleetwake.results.tables import ResultTables
 from fleetwake.views import wording
 from fleetwake.views.report import losers as loser_words
@@ -47,6 +47,7 @@ class Answer:
         found = self.paybacks.get(regime)
         sentences = [
             self._first_and_last(regime),
+            self._worst_year(regime) if found else "",
             payback_words.sentence(found, self._about) if found else "",
             loser_words.sentence(losers(self._results).query("regime == @regime"), self._about),
         ]
@@ -73,6 +74,15 @@ class Answer:
                 f"The run follows it for only {count} years, so that may not be its final effect."
             )
         return " ".join(sentences)
+
+    def _worst_year(self, regime: str) -> str:
+        """Empty unless a later year loses more than the first."""
+        change = profit_changes(self._results, regime)[0].mean(axis=1)
+        first = min(change[self._years[regime]["first_year"][0]], 0.0)
+        if change.min() >= first * (1 + 1e-6):
+            return ""
+        loss = wording.money(-change.min(), self._about)
+        return f"The worst year is {change.idxmin()}, with a loss of {loss}."
 
     def _by_indicator(self, regime: str) -> list[list[Cell]]:
         about, horizons = self._about, self._years[regime]

@@ -48,6 +48,11 @@ def test_it_says_plainly_whether_a_regime_pays(changes, phrases):
     assert [phrase for phrase in phrases if phrase not in text] == []
 
 
+def test_it_names_the_worst_year_unless_that_is_the_first():
+    assert "The worst year is 2021, with a loss of 3,000." in said(with_changes([1000, -3000, 9000]))
+    assert "worst" not in said(with_changes([-3000, -3000, 9000]))
+
+
 def test_it_counts_the_runs_that_agree():
     about = with_changes([0, 0])._about.model_copy(update={"replicates": 4})
     found = payback_of(pd.DataFrame([[-1, -1, -1, -1], [5, 5, 5, -1]], [2020, 2021]))
