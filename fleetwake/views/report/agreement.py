@@ -15,6 +15,7 @@ from fleetwake.views.report.downloads import Chart
 from fleetwake.workflows.study.estimates import EstimateTables
 
 _MOST_PANELS = 12
+_USE = {"years": "Fitted or held out"}
 _STYLES: dict[str, dict[str, Any]] = {
     "before": {"label": "Before", "color": style.ORANGE, "marker": "x", "linestyle": "--"},
     "calculated": {
@@ -54,7 +55,7 @@ def shares(estimates: EstimateTables) -> Iterator[Chart]:
         order = rows.groupby("alternative")["observed"].sum().sort_values(ascending=False).index
         shown = order[:_MOST_PANELS]
         some = f", the {len(shown)} most chosen of {len(order)}" * (len(shown) < len(order))
-        headers = {name: name.capitalize() for name in ("alternative", "year", "period", "years")}
+        headers = {name: name.capitalize() for name in ("alternative", "year", "period")} | _USE
         headers |= {name: f"{name.capitalize()} (share of effort)" for name in ("observed", "predicted")}
         table = rows.loc[rows.alternative.isin(shown), list(headers)].rename(columns=headers)
         figure, panels = _figure(
@@ -81,8 +82,8 @@ def observations(estimates: EstimateTables) -> Iterator[Chart]:
 def _table(rows: pd.DataFrame) -> pd.DataFrame:
     """Every value, with what it is of. The totals by year are their sums, or for F their means."""
     unit = _UNITS.get(rows.quantity.iloc[0], "index")
-    keys = [key for key in rows if key == "years" or any(key in axes for axes in AXES.values())]
-    headers = {key: key.capitalize().replace("_", " ") for key in keys}
+    keys = [key for key in rows if any(key in axes for axes in AXES.values())]
+    headers = {key: key.capitalize().replace("_", " ") for key in keys} | _USE
     headers |= {column: f"{options['label']} ({unit})" for column, options in _STYLES.items()}
     return rows[list(headers)].rename(columns=headers)
 
