@@ -305,7 +305,8 @@ def _rates(fleet: FleetView, records: Records, all_cells: bool = False) -> tuple
     """Catch per day at unit skill by (group, quantity, cell), and which cells have any days.
 
     One group's rate is told from another's by their catchabilities, and by the records themselves if their
-    meshes or prices differ. `all_cells` pools the cells.
+    meshes or prices differ. `all_cells` pools the cells. A part of a cut area that nobody fished gets the
+    rate of its other parts, because vessels learn of all parts at once.
     """
     parameters, vessels, clock = fleet.parameters, fleet.vessels, fleet.clock
     group, cell = vessels.group[records.vessel], records.cell
@@ -318,9 +319,13 @@ def _rates(fleet: FleetView, records: Records, all_cells: bool = False) -> tuple
     power = np.where(power.any(axis=0), ratio(power, power.max(axis=0)), 1.0)
     other = parameters.costs.table.at(clock)[group, OTHER_REVENUE, cell] * records.catching_days
     effort = records.catching_days * vessels.skill[records.vessel] * power[group, cell]
+    is_fished = np.bincount(cell, effort, power.shape[1]) > 0
 
     def total(amounts: Floats) -> Any:
-        return amounts.sum() if all_cells else np.bincount(cell, amounts, power.shape[1])
+        if all_cells:
+            return amounts.sum()
+        sums = np.bincount(cell, amounts, power.shape[1])
+        return np.where(is_fished, sums, parameters.sea.site_totals(sums.reshape(1, *fleet.cells)).ravel())
 
     rates = np.zeros((len(power), VALUE + 1, power.shape[1]))
     for quantity, amounts in ((LANDED, records.kg), (VALUE, records.value - other)):

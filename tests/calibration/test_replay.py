@@ -1,41 +1,35 @@
-"""What the vessels of a replayed logbook come to believe."""
+"""What the vessels believe while a logbook is replayed."""
 
-import math
-
-import numpy as np
+import pandas as pd
 from pytest import approx
 
-from calibration.replay import Records, Replay
-from spatial.clock import Clock
-from tests.scenarios import FLEET, OTTER, STILL, model
-
-CLASSES = STILL | {"time.years": 3, f"{FLEET}.vessels": {"small": 1, "large": 1}}
-CLASSES |= {f"{FLEET}.choice.area.terms.value_per_day": 0.01}
+import fleetwake
+from tests.scenarios import COD, FLEET, PLAIN_SEA, box, scenario
 
 
-def believed(changes, trips):
-    """The value of a day by (vessel, area) in 2022, after trips of one day in 2021: (vessel, area, value)."""
-    vessel, cell, value = np.array([*trips, (0, 0, 1), (1, 0, 1)]).T
-    tick, ones = np.array([2021] * len(trips) + [2022] * 2), np.ones(len(vessel))
-    records = Records(
-        tick, ones / 2, tick, vessel, cell, ones, ones, value * ones, ones, vessel, np.inf * ones, ones
-    )
-    parameters = model(CLASSES, changes).fleets["trawlers"].parameters
-    return Replay(parameters, Clock(2020, 3, 1), [], records, {}, 2022).cases("area")[0].terms[:, 0]
+def test_a_part_of_a_cut_area_is_believed_as_good_as_the_part_that_was_fished(tmp_path):
+    believed = {}
 
+    def spy(choice):
+        believed[choice.clock.period] = choice.value_per_day[0]
+        return [[0, 1, 4]]
 
-def test_a_class_with_its_own_prices_goes_by_its_own_records():
-    found = believed({f"{OTTER}.price_factor": {"large": 3}}, [(0, 0, 100), (1, 0, 300), (0, 1, 50)])
-    assert found == approx(np.array([[100, 50], [300, 150]]))
-
-
-def test_a_class_whose_gear_has_improved_expects_more_than_the_others_met():
-    found = believed({f"{OTTER}.creep": {"large": math.log(2)}}, [(0, 0, 100), (0, 1, 50)])
-    assert found == approx(np.array([[100, 50], [200, 100]]))
-
-
-def test_a_vessel_that_enters_in_a_later_year_is_replayed_too():
-    vessels = {"small": 1, "large": {"default": 1, "2020": 0}}
-    assert believed({f"{FLEET}.vessels": vessels}, [(0, 0, 100), (1, 1, 50)]) == approx(
-        np.array([[100, 50]] * 2)
-    )
+    rows = [
+        (f"trawlers-{vessel}", f"2020-{month:02}-05", east, -0.25, 1, 1, 100)
+        for month in (1, 2, 3)
+        for vessel, east in ((1, 0.5), (2, 1.5))
+    ]
+    table = pd.DataFrame(rows, columns=["vessel", "date", "longitude", "latitude", "days", "kg", "value"])
+    table.to_csv(file := tmp_path / "logbook.csv", index=False)
+    changes = {
+        "time": {"start": 2020, "years": 2, "periods": 12},
+        "areas": {"near": {"polygon": box(0, -0.5, 1, 0.5)}, "far": {"polygon": box(1, -0.5, 2, 0.5)}},
+        "regimes.park.closures": [{"polygon": box(0, 0, 1, 0.5)}],
+        f"{COD}.diffusion": 0,
+        f"{FLEET}.skill_spread": 0,
+        f"{FLEET}.expectations": {"source": "fleet", "learning": 0.6, "seasonal": False},
+        f"{FLEET}.choice.area.terms": {"spy": 0},
+    }
+    study = {"logbook": {"file": file}, "fit": {"constants": "none"}}
+    fleetwake.fit(scenario(PLAIN_SEA, changes, terms={"spy": spy}), study)
+    assert believed[3].tolist() == approx([100] * 3)
