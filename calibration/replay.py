@@ -324,7 +324,7 @@ def _rates(fleet: FleetView, records: Records, all_cells: bool = False) -> tuple
     def total(amounts: Floats) -> Any:
         if all_cells:
             return amounts.sum()
-        sums = np.bincount(cell, amounts, power.shape[1])
+        sums = np.bincount(cell, amounts, power.shape[1]).astype(float)
         return np.where(is_fished, sums, parameters.sea.site_totals(sums.reshape(1, *fleet.cells)).ravel())
 
     rates = np.zeros((len(power), VALUE + 1, power.shape[1]))
