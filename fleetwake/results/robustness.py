@@ -107,8 +107,12 @@ def lost_in_season(results: ResultTables, regime: str) -> float:
 
 
 def made_up(results: ResultTables, regime: str) -> float:
-    """By day: the share of the fleets' days that count as kept in port, yet are not lost; 0 if slight."""
-    if not results._about.by_day:
+    """By day: the share of the fleets' days that a closed season keeps in port, yet that are not lost.
+
+    It is 0 if slight. Without a season, days that come back are a response to the stocks.
+    """
+    about = results._about
+    if not (about.by_day and about.regimes[regime].closed_in_season):
         return 0.0
     rows, (before, after) = _displaced(results, regime), _days(results, regime)
     in_port = rows.days[rows.fate == "in_port"].sum()

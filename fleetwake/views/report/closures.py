@@ -80,8 +80,9 @@ def _costs(losses: pd.DataFrame, about: About) -> list[str]:
     loss = f"{amount(abs(total.welfare_loss))} {wording.unit('profit', about)}"
     return [
         *sentences,
-        f"By the log-sum, the access that they {'lose' if total.welfare_loss >= 0 else 'gain'} is worth "
-        f"{loss} to the vessels, if they keep the law, and without what the stocks gain."
+        f"The grounds that the vessels {'lose' if total.welfare_loss >= 0 else 'gain'} are worth {loss} to "
+        "them. This welfare measure comes from the log-sum of their utilities. It assumes that they keep the "
+        "law, and leaves out what the stocks gain."
         + " Days that they make up later do not reduce it."
         * about.by_day,
     ]

@@ -48,8 +48,8 @@ def _cell_size(results: ResultTables) -> Iterator[str]:
     yield (
         f"The answer may depend on the cell size. Fish stray about {amount(round(first.dispersal))} km in a "
         f"year, and a cell is about {amount(round(first.cell))} km wide, so the grid affects how many leave "
-        f"the closed area under {_labels(results, list(found))}. A table that names single cells must be "
-        "made again for another grid. Without one, see how much it matters by running: "
+        f"the closed area under {_labels(results, list(found))}. If the scenario's tables do not name "
+        "single cells, you can try smaller cells with: "
         "fleetwake sweep SCENARIO --vary "
         f"grid.cell={cell:g},{cell / 2:g}{'' if about.by_day else ' --mode expected'}"
     )

@@ -254,7 +254,7 @@ def test_distances_hold_for_sites_far_apart_in_latitude():
 def test_the_report_values_a_lifted_closure():
     regimes = {"regimes": {"shut": {"closures": [{"areas": ["offshore"]}]}, "lifted": {}}}
     [section] = closures.sections(expected(STILL, RICHER, regimes))
-    assert "the access that they gain is worth 131,000" in section["costs"][-1]
+    assert "the vessels gain are worth 131,000" in section["costs"][-1]
 
 
 def test_a_port_s_welfare_loss_is_left_empty_where_a_part_is_not_known():

@@ -254,6 +254,18 @@ def test_the_report_says_that_days_in_port_are_made_up():
     assert "100% stay in port" in text and "are made up later" in text and "net change is 0 days" in text
 
 
+def test_it_does_not_say_so_of_days_that_a_richer_sea_adds():
+    changes = {
+        "time.years": 2,
+        f"{FLEET}.vessels": 100,
+        f"{FLEET}.choice.go": {"constant": -1, "terms": {"area_logsum": 1}},
+        f"{FLEET}.choice.area.terms.value_per_day": 0.002,
+        "regimes.shut": {"closures": [{"areas": ["inshore"]}], "stocks": {"cod": {"price": {"2021": 20}}}},
+    }
+    text = displacement.sentences(agents(BY_DAY, changes), "shut")
+    assert "stay in port" in text and "more days at other times" in text and "made up" not in text
+
+
 class TestHarbours:
     TWO = STEAMING | {
         "ports.Cove.distances": {"inshore": KM_A_DAY / 4, "offshore": KM_A_DAY},

@@ -179,11 +179,6 @@ def _exposure(forecast: Forecast) -> str:
     )
 
 
-def _with_unit(value: float, column: str) -> str:
-    units = {"t": "tonnes", "tonnes": "tonnes", "kg": "kg", "eur": "EUR", "euro": "EUR", "usd": "USD"}
-    return f"{amount(value)} {units.get(column.rpartition('_')[2].strip('()[]'), '')}".strip()
-
-
 def _group_word(forecast: Forecast) -> str:
     return "vessel" if forecast.has_vessels else "flag" if "flag" in groupings(forecast) else "group"
 
