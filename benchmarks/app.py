@@ -23,8 +23,8 @@ from fleetwake.views.animation.library import map_script, map_style
 from fleetwake.views.animation.projection import MapProjection
 from tools import browser
 
-STEPS, TARGET = 15, 3
-PANS, MOST_SLOWER = 5, 2
+STEPS, TARGET = 30, 3
+PANS, MOST_SLOWER = 4, 2
 _MESA = """
 from fleetwake.views.app import server
 server.run("benchmarks.mesa_page:page", server.listen("127.0.0.1", 0), lambda at: print(at, flush=True))
@@ -38,6 +38,10 @@ _TIME_A_STEP = """async (picture) => {
   while (now() === before || !maps.every((map) => map.loaded())) await frame();
   await frame();
   return performance.now() - start;
+}"""
+_SKIP_WEBGL = """() => {
+  for (const call of ["clear", "drawArrays", "drawElements"])
+    WebGL2RenderingContext.prototype[call] = () => {};
 }"""
 _TWO_MAPS = """([geometry, shades]) => {
   const maps = [...document.querySelectorAll("div")].map((each) => new SeaMap(each, JSON.parse(geometry)));
@@ -82,12 +86,23 @@ def _app(chromium: Browser, changes: dict) -> Iterator[Page]:
 
 
 def step(chromium: Browser) -> tuple[str, str, bool]:
-    """From the click to the painted picture."""
+    """From the click to the painted picture, and again without the work that a graphics card would do."""
     with _app(chromium, scenario_changes()) as ours, browser.served("-c", _MESA) as address:
         pages = {".date": ours, "img.widget-image": _open(chromium, address, "img.widget-image")}
-        times = [[page.evaluate(_TIME_A_STEP, each) for each, page in pages.items()] for _ in range(STEPS)]
-    own, mesas = (statistics.median(each[1:]) for each in zip(*times, strict=True))
-    finding = f"an app step is {mesas / own:.1f} times as fast as SolaraViz: {own:.0f} ms against {mesas:.0f}"
+
+        def medians(steps: int) -> list[float]:
+            times = [
+                [page.evaluate(_TIME_A_STEP, each) for each, page in pages.items()] for _ in range(steps)
+            ]
+            return [statistics.median(each[1:]) for each in zip(*times, strict=True)]
+
+        own, mesas = medians(STEPS // 2)
+        ours.evaluate(_SKIP_WEBGL)
+        unpainted, mesas_again = medians(STEPS // 2)
+    finding = (
+        f"an app step is {mesas / own:.1f} times as fast as SolaraViz: {own:.0f} ms against {mesas:.0f} "
+        f"({mesas_again / unpainted:.1f} times without WebGL's drawing)"
+    )
     return finding, f"{TARGET} or more", mesas / own >= TARGET
 
 

@@ -69,7 +69,7 @@ class SeaMap {
     map.touchZoomRotate.disableRotation();
     map.keyboard.disableRotation();
     map.addControl(new maplibregl.NavigationControl({ showCompass: false }));
-    map.addControl(new maplibregl.ScaleControl());
+    map.addControl(new maplibregl.ScaleControl(), "top-left");
     this.dotLayer = new MapDots(this);
     this.tip = new maplibregl.Popup({ closeButton: false, closeOnClick: false, focusAfterOpen: false, offset: 12 });
     map.once("style.load", () => {
