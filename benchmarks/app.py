@@ -50,7 +50,7 @@ _TWO_MAPS = """([geometry, shades]) => {
   for (const map of maps) map.draw({ fill: (area) => shades[area % 31], dots, palette: ["#000"] });
 }"""
 _TIME_A_PAN = """async () => {
-  const [{ map }, frames, start] = [document.querySelector(".sea-map").seaMap, 20, performance.now()];
+  const [{ map }, frames, start] = [document.querySelector(".sea-map").seaMap, 10, performance.now()];
   for (let frame = 0; frame < frames; frame++) {
     map.panBy([frame < frames / 2 ? 6 : -6, 0], { animate: false });
     await new Promise(requestAnimationFrame);
@@ -125,11 +125,18 @@ def _grid(chromium: Browser, cell: float) -> Page:
 
 def pan(chromium: Browser) -> tuple[str, str, bool]:
     pages = [_grid(chromium, cell) for cell in (0.05, 0.5)]
-    times = [[page.evaluate(_TIME_A_PAN) for page in pages] for _ in range(PANS)]
-    many, few = (statistics.median(each[1:]) for each in zip(*times, strict=True))
+
+    def medians() -> list[float]:
+        times = [[page.evaluate(_TIME_A_PAN) for page in pages] for _ in range(PANS)]
+        return [statistics.median(each[1:]) for each in zip(*times, strict=True)]
+
+    many, few = medians()
+    for page in pages:
+        page.evaluate(_SKIP_WEBGL)
+    unpainted, few_unpainted = medians()
     finding = (
-        f"panning 30,000 cells takes {many / few:.1f} times as long as 300: "
-        f"{many:.0f} ms a frame against {few:.0f}"
+        f"panning 30,000 cells takes {many / few:.1f} times as long as 300: {many:.0f} ms a frame against "
+        f"{few:.0f} ({unpainted / few_unpainted:.1f} times without WebGL's drawing)"
     )
     return finding, f"{MOST_SLOWER} or less", many / few <= MOST_SLOWER
 
