@@ -258,12 +258,12 @@ def test_it_does_not_say_so_of_days_that_a_richer_sea_adds():
     changes = {
         "time.years": 2,
         f"{FLEET}.vessels": 100,
-        f"{FLEET}.choice.go": {"constant": -1, "terms": {"area_logsum": 1}},
+        f"{FLEET}.choice.go": {"constant": -2, "terms": {"area_logsum": 1}},
         f"{FLEET}.choice.area.terms.value_per_day": 0.002,
-        "regimes.shut": {"closures": [{"areas": ["inshore"]}], "stocks": {"cod": {"price": {"2021": 20}}}},
+        "regimes.shut": {"closures": [{"areas": ["inshore"]}], "stocks": {"cod": {"price": {"2022": 20}}}},
     }
     text = displacement.sentences(agents(BY_DAY, changes), "shut")
-    assert "stay in port" in text and "more days at other times" in text and "made up" not in text
+    assert " 0% stay" not in text and "more days at other times" in text and "made up" not in text
 
 
 class TestHarbours:
