@@ -260,6 +260,7 @@ def test_it_does_not_say_so_of_days_that_a_richer_sea_adds():
         f"{FLEET}.vessels": 100,
         f"{FLEET}.choice.go": {"constant": -2, "terms": {"area_logsum": 1}},
         f"{FLEET}.choice.area.terms.value_per_day": 0.002,
+        f"{FLEET}.expectations.source": "truth",
         "regimes.shut": {"closures": [{"areas": ["inshore"]}], "stocks": {"cod": {"price": {"2022": 20}}}},
     }
     text = displacement.sentences(agents(BY_DAY, changes), "shut")
