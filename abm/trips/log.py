@@ -29,6 +29,8 @@ class TripLog:
         self._fleet, self._ports = fleet, len(fleet.parameters.trips.km)
         self.stays: list[tuple[int, Floats, Floats, Floats]] = []
         self.ports = np.zeros((fleet.clock.years, len(LANDINGS), self._ports))
+        self.going_on = np.zeros((0, 0))
+        """The stays that were still at sea when the last period ended."""
         self._ended: list[Floats] = []
         self._so_far = np.zeros((2, len(fleet.vessels)))
         """By vessel, the litres and the revenue that are booked of the stay that goes on."""
@@ -54,7 +56,7 @@ class TripLog:
         self._intervals.append(
             as_interval(records, fleet.cells[0] * fleet.cells[1], span, fleet.clock.span, self._choices)
         )
-        self._ended, self._choices = [], []
+        self._ended, self._choices, self.going_on = [], [], going_on
         litres, revenue = fleet.accounts.per_day(records, catch).T[[LITRES, REVENUE]] * records.days
         self._add_to_ports(ended, part, revenue)
         if self.kept:

@@ -12,7 +12,6 @@ from abm.model import Fishery
 from abm.regulations.restrictions import Closure
 from abm.setup import Setup
 from abm.trips import at_sea
-from abm.trips.fleet import TripFleet
 from abm.vessels.effort import EffortRecords
 from spatial.arrays import Floats, Ints
 from spatial.calendar import first_dates
@@ -110,15 +109,13 @@ class Playback:
 
     def _stays(self, fleet: str) -> tuple[TripStays | None, TripStays | None]:
         """Those that have ended since the last frame, which the model then forgets, and those that go on."""
-        days, log = self.model._days, self.model._trip_logs.get(fleet)
-        if not (days and log and log.stays):
+        if not ((log := self.model._trip_logs.get(fleet)) and log.stays):
             return None, None
         year, ended = log.stays[0][0], np.vstack([stays for _, stays, _, _ in log.stays])
         log.stays.clear()
-        rows = next(own for own in days._by_day if isinstance(own, TripFleet) and own.log is log)._at_sea.rows
         moves_on = ended[:, at_sea.IS_AT_SEA] > 0
         ended[moves_on, at_sea.TO_PORT] = -1
-        return _trip_stays(ended, year), _trip_stays(rows[rows[:, at_sea.IS_AT_SEA] > 0], year)
+        return _trip_stays(ended, year), _trip_stays(log.going_on, year)
 
     def _closed(self) -> list[int]:
         clock = self.model.clock.previous() if self.model.clock.tick else self.model.clock

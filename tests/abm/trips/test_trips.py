@@ -255,13 +255,13 @@ def test_the_report_says_that_days_in_port_are_made_up():
 
 
 def test_it_does_not_say_so_of_days_that_a_richer_sea_adds():
+    price = {"period": [2] * 6 + [20] * 6}
     changes = {
-        "time.years": 2,
         f"{FLEET}.vessels": 100,
         f"{FLEET}.choice.go": {"constant": -2, "terms": {"area_logsum": 1}},
         f"{FLEET}.choice.area.terms.value_per_day": 0.002,
         f"{FLEET}.expectations.source": "truth",
-        "regimes.shut": {"closures": [{"areas": ["inshore"]}], "stocks": {"cod": {"price": {"2022": 20}}}},
+        "regimes.shut": {"closures": [{"areas": ["inshore"]}], "stocks": {"cod": {"price": price}}},
     }
     text = displacement.sentences(agents(BY_DAY, changes), "shut")
     assert " 0% stay" not in text and "more days at other times" in text and "made up" not in text
