@@ -103,7 +103,15 @@ class EffortFrames:
             "dates": list(map(self.date, frames)),
             "closed": [self.projection.outline(self.closed(regime)) for regime in range(len(days))],
             "every": every,
+            "start": self._first_closed(days),
         }
+
+    def _first_closed(self, days: list[list[list[float]]]) -> int:
+        """The first played frame in which the second regime's closure has taken most days away; else 0."""
+        if len(days) < 2:
+            return 0
+        before, after = np.array(days[:2])[:, :, self.closed(1)].sum(axis=2)
+        return int((after < before / 2).argmax())
 
     def _dots_for_player(self, frames: list[int]) -> dict[str, Any]:
         """Each area's `positions`, which its days fill, or on a fine map each frame's `dots`."""

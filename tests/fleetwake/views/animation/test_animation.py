@@ -76,6 +76,12 @@ def test_the_player_of_a_large_job_skips_years(monkeypatch):
     assert data["days"][1] == [[500, 0], [250, 250]]
 
 
+def test_the_player_opens_when_the_closure_begins():
+    late = {"time.years": 3, "regimes.late.closures": [{"areas": ["inshore"], "first_year": 2022}]}
+    data = effort.EffortFrames(expected(STILL, late)).for_player()
+    assert data["dates"][data["start"]] == "2022"
+
+
 def test_the_dots_add_up_to_the_days_where_most_of_many_cells_have_under_half_a_dot():
     areas = {"sea": {"polygon": box(0, 0, 6, 6)}, "bank": {"polygon": box(6, 0, 6.25, 0.25)}}
     grid = {"coastline": False, "areas": areas, "grid.cell": 0.25, "stocks.cod.diffusion": 100}
