@@ -111,6 +111,7 @@ def test_the_command_passes_on_every_argument(tmp_path, monkeypatch):
         "speed": ("--speed 8.5", 8.5),
         "trip_days": ("--trip-days 2", 2.0),
         "replicates": ("--replicates 7", 7),
+        "fishing_speeds": ("--fishing-speeds 2,4", (2, 4)),
         "start": ("--start 2027", 2027),
         "months": ("--months 11-1", [11, 12, 1]),
         "cell": ("--cell 0.25", 0.25),
