@@ -81,11 +81,13 @@ class Vessel(mesa.Agent):
         if self.random.random() < 1 / (1 + math.exp(-model.go_constant - model.go_weight * outlook)):
             self.chosen = self.random.choices(cells, weights)[0]
             self.at_sea, self.ends = True, model.day + model.trip_days
-            self.steam_to(self.chosen, model.day + model.days_from_port[self.chosen])
+            one_way = model.days_from_port[self.chosen]
+            self.steam_to(self.chosen, model.day + one_way, 2 * one_way)
             self.total_days += model.trip_days
-            self.revenue = 0.0
 
-    def steam_to(self, cell: int, arrives: float) -> None:
+    def steam_to(self, cell: int, arrives: float, steaming: float) -> None:
+        """`steaming` is the days that this ground adds to the way out and home."""
+        self.steaming = steaming
         self.cell, self.arrives, self.leaves = cell, arrives, self.ends - self.model.days_from_port[cell]
         self.value = self.days_fished = 0.0
 
@@ -107,9 +109,7 @@ class Vessel(mesa.Agent):
                 self.move(now)
         if self.at_sea and self.ends <= now:
             self.at_sea = False
-            self.learn(now)
-            self.total_revenue += self.revenue
-            self.total_profit += model.trip_days * model.profit_per_day(self.revenue / model.trip_days)
+            self.leave_ground(now)
 
     def move(self, now: int) -> None:
         model = self.model
@@ -119,14 +119,17 @@ class Vessel(mesa.Agent):
             if now + days + model.days_from_port[cell] + 0.5 <= self.ends
         ]
         if near:
-            self.learn(now)
-            self.steam_to(*self.random.choice(near))
+            self.leave_ground(now)
+            cell, arrives = self.random.choice(near)
+            further = arrives - now + model.days_from_port[cell] - model.days_from_port[self.cell]
+            self.steam_to(cell, arrives, further)
 
-    def learn(self, now: int) -> None:
+    def leave_ground(self, now: int) -> None:
+        """Book the time on a ground, and learn from it."""
         model, cell = self.model, self.cell
-        self.revenue += self.value
-        if not self.days_fished:
-            return
+        days = self.steaming + self.days_fished
+        self.total_revenue += self.value
+        self.total_profit += days * model.profit_per_day(self.value / days)
         met = self.value / self.days_fished / self.skill * model.fishing_share[cell]
         belief = self.beliefs.pop(cell, model.first_beliefs[cell])
         weight = 1 - (1 - model.learning) ** min((now - self.last_news) * 12 / 365, 1.0)
