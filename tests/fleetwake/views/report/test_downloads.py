@@ -108,7 +108,7 @@ def test_files_that_are_too_large_for_the_page_are_named():
     )
     assert list(linked_files(small.all_files(True))) == ["report.xlsx", "map-layers.zip"]
     assert list(linked_files(large.all_files(True))) == ["report.xlsx"]
-    assert "It is map.geojson" in large.all_files(True)
+    assert "writes it as map.geojson" in large.all_files(True)
 
 
 @pytest.mark.parametrize(("size", "linked"), [(9_800_000, ["report.xlsx"]), (9_899_000, [])])
