@@ -16,7 +16,8 @@ from shapely import box
 import fleetwake
 from benchmarks.scaling import on_a_grid
 from benchmarks.speed import CORE, report
-from fleetwake.results.about import Area, describe
+from fleetwake.results.about import Area
+from fleetwake.results.describing import describe
 from fleetwake.scenario.source import write_files
 from fleetwake.views.animation.encoding import SHADES
 from fleetwake.views.animation.library import map_script, map_style

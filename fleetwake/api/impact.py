@@ -15,7 +15,8 @@ from fleetwake.api.scenario import Scenario, public_scenario
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.effort.pings import checked_speeds
 from fleetwake.files.effort.places import Position
-from fleetwake.files.effort.reading import EffortOptions, read_effort
+from fleetwake.files.effort.reading import read_effort
+from fleetwake.files.effort.table import EffortOptions
 from fleetwake.files.effort.vessel_list import read_vessel_list
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables.dates import DateOrder, checked_date_order

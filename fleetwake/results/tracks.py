@@ -12,7 +12,8 @@ import shapely
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.folders import slug, unused
 from fleetwake.files.tracks import write_tacsat
-from fleetwake.results.about import TrackFacts, describe_tracks
+from fleetwake.results.about import TrackFacts
+from fleetwake.results.describing import describe_tracks
 from fleetwake.results.tables import ResultTables
 from fleetwake.scenario.loading import Scenario
 from spatial.arrays import Bools, Ints, ratio

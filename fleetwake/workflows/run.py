@@ -12,7 +12,8 @@ from abm.ensemble import Tables, join
 from fleetwake.errors import InputError
 from fleetwake.files.folders import new_folder
 from fleetwake.options import Mode, check_mode, whole_number
-from fleetwake.results.about import About, describe, describe_fleet_model
+from fleetwake.results.about import About
+from fleetwake.results.describing import describe, describe_fleet_model
 from fleetwake.results.storage import write_results
 from fleetwake.results.tables import ResultTables
 from fleetwake.scenario.loading import FleetScenario, Scenario

@@ -2,33 +2,31 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from fleetwake.errors import InputError, unknown
 from fleetwake.files.effort import steaming, trip_effort
 from fleetwake.files.effort.description import describe
 from fleetwake.files.effort.layout import NAMES, KnownNames, Layout, find_layout, plain, unit_of
+from fleetwake.files.effort.logbook import LOGBOOK_NAMES, is_logbook, logbook_rows
 from fleetwake.files.effort.overlapping_pings import EarlierPings, TwoPlacesError
 from fleetwake.files.effort.overlapping_rows import FileRows, repeated_rows
 from fleetwake.files.effort.pings import ping_columns, read_pings
-from fleetwake.files.effort.places import NO_PLACE, Places, Position
+from fleetwake.files.effort.places import NO_PLACE, Places
 from fleetwake.files.effort.spacing import CellGrid, find_cells
+from fleetwake.files.effort.table import EffortOptions, EffortTable
 from fleetwake.files.effort.times import NO_TIME, Times, packed, unpacked
 from fleetwake.files.effort.units import amount_unit
 from fleetwake.files.effort.vessel_list import vessel_name
-from fleetwake.files.logbooks.fields import EFLALO, FIELDS
-from fleetwake.files.logbooks.trips import read_trips
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables import columns
 from fleetwake.files.tables.bad_rows import BadRows
-from fleetwake.files.tables.dates import DateOrder
 from fleetwake.files.tables.sources import TableInput, TableSource, table_sources
 from fleetwake.files.tables.spellings import misspelling_note
 from fleetwake.files.tables.table import Table
@@ -37,63 +35,8 @@ from fleetwake.limits import MOST_EFFORT_ROWS
 from spatial.arrays import Bools, Floats, Ints
 
 IDENTITY = ("vessel", "flag", "gear", "port")
-_TRIP_COLUMNS = {"trip", "ftref", "enddate", "ftldat", "catchdate", "tripdays", "ftddat"}
-_LOGBOOK_NAMES = " ".join(map(plain, (*FIELDS, *EFLALO.values())))
 _MARGIN = 10.0
 """Degrees around a region within which rows are kept until the size of their cells is known."""
-
-
-@dataclass(frozen=True)
-class EffortOptions:
-    """What the user says about an effort table, and which of its rows to keep."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    position: Position | None = None
-    file_cell: tuple[float, float] | None = None
-    unit: str | None = None
-    date_order: DateOrder | None = None
-    encoding: str | None = None
-    gears: Collection[str] = ()
-    flags: Collection[str] = ()
-    region: BaseGeometry | None = None
-    start: int = 10_000
-    """The first year that no forecast rests on. Bad rows from then on never stop one."""
-    has_zones: bool = False
-    wanted_cell: float | None = None
-    vessels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """Each listed vessel's flag, gear and port."""
-    by_day: bool = False
-    """Whether to work out the effort of a trip."""
-    fishing_speeds: tuple[float, float] | None = None
-
-
-@dataclass
-class EffortTable:
-    """The rows of a table that have effort. `who` and `place` are row numbers of `vessels` and `places`."""
-
-    name: str
-    unit: str
-    time: Ints
-    who: Ints
-    place: Ints
-    amounts: dict[str, Floats]
-    """`effort`, and `catch` and `value` if the table has them. These two are NaN where a row lacks them."""
-    vessels: pd.DataFrame
-    """Each combination of the `IDENTITY`, which are empty where they are not known."""
-    places: pd.DataFrame
-    """A cell's middle as `longitude` and `latitude`, with `width` and `height`, or else its `zone`."""
-    amount_units: dict[str, str]
-    """Of the catch and the value. One that is not known is empty."""
-    description: dict[str, str]
-    """How the table was understood."""
-    includes_steaming: bool
-    """Whether hours or days are those at sea, and not only those of fishing."""
-    effort_per_trip: pd.Series
-    """The mean before the start, by vessel. It has only those whose dates tell it, and only `by_day`."""
-    steaming: steaming.Steaming | None
-    """What its pings tell, if it has any, about the years before the start."""
-    simulated: Simulated | None
-    """For the tracks of a run."""
 
 
 def read_effort(given: TableInput, options: EffortOptions, notes: Notes) -> EffortTable:
@@ -154,8 +97,8 @@ class _EffortReader:
         for table in tables:
             self._add_rows(table, layout)
         if not layout.fishing:
-            is_logbook = len(self._trips) > with_trips
-            self._files.append(FileRows(source.name, slice(first, self._counts["kept"]), is_logbook))
+            has_trips = len(self._trips) > with_trips
+            self._files.append(FileRows(source.name, slice(first, self._counts["kept"]), has_trips))
 
     def _drop_other_units(self, file: str, layout: Layout) -> None:
         assert self._layout
@@ -172,14 +115,14 @@ class _EffortReader:
             return self._open_pings(source, found)
         if options.fishing_speeds:
             raise InputError(f"{source.name}: holds no pings, so fishing_speeds would have no effect")
-        known = KnownNames({**NAMES, "logbook": _LOGBOOK_NAMES}, options.columns)
+        known = KnownNames({**NAMES, "logbook": LOGBOOK_NAMES}, options.columns)
         if (header := source.header(known)) is None:
             raise InputError(
                 f"{source.name}: has no header with the usual names. It needs a year or a date, a place and "
                 "an amount, such as year, lon, lat and hours; or name them, as in --column year=NAME"
             )
-        if _is_logbook(header, options.columns):
-            source, trips = _logbook_rows(source, options, self._notes)
+        if is_logbook(header, options.columns):
+            source, trips = logbook_rows(source, options, self._notes)
             self._trips.append(trips)
             known = KnownNames(NAMES, {})
             layout = find_layout(source.name, source.header(known) or [], {}, options.has_zones, self._notes)
@@ -450,30 +393,3 @@ def require_known(file: str, column: str, names: Collection[str], known: pd.Seri
             )
         if not is_among(name, known.unique()):
             raise InputError(f"{file}: {unknown(column, name, filter(None, known.unique()))}")
-
-
-def _is_logbook(header: list[str], chosen: Mapping[str, str]) -> bool:
-    """Whether the rows are trips or parts of trips, whose days at sea must be worked out."""
-    names = {*map(plain, header), *(plain(each) for each, column in chosen.items() if column)}
-    if "effort" in chosen or not (
-        names & {"vessel", "veref"} and names & {"date", "ftddat", "catchdate", "lecdat"}
-    ):
-        return False
-    measures = names & set(NAMES["effort"].split())
-    return measures <= {"days"} and bool(
-        names & {*_TRIP_COLUMNS, "species"} or names <= set(_LOGBOOK_NAMES.split()) - measures
-    )
-
-
-def _logbook_rows(
-    source: TableSource, options: EffortOptions, notes: Notes
-) -> tuple[TableSource, pd.DataFrame]:
-    """The logbook as a table of effort, and the `vessel` and `effort` of each trip before the start."""
-    mapping = {"country" if key == "flag" else key: name for key, name in options.columns.items()}
-    rows = read_trips(source.name, source.whole, mapping, options.date_order, notes)
-    before = rows[rows.date.dt.year < options.start].groupby("trip")
-    trips = pd.DataFrame({"vessel": before.vessel.first().map(vessel_name), "effort": before.days.sum()})
-    places = ["longitude", "latitude", "rectangle", "area"]
-    rows = rows[["vessel", "country", "gear", "port", "date", *places, "days", "kg", "value"]]
-    known = rows.assign(date=rows.date.dt.strftime("%Y-%m")).replace("", np.nan).dropna(axis=1, how="all")
-    return next(table_sources(known, source.name)), trips

@@ -6,7 +6,8 @@ from typing import Any
 import shapely
 from shapely.geometry import mapping
 
-from fleetwake.results.about import About, describe
+from fleetwake.results.about import About
+from fleetwake.results.describing import describe
 from fleetwake.scenario.draft import Draft
 from fleetwake.scenario.loading import Scenario
 from fleetwake.views.animation.encoding import MONTHS, date

@@ -11,7 +11,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from fleetwake.errors import InputError
 from fleetwake.files.effort.pings import checked_speeds
 from fleetwake.files.effort.places import Position
-from fleetwake.files.effort.reading import EffortOptions, EffortTable, read_effort
+from fleetwake.files.effort.reading import read_effort
+from fleetwake.files.effort.table import EffortOptions, EffortTable
 from fleetwake.files.effort.times import unpacked
 from fleetwake.files.effort.vessel_list import read_vessel_list
 from fleetwake.files.notes import Notes

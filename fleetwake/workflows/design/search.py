@@ -15,7 +15,8 @@ from fleetwake.errors import InputError, as_input_error, unknown
 from fleetwake.files.notes import Notes
 from fleetwake.limits import MOST_SAMPLES
 from fleetwake.options import Mode, check_mode, whole_number
-from fleetwake.results.about import About, describe
+from fleetwake.results.about import About
+from fleetwake.results.describing import describe
 from fleetwake.results.tables import ResultTables
 from fleetwake.scenario.assembly.restrictions import build_closure
 from fleetwake.scenario.draft import with_regimes

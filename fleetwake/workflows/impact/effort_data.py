@@ -10,7 +10,7 @@ from scipy import sparse
 
 from calibration.effort_maps.past import PastEffort
 from fleetwake.errors import InputError
-from fleetwake.files.effort.reading import EffortTable
+from fleetwake.files.effort.table import EffortTable
 from fleetwake.files.effort.times import unpacked
 from fleetwake.files.effort.vessel_list import TRIP_LIMITS
 from fleetwake.files.notes import Notes

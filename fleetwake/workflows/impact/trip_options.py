@@ -4,7 +4,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from fleetwake.errors import InputError, unknown
-from fleetwake.files.effort.reading import EffortTable
+from fleetwake.files.effort.table import EffortTable
 from fleetwake.files.effort.vessel_list import TRIP_LIMITS
 from fleetwake.options import whole_number
 

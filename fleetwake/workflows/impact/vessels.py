@@ -5,7 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from fleetwake.files.effort.reading import EffortTable, is_among, require_known
+from fleetwake.files.effort.reading import is_among, require_known
+from fleetwake.files.effort.table import EffortTable
 from fleetwake.files.effort.vessel_list import SIZES
 from fleetwake.files.notes import Notes
 from fleetwake.workflows.impact.closure import ClosurePlan

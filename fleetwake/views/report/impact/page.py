@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fleetwake.results.about import describe
+from fleetwake.results.describing import describe
 from fleetwake.views import style
 from fleetwake.views.report import seabed
 from fleetwake.views.report.downloads import picture

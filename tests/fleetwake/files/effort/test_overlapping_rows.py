@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from fleetwake.files.effort.reading import EffortOptions, read_effort
+from fleetwake.files.effort.reading import read_effort
+from fleetwake.files.effort.table import EffortOptions
 from fleetwake.files.notes import Notes
 
 

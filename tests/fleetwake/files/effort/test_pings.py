@@ -5,7 +5,8 @@ import pytest
 
 from fleetwake import InputError
 from fleetwake.files.effort.pings import checked_speeds, ping_columns, read_pings
-from fleetwake.files.effort.reading import EffortOptions, read_effort
+from fleetwake.files.effort.reading import read_effort
+from fleetwake.files.effort.table import EffortOptions
 from fleetwake.files.notes import Notes
 from fleetwake.files.tables.sources import table_sources
 from fleetwake.workflows.study.inputs import Study

@@ -10,7 +10,8 @@ from pytest import approx
 
 from fleetwake import InputError
 from fleetwake.files.effort.covariates import read_covariates
-from fleetwake.files.effort.reading import EffortOptions, read_effort
+from fleetwake.files.effort.reading import read_effort
+from fleetwake.files.effort.table import EffortOptions
 from fleetwake.files.effort.times import unpacked
 from fleetwake.files.effort.vessel_list import read_vessel_list
 from fleetwake.files.notes import Notes

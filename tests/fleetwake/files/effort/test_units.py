@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from fleetwake.files.effort.reading import EffortOptions, read_effort
+from fleetwake.files.effort.reading import read_effort
+from fleetwake.files.effort.table import EffortOptions
 from fleetwake.files.notes import Notes
 
 ROW = {"year": 2019, "lon": 0.5, "lat": 50.5, "hours": 3}

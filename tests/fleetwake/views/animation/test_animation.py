@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import fleetwake
 from fleetwake.cli import app
 from fleetwake.files.shapes.coastline import land_within
-from fleetwake.results.about import describe
+from fleetwake.results.describing import describe
 from fleetwake.views.animation import effort
 from fleetwake.views.animation.projection import WIDTH, MapProjection
 from fleetwake.views.basemap import Basemap

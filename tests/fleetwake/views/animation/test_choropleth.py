@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 
-from fleetwake.results.about import Area, describe
+from fleetwake.results.about import Area
+from fleetwake.results.describing import describe
 from fleetwake.views.animation.choropleth import choropleth
 from fleetwake.views.animation.encoding import unpacked
 from tests.scenarios import PLAIN_SEA, scenario

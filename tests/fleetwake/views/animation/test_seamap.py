@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from fleetwake.results.about import describe
+from fleetwake.results.describing import describe
 from fleetwake.views.animation.library import map_script, map_style
 from fleetwake.views.animation.projection import MapProjection
 from tests.scenarios import box, scenario
